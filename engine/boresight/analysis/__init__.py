@@ -1,0 +1,1 @@
+"""Questions about a model that go beyond what its deck asks."""

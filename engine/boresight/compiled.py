@@ -1,0 +1,91 @@
+"""The one place that says how numba compiles and caches kernels."""
+
+import hashlib
+import os
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from platformdirs import user_cache_dir
+
+from boresight import progress
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# No reassociation: the kernels order their sums to avoid cancellation.
+_FAST = {"nnan", "ninf", "nsz", "arcp", "contract"}
+
+
+def _cache_folder() -> str:
+    """A folder for this very source, since numba misses changes in a kernel's imports."""
+    package = Path(__file__).parent
+    digest = hashlib.sha256()
+    for folder in (".", "ground", "fields", "solver"):
+        for path in sorted((package / folder).glob("*.py")):
+            source = path.read_bytes()
+            if b"boresight.compiled" in source or path.name == "constants.py":
+                digest.update(source)
+    root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("boresight", appauthor=False)
+    return str(Path(root, "kernels", digest.hexdigest()[:16]))
+
+
+_CACHE = _cache_folder()
+_decorating = threading.Lock()
+
+
+def _compile(function: Function, fastmath: set[str]) -> Function:
+    options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
+    with _decorating:
+        # numba fixes a function's cache folder as it is decorated; other packages keep theirs.
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE  # type: ignore
+        try:
+            return cast(Function, numba.njit(cache=True, **options)(function))
+        except RuntimeError:  # nowhere to write
+            return cast(Function, numba.njit(**options)(function))
+        finally:
+            numba.config.CACHE_DIR = theirs  # type: ignore
+
+
+def kernel(function: Function) -> Function:
+    """Compile and cache a function that Python calls."""
+    return _compile(function, _FAST)
+
+
+def summing_kernel(function: Function) -> Function:
+    """A kernel whose sums may be reordered, which lets them vectorise."""
+    return _compile(function, _FAST | {"reassoc"})
+
+
+def _helper(function: Function, inline: bool) -> Function:
+    compiler = numba.njit(
+        error_model="numpy",
+        fastmath=_FAST,
+        forceinline=inline,
+        no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+    )
+    return cast(Function, compiler(function))
+
+
+def subroutine(function: Function) -> Function:
+    """A function that only kernels call; it is cached as part of them."""
+    return _helper(function, inline=False)
+
+
+def inlined(function: Function) -> Function:
+    """A subroutine in an inner loop, which could not vectorise round a call."""
+    return _helper(function, inline=True)
+
+
+class _CompileNotice(event.Listener):
+    def on_start(self, event: Any) -> None:
+        progress.announce(progress.COMPILING)
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

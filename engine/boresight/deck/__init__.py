@@ -1,0 +1,1 @@
+"""Text to cards, and cards to models and runs, with diagnostics."""

@@ -1,0 +1,66 @@
+"""Writing files whole or not at all, and only where a deck may."""
+
+import os
+import re
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from boresight.problems import Refusal
+
+_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
+
+
+@contextmanager
+def replacing(path: Path | str) -> Iterator[BinaryIO]:
+    """A stream whose bytes take the place of `path` only once they are all written."""
+    if Path(path).exists() and not Path(path).is_file():  # a pipe or terminal cannot be replaced
+        with open(path, "wb") as stream:
+            yield stream
+        return
+    target = Path(path).resolve()
+    draft = target.with_name(f".{uuid.uuid4().hex[:12]}.part")
+    try:
+        with open(draft, "xb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        error.filename = str(path)
+        raise
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: Path | str, text: str) -> None:
+    with replacing(path) as stream:
+        stream.write(text.encode("utf-8"))
+
+
+def plain_name(name: str) -> str:
+    """`name`, if it can only mean a file in the deck's own folder."""
+    if re.search(r'[/\\:*?"<>|\x00-\x1f]', name) or name.startswith(".") or _DEVICE.fullmatch(name):
+        raise Refusal(
+            f"{name!r} is not a plain file name; a deck may use files only in its own folder"
+        )
+    if len(name.encode(errors="replace")) > 200:
+        raise Refusal("the file name is too long")
+    return name
+
+
+def require_replaceable(path: Path, signature: bytes, kind: str) -> None:
+    """Refuse unless `path` is free, or holds a file that starts with `signature`."""
+    if path.is_symlink():
+        raise Refusal(f"{path.name} is a link; a deck may write only in its own folder")
+    if path.exists():
+        if path.is_file():
+            with open(path, "rb") as stream:
+                if stream.read(len(signature)) == signature:
+                    return
+        raise Refusal(f"{path.name} exists and is not {kind}; choose another name or remove it")

@@ -1,0 +1,1 @@
+"""Wires, patches, junctions and symmetry."""

@@ -1,0 +1,134 @@
+"""The segments and patches of a model. Lengths are in metres."""
+
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from boresight.constants import Array
+from boresight.geometry.junctions import JOIN_TOLERANCE, find_nodes
+
+
+
+@dataclass(frozen=True, eq=False)
+class _Columns:
+    """Arrays that share their first axis."""
+
+    def arrays(self) -> dict[str, Array]:
+        return {column.name: getattr(self, column.name) for column in fields(self)}
+
+    def __len__(self) -> int:
+        return len(getattr(self, fields(self)[0].name))
+
+    def __getitem__(self, index: Array | slice) -> Self:
+        return type(self)(**{name: values[index] for name, values in self.arrays().items()})
+
+    @classmethod
+    def joined(cls, parts: list[Self]) -> Self:
+        names = [column.name for column in fields(cls)]
+        return cls(**{n: np.concatenate([getattr(part, n) for part in parts]) for n in names})
+
+
+@dataclass(frozen=True, eq=False)
+class Segments(_Columns):
+    start: Array  # (n, 3)
+    end: Array  # (n, 3)
+    radius: Array
+    tag: Array
+    line: Array  # of the card that drew the wire
+
+    @classmethod
+    def along(cls, points: Array, radius: Array | float, tag: int, line: int) -> Self:
+        count = len(points) - 1
+        radii = np.full(count, radius, float)
+        return cls(points[:-1], points[1:], radii, np.full(count, tag), np.full(count, line))
+
+    @classmethod
+    def none(cls) -> Self:
+        return cls.along(np.zeros((1, 3)), 0.0, 0, 0)
+
+    @cached_property
+    def centre(self) -> Array:
+        return (self.start + self.end) / 2
+
+    @cached_property
+    def length(self) -> Array:
+        return np.linalg.norm(self.end - self.start, axis=1)
+
+    @cached_property
+    def direction(self) -> Array:
+        return (self.end - self.start) / self.length[:, None]
+
+    @cached_property
+    def ends(self) -> Array:
+        """(n, 2, 3)"""
+        return np.stack([self.start, self.end], axis=1)
+
+    @cached_property
+    def on_ground(self) -> Array:
+        """(n, 2): which ends lie in the plane z = 0."""
+        return abs(self.ends[..., 2]) <= JOIN_TOLERANCE * self.length[:, None]
+
+    @cached_property
+    def below_ground(self) -> Array:
+        return ((self.ends[..., 2] < 0) & ~self.on_ground).any(axis=1)
+
+    @cached_property
+    def number_in_tag(self) -> Array:
+        """The number by which cards name each segment: within its tag, or overall for tag 0."""
+        order = np.argsort(self.tag, kind="stable")
+        numbers = np.empty(len(self), int)
+        numbers[order] = np.arange(len(self)) - np.searchsorted(self.tag[order], self.tag[order])
+        return np.where(self.tag == 0, np.arange(len(self)), numbers) + 1
+
+    def name(self, index: int) -> str:
+        """How a message names one segment."""
+        tag, number = self.tag[index], self.number_in_tag[index]
+        return f"tag {tag} segment {number}" if tag else f"segment {number}"
+
+
+@dataclass(frozen=True, eq=False)
+class Patches(_Columns):
+    centre: Array  # (n, 3)
+    axes: Array  # (n, 3, 3): two tangents, then the outward normal
+    area: Array
+    corners: Array  # (n, 4, 3), for drawing
+    line: Array
+
+    @classmethod
+    def none(cls) -> Self:
+        shapes = ((0, 3), (0, 3, 3), (0,), (0, 4, 3))
+        centre, axes, area, corners = (np.zeros(shape) for shape in shapes)
+        return cls(centre, axes, area, corners, np.zeros(0, int))
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    segments: Segments
+    patches: Patches = field(default_factory=Patches.none)
+    # Rows of (segment, end, first of the four quarter patches round that end).
+    joints: Array = field(default_factory=lambda: np.zeros((0, 3), int))
+
+    def __len__(self) -> int:
+        return len(self.segments) + len(self.patches)
+
+    @cached_property
+    def points(self) -> Array:
+        """Every segment end and patch corner."""
+        corners = self.patches.corners.reshape(-1, 3)
+        return np.concatenate([self.segments.start, self.segments.end, corners])
+
+    @cached_property
+    def nodes(self) -> Array:
+        """(n, 2): the junction at each segment end; a free end has one to itself."""
+
+
+        return find_nodes(self.segments.ends, self.segments.length)
+
+    @cached_property
+    def free_ends(self) -> Array:
+        """(n, 2): ends that meet neither another wire nor a patch."""
+        free = np.bincount(self.nodes.ravel())[self.nodes] == 1
+        free[self.joints[:, 0], self.joints[:, 1]] = False
+        return free

@@ -1,0 +1,122 @@
+"""The points that divide each shape of wire into segments, as (count + 1, 3) arrays."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from boresight.constants import Array
+from boresight.problems import Refusal
+
+
+def _fractions(count: int) -> Array:
+    return np.arange(count + 1) / count
+
+
+def straight(start: Array, end: Array, count: int, ratio: float = 1.0) -> Array:
+    """Each segment is `ratio` times as long as the one before."""
+    fractions = _fractions(count)
+    if ratio != 1:
+        growth = count * math.log(ratio)
+        if abs(growth) > 30:
+            raise Refusal("the taper makes some segments vanishingly short; use a ratio nearer 1")
+        fractions = np.expm1(growth * fractions) / math.expm1(growth)
+    return start + fractions[:, None] * (end - start)
+
+
+def taper_ratio(length: float, count: int, first: float) -> float:
+    """The ratio that fills `length` with `count` segments, starting with one of `first`."""
+    if count == 1:
+        return 1.0
+    if not 0 < first < length:
+        raise Refusal("the first segment must be longer than 0 and shorter than the wire")
+    powers = np.arange(count)
+    most = math.log(length / first) / (count - 1) + 1e-9
+    return math.exp(_root(lambda x: first * np.exp(x * powers).sum() - length, -30, most))
+
+
+def taper_count(length: float, first: float, last: float) -> int:
+    """How many segments grow evenly from `first` to about `last` along `length`."""
+    if not (0 < first < length and 0 < last < length):
+        raise Refusal("the first and last segments must be longer than 0 and shorter than the wire")
+    growth = math.log1p((last - first) / (length - last))
+    return max(2, round(1 + math.log(last / first) / growth if growth else length / first))
+
+
+def arc(radius: float, first_deg: float, last_deg: float, count: int) -> Array:
+    """In the x-z plane, from +x towards +z."""
+    angle = np.radians(first_deg + (last_deg - first_deg) * _fractions(count))
+    return radius * np.column_stack([np.cos(angle), np.zeros(count + 1), np.sin(angle)])
+
+
+def helix(spacing: float, length: float, first: Array, last: Array, count: int) -> Array:
+    """NEC-2's helix, with (x, y) radii at each end. A left-handed one starts on +y."""
+    fractions = _fractions(count)
+    z = abs(length) * fractions
+    angle = 2 * math.pi * z / spacing
+    radii = first + fractions[:, None] * (last - first)
+    x, y = radii[:, 0] * np.cos(angle), radii[:, 1] * np.sin(angle)
+    return np.column_stack([x, y, z] if length > 0 else [y, x, z])
+
+
+def spiral(
+    turns: float, length: float, first: float, last: float, logarithmic: bool, count: int
+) -> Array:
+    """NEC-4's helix or spiral. It starts on +x, and negative turns make it left-handed."""
+    rise = _fractions(count)
+    angle = 2 * math.pi * turns * rise
+    if logarithmic and first != last:
+        if min(first, last) <= 0:
+            raise Refusal("a logarithmic spiral needs both radii above 0")
+        rise = (first * (last / first) ** rise - first) / (last - first)
+    radius = first + rise * (last - first)
+    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle), length * rise])
+
+
+def catenary(start: Array, end: Array, count: int, mode: int, first: float, second: float) -> Array:
+    """A hanging wire in segments of equal arc.
+
+    Mode 1 passes through height `second` at the horizontal distance `first` from its start,
+    mode 2 sags by `second` there, and mode 3 is `first` long.
+    """
+    span, rise = math.hypot(*(end - start)[:2]), float(end[2] - start[2])
+    if span == 0:
+        raise Refusal("a catenary cannot hang between ends that are one above the other")
+
+    def shape(log_bend: float) -> tuple[float, float]:
+        """The curve's parameter a, and the x of its lowest point."""
+        bend = math.exp(log_bend)
+        a = span / (2 * bend)
+        return a, span / 2 - a * math.asinh(rise / (2 * a * math.sinh(bend)))
+
+    def height(x: Array | float, a: float, lowest: float) -> Array:
+        return 2 * a * np.sinh((x - 2 * lowest) / (2 * a)) * np.sinh(x / (2 * a))
+
+    def excess(log_bend: float) -> float:
+        a, lowest = shape(log_bend)
+        if mode == 3:
+            return math.hypot(rise, 2 * a * math.sinh(span / (2 * a))) - first
+        wanted = second - start[2] if mode == 1 else rise * first / span - second
+        return float(wanted - height(first, a, lowest))
+
+    if mode != 3 and not 0 < first < span:
+        raise Refusal(f"the distance must lie between 0 and the span, {span:g}")
+    if abs(excess(-20)) < 1e-7 * span:
+        return straight(start, end, count)
+    if excess(-20) > 0 or excess(3) < 0:
+        raise Refusal("no hanging wire fits: it must sag below the straight line between its ends")
+    a, lowest = shape(_root(excess, -20, 3))
+    slopes = np.linspace(math.sinh(-lowest / a), math.sinh((span - lowest) / a), count + 1)
+    x = lowest + a * np.arcsinh(slopes)
+    points = start + (x / span)[:, None] * (end - start)
+    points[:, 2] = start[2] + height(x, a, lowest)
+    points[0], points[-1] = start, end
+    return points
+
+
+def _root(function: Callable[[float], float], low: float, high: float) -> float:
+    from scipy.optimize import brentq
+
+    if function(low) * function(high) > 0:
+        raise Refusal("no wire fits these dimensions")
+    return float(brentq(function, low, high, xtol=1e-14))

@@ -1,0 +1,1 @@
+"""Fresnel reflection and Sommerfeld integrals."""

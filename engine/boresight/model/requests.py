@@ -1,0 +1,103 @@
+"""The fields and listings that a deck asks for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from boresight.constants import Array
+from boresight.model.ground import Ground
+
+
+@dataclass(frozen=True)
+class Steps:
+    first: float
+    step: float
+    count: int
+
+    @property
+    def values(self) -> Array:
+        return self.first + self.step * np.arange(self.count)
+
+
+@dataclass(frozen=True)
+class PatternRequest:
+    theta: Steps  # degrees
+    phi: Steps
+    ground: Ground | None = None  # with this request's cliff and screen; None for the run's own
+    major_minor: bool = False  # list those axes, not vertical and horizontal
+    normalise: int = 0  # 1-5: also list major, minor, vertical, horizontal or total, normalised
+    normal_db: float = 0.0  # 0 for the peak
+    directive: bool = False
+    average: bool = False
+    listed: bool = True
+    range_m: float = 0.0  # 0 lists r E, in volts
+    line: int = 0
+
+    @property
+    def size(self) -> int:
+        return self.theta.count * self.phi.count
+
+
+@dataclass(frozen=True)
+class GroundWaveRequest:
+    distance: float  # metres from the z axis
+    height: Steps
+    phi: Steps
+    line: int = 0
+
+    @property
+    def size(self) -> int:
+        return self.height.count * self.phi.count
+
+
+@dataclass(frozen=True)
+class NearFieldRequest:
+    magnetic: bool
+    axes: tuple[Steps, Steps, Steps]  # x, y, z; or r, phi, theta. The first changes fastest
+    spherical: bool = False
+    along_line: bool = False  # the axes step together
+    line: int = 0
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Of the points as a grid, slowest axis first."""
+        return (1, 1, self.axes[0].count) if self.along_line else tuple(a.count for a in self.axes[::-1])
+
+    @property
+    def size(self) -> int:
+        return self.shape[0] * self.shape[1] * self.shape[2]
+
+    @property
+    def points(self) -> Array:
+        values = [axis.values for axis in self.axes]
+        if self.along_line:
+            return np.column_stack(values)
+        z, y, x = (grid.ravel() for grid in np.meshgrid(*values[::-1], indexing="ij"))
+        if not self.spherical:
+            return np.column_stack([x, y, z])
+        phi, theta = np.radians(y), np.radians(z)
+        level = x * np.sin(theta)
+        return np.column_stack([level * np.cos(phi), level * np.sin(phi), x * np.cos(theta)])
+
+
+Request = PatternRequest | GroundWaveRequest | NearFieldRequest
+
+
+@dataclass(frozen=True)
+class PlotFile:
+    """A PL card: which columns of which table go to a file for plotting."""
+
+    name: str
+    options: tuple[int, int, int, int]
+    line: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """What the report prints of the currents and charges."""
+
+    current_style: int = -2  # PT's first field
+    current_segments: Array | None = None  # None for all
+    charges: bool = False
+    charge_segments: Array | None = None
+    plot: PlotFile | None = None

@@ -1,0 +1,104 @@
+"""One explicit solve: everything that card order decided, spelled out."""
+
+import math
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Literal
+
+from boresight.constants import LIGHT_SPEED
+from boresight.geometry.structure import Structure
+from boresight.model.ground import AIR, Ground, Medium
+from boresight.model.loads import Load
+from boresight.model.networks import Network, TransmissionLine
+from boresight.model.requests import Listing, PatternRequest, Request
+from boresight.model.sources import CurrentElement, PlaneWave, Source
+
+SolverName = Literal["auto", "nec2", "galerkin"]
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """All that the interaction matrix depends on."""
+
+    structure: Structure
+    frequency_mhz: float = LIGHT_SPEED / 1e6
+    ground: Ground = field(default_factory=Ground)
+    earthed: bool = False  # GE 1: wires that end on the ground join it
+    loads: tuple[Load, ...] = ()
+    extended_kernel: bool = False
+    lumped_beyond: float = 1.0  # wavelengths past which a segment acts as a current element
+    medium: Medium = AIR  # round the wires
+    stored: "StoredStructure | None" = None  # the structure's first part, already factored
+
+    @property
+    def wavelength(self) -> float:
+        return LIGHT_SPEED / (self.frequency_mhz * 1e6)
+
+    @property
+    def k(self) -> float:
+        return 2 * math.pi / self.wavelength
+
+    @property
+    def buried(self) -> bool:
+        return self.ground.present and bool(self.structure.segments.below_ground.any())
+
+    def solver(self, wanted: SolverName) -> Literal["nec2", "galerkin"]:
+        if wanted == "auto":
+            return "galerkin" if self.buried or self.medium != AIR else "nec2"
+        return wanted
+
+
+@dataclass(frozen=True, eq=False)
+class StoredStructure:
+    """A structure that a WG card stores, or that a GF card reads."""
+
+    name: str
+    setup: Setup
+    path: Path | None  # None for a deck that has no folder
+    line: int = 0
+    from_file: bool = False  # False where the same deck defines it
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    setup: Setup
+    sources: tuple[Source, ...] = ()
+    incident: PlaneWave | CurrentElement | None = None
+    networks: tuple[Network | TransmissionLine, ...] = ()
+    requests: tuple[Request, ...] = ()
+    coupled: tuple[int, ...] = ()  # segments whose mutual coupling is wanted
+    listing: Listing = field(default_factory=Listing)
+    line: int = 0  # of the card that started it
+
+    @property
+    def frequency_mhz(self) -> float:
+        return self.setup.frequency_mhz
+
+    @property
+    def ports(self) -> tuple[int, ...]:
+        """Segments whose gaps a source or a network uses."""
+        linked = (segment for network in self.networks for segment in network.segments)
+        return tuple(dict.fromkeys([*(s.segment for s in self.sources), *linked, *self.coupled]))
+
+    @property
+    def pattern_ground(self) -> Ground:
+        """The ground for patterns that the deck does not ask for: that of its first RP card."""
+        asked = (r.ground for r in self.requests if isinstance(r, PatternRequest) and r.ground)
+        return next(asked, self.setup.ground)
+
+    def bare(self) -> "Run":
+        """The same solve, with no fields or files asked for."""
+        return replace(self, requests=(), coupled=(), listing=Listing())
+
+    def at(self, frequency_mhz: float) -> "Run":
+        return replace(self, setup=replace(self.setup, frequency_mhz=frequency_mhz))
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A structure and all that is asked of it. NX starts another."""
+
+    structure: Structure
+    comments: tuple[str, ...] = ()
+    runs: tuple[Run, ...] = ()
+    stores: tuple[StoredStructure, ...] = ()

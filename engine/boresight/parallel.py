@@ -1,0 +1,123 @@
+"""Blocks of work on all cores, with progress and cancellation between them."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
+from functools import cache
+from typing import Any, TypeVar
+
+from boresight import progress
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+_inside_block: ContextVar[bool] = ContextVar("inside_block", default=False)
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    # Keyed by process, since a forked child has none of its parent's threads.
+    return ThreadPoolExecutor(CORES, thread_name_prefix="boresight-core")
+
+
+def _as_block(work: Callable[[Item], Outcome], item: Item) -> Outcome:
+    _inside_block.set(True)
+    progress.checkpoint()
+    with progress.muted():
+        return work(item)
+
+
+def each(
+    stage: str,
+    work: Callable[[Item], Outcome],
+    items: Sequence[Item],
+    executor: Executor | None = None,
+) -> Iterator[Outcome]:
+    """Yield `work(item)` in order, from local cores or from `executor`.
+
+    Work that is already a block of other work stays on its thread.
+    """
+    if executor is None and (len(items) < 2 or CORES == 1 or _inside_block.get()):
+        for done, item in enumerate(items):
+            progress.advance(stage, done / len(items))
+            yield work(item)
+        return
+    progress.advance(stage, 0.0)
+    futures: list[Future[Outcome]]
+    if executor is None:
+        pool = _pool(os.getpid())
+        futures = [pool.submit(copy_context().run, _as_block, work, item) for item in items]
+    else:
+        futures = [executor.submit(work, item) for item in items]
+    try:
+        for done, future in enumerate(futures, 1):
+            while executor is not None and not wait([future], 0.1).done:
+                progress.checkpoint()
+            yield future.result()
+            progress.advance(stage, done / len(items))
+    finally:
+        running = [future for future in futures if not future.cancel()]
+        if executor is None:
+            wait(running)
+
+
+def for_ranges(
+    stage: str, work: Callable[[int, int], object], count: int, seconds_each: float, unit: int = 1
+) -> None:
+    """Call `work(first, last)` over `range(count)`, in multiples of `unit`.
+
+    Blocks last 1 to 50 ms: long enough to pay for a thread, short enough to cancel.
+    """
+    total = max(count * seconds_each, 1e-9)
+    seconds = 0.05 if _inside_block.get() else min(0.05, max(0.001, total / (4 * CORES)))
+    size = unit * max(1, round(count * seconds / total / unit))
+    ranges = [(first, min(first + size, count)) for first in range(0, count, size)]
+    for _ in each(stage, lambda span: work(*span), ranges):
+        pass
+
+
+class _Blas:
+    """Idle BLAS threads spin and starve our kernels, so only large factorisations get them."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._users = 0
+        self._limiter: Any = None
+
+    @staticmethod
+    @cache
+    def _controller() -> Any:
+        import scipy.linalg  # noqa: F401  (loads the library that is to be limited)
+        from threadpoolctl import ThreadpoolController
+
+        return ThreadpoolController().select(user_api="blas")
+
+    @contextmanager
+    def single(self) -> Iterator[None]:
+        with self._lock:
+            self._users += 1
+            if self._users == 1:
+                self._limiter = self._controller().limit(limits=1)
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._users -= 1
+                if self._users == 0:
+                    self._limiter.restore_original_limits()
+
+    @contextmanager
+    def threaded(self, worthwhile: bool) -> Iterator[None]:
+        if not worthwhile or _inside_block.get():
+            yield
+            return
+        with self._controller().limit(limits=CORES):
+            yield
+
+
+blas = _Blas()

@@ -1,0 +1,47 @@
+"""Errors, warnings and notes about a deck, each tied to its line."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+Severity = Literal["error", "warning", "note"]
+
+
+@dataclass(frozen=True)
+class Problem:
+    line: int  # counted from 1; 0 for the deck as a whole
+    message: str
+    severity: Severity = "error"
+    segments: tuple[int, ...] = ()  # indices into the structure, for a viewer to light up
+
+    def describe(self, file: str = "deck") -> str:
+        label = "" if self.severity == "error" else f"{self.severity}: "
+        return f"{file}:{max(self.line, 1)}: {label}{self.message}"
+
+
+class DeckError(ValueError):
+    """The deck, or an argument about it, is at fault."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(f"line {p.line}: {p.message}" if p.line else p.message for p in self.problems)
+
+
+class Refusal(ValueError):
+    """A fault found by code that does not know its line; the caller that does adds it."""
+
+
+def fault(line: int, message: str) -> DeckError:
+    return DeckError(Problem(line, message))
+
+
+def errors(problems: Iterable[Problem]) -> list[Problem]:
+    return [problem for problem in problems if problem.severity == "error"]
+
+
+def in_order(problems: Iterable[Problem]) -> tuple[Problem, ...]:
+    """By line, with repeats dropped."""
+    return tuple(sorted(dict.fromkeys(problems), key=lambda problem: problem.line))

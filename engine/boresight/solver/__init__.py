@@ -1,0 +1,1 @@
+"""The two moment methods, and the factorisation and networks that they share."""
