@@ -37,6 +37,11 @@ class PatternRequest:
     def size(self) -> int:
         return self.theta.count * self.phi.count
 
+    def thetas_over(self, ground: Ground) -> Array:
+        """NEC's rule: over a ground, rows past the horizon are left out."""
+        values = self.theta.values
+        return values[values <= 90.01] if ground.present else values
+
 
 @dataclass(frozen=True)
 class GroundWaveRequest:
@@ -66,6 +71,14 @@ class NearFieldRequest:
     @property
     def size(self) -> int:
         return self.shape[0] * self.shape[1] * self.shape[2]
+
+    @property
+    def lowest(self) -> float:
+        """The least z of its points."""
+        first, _, last = (axis.values for axis in self.axes)
+        if not self.spherical:
+            return float(last.min())
+        return float(np.outer(first[[0, -1]], np.cos(np.radians(last))).min())
 
     @property
     def points(self) -> Array:

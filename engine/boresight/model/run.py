@@ -2,10 +2,13 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from pathlib import Path
 from typing import Literal
 
-from boresight.constants import LIGHT_SPEED
+import numpy as np
+
+from boresight.constants import LIGHT_SPEED, Array
 from boresight.geometry.structure import Structure
 from boresight.model.ground import AIR, Ground, Medium
 from boresight.model.loads import Load
@@ -41,6 +44,23 @@ class Setup:
     @property
     def buried(self) -> bool:
         return self.ground.present and bool(self.structure.segments.below_ground.any())
+
+    @property
+    def earthed_ends(self) -> Array:
+        """(n, 2): segment ends that join their images."""
+        return self.structure.segments.on_ground & (self.earthed and self.ground.present)
+
+    @property
+    def stranded_ends(self) -> Array:
+        """(n, 2): ends on the ground, with no wire going on into it."""
+        segments, nodes = self.structure.segments, self.structure.nodes
+        return segments.on_ground & ~np.isin(nodes, nodes[segments.below_ground])
+
+    @property
+    def local_wavenumbers(self) -> Array:
+        """Of the medium round each segment."""
+        in_soil = self.structure.segments.below_ground & self.ground.is_soil
+        return np.where(in_soil, self.ground.soil.wavenumber(self.k), self.medium.wavenumber(self.k))
 
     def solver(self, wanted: SolverName) -> Literal["nec2", "galerkin"]:
         if wanted == "auto":
@@ -102,3 +122,11 @@ class Model:
     comments: tuple[str, ...] = ()
     runs: tuple[Run, ...] = ()
     stores: tuple[StoredStructure, ...] = ()
+
+    def distinct_runs(self) -> list[Run]:
+        """Enough runs to check them all: the ends of each sweep, and each stored structure."""
+        ends = [Run(stored.setup, line=stored.line) for stored in self.stores]
+        for _, group in groupby(self.runs, key=lambda run: run.line):
+            first, *rest = group
+            ends += [first, *rest[-1:]]
+        return ends

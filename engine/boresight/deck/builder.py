@@ -1,0 +1,308 @@
+"""Geometry cards to a structure."""
+
+from collections import deque
+from collections.abc import Iterable
+
+import numpy as np
+
+from boresight import limits
+from boresight.constants import Array
+from boresight.deck.cards import Card
+from boresight.deck.dialect import Usage
+from boresight.deck.tags import Tags
+from boresight.geometry import patches, wires
+from boresight.geometry.junctions import spread
+from boresight.geometry.structure import Patches, Segments, Structure
+from boresight.geometry.transforms import Transform, reflection, rotation
+from boresight.problems import Problem, Refusal
+
+_LARGEST_TAG = 10**9
+_SMALLEST = 1e-12  # metres
+_LARGEST = 1e12
+
+
+class Builder:
+    """Cards act on the parts that they draw, and never on a stored structure before them."""
+
+    def __init__(self, usage: Usage, stored: Structure | None = None) -> None:
+        self.problems: list[Problem] = []
+        self.renumbered: dict[int, int] = {}  # the line of the GM that took each tag away
+        self._usage = usage
+        self._stored = stored or Structure(Segments.none())
+        self._parts = [Segments.none()]
+        self._straight: list[tuple[float, ...]] = []  # plain wires, divided in one go
+        self._patches = [Patches.none()]
+        self._size = len(self._stored)
+        self._cards: deque[Card] = deque()
+
+    def build(self, cards: Iterable[Card], end_line: int) -> Structure:
+        self._cards = deque(cards)
+        sound = True
+        while self._cards:
+            card = self._cards.popleft()
+            if card.broken:
+                sound = False
+                while self._following("GC") or self._following("SC"):
+                    pass
+                continue
+            try:
+                getattr(self, f"_{card.name.lower()}")(card)
+            except Refusal as refusal:
+                if sound or card.name not in ("GM", "GR", "GX", "GS"):  # else a mere consequence
+                    self.problems.append(Problem(card.line, f"{card.name}: {refusal}"))
+                sound = False
+        return self._finish(end_line)
+
+    def _finish(self, end_line: int) -> Structure:
+        segments, sheets = self._drawn()
+        extent = abs(segments.ends).max(axis=(1, 2), initial=0)
+        bad = ~(segments.length > np.maximum(_SMALLEST, 1e-13 * extent)) | ~(extent < _LARGEST)
+        bad |= ~((segments.radius > _SMALLEST) & (segments.radius < _LARGEST))
+        for line in np.unique(segments.line[bad])[: limits.ERRORS]:
+            message = "this wire has segments of no length, or a size outside 1e-12 to 1e12 m"
+            self.problems.append(Problem(int(line), message))
+        lost = ~((sheets.area > _SMALLEST**2) & (abs(sheets.centre) < _LARGEST).all(axis=1))
+        for line in np.unique(sheets.line[lost])[: limits.ERRORS]:
+            self.problems.append(Problem(int(line), "this patch is outside 1e-12 to 1e12 m"))
+        whole = Structure(
+            Segments.joined([self._stored.segments, segments[~bad]]),
+            Patches.joined([self._stored.patches, sheets[~lost]]),
+            self._stored.joints,
+        )
+        try:
+            return patches.join_wires(whole)
+        except Refusal as refusal:
+            self.problems.append(Problem(end_line, str(refusal)))
+            return whole
+
+    def _following(self, name: str) -> Card | None:
+        return self._cards.popleft() if self._cards and self._cards[0].name == name else None
+
+    def _grow(self, count: float) -> None:
+        limits.require_count(self._size + count, limits.SEGMENTS, "segments and patches")
+        self._size += int(count)
+
+    def _divide_straight(self) -> None:
+        if not self._straight:
+            return
+        rows = np.array(self._straight)
+        self._straight = []
+        wire, step = spread(np.zeros(len(rows), int), rows[:, 1].astype(int))
+        rows = rows[wire]
+        origin, stride = rows[:, 2:5], (rows[:, 5:8] - rows[:, 2:5]) / rows[:, 1:2]
+        start, end = (origin + (step + i)[:, None] * stride for i in (0, 1))
+        end = np.where((step + 1 == rows[:, 1])[:, None], rows[:, 5:8], end)
+        self._parts.append(Segments(start, end, rows[:, 8], *rows[:, [0, 9]].T.astype(int)))
+
+    def _drawn(self) -> tuple[Segments, Patches]:
+        self._divide_straight()
+        self._parts, self._patches = [Segments.joined(self._parts)], [Patches.joined(self._patches)]
+        return self._parts[0], self._patches[0]
+
+    def _count(self, card: Card, *radii: float) -> int:
+        if not 0 <= card[0] <= _LARGEST_TAG:
+            raise Refusal(f"the tag must be from 0 to {_LARGEST_TAG:,}")
+        if card.whole(1) < 1:
+            raise Refusal("a wire needs at least one segment")
+        if min(radii) <= 0:
+            raise Refusal("the wire radius must be above 0")
+        self._grow(card.whole(1))
+        return card.whole(1)
+
+    def _add(self, card: Card, points: Array, first: float, last: float = 0.0) -> None:
+        self._divide_straight()
+        radii = np.geomspace(first, last or first, len(points) - 1)
+        self._parts.append(Segments.along(points, radii, card.whole(0), card.line))
+
+    def _gw(self, card: Card) -> None:
+        taper = self._following("GC")
+        if card.values[2:5] == card.values[5:8]:
+            raise Refusal("both ends of the wire are at the same point")
+        if card[8] == 0 and taper:
+            return None if taper.broken else self._taper(card, taper)
+        if card[8] == 0:
+            raise Refusal("the wire has no radius; give one as field 9, or follow it with GC")
+        if taper:
+            message = "GC is ignored, since the GW above has a radius; make that 0 to taper it"
+            self.problems.append(Problem(taper.line, message, "warning"))
+        count = self._count(card, card[8])
+        self._straight.append((card.whole(0), count, *card.values[2:9], card.line))
+
+    def _taper(self, card: Card, taper: Card) -> None:
+        start, end = np.array(card.values[2:8]).reshape(2, 3)
+        length, kind = float(np.linalg.norm(end - start)), taper.whole(0)
+        try:
+            if kind == 2:
+                count = wires.taper_count(length, taper[5], taper[6])
+                card = Card(card.name, card.line, (card[0], count))
+            count = self._count(card, taper[3], taper[4])
+            ratio = wires.taper_ratio(length, count, taper[5]) if kind in (1, 2) else taper[2]
+            if kind not in (0, 1, 2) or ratio <= 0:
+                raise Refusal("the type must be 0, 1 or 2, and the length ratio above 0")
+            self._add(card, wires.straight(start, end, count, ratio), taper[3], taper[4])
+        except Refusal as refusal:
+            self.problems.append(Problem(taper.line, f"GC: {refusal}"))
+
+    def _gc(self, card: Card) -> None:
+        raise Refusal("it must follow a GW card whose radius is 0")
+
+    def _ga(self, card: Card) -> None:
+        if abs(card[4] - card[3]) > 360.00001:
+            raise Refusal("the arc is more than a full circle")
+        self._add(card, wires.arc(card[2], card[3], card[4], self._count(card, card[5])), card[5])
+
+    def _gh(self, card: Card) -> None:
+        if self._usage.nec4_helix(card):
+            count = self._count(card, card[6], card[7] or card[6])
+            points = wires.spiral(card[2], card[3], card[4], card[5], card[8] == 0, count)
+            self._add(card, points, card[6], card[7])
+            return
+        if card[2] == 0 or card[3] == 0:
+            raise Refusal(
+                "NEC-2's helix needs a turn spacing and a length; for a flat spiral use NEC-4's "
+                "form: GH tag segments turns 0 radius radius wire-radius wire-radius 1"
+            )
+        first, last = np.array(card.values[4:8]).reshape(2, 2)
+        if last[0] == first[0]:  # NEC-2 then takes the helix as uniform
+            last = first = np.array([first[0], first[1] or first[0]])
+        last[1] = last[1] or last[0]
+        points = wires.helix(card[2], card[3], first, last, self._count(card, card[8]))
+        self._add(card, points, card[8])
+
+    def _cw(self, card: Card) -> None:
+        if card[9] not in (1, 2, 3):
+            raise Refusal("the mode must be 1 (height), 2 (sag) or 3 (length)")
+        start, end = np.array(card.values[2:8]).reshape(2, 3)
+        count = self._count(card, card[8])
+        self._add(card, wires.catenary(start, end, count, card.whole(9), *card.values[10:]), card[8])
+
+    def _add_patches(self, card: Card, new: Patches) -> None:
+        new.line[:] = card.line
+        self._patches.append(new)
+
+    def _corners(self) -> Array:
+        card = self._following("SC")
+        if card is None or card.broken:
+            raise Refusal("a sound SC card with the next corner must follow")
+        return np.array(card.values[2:8]).reshape(2, 3)
+
+    def _sp(self, card: Card) -> None:
+        shape = card.whole(1)
+        first, second = np.array(card.values[2:8]).reshape(2, 3)
+        self._grow(1)
+        if shape == 0:
+            self._add_patches(card, patches.facing(first, *second))
+            return
+        third, fourth = self._corners()
+        while True:
+            if shape not in (1, 2, 3):
+                raise Refusal(f"the shape on line {card.line} must be 1, 2 or 3")
+            fourth = {1: first + third - second, 2: third, 3: fourth}[shape]
+            self._add_patches(card, patches.polygon(np.array([first, second, third, fourth])))
+            if shape == 2 or not (chained := self._following("SC")) or chained.broken:
+                return
+            self._grow(1)
+            card, shape, first, second = chained, chained.whole(1), fourth, third
+            third, fourth = np.array(card.values[2:8]).reshape(2, 3)
+
+    def _sm(self, card: Card) -> None:
+        third = self._corners()[0]
+        across, along = card.whole(0), card.whole(1)
+        if min(across, along) < 1:
+            raise Refusal("it needs at least one patch each way")
+        self._grow(across * along)
+        first, second = np.array(card.values[2:8]).reshape(2, 3)
+        self._add_patches(card, patches.sheet(first, second, third, across, along))
+
+    def _sc(self, card: Card) -> None:
+        raise Refusal("it must follow an SM, or an SP or SC with four corners")
+
+    def _gf(self, card: Card) -> None:
+        raise Refusal("it must be the first geometry card")
+
+    def _tag_step(self, card: Card, times: int) -> int:
+        if int(self._parts[0].tag.max(initial=0)) + abs(card[0]) * max(times, 1) > _LARGEST_TAG:
+            raise Refusal(f"the tag step makes tags beyond {_LARGEST_TAG:,}")
+        return card.whole(0)
+
+    def _moved_range(self, card: Card, segments: Segments) -> slice:
+        tags = Tags(segments, self.renumbered)
+        first_tag, first, last_tag, last = (card.whole(i) for i in range(8, 12))
+        if abs(card[8] - first_tag) > 1e-6:
+            first_tag, last_tag = int(card[8]), round(card[8] % 1 * 1000)
+        elif not self._usage.allows_nec4:
+            first = last_tag = last = 0
+        start = tags.index(first_tag, first or 1) if first_tag or first else 0
+        if last:
+            return slice(start, tags.index(last_tag, last) + 1)
+        return slice(start, tags.of(last_tag)[-1] + 1 if last_tag else len(segments))
+
+    def _gm(self, card: Card) -> None:
+        segments, sheets = self._drawn()
+        span, copies = self._moved_range(card, segments), card.whole(1)
+        if copies < 0 or span.stop < span.start:
+            raise Refusal("the copies cannot be fewer than 0, nor the last tag before the first")
+        move = Transform(rotation(*card.values[2:5]), np.array(card.values[5:8]))
+        part, step = segments[span], self._tag_step(card, copies or 1)
+        whole = span.stop == len(segments)
+        if copies == 0:
+            moved = move.segments(part, step)
+            self._parts = [segments[: span.start], moved, segments[span.stop :]]
+            self._patches = [move.patches(sheets) if whole else sheets]
+            self.renumbered |= dict.fromkeys(np.unique(part.tag).tolist() if step else (), card.line)
+        else:
+            self._repeat(part, sheets if whole else sheets[:0], move, step, copies)
+
+    def _repeat(
+        self, part: Segments, sheets: Patches, move: Transform, step: int, copies: int
+    ) -> None:
+        self._grow(copies * (len(part) + len(sheets)))
+        for _ in range(copies if len(part) + len(sheets) else 0):
+            part, sheets = move.segments(part, step), move.patches(sheets)
+            self._parts.append(part)
+            self._patches.append(sheets)
+
+    def _gr(self, card: Card) -> None:
+        segments, sheets = self._drawn()
+        count = card.whole(1)
+        if count < 1:
+            raise Refusal("the structure must occur at least once")
+        limits.require_count(count * (len(segments) + len(sheets)), limits.SEGMENTS, "segments")
+        turn = Transform(rotation(0, 0, 360 / count))
+        self._repeat(segments, sheets, turn, self._tag_step(card, count - 1), count - 1)
+
+    def _gx(self, card: Card) -> None:
+        if not 0 <= card[1] <= 999:
+            raise Refusal("the axes are three digits, such as 110")
+        digits = f"{card.whole(1):03d}"
+        self._drawn()
+        step = self._tag_step(card, 7)
+        for axis in (axis for axis in (2, 1, 0) if digits[axis] != "0"):
+            segments, sheets = self._drawn()
+            sides = segments.ends[..., axis] / np.maximum(segments.length, _SMALLEST)[:, None]
+            across = (abs(sides).sum(axis=1) < 1e-5) | (sides.prod(axis=1) < -1e-3)
+            if across.any():
+                raise Refusal(
+                    f"the wire on line {segments.line[across][0]} lies in or crosses the plane "
+                    f"{'xyz'[axis]} = 0, so its image would overlap it; draw it after the GX"
+                )
+            self._repeat(segments, sheets, Transform(reflection(axis)), step, 1)
+            step *= 2
+
+    def _gs(self, card: Card) -> None:
+        segments, sheets = self._drawn()
+        first, last = card.whole(0), card.whole(1)
+        factor = card[2] or {1: 0.3048, 2: 0.0254}.get(first, 0.0)
+        if not _SMALLEST < factor < _LARGEST:
+            raise Refusal("the factor, in field 3, must be above 0 and of a sensible size")
+        if abs(segments.ends).max(initial=0) * factor > limits.MAGNITUDE:
+            raise Refusal("the scaled structure is too large")
+        if card[2] and 0 < first <= last:
+            scale = np.where((segments.tag >= first) & (segments.tag <= last), factor, 1.0)
+            start, end = segments.start * scale[:, None], segments.end * scale[:, None]
+            self._parts = [Segments(start, end, segments.radius * scale, segments.tag, segments.line)]
+            message = f"GS scales only tags {first} to {last}, as in xnec2c; NEC-2 would scale all"
+            self.problems.append(Problem(card.line, message, "note"))
+        else:
+            scaling = Transform(scale=factor)
+            self._parts, self._patches = [scaling.segments(segments)], [scaling.patches(sheets)]

@@ -1,0 +1,197 @@
+"""What each control card means on its own. Card order is the business of `program`."""
+
+import math
+
+import numpy as np
+
+from boresight import limits
+from boresight.constants import EPS0, Array
+from boresight.deck.cards import Card
+from boresight.deck.dialect import Dialect
+from boresight.deck.tags import Tags
+from boresight.geometry.structure import Segments
+from boresight.model.ground import Cliff, Ground, GroundKind, Medium, Screen
+from boresight.model.loads import Load, LoadKind
+from boresight.model.networks import Network, TransmissionLine
+from boresight.model.requests import GroundWaveRequest, NearFieldRequest, PatternRequest, Steps
+from boresight.model.sources import CurrentElement, PlaneWave, Source, SourceKind
+from boresight.problems import Refusal
+
+_LOADS = {
+    0: LoadKind.SERIES,
+    1: LoadKind.PARALLEL,
+    2: LoadKind.SERIES_PER_METRE,
+    3: LoadKind.PARALLEL_PER_METRE,
+    4: LoadKind.IMPEDANCE,
+    5: LoadKind.CONDUCTIVITY,
+    7: LoadKind.INSULATION,
+}
+LOAD_TYPES = {kind: number for number, kind in _LOADS.items()}
+SOURCE_KINDS = {0: SourceKind.VOLTAGE, 5: SourceKind.SLOPE, 6: SourceKind.CURRENT}
+
+
+def _count(card: Card, field: int) -> int:
+    if card[field] < 0:
+        raise Refusal("has a count below 0")
+    return card.whole(field) or 1
+
+
+def frequencies(card: Card) -> list[float]:
+    count = _count(card, 1)
+    limits.require_count(count, limits.RUNS, "frequencies")
+    if card[0] not in (0, 1):
+        raise Refusal("steps by adding (0) or multiplying (1)")
+    steps = np.arange(count)
+    with np.errstate(all="ignore"):
+        values = card[4] * card[5] ** steps if card[0] else card[4] + card[5] * steps
+    if not ((values >= 1e-9) & (values <= 1e9)).all():
+        raise Refusal("needs every frequency above 0 (1e-9 to 1e9 MHz); the first is field 5")
+    return list(values.tolist())
+
+
+def medium(permittivity: float, conductivity: float, mhz: float) -> Medium:
+    if not 1 <= permittivity <= 1e12 or abs(conductivity) > 1e12:
+        raise Refusal("needs a permittivity of at least 1, then a conductivity, both below 1e12")
+    if conductivity < 0:
+        conductivity *= -2e6 * math.pi * mhz * EPS0
+    return Medium(permittivity, conductivity)
+
+
+def ground(card: Card, dialect: Dialect, mhz: float) -> Ground:
+    third = GroundKind.SOMMERFELD if dialect == Dialect.NEC4 else GroundKind.MININEC
+    kinds = [GroundKind.FREE, GroundKind.FRESNEL, GroundKind.PERFECT, GroundKind.SOMMERFELD, third]
+    if not -1 <= card[0] <= 3:
+        raise Refusal(f"type {card[0]:g} is not known; the types are -1 to 3")
+    kind = kinds[card.whole(0) + 1]
+    if kind in (GroundKind.FREE, GroundKind.PERFECT):
+        return Ground(kind)
+    soil = medium(card[4], card[5], mhz)
+    if card[1] <= 0:
+        return Ground(kind, soil)
+    if kind != GroundKind.FRESNEL:
+        raise Refusal("takes a radial screen only with type 0; otherwise draw the radials as wires")
+    if min(card[6], card[7]) <= 0:
+        raise Refusal("needs the radius of the screen and of its wires, in fields 7 and 8")
+    return Ground(kind, soil, Screen(card.whole(1), card[6], card[7]))
+
+
+def cliff(card: Card, circular: bool, mhz: float) -> Cliff:
+    """From a GD card, or from the last fields of a GN."""
+    permittivity, conductivity, distance, drop = card.values[4:8] if card.name == "GD" else card.values[6:10]
+    return Cliff(medium(permittivity, conductivity, mhz), distance, drop, circular)
+
+
+def load(card: Card, segments: Segments, chosen: Array, mhz: float) -> Load:
+    kind, (first, second, third) = card.whole(0), card.values[4:7]
+    if card.name == "IS":
+        _require_insulation(first, third, segments.radius[chosen])
+        return Load(LoadKind.SHEATH, chosen, (first, abs(second), third), card.line)
+    if kind == 6:
+        if second <= 0 or first < 0:
+            raise Refusal("6 is a trap, and needs a Q and an inductance above 0")
+        q = first or 100
+        inductance = second * (1 + 1 / q**2)
+        values = (q * 2e6 * math.pi * mhz * inductance, inductance, third)
+        return Load(LoadKind.PARALLEL, chosen, values, card.line)
+    if kind not in _LOADS:
+        raise Refusal(f"type {kind} is not known; the types are -1 to 7")
+    if kind == 5 and (first <= 0 or second < 0):
+        raise Refusal("5 needs a conductivity above 0, such as 5.8e7 for copper")
+    if kind in (1, 3) and not (first or second or third):
+        raise Refusal("is a parallel load with no R, L or C, which is an open circuit")
+    if kind == 7:
+        _require_insulation(first, second, segments.radius[chosen])
+    return Load(_LOADS[kind], chosen, (first, second, third), card.line)
+
+
+def _require_insulation(permittivity: float, outer: float, radii: Array) -> None:
+    if permittivity < 1:
+        raise Refusal("needs insulation with a permittivity of at least 1")
+    if outer < radii.max(initial=1e-30):
+        raise Refusal(
+            f"gives an outer radius of {outer:g} m, inside the wire's {radii.max(initial=0):g} m; "
+            "it is the radius over the insulation, in metres whatever GS says"
+        )
+
+
+def source(card: Card, tags: Tags) -> Source:
+    value = complex(card[4], card[5])
+    kind = SOURCE_KINDS[card.whole(0)]
+    if abs(value) < 1e-20:
+        value = 0j if kind == SourceKind.CURRENT else 1 + 0j
+    return Source(kind, tags.segment(card, 1), value, card.line)
+
+
+def incident_fields(card: Card) -> list[PlaneWave] | list[CurrentElement]:
+    kind = card.whole(0)
+    if kind == 4:
+        if card[9] == 0:
+            raise Refusal("4 needs a current moment, in field 10")
+        return [CurrentElement((card[4], card[5], card[6]), card[7], card[8], card[9], card.line)]
+    if kind not in (1, 2, 3):
+        raise Refusal(f"type {kind} is not known; the types are 0 to 6")
+    theta, phi = Steps(card[4], card[7], _count(card, 1)), Steps(card[5], card[8], _count(card, 2))
+    limits.require_count(theta.count * phi.count, limits.RUNS, "directions")
+    ratio = (0.0, card[9], -card[9])[kind - 1]
+    return [
+        PlaneWave(t, p, card[6], ratio, card.line)
+        for p in phi.values.tolist()
+        for t in theta.values.tolist()
+    ]
+
+
+def network(card: Card, tags: Tags, segments: Segments) -> Network | TransmissionLine:
+    ends = (tags.segment(card, 0), tags.segment(card, 2))
+    first, second, third = (complex(card[i], card[i + 1]) for i in (4, 6, 8))
+    if card.name == "NT":
+        return Network(ends, (first, second, third), card.line)
+    if abs(card[4]) < 1e-20:
+        raise Refusal("needs the line's impedance, in field 5")
+    straight = math.dist(*segments.centre[list(ends)])
+    length = card[5] if card[5] > 0 else straight
+    return TransmissionLine(ends, abs(card[4]), length, card[4] < 0, (second, third), card.line)
+
+
+def pattern(card: Card, over: Ground | None) -> PatternRequest:
+    if not 0 <= card[3] <= 9999:
+        raise Refusal("takes four digits as XNDA, such as 1000")
+    axes, normalise, directive, average = map(int, f"{card.whole(3):04d}")
+    theta, phi = Steps(card[4], card[6], _count(card, 1)), Steps(card[5], card[7], _count(card, 2))
+    averaged = average > 0 and min(theta.count, phi.count) > 1
+    return PatternRequest(
+        theta,
+        phi,
+        over,
+        major_minor=axes == 0,
+        normalise=normalise if normalise <= 5 else 0,
+        normal_db=card[9],
+        directive=directive != 0,
+        average=averaged,
+        listed=not (averaged and average == 2),
+        range_m=card[8] if card[8] >= 1e-20 else 0.0,
+        line=card.line,
+    )
+
+
+def ground_wave(card: Card) -> GroundWaveRequest:
+    if card[8] <= 0:
+        raise Refusal("1 needs the distance, in field 9")
+    height, phi = Steps(card[4], card[6], _count(card, 1)), Steps(card[5], card[7], _count(card, 2))
+    return GroundWaveRequest(card[8], height, phi, card.line)
+
+
+def near_field(card: Card) -> NearFieldRequest | None:
+    """None for the cards with no points that xnec2c writes."""
+    magnetic, along_line = card.name[1] == "H", card.name[0] == "L"
+    counts = [card.whole(1 if along_line else i) for i in (1, 2, 3)]
+    if min(counts) < 0:
+        raise Refusal("has a count below 0")
+    if 0 in counts:
+        return None
+    if not along_line and card[0] not in (0, 1):
+        raise Refusal("takes a rectangular (0) or spherical (1) grid")
+    first, step = np.array(card.values[4:10]).reshape(2, 3)
+    if along_line:
+        step = (step - first) / max(counts[0] - 1, 1)
+    x, y, z = (Steps(float(first[i]), float(step[i]), counts[i]) for i in range(3))
+    return NearFieldRequest(magnetic, (x, y, z), card[0] == 1 and not along_line, along_line, card.line)

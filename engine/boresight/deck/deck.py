@@ -1,0 +1,169 @@
+"""A deck: its text, what was read from it, and what is wrong with it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+
+from boresight import limits
+from boresight.deck.builder import Builder
+from boresight.deck.card_table import CARDS, IGNORED
+from boresight.deck.cards import Card, Symbol, read_cards
+from boresight.deck.dialect import Dialect, Usage, detect, nec5_problems
+from boresight.deck.program import Program
+from boresight.deck.stores import Stores
+from boresight.deck.tags import Tags
+from boresight.deck.text import plain_line_ends, read_text, require_size
+from boresight.model.checks import model_problems
+from boresight.model.run import Model, Run, Setup, SolverName
+from boresight.model.support import refusals
+from boresight.problems import DeckError, Problem, Refusal, errors, fault, in_order
+
+
+@dataclass(frozen=True, eq=False)
+class Deck:
+    text: str = field(repr=False)
+    path: Path | None
+    usage: Usage
+    cards: tuple[Card, ...] = field(repr=False)
+    symbols: tuple[Symbol, ...] = field(repr=False)
+    models: tuple[Model, ...] = field(repr=False)
+    problems: tuple[Problem, ...]  # found in reading; `check` adds those of the model
+
+    @property
+    def dialect(self) -> Dialect:
+        return self.usage.dialect
+
+    @property
+    def runs(self) -> list[Run]:
+        return [run for model in self.models for run in model.runs]
+
+    @property
+    def reference_ohms(self) -> float:
+        return next((card[0] for card in self.cards if card.name == "Z0" and card[0] > 0), 50.0)
+
+    def with_text(self, text: str) -> "Deck":
+        return parse(text, self.path, self.dialect if self.usage.chosen else None)
+
+    def require_sound(self) -> None:
+        if found := errors(self.problems):
+            raise DeckError(*found)
+
+    def run_at(self, frequency_mhz: float | None = None) -> Run:
+        """The first run; or the one nearest to a frequency, moved to it."""
+        self.require_sound()
+        if not (runs := self.runs):
+            raise fault(0, "this deck only stores a structure; use the deck that reads it")
+        if frequency_mhz is None:
+            return runs[0]
+        if not 1e-9 <= frequency_mhz <= 1e9:
+            raise fault(0, "the frequency must be above 0 (1e-9 to 1e9 MHz)")
+        return min(runs, key=lambda run: abs(run.frequency_mhz - frequency_mhz)).at(frequency_mhz)
+
+
+def load(path: str | PathLike[str], dialect: str | None = None) -> Deck:
+    """Read a deck file. Its faults are in `Deck.problems`, and `run` raises them."""
+    return parse(read_text(Path(path))[0], path, dialect)
+
+
+def parse(text: str, path: str | PathLike[str] | None = None, dialect: str | None = None) -> Deck:
+    """Read a deck's text. `path` says where its stored structures and plot files live."""
+    require_size(len(text))
+    text, where = plain_line_ends(text), Path(path) if path else None
+    reading = read_cards(text)
+    usage = Usage(Dialect(dialect) if dialect else detect(reading.cards), bool(dialect))
+    problems, models, size = reading.problems, [], 0
+    if nec5 := list(nec5_problems(reading.cards, usage.chosen)):
+        problems = nec5
+    else:
+        stores = Stores(where)
+        for cards in _split_at_nx(reading.cards):
+            models.append(_read_model(cards, usage, stores, where, problems))
+            size += len(models[-1].structure) + len(models[-1].runs) + 100
+            if size > limits.DECK_SEGMENTS:
+                problems.append(Problem(cards[-1].line, "the deck holds too many structures"))
+                break
+    found = in_order(problems)
+    return Deck(text, where, usage, (*reading.cards,), (*reading.symbols,), (*models,), found)
+
+
+def check(deck: Deck, solver: SolverName = "auto") -> tuple[Problem, ...]:
+    """Everything that is wrong with a deck, or doubtful in its model, without solving it."""
+    problems = list(deck.problems)
+    for model in deck.models:
+        problems += refusals(model, solver)
+        problems += model_problems(model, solver)
+    return in_order(problems)
+
+
+def _split_at_nx(cards: Sequence[Card]) -> Iterator[list[Card]]:
+    group: list[Card] = []
+    first = True
+    for card in cards:
+        if card.name == "NX":
+            yield group or [Card("CM", card.line)]
+            group, first = [], False
+        else:
+            group.append(card)
+    if first or any(CARDS[card.name].section != "anywhere" for card in group):
+        yield group or [Card("CM", 1)]
+
+
+def _sort_cards(cards: list[Card], problems: list[Problem]) -> tuple[list[Card], Card, list[Card]]:
+    """Geometry cards, the GE that ends them, and control cards."""
+    geometry: list[Card] = []
+    control: list[Card] = []
+    end: Card | None = None
+    for card in cards:
+        section = CARDS[card.name].section
+        if card.name in IGNORED:
+            title = CARDS[card.name].title.lower()
+            problems.append(Problem(card.line, f"{card.name} ({title}) is ignored", "note"))
+        elif section == "control":
+            control.append(card)
+        elif section == "geometry" and end:
+            message = f"{card.name} comes after the GE on line {end.line}; move it above that"
+            problems.append(Problem(card.line, message))
+        elif card.name == "GE":
+            end = card
+        elif section == "geometry":
+            geometry.append(card)
+    if end is None:
+        end = Card("GE", (geometry or cards)[-1].line)
+        if geometry:
+            problems.append(Problem(end.line, "no GE card ends the geometry; GE 0 is taken", "warning"))
+    return geometry, end, control
+
+
+def _read_model(
+    cards: list[Card], usage: Usage, stores: Stores, path: Path | None, problems: list[Problem]
+) -> Model:
+    comments = tuple(card.text for card in cards if card.name in ("CM", "CE") and card.text)
+    geometry, end, control = _sort_cards(cards, problems)
+    sound, stored = not any(card.broken for card in geometry), None
+    if geometry and geometry[0].name == "GF" and not geometry[0].broken:
+        card = geometry.pop(0)
+        try:
+            stored = stores.fetch(card)
+        except Refusal as refusal:
+            problems.append(Problem(card.line, f"GF: {refusal}"))
+            sound = False
+    builder = Builder(usage, stored.setup.structure if stored else None)
+    structure = builder.build(geometry, end.line)
+    problems += builder.problems
+    sound &= not errors(builder.problems)
+    if sound and not len(structure):
+        problems.append(Problem(end.line, "there are no wires; a deck needs a GW card or the like"))
+    if not len(structure):
+        return Model(structure, comments)
+    setup = Setup(structure, earthed=end[0] == 1)
+    if stored:
+        earthed = setup.earthed or stored.setup.earthed
+        setup = replace(stored.setup, structure=structure, earthed=earthed, stored=stored)
+    program = Program(setup, Tags(structure.segments, builder.renumbered), usage, stores, path)
+    program.follow(control, cards[-1].line)
+    # A wire that could not be drawn takes its tag with it, which is no fault of other cards.
+    problems += [p for p in program.problems if sound or " names " not in p.message]
+    if not sound:
+        return Model(structure, comments)
+    return Model(structure, comments, tuple(program.runs), tuple(program.stored))

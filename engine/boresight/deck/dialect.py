@@ -1,0 +1,94 @@
+"""Telling which program a deck was written for, where the same card can mean two things."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from boresight.deck.card_table import IGNORED
+from boresight.deck.cards import Card
+from boresight.problems import Problem
+
+
+class Dialect(StrEnum):
+    NEC2 = "NEC-2"
+    FOUR_NEC2 = "4nec2"
+    NEC4 = "NEC-4"
+
+    @classmethod
+    def _missing_(cls, value: object) -> "Dialect | None":
+        spelled = str(value).lower().replace("-", "")
+        return next((d for d in cls if d.lower().replace("-", "") == spelled), None)
+
+
+@dataclass(frozen=True)
+class Usage:
+    """A dialect that the user chose decides every doubtful card; a detected one, only ties."""
+
+    dialect: Dialect
+    chosen: bool
+
+    @property
+    def allows_nec4(self) -> bool:
+        return not self.chosen or self.dialect == Dialect.NEC4
+
+    def nec4_helix(self, card: Card) -> bool:
+        return self.dialect == Dialect.NEC4 if self.chosen else _looks_like_nec4_helix(card)
+
+
+def _looks_like_nec4_helix(card: Card) -> bool:
+    # A last field of 1 may be NEC-2's wire radius in millimetres; then fields 7 and 8 are large.
+    return card[8] == 0 or (card[8] == 1 and max(card[6], card[7]) < 0.2 * max(card[4], card[5]))
+
+
+def _only_4nec2(card: Card) -> bool:
+    return card.computed or (card.name, card[0]) in (("EX", 6), ("LD", 6), ("LD", 7))
+
+
+def _only_nec4(card: Card) -> bool:
+    match card.name:
+        case "GH":
+            return _looks_like_nec4_helix(card)
+        case "GM":
+            return any(card.values[9:])
+        case "GC" | "GD":
+            return card[0] in (1, 2)
+        case "GS":
+            return card[0] in (1, 2) and card[2] == 0
+        case "GE":
+            return card[0] == -1
+        case "GN" | "GF" | "WG":
+            return bool(card.text)
+    return card.name in IGNORED or card.name in ("CW", "IS", "LE", "LH", "UM")
+
+
+def detect(cards: Sequence[Card]) -> Dialect:
+    sound = [card for card in cards if not card.broken]
+    if any(map(_only_4nec2, sound)):
+        return Dialect.FOUR_NEC2
+    if any(map(_only_nec4, sound)):
+        return Dialect.NEC4
+    mininec = any(card.name == "GN" and card[0] == 3 for card in sound)
+    return Dialect.FOUR_NEC2 if mininec else Dialect.NEC2
+
+
+def nec5_problems(cards: Sequence[Card], chosen: bool) -> Iterator[Problem]:
+    for card in cards:
+        if card.name in ("CM", "CE"):
+            said = not chosen and re.search(r"(?i)\bNEC-?5 format", card.text)
+            sign = "its comments say so" if said else ""
+        elif card.name == "EX" and card[0] == 4 and card[1] and card[2]:
+            sign = "EX 4 names a segment"
+        elif (card.name == "EX" and card[2] < 0) or (
+            card.name in ("TL", "NT") and card[2] > 0 and min(card[1], card[3]) < 0
+        ):
+            sign = "a segment number is negative"
+        else:
+            continue
+        if sign:
+            yield Problem(
+                card.line,
+                f"this is a NEC-5 deck ({sign}). NEC-5 puts sources at segment ends, so reading it "
+                "as NEC-2 would be wrong; save it again in NEC-2 or NEC-4 format",
+            )
+            return

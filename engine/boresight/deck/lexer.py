@@ -1,0 +1,163 @@
+"""Splitting one line into its card name and fields, keeping where each field lies."""
+
+import re
+from collections.abc import Container
+from itertools import pairwise
+from typing import NamedTuple
+
+from boresight.deck.card_table import ALIASES, CARDS, CardType
+from boresight.deck.expressions import NAME, NUMBER, PLAIN_NUMBER, UNITS
+from boresight.problems import Refusal
+
+# What web pages and word processors put in. Each stays one character, so columns hold.
+_BLANKS = "\xa0\u1680\u202f\u205f\u3000\u2060\ufeff\x0b\x0c\x00\x85\u2028\u2029"
+_PASTED = str.maketrans(
+    dict.fromkeys(_BLANKS + "".join(map(chr, range(0x2000, 0x2010))), " ")
+    | dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
+    | dict.fromkeys("\u2018\u2019", "'")
+)
+_COMMENT = re.compile(r"['!]|#(?!\d)")
+_PIECE = re.compile(r"[(),]|[^\s(),;]+")
+_DECIMAL_COMMA = re.compile(r"[^,.]*\d,\d[^,.]*")
+_UNIT = re.compile(rf"({'|'.join(UNITS)})(?!\w)", re.IGNORECASE)
+_DEFINITION = re.compile(rf"\s*({NAME})\s*=\s*(\S.*?)\s*$")
+_WHOLE = re.compile(r" *(?:[-+]?\d+)?")
+_REAL = re.compile(rf" *(?:[-+]?{NUMBER} *)?")
+
+DECIMAL_COMMA = "this looks like a decimal comma; write decimals with a point"
+
+
+class Word(NamedTuple):
+    text: str  # empty for a field left blank
+    start: int
+    end: int
+
+
+def tidy(line: str) -> str:
+    return line if line.isascii() and line.isprintable() else line.translate(_PASTED)
+
+
+def card_name(line: str) -> tuple[str, int]:
+    """The first two characters of a tidy line, and where its fields start."""
+    start = len(line) - len(line.lstrip())
+    name = line[start : start + 2].upper()
+    return ALIASES.get(name, name), start + 2
+
+
+def comment_start(line: str) -> int:
+    found = _COMMENT.search(line)
+    return found.start() if found else len(line)
+
+
+def definitions(line: str, start: int) -> list[tuple[str, Word]]:
+    """The names and expressions of an SY card."""
+    stop, depth, cuts = comment_start(line), 0, [start - 1]
+    for mark in re.compile(r"[(),]").finditer(line, start, stop):
+        depth += (mark[0] == "(") - (mark[0] == ")")
+        if mark[0] == "," and depth <= 0:
+            cuts.append(mark.start())
+    found = []
+    for first, last in pairwise([*cuts, stop]):
+        part = line[first + 1 : last].rstrip()
+        if match := _DEFINITION.match(part):
+            span = (first + 1 + place for place in match.span(2))
+            found.append((match[1], Word(match[2], *span)))
+        elif part[:1].isdigit() and found:
+            raise Refusal(DECIMAL_COMMA)
+        elif part:
+            raise Refusal(f"write name=value, not {part.strip()[:40]!r}")
+    return found
+
+
+def split_fields(line: str, name: str, start: int, symbols: Container[str] = ()) -> list[Word]:
+    """The fields of a tidy line."""
+    card, body = CARDS[name], line[: comment_start(line)].rstrip()
+    words = _join_expressions(body, _separate(body, start), card, symbols)
+    if "," in body:
+        _refuse_decimal_commas(body[start:], words, card)
+    elif start == 2 and "\t" not in body and len(words) < len(card.fields):
+        return _columns(body, words, card) or words
+    return words
+
+
+def _separate(body: str, start: int) -> list[Word]:
+    """Split at blanks and commas that are outside brackets."""
+    spans: list[list[int]] = []
+    depth, after_comma = 0, False
+    for piece in _PIECE.finditer(body, start):
+        if piece[0] == "," and depth <= 0:
+            if after_comma:
+                spans.append([piece.start(), piece.start()])
+            after_comma = True
+            continue
+        if spans and not after_comma and (depth > 0 or spans[-1][1] == piece.start()):
+            spans[-1][1] = piece.end()
+        else:
+            spans.append(list(piece.span()))
+        depth += (piece[0] == "(") - (piece[0] == ")")
+        after_comma = False
+    return [Word(body[first:last], first, last) for first, last in spans]
+
+
+def _join_expressions(
+    body: str, words: list[Word], card: CardType, symbols: Container[str]
+) -> list[Word]:
+    """Put `A + H` and `-68 ft` together again."""
+
+    def joined(signs_too: bool) -> list[Word]:
+        spans: list[list[int]] = []
+        for before, word in pairwise([Word("", 0, 0), *words]):
+            spaced = before.text and word.text and not body[before.end : word.start].strip(" ")
+            unit = _UNIT.match(word.text)
+            if spaced and (
+                before.text[-1] in "+-*/^"
+                or word.text[0] in ("*/^+-" if signs_too else "*/^")
+                or word.text in ("+", "-")
+                or "mod" in (before.text.lower(), word.text.lower())
+                or (unit and unit[1].lower() not in symbols and len(spans) > card.integers)
+            ):
+                spans[-1][1] = word.end
+            else:
+                spans.append([word.start, word.end])
+        return [Word(body[first:last], first, last) for first, last in spans]
+
+    usual = joined(signs_too=False)
+    if "\t" in body and len(usual) > len(card.fields):  # then `A -H` between tabs is one field
+        tighter = joined(signs_too=True)
+        if len(tighter) == len(card.fields):
+            return tighter
+    return usual
+
+
+def _refuse_decimal_commas(text: str, words: list[Word], card: CardType) -> None:
+    """Commas only in the middle of real numbers, with blanks between fields, are ambiguous."""
+    chunks = text.replace(";", " ").split()
+    with_commas = [(i, chunk) for i, chunk in enumerate(chunks) if "," in chunk]
+    if all(i >= card.integers and _DECIMAL_COMMA.fullmatch(chunk) for i, chunk in with_commas):
+        in_brackets = any("," in word.text for word in words)
+        first, chunk = with_commas[0]
+        same_either_way = first == len(chunks) - 1 and not chunk.split(",")[1].strip("0")
+        complete = "." in text and card.section == "geometry" and len(words) == len(card.fields)
+        if not (in_brackets or same_either_way or complete):
+            raise Refusal(f"{chunk[:20]}: {DECIMAL_COMMA}, and part fields with blanks")
+
+
+def _columns(body: str, words: list[Word], card: CardType) -> list[Word] | None:
+    """The fields of a punched card, if the line can only be one."""
+    edges = [2, *range(5, 5 * card.integers + 1, 5), *range(5 * card.integers + 10, 81, 10)]
+    if len(body) > 80:
+        return None
+    for word in words:
+        if PLAIN_NUMBER.fullmatch(word.text) and any(word.start < e < word.end for e in edges):
+            return None
+    found = []
+    for index, (first, last) in enumerate(pairwise(edges)):
+        text = body[first:last]
+        if not text:
+            break
+        whole = index < card.integers
+        if not (_WHOLE.fullmatch(text.ljust(last - first)) if whole else _REAL.fullmatch(text)):
+            return None
+        place = first + len(text) - len(text.lstrip())
+        found.append(Word(text.strip(), place, place + len(text.strip())))
+    return found

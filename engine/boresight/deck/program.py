@@ -1,0 +1,321 @@
+"""NEC's rules of card order, which turn control cards into explicit runs."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from boresight import limits
+from boresight.deck import controls
+from boresight.deck.cards import Card
+from boresight.deck.dialect import Usage
+from boresight.deck.stores import Stores
+from boresight.deck.tags import Tags
+from boresight.files import plain_name
+from boresight.model.ground import Ground, GroundKind
+from boresight.model.loads import Load, LoadKind
+from boresight.model.networks import Network, TransmissionLine
+from boresight.model.requests import Listing, PatternRequest, PlotFile, Request, Steps
+from boresight.model.run import Run, Setup, StoredStructure
+from boresight.model.sources import CurrentElement, PlaneWave, Source
+from boresight.problems import Problem, Refusal, Severity
+
+# Cards in a row of one group add up; a later group replaces them.
+_GROUPS = {"EX": "EX", "LD": "LD", "TL": "TL and NT", "NT": "TL and NT", "CP": "CP"}
+_EXECUTING = ("RP", "XQ", "NE", "NH", "LE", "LH")
+_TRANSPARENT = ("PT", "PQ", "PL", "IS", "Z0")  # they do not end a group
+_NO_NEW_SOLVE = (*_EXECUTING, "PT", "PQ", "PL", "GD", "WG", "Z0")
+
+
+class Program:
+    def __init__(
+        self, setup: Setup, tags: Tags, usage: Usage, stores: Stores, path: Path | None
+    ) -> None:
+        self.runs: list[Run] = []
+        self.stored: list[StoredStructure] = []
+        self.problems: list[Problem] = []
+        self._setup, self._tags, self._usage = setup, tags, usage
+        self._stores, self._path = stores, path
+        self._frequencies = [setup.frequency_mhz]
+        self._loads: list[Load] = []
+        self._sheaths: list[Load] = []
+        self._sources: list[Source] = []
+        self._incident: Sequence[PlaneWave | CurrentElement] = ()
+        self._networks: list[Network | TransmissionLine] = []
+        self._coupled: list[int] = []
+        self._listing = Listing()
+        self._ground_card: Card | None = None
+        self._cliff_card: Card | None = None
+        self._waiting: list[Request] = []
+        self._unused: list[Card] = []  # changes that no run has seen yet
+        self._previous = ""
+        self._swept = False
+        self._points = 0
+        self._sound = True
+        self._trap_mhz = setup.frequency_mhz
+
+    def follow(self, cards: Sequence[Card], end_line: int) -> None:
+        self._trap_mhz = next((c[4] for c in cards if c.name == "FR" and c[4] > 0), self._trap_mhz)
+        for card in cards:
+            self._sound &= not card.broken
+            if not card.broken:
+                self._attempt(card, self._take)
+        driven = self._sources or self._incident
+        if self._waiting or (not self.runs and (driven or not self.stored)):
+            self._attempt(Card("XQ", end_line), self._finish)
+        elif self._unused and self._sound:
+            self._say(
+                self._unused[0].line,
+                f"{self._unused[0].name} comes after the last card that solves, so it has no "
+                "effect; move it up, or add XQ or RP below it",
+            )
+
+    def _attempt(self, card: Card, step: Callable[[Card], None]) -> None:
+        try:
+            step(card)
+        except Refusal as refusal:
+            joint = ": " if str(refusal).startswith(("this", "the ", "'")) else " "
+            self.problems.append(Problem(card.line, f"{card.name}{joint}{refusal}"))
+            self._sound = False
+
+    def _say(self, line: int, message: str, severity: Severity = "warning") -> None:
+        self.problems.append(Problem(line, message, severity))
+
+    def _take(self, card: Card) -> None:
+        group = _GROUPS.get(card.name, card.name)
+        if card.name in _GROUPS and group != self._previous:
+            self._start_group(card, group)
+        if card.name not in _TRANSPARENT:
+            self._previous = group
+        if card.name not in _NO_NEW_SOLVE:
+            self._unused.append(card)
+        handlers = {"TL": self._nt, "NH": self._ne, "LE": self._ne, "LH": self._ne}
+        (handlers.get(card.name) or getattr(self, f"_{card.name.lower()}"))(card)
+
+    def _start_group(self, card: Card, group: str) -> None:
+        lost = [earlier for earlier in self._unused if _GROUPS.get(earlier.name) == group]
+        if lost and card[0] != -1 and lost[-1][0] != -1:
+            self._say(
+                card.line,
+                f"this {card.name} discards the {lost[0].name} on line {lost[0].line}, since other "
+                f"cards come between them; put all {group} cards in a row",
+            )
+        self._unused = [earlier for earlier in self._unused if _GROUPS.get(earlier.name) != group]
+        if group == "EX":
+            self._sources, self._incident = [], ()
+        elif group == "LD":
+            self._loads = []
+        elif group == "CP":
+            self._coupled = []
+        else:
+            self._networks = []
+
+    def _fr(self, card: Card) -> None:
+        wanted = controls.frequencies(card)
+        self._require_as_stored(np.allclose(wanted, self._setup.frequency_mhz, 1e-9, 0), "frequency")
+        self._frequencies = wanted
+
+    def _gn(self, card: Card) -> None:
+        ground = controls.ground(card, self._usage.dialect, self._frequencies[0])
+        self._require_as_stored(ground == replace(self._setup.ground, cliff=None), "ground")
+        self._ground_card = card
+        if not ground.screen and (card[6] or not self._cliff_card or self._cliff_card.name == "GN"):
+            self._cliff_card = card if card[6] else None
+        if card[0] == 3 and not self._usage.chosen:
+            message = f"GN 3 is taken as {ground.kind}, as in {self._usage.dialect}"
+            self._say(card.line, f"{message}; choose another dialect if that is wrong", "note")
+
+    def _require_as_stored(self, same: bool, what: str) -> None:
+        if (stored := self._setup.stored) and not same:
+            raise Refusal(
+                f"cannot change the {what} of a stored structure ({stored.setup.frequency_mhz:g} "
+                f"MHz, {stored.setup.ground}); change it in the deck that stores {stored.name}"
+            )
+
+    def _gd(self, card: Card) -> None:
+        self._cliff_card = card
+        if self._nec4_cliff():
+            self._unused.append(card)
+
+    def _nec4_cliff(self) -> int:
+        card = self._cliff_card
+        used = card and card.name == "GD" and self._usage.allows_nec4 and card[0] in (1, 2)
+        return card.whole(0) if card and used else 0
+
+    def _um(self, card: Card) -> None:
+        medium = controls.medium(card[4], card[5], self._frequencies[0])
+        self._require_as_stored(medium == self._setup.medium, "medium")
+        self._setup = replace(self._setup, medium=medium)
+
+    def _ek(self, card: Card) -> None:
+        self._setup = replace(self._setup, extended_kernel=card[0] != -1)
+
+    def _kh(self, card: Card) -> None:
+        if card[4] <= 0:
+            raise Refusal("needs a range above 0, in field 5")
+        self._setup = replace(self._setup, lumped_beyond=card[4])
+
+    def _ld(self, card: Card) -> None:
+        self._add_load(card, self._loads)
+
+    def _is(self, card: Card) -> None:
+        self._add_load(card, self._sheaths)
+
+    def _add_load(self, card: Card, loads: list[Load]) -> None:
+        if card[0] == -1:
+            loads.clear()
+            return
+        chosen = self._tags.span(card)
+        if self._setup.stored and not any(card.values[1:4]):
+            chosen = chosen[len(self._setup.stored.setup.structure.segments) :]
+        if not card.percent and card[2] and card[3] - card[2] >= len(chosen):
+            self._say(card.line, f"{card.name} names segments past the end of the wire", "note")
+        load = controls.load(card, self._setup.structure.segments, chosen, self._trap_mhz)
+        if load.kind != LoadKind.CONDUCTIVITY and card[0] not in (6, 7) and card[4] < 0:
+            self._say(card.line, "this load has a negative resistance, so it supplies power")
+        loads.append(load)
+
+    def _ex(self, card: Card) -> None:
+        mixed = "this EX replaces those above it: an incident field cannot be mixed with others"
+        if card.whole(0) not in controls.SOURCE_KINDS:
+            if self._sources or self._incident:
+                self._say(card.line, mixed)
+            self._sources, self._incident = [], controls.incident_fields(card)
+            return
+        source = controls.source(card, self._tags)
+        if self._incident:
+            self._say(card.line, mixed)
+        for twin in [s for s in self._sources if s.segment == source.segment]:
+            self._say(card.line, f"this EX replaces the one on line {twin.line}: same segment")
+            self._sources.remove(twin)
+        self._sources.append(source)
+        self._incident = ()
+
+    def _nt(self, card: Card) -> None:
+        if card[1] == -1:
+            self._networks = []
+        else:
+            self._networks.append(controls.network(card, self._tags, self._setup.structure.segments))
+
+    def _cp(self, card: Card) -> None:
+        self._coupled += [self._tags.segment(card, field) for field in (0, 2) if card[field + 1]]
+
+    def _pt(self, card: Card) -> None:
+        style = -2 if card[2] == 0 and card[0] != -1 else max(card.whole(0), -2)
+        chosen = self._tags.span(card) if style >= 0 else None
+        style = 2 if style > 3 else style
+        self._listing = replace(self._listing, current_style=style, current_segments=chosen)
+
+    def _pq(self, card: Card) -> None:
+        chosen = self._tags.span(card) if card[0] != -1 and card[2] else None
+        self._listing = replace(self._listing, charges=card[0] != -1, charge_segments=chosen)
+
+    def _pl(self, card: Card) -> None:
+        if card[0] not in (0, 1, 2, 3):
+            raise Refusal("writes currents (1), near fields (2) or patterns (3)")
+        name = plain_name(card.text) if card.text else f"{self._path.stem if self._path else 'deck'}.plt"
+        options = (card.whole(0), card.whole(1), card.whole(2), card.whole(3))
+        plot = PlotFile(name, options, card.line) if card[0] else None
+        self._listing = replace(self._listing, plot=plot)
+        if self.runs and not self._unused:
+            self.runs[-1] = replace(self.runs[-1], listing=replace(self.runs[-1].listing, plot=plot))
+
+    def _z0(self, card: Card) -> None:
+        if card[0] <= 0:
+            raise Refusal("needs an impedance above 0")
+
+    def _wg(self, card: Card) -> None:
+        if len(self._frequencies) > 1:
+            raise Refusal("stores one frequency, but FR gives a sweep")
+        self.stored.append(self._stores.keep(card, self._current_setup()))
+        self._unused = [earlier for earlier in self._unused if self.runs or earlier.name == "EX"]
+
+    def _ground(self) -> Ground:
+        ground, mhz = self._setup.ground, self._frequencies[0]
+        if self._ground_card:
+            ground = controls.ground(self._ground_card, self._usage.dialect, mhz)
+        if self._cliff_card and self._nec4_cliff() and ground.present:
+            cliff = controls.cliff(self._cliff_card, self._nec4_cliff() == 2, mhz)
+            everywhere = cliff.circular and cliff.distance == 0 and cliff.drop == 0
+            if everywhere and ground.kind == GroundKind.PERFECT:
+                return Ground(GroundKind.MININEC, cliff.medium)
+            return replace(ground, cliff=cliff)
+        return ground
+
+    def _current_setup(self) -> Setup:
+        kept = self._setup.stored.setup.loads if self._setup.stored else ()
+        loads = (*kept, *self._loads, *self._sheaths)
+        mhz = self._frequencies[0]
+        return replace(self._setup, frequency_mhz=mhz, ground=self._ground(), loads=loads)
+
+    def _rp(self, card: Card) -> None:
+        mode, ground = card.whole(0), self._ground()
+        if not 0 <= mode <= 6:
+            raise Refusal(f"mode {mode} is not known; the modes are 0 to 6")
+        if mode == 1:
+            self._execute(card, controls.ground_wave(card))
+            return
+        if mode >= 4 and ground.present:
+            if not ground.screen:
+                raise Refusal(f"{mode} needs a radial screen, but GN gives none")
+            ground = replace(ground, screen=replace(ground.screen, in_pattern=True))
+        if mode in (2, 3, 5, 6) and ground.present:
+            if not self._cliff_card:
+                raise Refusal(f"{mode} needs a second medium; give one on a GD card above")
+            cliff = controls.cliff(self._cliff_card, mode in (3, 6), self._frequencies[0])
+            ground = replace(ground, cliff=cliff)
+        elif self._cliff_card and self._cliff_card.name == "GD" and not self._nec4_cliff():
+            self._say(card.line, f"RP {mode} ignores the GD card; a cliff needs mode 2 or 3", "note")
+        self._execute(card, controls.pattern(card, ground if mode else None))
+
+    def _xq(self, card: Card) -> None:
+        cuts = {0: None, 1: Steps(0, 0, 1), 2: Steps(90, 0, 1), 3: Steps(0, 90, 2)}
+        if card[0] not in cuts:
+            raise Refusal("takes 0, 1, 2 or 3")
+        phi = cuts[card.whole(0)]
+        self._execute(card, phi and PatternRequest(Steps(0, 1, 91), phi, None, True, line=card.line))
+
+    def _ne(self, card: Card) -> None:
+        request = controls.near_field(card)
+        if len(self._frequencies) == 1:
+            self._execute(card, request)
+            return
+        for lost in self._waiting:
+            message = "a sweep has one near field, so this card replaces the one on line"
+            self._say(card.line, f"{message} {lost.line}; give each its own FR and XQ")
+        self._waiting = [request] if request else []
+
+    def _finish(self, card: Card) -> None:
+        if self._sources or self._incident:
+            self._execute(card, None)
+        elif self._sound:
+            self._say(card.line, "nothing drives the model; add a source: EX 0 tag segment", "error")
+
+    def _execute(self, card: Card, request: Request | None) -> None:
+        self._waiting += [request] if request else []
+        if not (self._sources or self._incident):
+            return  # the request waits for a source, as xnec2c allows
+        requests, self._waiting = tuple(self._waiting), []
+        fresh = bool(self._unused) or not self.runs
+        count = len(self._frequencies) * max(len(self._incident), 1) if fresh else 1
+        limits.require_count(len(self.runs) + count * fresh, limits.RUNS, "runs")
+        self._points += count * sum(r.size for r in requests)
+        limits.require_count(self._points, limits.FIELD_POINTS, "field points")
+        if self._swept and requests and not any(c.name == "FR" for c in self._unused):
+            message = f"this {card.name} is for the sweep's last frequency only"
+            self._say(card.line, f"{message}; repeat the FR card above it for them all", "note")
+        if not fresh:
+            self.runs[-1] = replace(self.runs[-1], requests=self.runs[-1].requests + requests)
+            return
+        setup = self._current_setup()
+        sources, networks = tuple(self._sources), tuple(self._networks)
+        coupled = tuple(dict.fromkeys(self._coupled))
+        for mhz in self._frequencies:
+            at = replace(setup, frequency_mhz=mhz)
+            self.runs += [
+                Run(at, sources, wave, networks, requests, coupled, self._listing, card.line)
+                for wave in self._incident or [None]
+            ]
+        self._swept = len(self._frequencies) > 1
+        self._frequencies, self._unused, self._coupled = self._frequencies[-1:], [], []

@@ -1,0 +1,55 @@
+"""The structures that WG cards store and GF cards read, within a deck or beside it."""
+
+import re
+from itertools import islice
+from pathlib import Path
+
+from boresight.deck.cards import Card
+from boresight.deck.text import decode
+from boresight.files import plain_name
+from boresight.formats import greens
+from boresight.model.run import Setup, StoredStructure
+from boresight.problems import Refusal
+
+_UNNAMED = "structure"
+
+
+class Stores:
+    def __init__(self, deck: Path | None) -> None:
+        self._folder = deck.parent if deck else None
+        self._kept: dict[str, StoredStructure] = {}
+
+    def _name(self, card: Card) -> tuple[str, Path | None]:
+        name = plain_name(card.text or _UNNAMED).removesuffix(greens.SUFFIX)
+        return name, self._folder / (name + greens.SUFFIX) if self._folder else None
+
+    def keep(self, card: Card, setup: Setup) -> StoredStructure:
+        name, path = self._name(card)
+        self._kept[name.lower()] = StoredStructure(name, setup, path, card.line)
+        return self._kept[name.lower()]
+
+    def fetch(self, card: Card) -> StoredStructure:
+        name, path = self._name(card)
+        if name.lower() in self._kept:
+            return self._kept[name.lower()]
+        if path is None:
+            raise Refusal(f"save this deck in the folder that holds {name}{greens.SUFFIX}")
+        try:
+            return StoredStructure(name, greens.read_setup(path, card.line), path, card.line, True)
+        except Refusal as refusal:
+            raise Refusal(f"{refusal}; {remedy(path)}") from None
+
+
+def remedy(path: Path) -> str:
+    """Which deck to run for the stored structure at `path`."""
+    card = "WG" if path.stem == _UNNAMED else f"WG {path.stem}"
+    name = "" if path.stem == _UNNAMED else re.escape(path.stem) + rf"(\{greens.SUFFIX})?"
+    stores_it = re.compile(rf"(?im)^[ \t]*WG[ \t,0]*{name}[ \t]*(['!].*)?$")
+    for deck in sorted(islice(path.parent.glob("*.[nN][eE][cC]"), 2000)):
+        try:
+            small = deck.is_file() and deck.stat().st_size < 2e6
+            if small and stores_it.search(decode(deck.read_bytes())[0]):
+                return f"run {deck.name} first, which writes it"
+        except OSError:
+            continue
+    return f"first run the deck that has the card '{card}', in this folder"

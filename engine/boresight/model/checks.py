@@ -1,0 +1,118 @@
+"""Warnings about a model that will solve, but perhaps not truly."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from boresight.geometry.checks import Finding, clashes, steps
+from boresight.model.ground import GroundKind
+from boresight.model.requests import GroundWaveRequest, NearFieldRequest, PatternRequest
+from boresight.model.run import Model, Run, SolverName
+from boresight.model.sources import SourceKind
+from boresight.problems import Problem, Refusal
+
+_MOST_RUNS = 20
+
+
+def model_problems(model: Model, solver: SolverName) -> list[Problem]:
+    structure, runs = model.structure, model.distinct_runs()
+    if len(runs) > _MOST_RUNS:
+        runs.sort(key=lambda run: run.frequency_mhz)
+        runs = runs[: _MOST_RUNS // 2] + runs[-_MOST_RUNS // 2 :]
+    problems = [problem for run in runs for problem in _run_problems(run, solver)]
+    if not len(structure.segments):
+        return problems
+    try:
+        findings = list(clashes(structure))
+        if any(run.setup.solver(solver) == "nec2" for run in runs):
+            findings += steps(structure)
+    except Refusal as refusal:
+        return [Problem(int(structure.segments.line[0]), str(refusal))]
+    for run in runs:
+        findings += (*_size_findings(run, solver), *_ground_findings(run, solver))
+    worst = {f.message: f for f in sorted(findings, key=lambda f: len(f.these)) if len(f.these)}
+    return problems + [p for finding in worst.values() for p in finding.problems(structure.segments)]
+
+
+def _size_findings(run: Run, solver: SolverName) -> Iterator[Finding]:
+    setup, segments = run.setup, run.setup.structure.segments
+    message = "{a} is too thick for a wire: its girth is over 0.3 wavelength; check its radius"
+    yield Finding(np.flatnonzero(setup.k * segments.radius > 0.3), message)
+    slender = segments.length / segments.radius
+    if setup.solver(solver) == "galerkin":
+        message = "{a} is shorter than its radius; use fewer segments or a thinner wire"
+        yield Finding(np.flatnonzero(slender < 1), message)
+        return
+    size = segments.length / setup.wavelength
+    message = "{a} is longer than 0.1 wavelength; use more segments"
+    yield Finding(np.flatnonzero(size > 0.1001), message)
+    message = "{a} is shorter than 0.001 wavelength; use fewer segments"
+    yield Finding(np.flatnonzero(size < 0.000999), message)
+    good, usable = (2, 0.5) if setup.extended_kernel else (8, 2)
+    remedy = "use fewer segments" + ("" if setup.extended_kernel else ", or add an EK card")
+    message = f"{{a}} is shorter than {usable:g} radii, too short to trust; {remedy}"
+    yield Finding(np.flatnonzero(slender < usable), message)
+    message = f"{{a}} is shorter than {good} radii, which costs some accuracy; {remedy}"
+    yield Finding(np.flatnonzero((slender >= usable) & (slender < good * 0.999)), message)
+
+
+def _ground_findings(run: Run, solver: SolverName) -> Iterator[Finding]:
+    setup, ground, segments = run.setup, run.setup.ground, run.setup.structure.segments
+    touching = np.flatnonzero(setup.stranded_ends.any(axis=1))
+    if not ground.present:
+        if setup.earthed:
+            message = "{a} ends at z = 0 under GE 1, but this run has no ground; add a GN card"
+            yield Finding(touching, message)
+        return
+    if ground.is_soil and setup.solver(solver) == "galerkin":
+        return
+    if not setup.earthed:
+        yield Finding(touching, "{a} touches the ground but is not joined to it; use GE 1")
+    elif ground.is_soil and not ground.screen:
+        message = (
+            "{a} ends on real ground, where NEC-2's impedance is not to be trusted; add buried "
+            "radials or a rod, or use perfect (GN 1) or MININEC (GN 3) ground"
+        )
+        yield Finding(touching, message)
+    height, level = segments.centre[:, 2], abs(segments.direction[:, 2]) < 0.7
+    message = "{a} is nearer to the ground than its radius; raise it"
+    yield Finding(np.flatnonzero(level & (height > 0) & (height < segments.radius)), message)
+    if ground.kind in (GroundKind.FRESNEL, GroundKind.MININEC) and not ground.screen:
+        least = 0.1 if ground.kind == GroundKind.FRESNEL else 0.2
+        message = f"{{a}} is under {least} wavelength up, too low for {ground.kind}; use GN 2"
+        yield Finding(np.flatnonzero(level & (height < least * setup.wavelength)), message)
+
+
+def _run_problems(run: Run, solver: SolverName) -> Iterator[Problem]:
+    setup, structure = run.setup, run.setup.structure
+    galerkin = setup.solver(solver) == "galerkin"
+    if galerkin and setup.ground.kind == GroundKind.FRESNEL:
+        yield Problem(run.line, "the Galerkin solver takes GN 0 as Sommerfeld ground", "note")
+    if (large := structure.patches.area > 0.04 * setup.wavelength**2).any():
+        message = "this patch is over 0.04 square wavelengths; use more patches"
+        yield Problem(int(structure.patches.line[large][0]), message, "warning")
+    linked = {segment for network in run.networks for segment in network.segments}
+    for source in run.sources:
+        at, name = source.segment, structure.segments.name(source.segment)
+        touching = structure.segments.on_ground[at] & setup.ground.present
+        loose = (structure.free_ends[at] & ~touching).any() and source.kind != SourceKind.SLOPE
+        if loose and at not in linked:
+            message = f"the source is on {name}, at a free end; move it in, or add segments"
+            yield Problem(source.line, message, "warning", (at,))
+        if setup.medium.conductivity or (setup.buried and structure.segments.below_ground[at]):
+            message = f"the source on {name} is in the soil, so its impedance depends on the gap"
+            yield Problem(source.line, f"{message}, which is that segment", "warning", (at,))
+    for request in run.requests:
+        message = ""
+        if isinstance(request, NearFieldRequest):
+            exact = setup.ground.kind == GroundKind.SOMMERFELD or (galerkin and setup.ground.is_soil)
+            if setup.ground.present and not exact and request.lowest < -1e-9:
+                message = "the field below the surface needs GN 2, and is listed as 0"
+        elif setup.medium.conductivity:
+            message = "a lossy medium has no far field, so RP is left out; use NE"
+        elif isinstance(request, GroundWaveRequest) and request.distance < setup.wavelength:
+            message = "the range of RP 1 is under a wavelength, in the near field; use NE there"
+        elif isinstance(request, PatternRequest) and not request.thetas_over(setup.ground).size:
+            message = "every direction of this RP is below the ground; theta starts at the zenith"
+        if message:
+            yield Problem(request.line, message, "warning")
