@@ -23,8 +23,8 @@ def _cache_folder() -> str:
     """A folder for this very source, since numba misses changes in a kernel's imports."""
     package = Path(__file__).parent
     digest = hashlib.sha256()
-    for folder in (".", "ground", "fields", "solver"):
-        for path in sorted((package / folder).glob("*.py")):
+    for pattern in ("*.py", "ground/*.py", "fields/*.py", "solver/**/*.py"):
+        for path in sorted(package.glob(pattern)):
             source = path.read_bytes()
             if b"boresight.compiled" in source or path.name == "constants.py":
                 digest.update(source)
@@ -66,6 +66,7 @@ def _helper(function: Function, inline: bool) -> Function:
         forceinline=inline,
         no_cpython_wrapper=True,
         no_cfunc_wrapper=True,
+        _nrt=False,  # helpers only borrow arrays, and counting references costs more than they do
     )
     return cast(Function, compiler(function))
 

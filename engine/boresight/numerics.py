@@ -71,3 +71,23 @@ def line_rule(
             nodes[8 * panel + i] = foot + 0.5 * offset * (grown - 1 / grown)
             weights[8 * panel + i] = 0.5 * offset * (grown + 1 / grown) * width * GAUSS_W[8, i]
     return 8 * panels
+
+
+@inlined
+def wave_order(radians: float) -> int:
+    """Gauss points that integrate a current times a wave to 1e-5 over so many radians."""
+    if radians == 0:
+        return 1
+    return 2 if radians < 0.25 else min(3 + int(radians), MAX_ORDER)
+
+
+@inlined
+def foot_on(line: Array, x: float, y: float, z: float, flip: float) -> tuple[float, float]:
+    """How far a point is along a wire from its centre, and its squared distance from the axis.
+
+    `line` starts with the wire's centre and direction. A `flip` of -1 takes the wire's image.
+    """
+    dx, dy, dz = x - line[0], y - line[1], flip * z - line[2]
+    along = dx * line[3] + dy * line[4] + dz * line[5]
+    dx, dy, dz = dx - along * line[3], dy - along * line[4], dz - along * line[5]
+    return along, dx * dx + dy * dy + dz * dz

@@ -27,7 +27,9 @@ class DeckError(ValueError):
         self.problems = problems
 
     def __str__(self) -> str:
-        return "\n".join(f"line {p.line}: {p.message}" if p.line else p.message for p in self.problems)
+        return "\n".join(
+            f"line {p.line}: {p.message}" if p.line else p.message for p in self.problems
+        )
 
 
 class Refusal(ValueError):

@@ -174,7 +174,9 @@ class Builder:
             raise Refusal("the mode must be 1 (height), 2 (sag) or 3 (length)")
         start, end = np.array(card.values[2:8]).reshape(2, 3)
         count = self._count(card, card[8])
-        self._add(card, wires.catenary(start, end, count, card.whole(9), *card.values[10:]), card[8])
+        self._add(
+            card, wires.catenary(start, end, count, card.whole(9), *card.values[10:]), card[8]
+        )
 
     def _add_patches(self, card: Card, new: Patches) -> None:
         new.line[:] = card.line
@@ -249,7 +251,9 @@ class Builder:
             moved = move.segments(part, step)
             self._parts = [segments[: span.start], moved, segments[span.stop :]]
             self._patches = [move.patches(sheets) if whole else sheets]
-            self.renumbered |= dict.fromkeys(np.unique(part.tag).tolist() if step else (), card.line)
+            self.renumbered |= dict.fromkeys(
+                np.unique(part.tag).tolist() if step else (), card.line
+            )
         else:
             self._repeat(part, sheets if whole else sheets[:0], move, step, copies)
 
@@ -300,7 +304,9 @@ class Builder:
         if card[2] and 0 < first <= last:
             scale = np.where((segments.tag >= first) & (segments.tag <= last), factor, 1.0)
             start, end = segments.start * scale[:, None], segments.end * scale[:, None]
-            self._parts = [Segments(start, end, segments.radius * scale, segments.tag, segments.line)]
+            self._parts = [
+                Segments(start, end, segments.radius * scale, segments.tag, segments.line)
+            ]
             message = f"GS scales only tags {first} to {last}, as in xnec2c; NEC-2 would scale all"
             self.problems.append(Problem(card.line, message, "note"))
         else:

@@ -35,7 +35,9 @@ class CardType:
         return 2 if self.section == "geometry" else 4
 
     def fields_for(self, first: float = 0, nec4: bool = False) -> Fields:
-        return self.forms.get("NEC-4" if nec4 and "NEC-4" in self.forms else int(first), self.fields)
+        return self.forms.get(
+            "NEC-4" if nec4 and "NEC-4" in self.forms else int(first), self.fields
+        )
 
 
 def _each(unit: str, *names: str) -> Fields:
@@ -416,7 +418,9 @@ CARDS: dict[str, CardType] = {
         "`WG name` stores the factored structure beside the deck, for a GF card to read.",
         names_file=True,
     ),
-    "Z0": CardType("Reference impedance", "For SWR. Also spelled ZO.", (Field("impedance", "ohm"),)),
+    "Z0": CardType(
+        "Reference impedance", "For SWR. Also spelled ZO.", (Field("impedance", "ohm"),)
+    ),
     "JN": CardType("Junction rule", _IGNORED, section="anywhere"),
     "VC": CardType("End caps", _IGNORED, section="anywhere"),
     "PS": CardType("Print segment lengths", _IGNORED, section="anywhere"),

@@ -77,7 +77,9 @@ def ground(card: Card, dialect: Dialect, mhz: float) -> Ground:
 
 def cliff(card: Card, circular: bool, mhz: float) -> Cliff:
     """From a GD card, or from the last fields of a GN."""
-    permittivity, conductivity, distance, drop = card.values[4:8] if card.name == "GD" else card.values[6:10]
+    permittivity, conductivity, distance, drop = (
+        card.values[4:8] if card.name == "GD" else card.values[6:10]
+    )
     return Cliff(medium(permittivity, conductivity, mhz), distance, drop, circular)
 
 
@@ -194,4 +196,6 @@ def near_field(card: Card) -> NearFieldRequest | None:
     if along_line:
         step = (step - first) / max(counts[0] - 1, 1)
     x, y, z = (Steps(float(first[i]), float(step[i]), counts[i]) for i in range(3))
-    return NearFieldRequest(magnetic, (x, y, z), card[0] == 1 and not along_line, along_line, card.line)
+    return NearFieldRequest(
+        magnetic, (x, y, z), card[0] == 1 and not along_line, along_line, card.line
+    )

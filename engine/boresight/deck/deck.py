@@ -131,7 +131,9 @@ def _sort_cards(cards: list[Card], problems: list[Problem]) -> tuple[list[Card],
     if end is None:
         end = Card("GE", (geometry or cards)[-1].line)
         if geometry:
-            problems.append(Problem(end.line, "no GE card ends the geometry; GE 0 is taken", "warning"))
+            problems.append(
+                Problem(end.line, "no GE card ends the geometry; GE 0 is taken", "warning")
+            )
     return geometry, end, control
 
 

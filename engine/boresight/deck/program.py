@@ -113,7 +113,9 @@ class Program:
 
     def _fr(self, card: Card) -> None:
         wanted = controls.frequencies(card)
-        self._require_as_stored(np.allclose(wanted, self._setup.frequency_mhz, 1e-9, 0), "frequency")
+        self._require_as_stored(
+            np.allclose(wanted, self._setup.frequency_mhz, 1e-9, 0), "frequency"
+        )
         self._frequencies = wanted
 
     def _gn(self, card: Card) -> None:
@@ -196,7 +198,9 @@ class Program:
         if card[1] == -1:
             self._networks = []
         else:
-            self._networks.append(controls.network(card, self._tags, self._setup.structure.segments))
+            self._networks.append(
+                controls.network(card, self._tags, self._setup.structure.segments)
+            )
 
     def _cp(self, card: Card) -> None:
         self._coupled += [self._tags.segment(card, field) for field in (0, 2) if card[field + 1]]
@@ -214,12 +218,18 @@ class Program:
     def _pl(self, card: Card) -> None:
         if card[0] not in (0, 1, 2, 3):
             raise Refusal("writes currents (1), near fields (2) or patterns (3)")
-        name = plain_name(card.text) if card.text else f"{self._path.stem if self._path else 'deck'}.plt"
+        name = (
+            plain_name(card.text)
+            if card.text
+            else f"{self._path.stem if self._path else 'deck'}.plt"
+        )
         options = (card.whole(0), card.whole(1), card.whole(2), card.whole(3))
         plot = PlotFile(name, options, card.line) if card[0] else None
         self._listing = replace(self._listing, plot=plot)
         if self.runs and not self._unused:
-            self.runs[-1] = replace(self.runs[-1], listing=replace(self.runs[-1].listing, plot=plot))
+            self.runs[-1] = replace(
+                self.runs[-1], listing=replace(self.runs[-1].listing, plot=plot)
+            )
 
     def _z0(self, card: Card) -> None:
         if card[0] <= 0:
@@ -266,7 +276,9 @@ class Program:
             cliff = controls.cliff(self._cliff_card, mode in (3, 6), self._frequencies[0])
             ground = replace(ground, cliff=cliff)
         elif self._cliff_card and self._cliff_card.name == "GD" and not self._nec4_cliff():
-            self._say(card.line, f"RP {mode} ignores the GD card; a cliff needs mode 2 or 3", "note")
+            self._say(
+                card.line, f"RP {mode} ignores the GD card; a cliff needs mode 2 or 3", "note"
+            )
         self._execute(card, controls.pattern(card, ground if mode else None))
 
     def _xq(self, card: Card) -> None:
@@ -274,7 +286,9 @@ class Program:
         if card[0] not in cuts:
             raise Refusal("takes 0, 1, 2 or 3")
         phi = cuts[card.whole(0)]
-        self._execute(card, phi and PatternRequest(Steps(0, 1, 91), phi, None, True, line=card.line))
+        self._execute(
+            card, phi and PatternRequest(Steps(0, 1, 91), phi, None, True, line=card.line)
+        )
 
     def _ne(self, card: Card) -> None:
         request = controls.near_field(card)
@@ -290,7 +304,9 @@ class Program:
         if self._sources or self._incident:
             self._execute(card, None)
         elif self._sound:
-            self._say(card.line, "nothing drives the model; add a source: EX 0 tag segment", "error")
+            self._say(
+                card.line, "nothing drives the model; add a source: EX 0 tag segment", "error"
+            )
 
     def _execute(self, card: Card, request: Request | None) -> None:
         self._waiting += [request] if request else []

@@ -30,7 +30,9 @@ class Finding:
         others = self.these if self.others is None else self.others
         lines = segments.line[self.these]
         distinct = np.unique(lines)
-        groups = [lines == n for n in distinct] if len(distinct) <= _SEPARATE_LINES else [lines >= 0]
+        groups = (
+            [lines == n for n in distinct] if len(distinct) <= _SEPARATE_LINES else [lines >= 0]
+        )
         for group in groups:
             these, partners = self.these[group], others[group]
             text = self.message.format(a=segments.name(these[0]), b=segments.name(partners[0]))

@@ -29,7 +29,9 @@ def facing(centre: Array, elevation_deg: float, azimuth_deg: float, area: float)
     up, around = math.radians(elevation_deg), math.radians(azimuth_deg)
     level = math.cos(up)
     normal = np.array([level * math.cos(around), level * math.sin(around), math.sin(up)])
-    tangent = np.array([-normal[1], normal[0], 0]) / abs(level) if abs(level) > 1e-6 else np.eye(3)[0]
+    tangent = (
+        np.array([-normal[1], normal[0], 0]) / abs(level) if abs(level) > 1e-6 else np.eye(3)[0]
+    )
     corners = _square(centre, np.array([tangent, np.cross(normal, tangent)]), area)
     return _patch(centre, tangent, normal, area, corners)
 
@@ -37,7 +39,9 @@ def facing(centre: Array, elevation_deg: float, azimuth_deg: float, area: float)
 def polygon(corners: Array) -> Patches:
     """A flat patch from four corners in turn; a triangle repeats its last."""
     first, second, third, fourth = corners
-    halves = np.array([np.cross(second - first, third - second), np.cross(third - first, fourth - first)])
+    halves = np.array(
+        [np.cross(second - first, third - second), np.cross(third - first, fourth - first)]
+    )
     areas = np.linalg.norm(halves, axis=1) / 2
     if not areas[0] > 0:
         raise Refusal("the patch has no area: its first three corners are in a line")
@@ -82,7 +86,9 @@ def join_wires(structure: Structure) -> Structure:
     divided = patches[np.repeat(np.arange(len(patches)), copies)]
     for patch in met:
         tangents, area = patches.axes[patch, :2], patches.area[patch] / 4
-        for place, centre in enumerate(_square(patches.centre[patch], tangents, area), moved[patch]):
+        for place, centre in enumerate(
+            _square(patches.centre[patch], tangents, area), moved[patch]
+        ):
             divided.centre[place], divided.area[place] = centre, area
             divided.corners[place] = _square(centre, tangents, area)
     earlier = np.column_stack([structure.joints[:, :2], moved[structure.joints[:, 2]]])

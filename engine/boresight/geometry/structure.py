@@ -1,14 +1,18 @@
 """The segments and patches of a model. Lengths are in metres."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 
 from boresight.constants import Array
 from boresight.geometry.junctions import JOIN_TOLERANCE, find_nodes
 
+Value = TypeVar("Value")
+
+_MEMOS = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +117,19 @@ class Structure:
     def __len__(self) -> int:
         return len(self.segments) + len(self.patches)
 
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Structure, (self.segments, self.patches, self.joints)
+
+    def memo(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        """Keep what a solver derives from the geometry, for the other frequencies of a sweep."""
+        kept = self.__dict__.setdefault("_memo", {})
+        try:
+            return kept[key]
+        except KeyError:
+            if len(kept) >= _MEMOS:
+                kept.clear()
+            return kept.setdefault(key, make())
+
     @cached_property
     def points(self) -> Array:
         """Every segment end and patch corner."""
@@ -122,7 +139,6 @@ class Structure:
     @cached_property
     def nodes(self) -> Array:
         """(n, 2): the junction at each segment end; a free end has one to itself."""
-
 
         return find_nodes(self.segments.ends, self.segments.length)
 

@@ -6,6 +6,7 @@ They are found from the geometry, so it does not matter which cards drew it.
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -35,6 +36,44 @@ class Symmetry:
     orbits: Array  # (group size, orbits): each operation's image of the orbit's first unknown
     signs: Array  # (group size, orbits)
 
+    @classmethod
+    def none(cls, size: int) -> "Symmetry":
+        return cls((1,), np.arange(size)[None], np.ones((1, size)))
+
+    @cached_property
+    def core(self) -> Array:
+        """The unknowns that lie in orbits, in rising order."""
+        return np.unique(self.orbits)
+
+    @cached_property
+    def places(self) -> Array:
+        """`orbits` as indices into `core`."""
+        return np.searchsorted(self.core, self.orbits)
+
+    @cached_property
+    def weights(self) -> Array:
+        """`signs`, shared out where several operations give the same unknown."""
+        return self.signs / (self.orbits == self.orbits[0]).sum(axis=0)
+
+    @cached_property
+    def members(self) -> list[Array]:
+        """For each harmonic, the orbits that can carry it; a wire on the axis carries only one."""
+        shares = self.harmonics((self.orbits == self.orbits[0]) * self.weights)
+        return [np.flatnonzero(abs(share) > 0.5) for share in shares]
+
+    def harmonics(self, values: Array, inverse: bool = False) -> Array:
+        """The Fourier transform over the group, which is the first axis."""
+        grid = values.reshape(*self.orders, *values.shape[1:])
+        for axis in range(len(self.orders)):
+            grid = (np.fft.ifft if inverse else np.fft.fft)(grid, axis=axis)
+        return grid.reshape(values.shape)
+
+    def phases(self, harmonic: int) -> Array:
+        """A harmonic's factor for each operation."""
+        unit = np.zeros(len(self.orbits))
+        unit[harmonic] = len(unit)
+        return self.harmonics(unit, inverse=True)
+
 
 class Matcher:
     """Finds the item that lies where an operation puts each item."""
@@ -53,14 +92,29 @@ class Matcher:
         return centres @ SKEW + 0.37 * abs(vectors @ SKEW[::-1])
 
     def __call__(self, operation: Transform) -> Mapping:
-        centres, vectors = operation.points(self.centres), self._vectors @ operation.matrix.T
+        moved = operation.points(self.centres), self._vectors @ operation.matrix.T
+        return self.find(*moved, self._traits)
+
+    def find(self, centres: Array, vectors: Array, traits: Array) -> Mapping:
+        """Which of the items each of these is."""
         image = self._order[np.searchsorted(self._borders, self._keys(centres, vectors))]
         found = self._vectors[image]
         sign = np.where(np.einsum("ij,ij->i", vectors, found) < 0, -1.0, 1.0)
         miss = abs(centres - self.centres[image]) + abs(vectors - sign[:, None] * found)
-        alike = abs(self._traits - self._traits[image]) <= _TOLERANCE * abs(self._traits)
-        good = (miss @ np.ones(3) <= self._reach) & alike.all(axis=1)
+        alike = abs(traits - self._traits[image]) <= _TOLERANCE * abs(traits)
+        good = (miss @ np.ones(3) <= self._reach[image]) & alike.all(axis=1)
         return Mapping(np.where(good, image, -1), sign)
+
+
+def intact_nodes(nodes: Array, mapping: Mapping) -> tuple[Array, Array]:
+    """For each wire end (n, 2): the end it goes to, as 2 * wire + end, and whether its whole
+    junction goes onto that end's junction.
+    """
+    image, flat = mapping.image[: len(nodes), None], nodes.ravel()
+    ends = 2 * image + np.where(mapping.sign[: len(nodes), None] < 0, [1, 0], [0, 1])
+    degree = np.bincount(flat)
+    lost = (image < 0) | (degree[nodes] != degree[flat[ends]])
+    return ends, np.bincount(flat, lost.ravel())[nodes] == 0
 
 
 def find_symmetry(

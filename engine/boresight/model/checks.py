@@ -31,7 +31,9 @@ def model_problems(model: Model, solver: SolverName) -> list[Problem]:
     for run in runs:
         findings += (*_size_findings(run, solver), *_ground_findings(run, solver))
     worst = {f.message: f for f in sorted(findings, key=lambda f: len(f.these)) if len(f.these)}
-    return problems + [p for finding in worst.values() for p in finding.problems(structure.segments)]
+    return problems + [
+        p for finding in worst.values() for p in finding.problems(structure.segments)
+    ]
 
 
 def _size_findings(run: Run, solver: SolverName) -> Iterator[Finding]:
@@ -105,7 +107,9 @@ def _run_problems(run: Run, solver: SolverName) -> Iterator[Problem]:
     for request in run.requests:
         message = ""
         if isinstance(request, NearFieldRequest):
-            exact = setup.ground.kind == GroundKind.SOMMERFELD or (galerkin and setup.ground.is_soil)
+            exact = setup.ground.kind == GroundKind.SOMMERFELD or (
+                galerkin and setup.ground.is_soil
+            )
             if setup.ground.present and not exact and request.lowest < -1e-9:
                 message = "the field below the surface needs GN 2, and is listed as 0"
         elif setup.medium.conductivity:

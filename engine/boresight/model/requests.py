@@ -66,7 +66,11 @@ class NearFieldRequest:
     @property
     def shape(self) -> tuple[int, ...]:
         """Of the points as a grid, slowest axis first."""
-        return (1, 1, self.axes[0].count) if self.along_line else tuple(a.count for a in self.axes[::-1])
+        return (
+            (1, 1, self.axes[0].count)
+            if self.along_line
+            else tuple(a.count for a in self.axes[::-1])
+        )
 
     @property
     def size(self) -> int:

@@ -60,7 +60,9 @@ class Setup:
     def local_wavenumbers(self) -> Array:
         """Of the medium round each segment."""
         in_soil = self.structure.segments.below_ground & self.ground.is_soil
-        return np.where(in_soil, self.ground.soil.wavenumber(self.k), self.medium.wavenumber(self.k))
+        return np.where(
+            in_soil, self.ground.soil.wavenumber(self.k), self.medium.wavenumber(self.k)
+        )
 
     def solver(self, wanted: SolverName) -> Literal["nec2", "galerkin"]:
         if wanted == "auto":

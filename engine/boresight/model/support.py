@@ -74,7 +74,10 @@ def _collocation_refusals(run: Run) -> Iterator[Problem]:
     message = f"is too thick to be a wire at {setup.frequency_mhz:g} MHz; is a GS card missing?"
     yield from _about(run, thick & joined, message)
     for source in run.sources:
-        loose = setup.structure.free_ends[source.segment, 0] and not setup.earthed_ends[source.segment, 0]
+        loose = (
+            setup.structure.free_ends[source.segment, 0]
+            and not setup.earthed_ends[source.segment, 0]
+        )
         if source.kind == SourceKind.SLOPE and loose:
             yield Problem(source.line, "EX 5 drives its segment's first end, which joins nothing")
 

@@ -1,0 +1,191 @@
+"""Carrying out a deck: its stored structures, its runs in turn or side by side, and its files."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from functools import partial
+from itertools import groupby
+
+import numpy as np
+
+from boresight import limits, parallel, progress
+from boresight.deck.deck import Deck, check
+from boresight.deck.stores import remedy
+from boresight.formats import plot_file, stored_factors
+from boresight.ground.tables import SweptTables
+from boresight.model.run import Run, SolverName, StoredStructure
+from boresight.model.support import refusals, run_refusals
+from boresight.problems import DeckError, Problem, Refusal, errors, fault, in_order
+from boresight.results import Results, RunResult
+from boresight.solver import factorisation
+from boresight.solver.factorisation import StoredFactors
+from boresight.solver.solve import Solver, conditions, system_for
+
+SOLVERS = ("auto", "nec2", "galerkin")
+
+Kept = Mapping[StoredStructure, StoredFactors]
+
+_SIDE_BY_SIDE = 1200  # segments; larger models use all cores on one frequency at a time
+_CHUNKS = 64  # into which a sweep is cut for another executor
+
+
+def run(
+    deck: Deck,
+    solver: SolverName = "auto",
+    *,
+    power: float | None = None,
+    executor: Executor | None = None,
+    write_files: bool = True,
+) -> Results:
+    """Compute all that the deck asks for, or raise `DeckError`.
+
+    `power` scales the sources to that many watts. `executor` takes the frequencies of sweeps in
+    place of the local cores. Without `write_files`, WG and PL cards write nothing.
+    """
+    require_solvable(deck, solver)
+    kept: dict[StoredStructure, StoredFactors] = {}
+    runs: list[RunResult] = []
+    notes: list[Problem] = []
+    for model in deck.models:
+        for stored in model.stores:
+            kept[stored] = _store(stored, solver)
+            if write_files and stored.path:
+                notes += _write(deck, stored, kept[stored])
+        runs += solve_each(model.runs, solver, executor, kept)
+    results = Results(deck.models, tuple(runs), partial(_problems, deck, solver, notes))
+    if power is not None:
+        results = results.at_power(power)
+    if write_files and deck.path:
+        plot_file.write_all(results, deck.path.parent)
+    return results
+
+
+def _problems(deck: Deck, solver: SolverName, notes: list[Problem]) -> tuple[Problem, ...]:
+    return (*check(deck, solver), *notes)
+
+
+def require_solvable(deck: Deck, solver: SolverName) -> None:
+    if solver not in SOLVERS:
+        raise fault(0, f"the solver is one of {', '.join(SOLVERS)}, not {solver!r}")
+    found = errors(deck.problems)
+    for model in deck.models:
+        with _on_line(1):
+            found += refusals(model, solver)
+    if found:
+        raise DeckError(*in_order(found))
+
+
+def solve(one: Run, solver: SolverName = "auto") -> RunResult:
+    """A run that no deck spelled out, such as a copy without losses."""
+    if found := list(run_refusals(one, solver)):
+        raise DeckError(*found)
+    return _solve_chunk([one], solver)[0]
+
+
+def solve_each(
+    runs: Sequence[Run],
+    solver: SolverName,
+    executor: Executor | None = None,
+    kept: Kept | None = None,
+) -> Iterator[RunResult]:
+    """Yield results in order, as they are finished."""
+    if not runs:
+        return
+    size = len(runs[0].setup.structure)
+    with _on_line(runs[0].line):
+        points = sum(request.size for one in runs for request in one.requests)
+        limits.require_memory(len(runs) * (400.0 * size + 3000) + 50.0 * points, "the results")
+    groups = _groups(runs, solver)
+    stage = f"Solving {len(groups):,} frequencies"
+    if executor is not None and len(groups) > 1:
+        step = -(-len(groups) // _CHUNKS)
+        chunks = [sum(groups[i : i + step], []) for i in range(0, len(groups), step)]
+        for results in parallel.each(stage, partial(_solve_chunk, solver=solver), chunks, executor):
+            yield from results
+        return
+    tables = SweptTables([one.setup.k for one in runs] if runs[-1].setup.ground.is_soil else ())
+    work = partial(_solve_group, solver=solver, tables=tables, kept=kept or {})
+    with parallel.blas.single():
+        # The first goes alone, with all cores on what the others will share.
+        yield from work(groups[0])
+        if size <= _SIDE_BY_SIDE:
+            for results in parallel.each(stage, work, groups[1:]):
+                yield from results
+            return
+        for done, group in enumerate(groups[1:], 1):
+            progress.advance(stage, done / len(groups))
+            with progress.muted():
+                results = work(group)
+            yield from results
+
+
+def _groups(runs: Sequence[Run], solver: SolverName) -> list[list[Run]]:
+    """Runs in a row that have the same matrix."""
+
+    def matrix(one: Run) -> tuple[object, ...]:
+        setup = one.setup
+        gaps = one.ports if setup.solver(solver) == "galerkin" else ()
+        return conditions(setup), setup.structure, setup.loads, setup.earthed, gaps
+
+    return [list(group) for _, group in groupby(runs, matrix)]
+
+
+def _solve_chunk(runs: list[Run], solver: SolverName) -> list[RunResult]:
+    return list(solve_each(runs, solver))
+
+
+@contextmanager
+def _on_line(line: int) -> Iterator[None]:
+    try:
+        with np.errstate(all="ignore"):  # results are checked for overflow instead
+            yield
+    except Refusal as refusal:
+        raise fault(line, str(refusal)) from None
+    except MemoryError:
+        raise fault(line, "there is not enough free memory for this model") from None
+
+
+def _solve_group(
+    runs: list[Run], solver: SolverName, tables: SweptTables, kept: Kept
+) -> list[RunResult]:
+    first, results = runs[0], []
+    with _on_line(first.line):
+        factored = Solver(system_for(first, solver, tables), _stored_factors(first, kept))
+    for one in runs:
+        progress.checkpoint()
+        with _on_line(one.line):
+            results.append(RunResult.of(factored.solve(one)))
+    return results
+
+
+def _stored_factors(one: Run, kept: Kept) -> StoredFactors | None:
+    setup = one.setup
+    own = (stored for stored in kept if stored.setup.structure is setup.structure)
+    stored = next(own, setup.stored)
+    if stored is None or conditions(stored.setup) != conditions(setup):
+        return None
+    if not (stored.from_file and stored.path):
+        return kept.get(stored)
+    try:
+        return stored_factors.read(stored.path)
+    except Refusal as refusal:
+        raise fault(stored.line, f"GF: {refusal}; {remedy(stored.path)}") from None
+
+
+def _store(stored: StoredStructure, solver: SolverName) -> StoredFactors:
+    with _on_line(stored.line), parallel.blas.single():
+        return factorisation.store(system_for(Run(stored.setup), solver, SweptTables()))
+
+
+def _write(deck: Deck, stored: StoredStructure, factors: StoredFactors) -> list[Problem]:
+    assert stored.path
+    try:
+        stored_factors.write(stored.path, stored.setup, factors)
+    except Refusal as refusal:
+        raise fault(stored.line, f"WG: {refusal}") from None
+    except OSError as error:
+        message = f"WG: {stored.path.name} cannot be written ({error.strerror})"
+        if not any(one.setup.stored is stored for one in deck.runs):
+            raise fault(stored.line, message) from None
+        return [Problem(stored.line, f"{message}; this deck used it from memory", "warning")]
+    return []

@@ -1,0 +1,31 @@
+"""Solved currents together with the space that they radiate into."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from boresight.constants import Array
+from boresight.fields.elements import Elements
+from boresight.model.ground import Ground, Medium
+
+
+@dataclass(frozen=True, eq=False)
+class Currents:
+    elements: Elements
+    k: float  # in free space
+    ground: Ground  # as the solver took it
+    medium: Medium
+    lumped_beyond: float = 1e100  # metres past which the solver took a wire as a point
+
+    def __mul__(self, factor: complex) -> "Currents":
+        return replace(self, elements=self.elements * factor)
+
+    @cached_property
+    def by_medium(self) -> list[tuple[bool, Elements]]:
+        """The elements in the air (False) and those in the soil (True), where there are any."""
+        buried: Array = self.elements.lines[:, 2] < 0
+        if not (self.ground.present and buried.any()):
+            return [(False, self.elements)]
+        parts = [(False, self.elements[np.logical_not(buried)]), (True, self.elements[buried])]
+        return [(in_soil, part) for in_soil, part in parts if len(part)]

@@ -1,0 +1,55 @@
+"""RP 1: the space wave plus the surface wave, on a cylinder round the z axis."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from boresight import limits
+from boresight.constants import Array
+from boresight.fields.currents import Currents
+from boresight.fields.far_field import far_field
+from boresight.fields.near_field import field_at
+from boresight.model.ground import Ground, GroundKind
+from boresight.model.requests import GroundWaveRequest
+
+
+@dataclass(frozen=True, eq=False)
+class GroundWave:
+    """Fields are peak V/m over (phi, height), in spherical components."""
+
+    request: GroundWaveRequest
+    e_theta: Array
+    e_phi: Array
+    e_radial: Array
+
+    def scaled(self, factor: float) -> "GroundWave":
+        parts = (self.e_theta, self.e_phi, self.e_radial)
+        return GroundWave(self.request, *(part * factor for part in parts))
+
+
+def ground_wave(currents: Currents, request: GroundWaveRequest) -> GroundWave:
+    limits.require_memory(400.0 * request.size, "the ground wave")
+    heights = request.height.values
+    distances = np.full(len(heights), request.distance)
+    return GroundWave(request, *wave_at(currents, distances, heights, request.phi.values))
+
+
+def wave_at(currents: Currents, distances: Array, heights: Array, phi_deg: Array) -> Array:
+    """(3, phi, n): E_theta, E_phi and E_radial at n pairs of distance and height."""
+    ground, theta = currents.ground, np.arctan2(distances, heights)
+    if ground.kind in (GroundKind.FREE, GroundKind.PERFECT):
+        # No surface wave; NEC gives the far-field formula at that range.
+        r, k = np.hypot(distances, heights), currents.medium.wavenumber(currents.k)
+        space = far_field(currents, Ground(ground.kind), np.degrees(theta), phi_deg)
+        return np.concatenate([space * np.exp(-1j * k * r) / r, np.zeros_like(space[:1])])
+    phi = np.radians(phi_deg)[:, None]
+    cos, sin = np.cos(phi), np.sin(phi)
+    points = np.stack(np.broadcast_arrays(distances * cos, distances * sin, heights), axis=-1)
+    exact = replace(currents, ground=Ground(GroundKind.SOMMERFELD, ground.soil))
+    x, y, z = np.moveaxis(field_at(exact, points.reshape(-1, 3)).reshape(points.shape), -1, 0)
+    outward = x * cos + y * sin
+    down, radial = (
+        outward * np.cos(theta) - z * np.sin(theta),
+        outward * np.sin(theta) + z * np.cos(theta),
+    )
+    return np.array([down, y * cos - x * sin, radial])

@@ -1,0 +1,153 @@
+"""Electric and magnetic fields at any point, in the air or in the soil."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from boresight import limits, parallel
+from boresight.constants import ETA, Array
+from boresight.fields import near_kernels
+from boresight.fields.currents import Currents
+from boresight.fields.elements import Elements
+from boresight.ground import sommerfeld
+from boresight.ground.fresnel import Mirror, fresnel_mirror, plain_mirror
+from boresight.ground.tables import Coverage, tabulate
+from boresight.model.ground import GroundKind
+from boresight.model.requests import NearFieldRequest
+
+_STAGE = "Computing the near field"
+_TABLE_STEP = 0.125  # finer than the solvers', since direct and ground waves may nearly cancel
+_SURFACE = -1e-9  # metres: a point that misses z = 0 by round-off is in the air
+NEVER = 1e100
+
+
+@dataclass(frozen=True, eq=False)
+class NearField:
+    request: NearFieldRequest
+    points: Array  # (n, 3), metres
+    vectors: Array  # (n, 3), peak V/m or A/m
+
+    @property
+    def unit(self) -> str:
+        return "A/m" if self.request.magnetic else "V/m"
+
+    @property
+    def peak(self) -> Array:
+        """The greatest length of the field vector over a cycle."""
+        squares = (abs(self.vectors) ** 2).sum(axis=1) + abs((self.vectors**2).sum(axis=1))
+        return np.sqrt(squares / 2)
+
+    def scaled(self, factor: float) -> "NearField":
+        return replace(self, vectors=self.vectors * factor)
+
+
+def near_field(currents: Currents, request: NearFieldRequest) -> NearField:
+    limits.require_memory(250.0 * request.size, "the near field")
+    points = request.points
+    return NearField(request, points, field_at(currents, points, request.magnetic))
+
+
+def field_at(currents: Currents, points: Array, magnetic: bool = False) -> Array:
+    """(n, 3) in V/m or A/m. Under a ground other than Sommerfeld's it is 0."""
+    ground, k = currents.ground, currents.k
+    probes = np.column_stack([points, np.zeros(len(points))])
+    parallel.for_ranges(
+        _STAGE,
+        lambda first, last: near_kernels.mark_inside_wires(
+            probes[first:last], currents.elements.lines
+        ),
+        len(probes),
+        3e-9 * len(currents.elements),
+    )
+    below = (points[:, 2] < _SURFACE) & ground.present
+    field = np.zeros((len(points), 3), complex)
+    if ground.kind != GroundKind.SOMMERFELD:
+        medium, lumped = (
+            currents.medium.wavenumber(k),
+            NEVER if magnetic else currents.lumped_beyond,
+        )
+        field[~below] = radiated(
+            currents.elements,
+            probes[~below],
+            k,
+            magnetic,
+            fresnel_mirror(ground, k),
+            medium,
+            lumped,
+        )[:, 0]
+        return field
+    for in_soil, chosen in ((False, ~below), (True, below)):
+        for from_soil, elements in currents.by_medium if chosen.any() else ():
+            field[chosen] += _half_space(
+                currents, elements, probes[chosen], magnetic, (in_soil, from_soil)
+            )
+    return field
+
+
+def radiated(
+    elements: Elements,
+    probes: Array,
+    k: float,
+    magnetic: bool,
+    mirror: Mirror,
+    medium: complex | None = None,
+    lumped: float = NEVER,
+    columns: Array | None = None,
+) -> Array:
+    """(probes, columns, 3): the direct field and its image, each element adding to its column."""
+    summed = np.zeros(len(elements), int) if columns is None else columns
+    out = np.zeros((len(probes), summed.max(initial=0) + 1, 3), complex)
+    waves = (elements.q, elements.k, complex(medium or k), lumped)
+
+    def fill(first: int, last: int) -> None:
+        near_kernels.add_direct_and_image(
+            probes[first:last],
+            elements.lines,
+            elements.coefficients,
+            summed,
+            waves,
+            magnetic,
+            mirror,
+            out[first:last],
+        )
+
+    parallel.for_ranges(_STAGE, fill, len(probes), 2e-7 * len(elements))
+    return out if magnetic else out * (-1j * k * ETA)
+
+
+def _half_space(
+    currents: Currents, elements: Elements, probes: Array, magnetic: bool, soils: tuple[bool, bool]
+) -> Array:
+    k, soil = currents.k, currents.ground.soil
+    kind = sommerfeld.MAGNETIC if magnetic else sommerfeld.ELECTRIC
+    coverage = Coverage.between(kind, soils, probes, elements.ends, step=_TABLE_STEP)
+    radius = elements.lines[:, 7].min() or 1e-6 / k
+    if coverage.z_air[0] + coverage.z_soil[0] < radius:  # a point may touch a wire at the surface
+        coverage = Coverage.between(
+            kind, soils, probes, elements.ends, (radius, radius), _TABLE_STEP
+        )
+    values, axes = tabulate(coverage, soil, k)
+    out = np.zeros((len(probes), 1, 3), complex)
+
+    def fill(first: int, last: int) -> None:
+        near_kernels.add_tabulated(
+            probes[first:last],
+            elements.lines,
+            elements.coefficients,
+            elements.q,
+            elements.k,
+            magnetic,
+            soils,
+            values,
+            axes,
+            out[first:last],
+        )
+
+    parallel.for_ranges(_STAGE, fill, len(probes), 4e-7 * len(elements))
+    if not magnetic:
+        out *= -1j * k * ETA
+    if soils[0] == soils[1]:
+        k2 = soil.wavenumber(k)
+        mirror = plain_mirror(sommerfeld.image_weight(k, k2, soils[0]))
+        out += radiated(elements, probes, k, magnetic, mirror, k2 if soils[0] else k)
+    return out[:, 0]

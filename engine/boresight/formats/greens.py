@@ -1,0 +1,178 @@
+"""The Green's function file: a structure, its conditions, and its factored matrix.
+
+A signature line, a line of JSON that ends in its CRC-32, then raw little-endian arrays at
+multiples of 64 bytes. Nothing in it is code, and the factors are mapped, not copied.
+"""
+
+import json
+import math
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from boresight import limits
+from boresight.constants import Array
+from boresight.files import replacing, require_replaceable
+from boresight.geometry.structure import Patches, Segments, Structure
+from boresight.model.ground import Cliff, Ground, GroundKind, Medium, Screen
+from boresight.model.loads import Load, LoadKind
+from boresight.model.run import Setup
+from boresight.problems import Refusal
+
+SUFFIX = ".bgf"
+VERSION = 1
+
+_SIGNATURE = b"Boresight Green's function file\n"
+_ALIGNMENT = 64
+_TYPES = {"f": "<f8", "i": "<i8", "c": "<c16"}
+_NUMBERS = ("frequency_mhz", "earthed", "extended_kernel", "lumped_beyond")
+
+
+def _checksum(array: Array) -> int:
+    """The sum of 64-bit words, which is as fast as memory."""
+    return int(array.reshape(-1).view("<u8").sum())
+
+
+def write(path: Path, setup: Setup, method: str, factors: Mapping[str, Array]) -> None:
+    require_replaceable(path, _SIGNATURE, "a Green's function file")
+    structure = setup.structure
+    arrays = {f"segment_{name}": array for name, array in structure.segments.arrays().items()}
+    arrays |= {f"patch_{name}": array for name, array in structure.patches.arrays().items()}
+    arrays |= {f"load_{i}": load.segments for i, load in enumerate(setup.loads)}
+    arrays |= {"joints": structure.joints, **{f"factor_{n}": array for n, array in factors.items()}}
+    arrays = {n: np.ascontiguousarray(a, _TYPES[a.dtype.kind]) for n, a in arrays.items()}
+    index, offset = {}, 0
+    for name, array in arrays.items():
+        index[name] = [array.dtype.kind, array.shape, offset, _checksum(array)]
+        offset += array.nbytes + -array.nbytes % _ALIGNMENT
+    header = {
+        "version": VERSION,
+        "method": method,
+        **{name: getattr(setup, name) for name in _NUMBERS},
+        "ground": asdict(setup.ground),
+        "medium": asdict(setup.medium),
+        "loads": [[load.kind, load.values] for load in setup.loads],
+        "arrays": index,
+        "bytes": offset,
+    }
+    text = json.dumps(header, default=lambda number: number.item()).encode()
+    head = _SIGNATURE + text + b" %08x\n" % zlib.crc32(text)
+    with replacing(path) as stream:
+        stream.write(head + bytes(-len(head) % _ALIGNMENT))
+        for array in arrays.values():
+            stream.write(array.reshape(-1).view(np.uint8).data)
+            stream.write(bytes(-array.nbytes % _ALIGNMENT))
+
+
+class _Contents:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        if not path.is_file():
+            raise FileNotFoundError
+        with open(path, "rb") as stream:
+            if stream.read(len(_SIGNATURE)) != _SIGNATURE:
+                raise Refusal(f"{path.name} is not a Boresight Green's function file")
+            text, _, crc = stream.readline(limits.TEXT_BYTES).rpartition(b" ")
+            self._start = stream.tell() + -stream.tell() % _ALIGNMENT
+        if int(crc, 16) != zlib.crc32(text):
+            raise ValueError
+        self.header: dict[str, Any] = json.loads(text)
+        if self.header["version"] > VERSION:
+            raise Refusal(f"{path.name} is from a newer Boresight")
+        if path.stat().st_size != self._start + self.header["bytes"]:
+            raise ValueError
+
+    def array(self, name: str, mapped: bool = False) -> Array:
+        kind, shape, offset, checksum = self.header["arrays"][name]
+        count, dtype = math.prod(shape), np.dtype(_TYPES[kind])
+        if min(offset, count) < 0 or offset + count * dtype.itemsize > self.header["bytes"]:
+            raise ValueError
+        if mapped and count > 10_000:
+            array = np.asarray(np.memmap(self._path, dtype, "r", self._start + offset, (count,)))
+        else:
+            array = np.fromfile(self._path, dtype, count, offset=self._start + offset)
+        if _checksum(array) != checksum:
+            raise ValueError
+        return array.reshape(shape)
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turn whatever goes wrong with the file into a refusal that names it."""
+    try:
+        yield
+    except Refusal:
+        raise
+    except FileNotFoundError:
+        raise Refusal(f"{path.name} is not in the deck's folder") from None
+    except OSError as error:
+        raise Refusal(f"{path.name} cannot be read ({error.strerror})") from None
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise Refusal(f"{path.name} is damaged") from None
+
+
+def read_factors(path: Path) -> tuple[str, dict[str, Array]]:
+    """The method that made them, and the arrays given to `write`."""
+    with reading(path):
+        contents = _Contents(path)
+        names = [name for name in contents.header["arrays"] if name.startswith("factor_")]
+        arrays = {name.removeprefix("factor_"): contents.array(name, True) for name in names}
+        return str(contents.header["method"]), arrays
+
+
+def read_setup(path: Path, line: int) -> Setup:
+    """Its wires and loads are said to come from `line`."""
+    with reading(path):
+        contents = _Contents(path)
+        header, structure = contents.header, _structure(contents, line)
+        loads = []
+        for i, (kind, (first, second, third)) in enumerate(header["loads"]):
+            chosen = np.arange(len(structure.segments))[contents.array(f"load_{i}")]
+            loads.append(
+                Load(LoadKind(kind), chosen, (float(first), float(second), float(third)), line)
+            )
+        if not (1e-9 <= header["frequency_mhz"] <= 1e9 and header["lumped_beyond"] > 0):
+            raise ValueError
+        return Setup(
+            structure,
+            ground=_ground(header["ground"]),
+            medium=Medium(**header["medium"]),
+            loads=tuple(loads),
+            **{name: header[name] for name in _NUMBERS},
+        )
+
+
+def _ground(saved: dict[str, Any]) -> Ground:
+    screen, cliff = saved["screen"], saved["cliff"]
+    return Ground(
+        GroundKind(saved["kind"]),
+        Medium(**saved["soil"]),
+        screen and Screen(**screen),
+        cliff and Cliff(**cliff | {"medium": Medium(**cliff["medium"])}),
+    )
+
+
+def _structure(contents: _Contents, line: int) -> Structure:
+    def columns(prefix: str, empty: Segments | Patches) -> dict[str, Array]:
+        found = {name: contents.array(f"{prefix}_{name}") for name in empty.arrays()}
+        count = len(found["line"])
+        for name, like in empty.arrays().items():
+            array = found[name]
+            if array.shape != (count, *like.shape[1:]) or array.dtype.kind != like.dtype.kind:
+                raise ValueError
+            if count > limits.SEGMENTS or not (abs(array) < 1e24).all():
+                raise ValueError
+        return found | {"line": np.full(count, line)}
+
+    segments = Segments(**columns("segment", Segments.none()))
+    patches = Patches(**columns("patch", Patches.none()))
+    joints = contents.array("joints").astype(int).reshape(-1, 3)
+    sound = ((joints >= 0) & (joints < [len(segments), 2, len(patches) - 3])).all()
+    if not (sound and all((a > 0).all() for a in (segments.length, segments.radius, patches.area))):
+        raise ValueError
+    return Structure(segments, patches, joints)

@@ -1,0 +1,103 @@
+"""Results as plain values for JSON. Complex numbers are [real, imaginary]."""
+
+from typing import Any
+
+import numpy as np
+
+from boresight.constants import Array
+from boresight.fields.ground_wave import GroundWave
+from boresight.fields.pattern import Pattern
+from boresight.results import Results, RunResult
+from boresight.solver.circuit import Port
+
+VERSION = 1
+
+
+def pairs(values: Array | complex) -> list[Any]:
+    return np.stack([np.real(values), np.imag(values)], axis=-1).tolist()
+
+
+def results_as_json(results: Results) -> dict[str, Any]:
+    problems = [
+        {"line": p.line, "severity": p.severity, "message": p.message} for p in results.problems
+    ]
+    return {
+        "version": VERSION,
+        "runs": [_run(result) for result in results.runs],
+        "problems": problems,
+    }
+
+
+def _port(port: Port) -> dict[str, Any]:
+    return {
+        "tag": port.tag,
+        "segment": port.segment,
+        "tag_segment": port.tag_segment,
+        "voltage_v": pairs(port.voltage_v),
+        "current_a": pairs(port.current_a),
+        "impedance_ohm": pairs(port.impedance_ohm),
+        "power_w": port.power_w,
+    }
+
+
+def _pattern(pattern: Pattern) -> dict[str, Any]:
+    theta, phi = np.meshgrid(pattern.theta_deg, pattern.phi_deg)
+    lists = {
+        "theta_deg": theta,
+        "phi_deg": phi,
+        "total_dbi": pattern.total_dbi,
+        "vertical_dbi": pattern.gain_db("vertical"),
+        "horizontal_dbi": pattern.gain_db("horizontal"),
+        "rhcp_dbic": pattern.rhcp_dbic,
+        "lhcp_dbic": pattern.lhcp_dbic,
+        "axial_ratio": pattern.axial_ratio,
+        "tilt_deg": pattern.tilt_deg,
+        "sense": pattern.sense,
+    }
+    return {name: values.ravel().tolist() for name, values in lists.items()} | {
+        "e_theta": pairs(pattern.e_theta.ravel()),
+        "e_phi": pairs(pattern.e_phi.ravel()),
+        "range_m": pattern.request.range_m or None,
+        "average_gain": pattern.average_gain if pattern.request.average else None,
+    }
+
+
+def _ground_wave(wave: GroundWave) -> dict[str, Any]:
+    height, phi = np.meshgrid(wave.request.height.values, wave.request.phi.values)
+    fields = {"e_theta": wave.e_theta, "e_phi": wave.e_phi, "e_radial": wave.e_radial}
+    return {
+        "distance_m": wave.request.distance,
+        "height_m": height.ravel().tolist(),
+        "phi_deg": phi.ravel().tolist(),
+        **{name: pairs(field.ravel()) for name, field in fields.items()},
+    }
+
+
+def _run(result: RunResult) -> dict[str, Any]:
+    return {
+        "frequency_mhz": result.frequency_mhz,
+        "solver": result.solver,
+        "input_power_w": result.input_power_w,
+        "structure_loss_w": result.structure_loss_w,
+        "network_loss_w": result.network_loss_w,
+        "sources": [_port(port) for port in result.sources],
+        "network_ports": [_port(port) for port in result.network_ports],
+        "currents_a": pairs(result.currents_a),
+        "charges_c_per_m": pairs(result.charges_c_per_m) if result.run.listing.charges else [],
+        "patch_currents_a_per_m": pairs(result.distribution.patch_currents),
+        "couplings": [
+            {
+                "segments": [index + 1 for index in pair.segments],
+                "gain_db": pair.gain_db,
+                "load_ohm": pairs(pair.load_ohm),
+                "input_ohm": pairs(pair.input_ohm),
+            }
+            for pair in result.couplings
+        ],
+        "patterns": [_pattern(pattern) for pattern in result.patterns],
+        "ground_waves": [_ground_wave(wave) for wave in result.ground_waves],
+        "near_fields": [
+            {"unit": near.unit, "points_m": near.points.tolist(), "field": pairs(near.vectors)}
+            for near in result.near_fields
+        ],
+    }

@@ -1,0 +1,116 @@
+"""The report's account of what was solved."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from boresight.formats.report.layout import heading, rows
+from boresight.geometry.junctions import ends_that_meet
+from boresight.geometry.structure import Structure
+from boresight.model.ground import AIR, Medium
+from boresight.model.networks import TransmissionLine
+from boresight.model.sources import CurrentElement, PlaneWave
+from boresight.results import SOLVER_TITLES, RunResult
+
+_INDENT = " " * 36
+
+
+def structure(built: Structure) -> Iterator[str]:
+    segments, patches = built.segments, built.patches
+    yield from heading("STRUCTURE SPECIFICATION")
+    yield f"   TOTAL SEGMENTS USED= {len(segments):5d}     TOTAL PATCHES USED= {len(patches):5d}"
+    if len(segments):
+        yield from heading(
+            "SEGMENTATION DATA",
+            f"{_INDENT}    COORDINATES IN METERS",
+            f"{'':25}I+ AND I- INDICATE THE SEGMENTS BEFORE AND AFTER I",
+            "",
+            "  SEG.   COORDINATES OF SEG. CENTER     SEG.     ORIENTATION ANGLES    WIRE"
+            "    CONNECTION DATA   TAG",
+            "  NO.       X         Y         Z       LENGTH     ALPHA     BETA      RADIUS"
+            "    I-   I    I+    NO.",
+        )
+        x, y, z = segments.direction.T
+        angles = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
+        numbers, joined = np.arange(1, len(segments) + 1), np.zeros(2 * len(segments), int)
+        one, other = ends_that_meet(built.nodes)
+        joined[one] = (other // 2 + 1) * np.where(one % 2 == other % 2, -1, 1)
+        sizes = (*segments.centre.T, segments.length, *angles, segments.radius)
+        layout = " %5d" + " %9.5f" * 7 + " %5d %4d %4d  %5d"
+        yield from rows(layout, numbers, *sizes, joined[::2], numbers, joined[1::2], segments.tag)
+    if len(patches):
+        yield from heading(
+            "SURFACE PATCH DATA",
+            " PATCH     COORD. OF PATCH CENTER       UNIT NORMAL VECTOR      PATCH"
+            "            COMPONENTS OF UNIT TANGENT VECTORS",
+            "  NO.      X         Y         Z         X       Y       Z      AREA"
+            "       X1      Y1      Z1       X2      Y2      Z2",
+        )
+        layout = " %4d" + " %9.5f" * 3 + " " + " %7.4f" * 3 + " %9.5f " + " %7.4f" * 6
+        normals, tangents = patches.axes[:, 2].T, patches.axes[:, :2].reshape(-1, 6).T
+        numbers = np.arange(1, len(patches) + 1)
+        yield from rows(layout, numbers, *patches.centre.T, *normals, patches.area, *tangents)
+
+
+def medium(of: Medium) -> Iterator[str]:
+    yield f"{_INDENT}RELATIVE DIELECTRIC CONST.= {of.permittivity:7.3f}"
+    yield f"{_INDENT}CONDUCTIVITY= {of.conductivity:9.3E} MHOS/METER"
+
+
+def setup(result: RunResult) -> Iterator[str]:
+    solved, ground = result.run.setup, result.distribution.currents.ground
+    yield from heading("FREQUENCY")
+    yield f"{_INDENT}FREQUENCY= {solved.frequency_mhz:.6E} MHZ"
+    yield f"{_INDENT}WAVELENGTH= {solved.wavelength:.4E} METERS"
+    yield from heading("SOLVER", f"{_INDENT}{SOLVER_TITLES[result.solver]}, {result.route}".upper())
+    if result.solver == "nec2":
+        yield f"{_INDENT}SEGMENTS OVER {solved.lumped_beyond:.3f} WAVELENGTHS APART ACT AS POINTS"
+        if solved.extended_kernel:
+            yield f"{_INDENT}THE EXTENDED THIN WIRE KERNEL WILL BE USED"
+    yield from heading("STRUCTURE IMPEDANCE LOADING")
+    if not solved.loads:
+        yield f"{_INDENT}THIS STRUCTURE IS NOT LOADED"
+    for load in (load for load in solved.loads if len(load.segments)):
+        values = "".join(f" {value:11.4E}" for value in load.values)
+        span = f"{load.segments[0] + 1:5d} TO {load.segments[-1] + 1:5d}"
+        yield f"   SEGMENTS {span} {values}   {load.kind.upper()}"
+    yield from heading("ANTENNA ENVIRONMENT", f"{_INDENT}{ground.kind.upper()}")
+    if ground.soil != AIR or solved.medium != AIR:
+        yield from medium(ground.soil if ground.present else solved.medium)
+    if screen := ground.screen:
+        yield f"{_INDENT}RADIAL WIRE GROUND SCREEN OF {screen.radials} WIRES"
+        yield f"{_INDENT}WIRE LENGTH= {screen.radius:.2f}, RADIUS= {screen.wire_radius:.3E} METERS"
+
+
+def excitation(result: RunResult) -> Iterator[str]:
+    run = result.run
+    if isinstance(wave := run.incident, PlaneWave):
+        sense = "RIGHT" if wave.axial_ratio > 0 else "LEFT" if wave.axial_ratio else "LINEAR"
+        yield from heading("EXCITATION")
+        yield (
+            f"    PLANE WAVE    THETA= {wave.theta:6.2f} DEG,  PHI= {wave.phi:6.2f} DEG,  ETA= "
+            f"{wave.eta:6.2f} DEG,  TYPE -{sense}=  AXIAL RATIO= {abs(wave.axial_ratio):5.3f}"
+        )
+    elif isinstance(element := run.incident, CurrentElement):
+        yield from heading("EXCITATION")
+        yield (
+            "    CURRENT SOURCE AT {:.5f} {:.5f} {:.5f} METERS,".format(*element.position)
+            + f"  ALPHA= {element.elevation:.2f},  BETA= {element.azimuth:.2f},"
+            + f"  MOMENT= {element.moment:.3E} AMP METERS"
+        )
+    if run.networks:
+        yield from heading(
+            "NETWORK DATA",
+            "   - FROM -    - TO -     A LINE'S OHMS, METERS AND END SHUNTS,"
+            " OR A NETWORK'S Y11, Y12 AND Y22 (MHOS)",
+            "  TAG  SEG.  TAG  SEG.",
+        )
+    tags = run.setup.structure.segments.tag
+    for network in run.networks:
+        ends = "".join(f" {tags[i]:4d} {i + 1:5d}" for i in network.segments)
+        if isinstance(network, TransmissionLine):
+            values = [complex(network.impedance, network.length), *network.shunts]
+            kind = "CROSSED" if network.crossed else "STRAIGHT"
+        else:
+            values, kind = list(network.siemens), "NETWORK"
+        yield ends + "".join(f"   {v.real:11.4E} {v.imag:11.4E}" for v in values) + f"  {kind}"

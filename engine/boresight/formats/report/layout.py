@@ -1,0 +1,33 @@
+"""Headings and rows of the report."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from boresight.constants import Array
+
+_ROWS = 10_000  # converted to Python numbers at a time
+
+
+def heading(title: str, *lines: str) -> list[str]:
+    return ["", "", f"{'':33}- - - {title} - - -", "", *lines]
+
+
+def rows(layout: str, *columns: Array) -> Iterator[str]:
+    flat = [np.ravel(column) for column in columns]
+    for top in range(0, len(flat[0]), _ROWS):
+        for row in zip(*(column[top : top + _ROWS].tolist() for column in flat), strict=True):
+            yield layout % row
+
+
+def tidy(values: Array) -> Array:
+    """Without exponents of three digits, which would spill out of their columns."""
+    return np.where(abs(values) < 1e-99, 0.0, values)
+
+
+def polar(values: Array) -> tuple[Array, Array]:
+    return tidy(abs(values)), np.degrees(np.angle(values + 0.0))
+
+
+def parts(values: Array) -> tuple[Array, Array]:
+    return tidy(values.real), tidy(values.imag)

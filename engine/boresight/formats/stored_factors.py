@@ -1,0 +1,48 @@
+"""Stored factors to and from the arrays of a Green's function file."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from boresight.formats import greens
+from boresight.geometry.symmetry import Symmetry
+from boresight.model.run import Setup
+from boresight.solver.factorisation import StoredFactors
+from boresight.solver.lu import Factors
+from boresight.solver.sectors import Sectors
+from boresight.solver.system import Fingerprints
+
+
+def write(path: Path, setup: Setup, stored: StoredFactors) -> None:
+    symmetry = stored.sectors.symmetry
+    blocks = [block for _, block in sorted(stored.sectors.blocks.items())]
+    flat = [block.lu.ravel("F") for block in blocks]
+    arrays = {
+        "orders": np.array(symmetry.orders),
+        "orbits": symmetry.places,
+        "signs": symmetry.signs,
+        "lu": np.concatenate(flat) if len(flat) > 1 else flat[0],
+        "pivots": np.concatenate([block.pivots for block in blocks]),
+    }
+    greens.write(path, setup, stored.method, arrays | stored.fingerprints._asdict())
+
+
+def read(path: Path) -> StoredFactors:
+    method, arrays = greens.read_factors(path)
+    with greens.reading(path):
+        symmetry = Symmetry(tuple(arrays["orders"].tolist()), arrays["orbits"], arrays["signs"])
+        prints = Fingerprints(*(arrays[name] for name in Fingerprints._fields))
+        size = len(prints.traits)
+        sound = np.array_equal(symmetry.core, np.arange(size)) and prints.traits.ndim == 2
+        sound &= prints.centres.shape == prints.vectors.shape == (size, 3)
+        if not sound or math.prod(symmetry.orders) != len(symmetry.orbits):
+            raise ValueError
+        blocks, lu, pivots = {}, arrays["lu"], arrays["pivots"]
+        for harmonic, count in enumerate(map(len, symmetry.members)):
+            own = pivots[:count].reshape(count)
+            if ((own < 0) | (own >= count)).any():  # LAPACK would not check them
+                raise ValueError
+            blocks[harmonic] = Factors(lu[: count**2].reshape(count, count).T, own.astype(np.int32))
+            lu, pivots = lu[count**2 :], pivots[count:]
+        return StoredFactors(method, Sectors(symmetry, None, blocks), prints)

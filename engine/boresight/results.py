@@ -1,0 +1,173 @@
+"""What a run gives. Any further pattern or power level comes from it with no new solve."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from boresight import limits, parallel
+from boresight.constants import LIGHT_SPEED, Array
+from boresight.fields.far_field import far_field
+from boresight.fields.ground_wave import GroundWave, ground_wave
+from boresight.fields.near_field import NearField, near_field
+from boresight.fields.pattern import Pattern
+from boresight.constants import ETA
+from boresight.model.requests import GroundWaveRequest, NearFieldRequest, PatternRequest, Request
+from boresight.model.run import Model
+from boresight.problems import Problem, Refusal, fault, in_order
+from boresight.solver.solve import Solution
+
+Field = Pattern | GroundWave | NearField
+
+SOLVER_TITLES = {"nec2": "NEC-2", "galerkin": "Galerkin"}
+
+
+@dataclass(frozen=True, eq=False)
+class RunResult(Solution):
+    """One frequency and excitation. Currents, voltages and fields are peak values."""
+
+    fields: tuple[Field, ...] = ()  # as the deck asks for them
+
+    @classmethod
+    def of(cls, solution: Solution) -> "RunResult":
+        bare = cls(**vars(solution))
+        wanted = [
+            r for r in bare.run.requests if bare.has_far_field or isinstance(r, NearFieldRequest)
+        ]
+        return replace(bare, fields=tuple(map(bare._field, wanted))) if wanted else bare
+
+    def _field(self, request: Request) -> Field:
+        try:
+            if isinstance(request, PatternRequest):
+                return self.pattern(request)
+            if isinstance(request, GroundWaveRequest):
+                return ground_wave(self.distribution.currents, request)
+            return near_field(self.distribution.currents, request)
+        except Refusal as refusal:
+            raise fault(request.line, str(refusal)) from None
+
+    @property
+    def frequency_mhz(self) -> float:
+        return self.run.frequency_mhz
+
+    @property
+    def has_far_field(self) -> bool:
+        return not self.run.setup.medium.conductivity
+
+    @property
+    def impedance_ohm(self) -> Array:
+        """Of each source."""
+        return np.array([source.impedance_ohm for source in self.sources], complex)
+
+    @property
+    def currents_a(self) -> Array:
+        """At the centre of each segment."""
+        return self.distribution.segment_currents
+
+    @property
+    def charges_c_per_m(self) -> Array:
+        return self.distribution.segment_slopes * (1j / (self.run.setup.k * LIGHT_SPEED))
+
+    @property
+    def input_power_w(self) -> float:
+        """0 under an incident field."""
+        return self.reference_power_w if self.sources else 0.0
+
+    @property
+    def structure_loss_w(self) -> float:
+        return self.distribution.load_loss
+
+    @property
+    def radiated_power_w(self) -> float:
+        """As in NEC's power budget, which counts what the ground absorbs as radiated."""
+        return self.reference_power_w - self.structure_loss_w - self.network_loss_w
+
+    @property
+    def efficiency_percent(self) -> float:
+        return 100 * self.radiated_power_w / self.reference_power_w
+
+    @property
+    def patterns(self) -> list[Pattern]:
+        return [found for found in self.fields if isinstance(found, Pattern)]
+
+    @property
+    def ground_waves(self) -> list[GroundWave]:
+        return [found for found in self.fields if isinstance(found, GroundWave)]
+
+    @property
+    def near_fields(self) -> list[NearField]:
+        return [found for found in self.fields if isinstance(found, NearField)]
+
+    def pattern(self, request: PatternRequest) -> Pattern:
+        if not self.has_far_field:
+            raise Refusal("a lossy medium (UM) has no far field")
+        limits.require_memory(160.0 * request.size, "the pattern")
+        currents, ground = self.distribution.currents, request.ground or self.run.setup.ground
+        theta, phi = request.thetas_over(ground), request.phi.values
+        fields = np.zeros((2, len(phi), 0), complex)
+        if len(theta):
+            with parallel.blas.single():
+                fields = far_field(currents, ground, theta, phi)
+        index = math.sqrt(currents.medium.permittivity)
+        gain = 2 * math.pi * index / (ETA * self.reference_power_w)
+        if distance := request.range_m:
+            fields *= np.exp(-1j * currents.k * index * distance) / distance
+            gain *= distance**2
+        directive = request.directive and bool(self.sources) and self.radiated_power_w > 0
+        raised = 100 / self.efficiency_percent if directive else 1.0
+        return Pattern(
+            theta,
+            phi,
+            fields[0],
+            fields[1],
+            gain,
+            self.frequency_mhz,
+            ground.present,
+            request,
+            raised,
+        )
+
+    def at_power(self, watts: float) -> "RunResult":
+        """With all sources scaled alike, to that input power."""
+        if not 1e-30 <= watts <= 1e30:
+            raise fault(0, "the power must be above 0 (1e-30 to 1e30 W)")
+        if not self.sources:
+            raise fault(self.run.line, "an incident field has no input power to set")
+        ratio = watts / self.reference_power_w
+        factor, old = math.sqrt(ratio), self.distribution
+        distribution = replace(
+            old,
+            currents=old.currents * factor,
+            segment_currents=old.segment_currents * factor,
+            segment_slopes=old.segment_slopes * factor,
+            patch_currents=old.patch_currents * factor,
+            load_loss=old.load_loss * ratio,
+        )
+        return replace(
+            self,
+            distribution=distribution,
+            sources=tuple(source.scaled(factor) for source in self.sources),
+            network_ports=tuple(port.scaled(factor) for port in self.network_ports),
+            reference_power_w=watts,
+            network_loss_w=self.network_loss_w * ratio,
+            fields=tuple(found.scaled(factor) for found in self.fields),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """All that a deck asks for."""
+
+    models: tuple[Model, ...] = field(repr=False)
+    runs: tuple[RunResult, ...] = field(repr=False)
+    _check: Callable[[], tuple[Problem, ...]] = field(repr=False)
+
+    @cached_property
+    def problems(self) -> tuple[Problem, ...]:
+        """Warnings and notes, from the deck, the model checks and the solves."""
+        return in_order([*self._check(), *(p for run in self.runs for p in run.problems)])
+
+    def at_power(self, watts: float) -> "Results":
+        return replace(self, runs=tuple(run.at_power(watts) for run in self.runs))

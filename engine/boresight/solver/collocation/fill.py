@@ -1,0 +1,265 @@
+"""Matrix entries between wires: minus the field at a segment's centre, times its length.
+
+Observers are taken 32 at a time, in the slots of one flat array, so that loops over them vectorise.
+`basis` is `Topology.first`, each entry's column in the output (-1 for none), and its shape.
+"""
+
+import math
+
+import numpy as np
+
+from boresight.compiled import inlined, kernel, subroutine
+from boresight.constants import ETA, Array
+from boresight.ground.fresnel import Mirror, specular
+from boresight.ground.lookup import dipole_field
+from boresight.numerics import RULE_SIZE, foot_on, gauss_rule, line_rule, phasor
+from boresight.solver.collocation import segment_field
+from boresight.solver.collocation.segment_field import Source, Three
+
+Basis = tuple[Array, Array, Array]
+
+LANES = 32
+# Slots. Those of complex numbers are followed by one for the imaginary part.
+_X, _Y, _Z, _RADIUS2, _ALONG, _RHO2, _AXIAL, _RADIAL = (LANES * n for n in range(8))
+_TANGENT, _ACROSS = LANES * 8, LANES * 11  # three slots each
+_WEIGHT, _ACROSS_WEIGHT, _INTEGRAL, _CONSTANT, _SINE, _COSINE = (
+    LANES * n for n in range(14, 26, 2)
+)
+_SIZE = LANES * 26
+_CLOSE = 5.2  # half lengths, within which Hermite's rule errs by more than 1e-7
+
+
+@inlined
+def _get(lanes: Array, at: int) -> complex:
+    return complex(lanes[at], lanes[at + LANES])
+
+
+@inlined
+def _put(lanes: Array, at: int, value: complex) -> None:
+    lanes[at], lanes[at + LANES] = value.real, value.imag
+
+
+@inlined
+def _add(lanes: Array, i: int, fields: Three, weight: complex) -> None:
+    _put(lanes, _CONSTANT + i, _get(lanes, _CONSTANT + i) + fields[0] * weight)
+    _put(lanes, _SINE + i, _get(lanes, _SINE + i) + fields[1] * weight)
+    _put(lanes, _COSINE + i, _get(lanes, _COSINE + i) + fields[2] * weight)
+
+
+@inlined
+def _place(lanes: Array, i: int) -> tuple[float, float, float, float]:
+    return lanes[_ALONG + i], lanes[_RHO2 + i], lanes[_AXIAL + i], lanes[_RADIAL + i]
+
+
+@subroutine
+def _locate(
+    lanes: Array, line: Array, flip: float, close2: float, lumped2: float
+) -> tuple[int, int]:
+    """Put the observers in the source's frame; count those that are close, and those lumped."""
+    cx, cy, cz, u, v, w = line[0], line[1], line[2], line[3], line[4], line[5]
+    close = lumped = 0
+    for i in range(LANES):
+        x, y, z = lanes[_X + i] - cx, lanes[_Y + i] - cy, flip * lanes[_Z + i] - cz
+        tx, ty = lanes[_TANGENT + i], lanes[_TANGENT + LANES + i]
+        tz = flip * lanes[_TANGENT + 2 * LANES + i]
+        along = x * u + y * v + z * w
+        x, y, z = x - along * u, y - along * v, z - along * w
+        rho2 = x * x + y * y + z * z + lanes[_RADIUS2 + i]
+        lanes[_ALONG + i], lanes[_RHO2 + i] = along, rho2
+        lanes[_AXIAL + i] = tx * u + ty * v + tz * w
+        lanes[_RADIAL + i] = (tx * x + ty * y + tz * z) / rho2
+        close += rho2 + along * along < close2
+        lumped += rho2 + along * along >= lumped2
+    return close, lumped
+
+
+@subroutine
+def _add_segment(
+    lanes: Array, line: Array, flip: float, source: Source, lumped2: float, extended: Array
+) -> None:
+    """Add the three fields of one segment, or of its image, times each lane's weight."""
+    k, half = source[0], source[1]
+    close2 = (_CLOSE * half) ** 2 if k * half < 0.6 else 1e200
+    close, lumped = _locate(lanes, line, flip, close2, lumped2)
+    if lumped:
+        moment = 2 * source[2] / k
+        for i in range(LANES):
+            along, rho2, axial, radial = _place(lanes, i)
+            field = segment_field.current_element(k, along, rho2, axial, radial)
+            field *= _get(lanes, _WEIGHT + i) * (rho2 + along * along >= lumped2)
+            _put(lanes, _CONSTANT + i, _get(lanes, _CONSTANT + i) + field * (2 * half))
+            _put(lanes, _COSINE + i, _get(lanes, _COSINE + i) + field * moment)
+    if lumped == LANES:
+        return
+    if len(extended):
+        for i in range(LANES):
+            along, rho2, axial, radial = _place(lanes, i)
+            if rho2 + along * along < lumped2:
+                ends = (extended[0], extended[1])
+                fields = segment_field.tube(source, line[7], ends, along, rho2, axial, radial)
+                _add(lanes, i, fields, _get(lanes, _WEIGHT + i))
+        return
+    for i in range(LANES if close else 0):
+        along, rho2 = lanes[_ALONG + i], lanes[_RHO2 + i]
+        if rho2 + along * along < close2 * 1.000001:
+            _put(lanes, _INTEGRAL + i, segment_field.green_integral(k, half, along, rho2))
+    for i in range(LANES):
+        along, rho2, axial, radial = _place(lanes, i)
+        squared, integral = rho2 + along * along, _get(lanes, _INTEGRAL + i)
+        known = (squared < close2) & (close > 0)
+        fields = segment_field.filament(source, along, rho2, axial, radial, known, integral)
+        _add(lanes, i, fields, _get(lanes, _WEIGHT + i) * (squared < lumped2))
+
+
+@inlined
+def _swap_directions(lanes: Array) -> None:
+    for i in range(3 * LANES):
+        lanes[_TANGENT + i], lanes[_ACROSS + i] = lanes[_ACROSS + i], lanes[_TANGENT + i]
+
+
+@subroutine
+def _add_image(
+    lanes: Array, line: Array, source: Source, lumped2: float, extended: Array, mirror: Mirror
+) -> None:
+    """Over soil, the field across the plane of incidence takes the other coefficient."""
+    if mirror[1] == 0:
+        for i in range(LANES):
+            _put(lanes, _WEIGHT + i, -mirror[0])
+        _add_segment(lanes, line, -1.0, source, lumped2, extended)
+        return
+    for i in range(LANES):
+        x, y, z = lanes[_X + i], lanes[_Y + i], lanes[_Z + i]
+        vertical, horizontal, px, py = specular(mirror, x, y, z, line[0], line[1], line[2])
+        lanes[_ACROSS + i], lanes[_ACROSS + LANES + i] = px, py
+        share = px * lanes[_TANGENT + i] + py * lanes[_TANGENT + LANES + i]
+        _put(lanes, _WEIGHT + i, -vertical)
+        _put(lanes, _ACROSS_WEIGHT + i, (vertical - horizontal) * share)
+    _add_segment(lanes, line, -1.0, source, lumped2, extended)
+    for i in range(LANES):
+        _put(lanes, _WEIGHT + i, _get(lanes, _ACROSS_WEIGHT + i))
+    _swap_directions(lanes)
+    _add_segment(lanes, line, -1.0, source, lumped2, extended)
+    _swap_directions(lanes)
+
+
+@inlined
+def _wanted(basis: Basis, segment: int) -> bool:
+    for entry in range(basis[0][segment], basis[0][segment + 1]):  # noqa: SIM110
+        if basis[1][entry] >= 0:
+            return True
+    return False
+
+
+@kernel
+def add_wires(
+    lines: Array,
+    rows: Array,
+    span: tuple[int, int],
+    basis: Basis,
+    k: float,
+    lumped_beyond: float,
+    extended: Array,
+    mirror: Mirror,
+    loads: Array,
+    out: Array,
+) -> None:
+    """Direct and image fields and loads, into `out` (columns, rows), for a span of `rows`.
+
+    `extended` is (segments, 2) for the extended kernel, and (segments, 0) without it.
+    """
+    first, columns, shapes = basis
+    lanes, sizes, turns = np.zeros(_SIZE), np.empty(LANES), np.empty(len(lines), np.complex128)
+    for j in range(len(lines)):
+        turns[j] = phasor(k * lines[j, 6])
+    for top in range(span[0], span[1], LANES):
+        count = min(LANES, span[1] - top)
+        for i in range(LANES):
+            row = rows[top + min(i, count - 1)]
+            for axis in range(3):
+                lanes[_X + LANES * axis + i] = lines[row, axis]
+                lanes[_TANGENT + LANES * axis + i] = lines[row, 3 + axis]
+            lanes[_RADIUS2 + i] = lines[row, 7] ** 2
+            sizes[i] = 2 * lines[row, 6] * ETA / (4 * math.pi * k)
+        for j in range(len(lines)):
+            if not _wanted(basis, j):
+                continue
+            source = (k, lines[j, 6], turns[j].imag, turns[j].real)
+            for i in range(6 * LANES):
+                lanes[_CONSTANT + i] = 0.0
+            for i in range(LANES):
+                _put(lanes, _WEIGHT + i, 1 + 0j)
+            _add_segment(lanes, lines[j], 1.0, source, lumped_beyond**2, extended[j])
+            if mirror[0] != 0:
+                _add_image(lanes, lines[j], source, lumped_beyond**2, extended[j], mirror)
+            for entry in range(first[j], first[j + 1]):
+                if columns[entry] >= 0:
+                    _scatter(lanes, sizes, shapes[entry], out[columns[entry], top : top + count])
+    for place in range(span[0], span[1]):
+        for entry in range(first[rows[place]], first[rows[place] + 1]):
+            if columns[entry] >= 0:
+                at_centre = shapes[entry, 0] + shapes[entry, 2]
+                out[columns[entry], place] += loads[rows[place]] * at_centre
+
+
+@inlined
+def _scatter(lanes: Array, sizes: Array, shape: Array, out: Array) -> None:
+    a, b, c = shape[0], shape[1], shape[2]
+    for i in range(len(out)):
+        field = a * _get(lanes, _CONSTANT + i) + b * _get(lanes, _SINE + i)
+        field += c * _get(lanes, _COSINE + i)
+        out[i] += complex(-field.imag * sizes[i], field.real * sizes[i])
+
+
+@inlined
+def _ground_rule(
+    half: float, along: float, aside: float, k: float, nodes: Array, weights: Array
+) -> int:
+    """The tabulated part is only as singular as 1/R from the image."""
+    squared = (along * along + aside) / (half * half)
+    if squared < 9:
+        return line_rule(half, along, math.sqrt(aside), 4 / (1 + 4 * k * half), nodes, weights)
+    if squared < 64 or k * half > 0.35:
+        return gauss_rule(min(4 + int(k * half), 16), half, nodes, weights)
+    return gauss_rule(1 if squared > 576 and k * half < 0.075 else 2, half, nodes, weights)
+
+
+@kernel
+def add_ground(
+    lines: Array,
+    rows: Array,
+    span: tuple[int, int],
+    basis: Basis,
+    k: float,
+    values: Array,
+    axes: Array,
+    out: Array,
+) -> None:
+    """What Sommerfeld's integrals add to the image."""
+    first, columns, shapes = basis
+    nodes, weights = np.empty(RULE_SIZE), np.empty(RULE_SIZE)
+    for j in range(len(lines)):
+        if not _wanted(basis, j):
+            continue
+        line = lines[j]
+        u, v, w, half = line[3], line[4], line[5], line[6]
+        mean_cosine = math.sin(k * half) / (k * half)
+        for place in range(span[0], span[1]):
+            row = rows[place]
+            point = (lines[row, 0], lines[row, 1], lines[row, 2])
+            along, aside = foot_on(line, point[0], point[1], point[2], -1.0)
+            count = _ground_rule(half, along, aside, k, nodes, weights)
+            constant = sine = cosine = 0j
+            for n in range(count):
+                s = nodes[n]
+                at = (line[0] + s * u, line[1] + s * v, line[2] + s * w)
+                x, y, z = dipole_field(values, axes, (False, False), False, point, at, (u, v, w))
+                field = (x * lines[row, 3] + y * lines[row, 4] + z * lines[row, 5]) * weights[n]
+                shape = phasor(k * s) if count > 1 else complex(mean_cosine)
+                constant += field
+                sine += field * shape.imag
+                cosine += field * shape.real
+            size = 2j * k * ETA * lines[row, 6]
+            for entry in range(first[j], first[j + 1]):
+                if columns[entry] >= 0:
+                    field = shapes[entry, 0] * constant + shapes[entry, 1] * sine
+                    out[columns[entry], place] += size * (field + shapes[entry, 2] * cosine)

@@ -1,0 +1,203 @@
+"""NEC-2's equations for one setup. There is an unknown for each segment, then two for each patch."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from boresight import parallel
+from boresight.constants import Array
+from boresight.fields.currents import Currents
+from boresight.fields.elements import Elements
+from boresight.fields.near_field import NEVER
+from boresight.geometry.symmetry import Mapping, Matcher, Symmetry, find_symmetry, intact_nodes
+from boresight.geometry.transforms import Transform
+from boresight.ground import sommerfeld
+from boresight.ground.fresnel import fresnel_mirror, plain_mirror
+from boresight.ground.tables import Coverage, SweptTables, Table
+from boresight.model.ground import GroundKind
+from boresight.model.loads import load_labels, segment_impedances
+from boresight.model.run import Setup
+from boresight.model.sources import Source
+from boresight.solver.collocation import fill
+from boresight.solver.collocation.basis import Topology
+from boresight.solver.collocation.surfaces import Surfaces
+from boresight.solver.system import Distribution, Fingerprints, IncidentField
+
+
+class Collocation:
+    name = "nec2"
+    revision = 1
+    reciprocal = False
+
+    def __init__(self, setup: Setup, tables: SweptTables) -> None:
+        structure = setup.structure
+        self.setup, self._tables, self._k = setup, tables, setup.k
+        self._key = (self.name, setup.earthed, setup.ground.present)
+        self._topology = structure.memo(self._key, lambda: Topology.of(setup))
+        self._wires = len(structure.segments)
+        self.size = self._wires + 2 * len(structure.patches)
+        self._shapes = self._topology.shapes(self._k)
+        self._loads = segment_impedances(setup.loads, structure.segments, self._k)
+        self._surfaces = Surfaces(setup, self._topology) if len(structure.patches) else None
+
+    @cached_property
+    def _table(self) -> Table:
+        def coverage() -> Coverage:
+            segments = self.setup.structure.segments
+            sources = segments.ends.reshape(-1, 3).copy()
+            sources[:, 2] *= ~segments.on_ground.ravel()
+            points = np.concatenate([sources, segments.ends.reshape(-1, 3)])
+            return Coverage.between(sommerfeld.ELECTRIC, (False, False), segments.centre, points)
+
+        covered = self.setup.structure.memo((self.name, "coverage"), coverage)
+        return self._tables.table(covered, self.setup.ground.soil, self._k)
+
+    def block(self, rows: Array, columns: Array) -> Array:
+        return self._block(rows, columns, self._shapes)
+
+    def _block(self, rows: Array, columns: Array, shapes: Array) -> Array:
+        setup, topology, k = self.setup, self._topology, self._k
+        place = np.full(self.size, -1)
+        place[columns] = np.arange(len(columns))
+        basis = (topology.first, place[topology.column], shapes)
+        out = np.zeros((len(columns), len(rows)), complex)
+        count = int(np.searchsorted(rows, self._wires)) if self._surfaces else len(rows)
+        extended = (
+            topology.extended_ends if setup.extended_kernel else np.empty((self._wires, 0), bool)
+        )
+        mirror, table, seconds = fresnel_mirror(setup.ground, k), None, 5e-9
+        if setup.ground.kind == GroundKind.SOMMERFELD and count:
+            mirror = plain_mirror(
+                sommerfeld.image_weight(k, setup.ground.soil.wavenumber(k), False)
+            )
+            table = self._table
+        if setup.ground.is_soil or setup.extended_kernel:
+            seconds = 8e-8
+        lumped = setup.lumped_beyond * setup.wavelength
+
+        def fill_rows(*span: int) -> None:
+            lines, rest = topology.lines, (span[0], span[1])
+            fill.add_wires(lines, rows, rest, basis, k, lumped, extended, mirror, self._loads, out)
+            if table:
+                fill.add_ground(lines, rows, rest, basis, k, table.values, table.axes, out)
+
+        parallel.for_ranges(
+            "Filling the matrix", fill_rows, count, seconds * len(columns), fill.LANES
+        )
+        if self._surfaces:
+            self._surfaces.add_to(out.T, rows, place, shapes)
+        return out.T
+
+    def _outline(self, wire_traits: Array) -> Fingerprints:
+        segments, surfaces = self.setup.structure.segments, self._surfaces
+        traits = np.column_stack([segments.radius, wire_traits])
+        wires = Fingerprints(segments.centre, segments.end - segments.start, traits)
+        if not surfaces:
+            return wires
+        sides = surfaces.sides[:, None]  # a patch is placed at the tip of its normal
+        patches = surfaces.centres + surfaces.normals * sides / 7, surfaces.tangents * sides
+        blank = np.zeros((len(sides), traits.shape[1]))
+        return Fingerprints(*map(np.concatenate, zip(wires, (*patches, blank), strict=True)))
+
+    def fingerprints(self) -> Fingerprints:
+        topology = self._topology
+        tails = np.diff(topology.first)
+        traits = [self._loads.real, self._loads.imag, tails, topology.end_kinds @ [1, 4]]
+        flags = np.zeros(self._wires)
+        if self.setup.extended_kernel:
+            flags = np.bincount(
+                topology.column, topology.extended_ends.sum(axis=1)[topology.segment]
+            )
+        return self._outline(np.column_stack([*traits, flags]))
+
+    def symmetry(self) -> Symmetry | None:
+        return self.setup.structure.memo((*self._key, self.setup.loads), self._find_symmetry)
+
+    def _find_symmetry(self) -> Symmetry | None:
+        structure, kinds = self.setup.structure, self._topology.end_kinds
+        traits = [load_labels(self.setup.loads, self._wires), (kinds**2).sum(axis=1)]
+        matcher = Matcher(*self._outline(np.column_stack(traits)))
+
+        def act(operation: Transform) -> Mapping:
+            mapping = matcher(operation)
+            if self._wires:  # a function reaches onto its neighbours, so they must go with it
+                whole = intact_nodes(structure.nodes, mapping)[1].all(axis=1)
+                mapping.image[: self._wires][~whole] = -1
+                for segment, _, patch in structure.joints:
+                    if (mapping.image[self._wires + 2 * patch :][:8] < 0).any():
+                        mapping.image[segment] = -1
+            return mapping
+
+        return find_symmetry(matcher.centres, self.size, self.setup.ground.present, act)
+
+    def gap_drives(self, segments: Sequence[int]) -> Array:
+        drives = np.zeros((self.size, len(segments)), complex, order="F")
+        drives[list(segments), np.arange(len(segments))] = 1
+        return drives
+
+    def gap_currents(self, segments: Sequence[int], solutions: Array) -> Array:
+        first, column = self._topology.first, self._topology.column
+        currents = np.empty((len(segments), solutions.shape[1]), complex)
+        for row, segment in enumerate(segments):
+            entries = slice(first[segment], first[segment + 1])
+            at_centre = self._shapes[entries, 0] + self._shapes[entries, 2]
+            currents[row] = at_centre @ solutions[column[entries]]
+        return currents
+
+    def incident_drive(self, field: IncidentField) -> Array:
+        segments, surfaces = self.setup.structure.segments, self._surfaces
+        parts = [(field(segments.centre, False) * (segments.end - segments.start)).sum(axis=1)]
+        if surfaces:
+            parts.append((field(surfaces.centres, True) * surfaces.testers).sum(axis=1))
+        return np.concatenate(parts)
+
+    def _slope_function(self, source: Source) -> tuple[Array, complex]:
+        """A function whose slope jumps at the source, and its amplitude, from the bicone's Z0."""
+        shapes = self._topology.shapes(self._k, source.segment)
+        _, sine, cosine = shapes[self._topology.first[source.segment]]
+        half, radius = self._topology.lines[source.segment, 6:]
+        slope = sine * math.cos(self._k * half) + cosine * math.sin(self._k * half)
+        return shapes, -1j * source.value / (60 * (math.log(2 * half / radius) - 1) * slope)
+
+    def _slope_coefficients(self, sources: Sequence[Source]) -> Array:
+        total = np.zeros((self._wires, 3), complex)
+        for source in sources:
+            shapes, amplitude = self._slope_function(source)
+            total += self._topology.combine(
+                shapes, amplitude * (np.arange(self._wires) == source.segment)
+            )
+        return total
+
+    def slope_drive(self, sources: Sequence[Source]) -> tuple[Array, Array]:
+        drive = np.zeros(self.size, complex)
+        for source in sources:
+            shapes, amplitude = self._slope_function(source)
+            drive -= (
+                amplitude
+                * self._block(np.arange(self.size), np.array([source.segment]), shapes)[:, 0]
+            )
+        return drive, self._slope_coefficients(sources) @ [1, 0, 1]
+
+    def distribution(self, solution: Array, slope_sources: Sequence[Source]) -> Distribution:
+        setup, k, lines = self.setup, self._k, self._topology.lines
+        coefficients = self._topology.combine(self._shapes, solution)
+        if slope_sources:
+            coefficients += self._slope_coefficients(slope_sources)
+        elements, densities = Elements(lines, coefficients, k, k), np.zeros((0, 3), complex)
+        if self._surfaces:
+            elements += self._surfaces.elements(solution[self._wires :])
+            densities = self._surfaces.densities(solution[self._wires :])
+        exact = setup.ground.kind == GroundKind.SOMMERFELD
+        lumped = NEVER if exact else setup.lumped_beyond * setup.wavelength
+        centres = coefficients[:, 0] + coefficients[:, 2]
+        angles = ((s.segment, k * lines[s.segment, 6]) for s in slope_sources)
+        return Distribution(
+            Currents(elements, k, setup.ground, setup.medium, lumped),
+            centres,
+            k * coefficients[:, 1],
+            densities,
+            float(np.vdot(centres, self._loads * centres).real) / 2,
+            tuple(complex(coefficients[i] @ [1, -math.sin(a), math.cos(a)]) for i, a in angles),
+        )

@@ -1,0 +1,1 @@
+"""The mixed-potential Galerkin method, for wires in the air and in the soil."""

@@ -1,0 +1,101 @@
+"""Dense LU factors by LAPACK; large ones in single precision, refined to double."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from boresight import limits, parallel, progress
+from boresight.constants import Array
+from boresight.problems import Refusal
+
+_THREADED = 350  # unknowns
+_SINGLE = 400
+_REFINED = 1e-10  # relative change at which refinement stops
+_SINGULAR = 1e-12  # smallest pivot over the median
+DOUBTFUL = 1e-8
+
+SINGULAR = (
+    "the matrix is singular, so the currents have no single value; look for wires that lie on "
+    "each other, loops far smaller than a wavelength, or networks that short a source"
+)
+
+
+@dataclass(eq=False)
+class Factors:
+    lu: Array
+    pivots: Array
+    matrix: Array | None = None  # kept while `lu` is in single precision
+
+    @classmethod
+    def of(cls, matrix: Array, right_sides: int | None = None) -> "Factors":
+        """`matrix` is in Fortran order, and is consumed. With no count of sides, precision is double."""
+        size = len(matrix)
+        progress.advance("Factoring the matrix", 0.0)
+        few = right_sides is not None and size >= _SINGLE + 60 * right_sides
+        with parallel.blas.threaded(size >= _THREADED), np.errstate(all="ignore"):
+            if few and limits.fits_in_memory(8.0 * size**2 + 2e8 * (size > 3000)):
+                lu, pivots, _ = lapack.cgetrf(_single(matrix), overwrite_a=True)
+                if (rough := cls(lu, pivots, matrix)).pivot_ratio > 1e-4:
+                    return rough
+                del rough, lu
+            lu, pivots, _ = lapack.zgetrf(matrix, overwrite_a=True)
+        factors = cls(lu, pivots)
+        if not factors.pivot_ratio > _SINGULAR:
+            raise Refusal(SINGULAR)
+        return factors
+
+    @property
+    def pivot_ratio(self) -> float:
+        """The smallest pivot over the median: a cheap sign of bad conditioning."""
+        pivots = np.sort(abs(self.lu.diagonal()))
+        if not len(pivots):
+            return 1.0
+        return (
+            float(pivots[0] / pivots[len(pivots) // 2])
+            if pivots[0] > 0 and pivots[-1] < np.inf
+            else 0.0
+        )
+
+    def solve(self, sides: Array) -> Array:
+        """`sides` is (size, count)."""
+        # scipy shifts the pivots in place during the call, so threads cannot share them.
+        pivots, size = self.pivots.copy(), len(self.lu)
+        if not sides.size:
+            return sides
+        with parallel.blas.threaded(size * size * sides.shape[1] > 2e7):
+            if self.matrix is None:
+                return lapack.zgetrs(self.lu, pivots, sides)[0]
+            solution, residual, last = np.zeros_like(sides, order="F"), sides, 2.0
+            while last > _REFINED:
+                scale = abs(residual).max(axis=0) + 1e-300
+                step = (
+                    lapack.cgetrs(self.lu, pivots, (residual / scale).astype(np.complex64))[0]
+                    * scale
+                )
+                solution += step
+                change = (abs(step).max(axis=0) / (abs(solution).max(axis=0) + 1e-300)).max()
+                if not change < 0.6 * last:
+                    break
+                # Each step shrinks the error by about the same ratio.
+                if last <= 1 and change * change / last < _REFINED or change == 0:
+                    return solution
+                last = change
+                residual = blas.zgemm(-1, self.matrix, solution, 1, sides)
+            else:
+                return solution
+        matrix, self.matrix, self.lu = self.matrix, None, np.zeros((0, 0))
+        exact = Factors.of(matrix)
+        self.lu, self.pivots = exact.lu, exact.pivots
+        return self.solve(sides)
+
+
+def _single(matrix: Array) -> Array:
+    copy = np.empty(matrix.shape, np.complex64, order="F")
+
+    def convert(first: int, last: int) -> None:
+        with np.errstate(all="ignore"):
+            copy[:, first:last] = matrix[:, first:last]
+
+    parallel.for_ranges("Factoring the matrix", convert, len(matrix), 2e-9 * len(matrix))
+    return copy

@@ -1,0 +1,130 @@
+"""From an explicit run to its currents."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from boresight.constants import Array
+from boresight.fields.incident import incident_field, reference_power
+from boresight.ground.tables import SweptTables
+from boresight.model.run import Run, Setup, SolverName
+from boresight.model.sources import SourceKind
+from boresight.problems import Problem, Refusal
+from boresight.solver import circuit, factorisation
+from boresight.solver.collocation.system import Collocation
+from boresight.solver.factorisation import Inverse, StoredFactors
+from boresight.solver.lu import DOUBTFUL, SINGULAR
+from boresight.solver.system import Distribution, System
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    run: Run
+    solver: str  # "nec2" or "galerkin"
+    route: str  # how the matrix was factored, in words
+    distribution: Distribution
+    sources: tuple[circuit.Port, ...]
+    network_ports: tuple[circuit.Port, ...]
+    couplings: tuple[circuit.Coupling, ...]
+    reference_power_w: float  # what gains are relative to: the input power, if there are sources
+    network_loss_w: float
+    problems: tuple[Problem, ...]
+
+
+def system_for(run: Run, solver: SolverName, tables: SweptTables) -> System:
+    if run.setup.solver(solver) == "nec2":
+        return Collocation(run.setup, tables)
+    from boresight.solver.galerkin.system import Galerkin
+
+    return Galerkin(run.setup, tables, run.ports)
+
+
+def conditions(setup: Setup) -> tuple[object, ...]:
+    """What entries depend on, besides the wires and loads themselves."""
+    ground = setup.ground if setup.ground.cliff is None else replace(setup.ground, cliff=None)
+    return setup.frequency_mhz, ground, setup.extended_kernel, setup.lumped_beyond, setup.medium
+
+
+class Solver:
+    """A factored system, which solves any excitation of it."""
+
+    def __init__(
+        self, system: System, stored: StoredFactors | None = None, use_symmetry: bool = True
+    ) -> None:
+        self._system, self._stored, self._use_symmetry = system, stored, use_symmetry
+        self._inverse: Inverse | None = None
+        self._route = ""
+
+    def _factor(self) -> Inverse:
+        system = self._system
+        if self._stored and (resumed := factorisation.resume(system, self._stored)):
+            self._route = "from the stored structure"
+            return resumed
+        symmetry = system.symmetry() if self._use_symmetry else None
+        self._route = f"in {len(symmetry.orbits)} sectors" if symmetry else "whole"
+        return factorisation.factor(system, symmetry)
+
+    def _drive(self, run: Run, fixed: Array, added: Array | None) -> circuit.Driven:
+        self._inverse = self._inverse or self._factor()
+        try:
+            return circuit.drive(run, self._system, self._inverse, fixed, added)
+        except Refusal as refusal:
+            # A core can be singular without its border, though the whole is not.
+            if str(refusal) != SINGULAR or self._route == "whole":
+                raise
+        self._inverse, self._stored, self._use_symmetry = None, None, False
+        return self._drive(run, fixed, added)
+
+    def solve(self, run: Run) -> Solution:
+        system, setup = self._system, run.setup
+        slopes = [source for source in run.sources if source.kind == SourceKind.SLOPE]
+        fixed, added = (
+            system.slope_drive(slopes) if slopes else (np.zeros(system.size, complex), None)
+        )
+        if run.incident:
+            fixed = system.incident_drive(
+                partial(incident_field, run.incident, setup.ground, setup.k)
+            )
+        driven = self._drive(run, fixed, added)
+        if not np.isfinite(driven.solution).all():
+            raise Refusal("the currents overflow; check the sizes of loads, sources and wires")
+        distribution = system.distribution(driven.solution, slopes)
+        ports = driven.sources | {
+            source.segment: circuit.port(run, source.segment, source.value, current)
+            for source, current in zip(slopes, distribution.slope_source_currents, strict=True)
+        }
+        in_order = sorted(run.sources, key=lambda source: source.kind == SourceKind.SLOPE)
+        sources = tuple(ports[source.segment] for source in in_order)
+        power = (
+            reference_power(run.incident, setup.k)
+            if run.incident
+            else sum(s.power_w for s in sources)
+        )
+        if not 1e-200 < power < 1e200:
+            raise Refusal(
+                f"the input power at {run.frequency_mhz:g} MHz comes out as {power:.3g} W, so the "
+                "solution is not physical; look for very short or overlapping segments, steps in "
+                "radius at the source, wires too near the ground, or a negative resistance"
+            )
+        return Solution(
+            run,
+            system.name,
+            self._route,
+            distribution,
+            sources,
+            driven.network_ports,
+            driven.couplings,
+            power,
+            driven.network_loss_w,
+            self._doubts(run),
+        )
+
+    def _doubts(self, run: Run) -> tuple[Problem, ...]:
+        if self._inverse is None or self._inverse.pivot_ratio > DOUBTFUL:
+            return ()
+        message = (
+            "the matrix is badly conditioned, so the results may be wrong; look for overlapping "
+            "wires, and for loops or segments far smaller than a wavelength"
+        )
+        return (Problem(run.line, message, "warning"),)

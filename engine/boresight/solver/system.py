@@ -1,0 +1,61 @@
+"""What a method of moments must offer. Factoring, networks and fields are shared."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from boresight.constants import Array
+from boresight.fields.currents import Currents
+from boresight.geometry.symmetry import Symmetry
+from boresight.model.run import Setup
+from boresight.model.sources import Source
+
+IncidentField = Callable[[Array, bool], Array]  # of points, and whether it is H that is wanted
+
+
+class Fingerprints(NamedTuple):
+    """Unknowns that agree in these have the same basis function and the same equation."""
+
+    centres: Array
+    vectors: Array
+    traits: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """What a solution vector means."""
+
+    currents: Currents
+    segment_currents: Array  # A, at centres
+    segment_slopes: Array  # A/m, at centres
+    patch_currents: Array  # (patches, 3), A/m
+    load_loss: float  # W
+    slope_source_currents: tuple[complex, ...] = ()
+
+
+class System(Protocol):
+    name: str
+    revision: int  # rises when entries change, which retires factors stored by older releases
+    reciprocal: bool  # the matrix equals its transpose
+    setup: Setup
+    size: int
+
+    def block(self, rows: Array, columns: Array) -> Array:
+        """Part of the matrix, in Fortran order. `rows` must rise."""
+
+    def symmetry(self) -> Symmetry | None: ...
+
+    def fingerprints(self) -> Fingerprints: ...
+
+    def gap_drives(self, segments: Sequence[int]) -> Array:
+        """(size, segments): the right-hand side for one volt across each."""
+
+    def gap_currents(self, segments: Sequence[int], solutions: Array) -> Array:
+        """(segments, solutions): amperes at their centres."""
+
+    def incident_drive(self, field: IncidentField) -> Array: ...
+
+    def slope_drive(self, sources: Sequence[Source]) -> tuple[Array, Array]:
+        """For EX 5: the right-hand side, and the current it adds at each segment's centre."""
+
+    def distribution(self, solution: Array, slope_sources: Sequence[Source]) -> Distribution: ...
