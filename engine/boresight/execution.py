@@ -1,10 +1,12 @@
 """Carrying out a deck: its stored structures, its runs in turn or side by side, and its files."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
-from itertools import groupby
+from itertools import chain, groupby
+from typing import TypeVar
 
 import numpy as np
 
@@ -23,6 +25,7 @@ from boresight.solver.solve import Solver, conditions, system_for
 
 SOLVERS = ("auto", "nec2", "galerkin")
 
+Outcome = TypeVar("Outcome")
 Kept = Mapping[StoredStructure, StoredFactors]
 
 _SIDE_BY_SIDE = 1200  # segments; larger models use all cores on one frequency at a time
@@ -51,17 +54,22 @@ def run(
             kept[stored] = _store(stored, solver)
             if write_files and stored.path:
                 notes += _write(deck, stored, kept[stored])
-        runs += solve_each(model.runs, solver, executor, kept)
-    results = Results(deck.models, tuple(runs), partial(_problems, deck, solver, notes))
+        points = sum(request.size for one in model.runs for request in one.requests)
+        with _on_line(model.runs[0].line if model.runs else 0):
+            size = len(model.runs) * (400.0 * len(model.structure) + 3000) + 50.0 * points
+            limits.require_memory(size, "holding the results")
+        solved = solve_each(model.runs, solver, _itself, executor, kept)
+        # Another process hands back copies of the runs.
+        runs += [
+            r if r.run is one else replace(r, run=one)
+            for r, one in zip(solved, model.runs, strict=True)
+        ]
+    results = Results(deck.models, tuple(runs), partial(check, deck, solver), tuple(notes))
     if power is not None:
         results = results.at_power(power)
     if write_files and deck.path:
         plot_file.write_all(results, deck.path.parent)
     return results
-
-
-def _problems(deck: Deck, solver: SolverName, notes: list[Problem]) -> tuple[Problem, ...]:
-    return (*check(deck, solver), *notes)
 
 
 def require_solvable(deck: Deck, solver: SolverName) -> None:
@@ -75,48 +83,55 @@ def require_solvable(deck: Deck, solver: SolverName) -> None:
         raise DeckError(*in_order(found))
 
 
+def require_supported(runs: Sequence[Run], solver: SolverName) -> None:
+    """For runs that no deck spelled out, such as a copy without losses."""
+    if found := [problem for one in runs for problem in run_refusals(one, solver)]:
+        raise DeckError(*in_order(found))
+
+
 def solve(one: Run, solver: SolverName = "auto") -> RunResult:
-    """A run that no deck spelled out, such as a copy without losses."""
-    if found := list(run_refusals(one, solver)):
-        raise DeckError(*found)
-    return _solve_chunk([one], solver)[0]
+    require_supported([one], solver)
+    return _solve_chunk([one], solver, _itself)[0]
+
+
+def _itself(result: RunResult) -> RunResult:
+    return result
 
 
 def solve_each(
     runs: Sequence[Run],
     solver: SolverName,
+    measure: Callable[[RunResult], Outcome],
     executor: Executor | None = None,
     kept: Kept | None = None,
-) -> Iterator[RunResult]:
-    """Yield results in order, as they are finished."""
+) -> Iterator[Outcome]:
+    """Yield `measure` of each result in order, as they are finished. It runs where they do."""
     if not runs:
         return
-    size = len(runs[0].setup.structure)
-    with _on_line(runs[0].line):
-        points = sum(request.size for one in runs for request in one.requests)
-        limits.require_memory(len(runs) * (400.0 * size + 3000) + 50.0 * points, "the results")
     groups = _groups(runs, solver)
     stage = f"Solving {len(groups):,} frequencies"
     if executor is not None and len(groups) > 1:
         step = -(-len(groups) // _CHUNKS)
-        chunks = [sum(groups[i : i + step], []) for i in range(0, len(groups), step)]
-        for results in parallel.each(stage, partial(_solve_chunk, solver=solver), chunks, executor):
-            yield from results
+        chunks = [list(chain(*groups[i : i + step])) for i in range(0, len(groups), step)]
+        remote = partial(_solve_chunk, solver=solver, measure=measure)
+        yield from chain.from_iterable(parallel.each(stage, remote, chunks, executor))
         return
-    tables = SweptTables([one.setup.k for one in runs] if runs[-1].setup.ground.is_soil else ())
-    work = partial(_solve_group, solver=solver, tables=tables, kept=kept or {})
+    tables = SweptTables([one.setup.k for one in runs if one.setup.ground.is_soil])
+
+    def work(group: list[Run]) -> list[Outcome]:
+        return list(map(measure, _solve_group(group, solver, tables, kept or {})))
+
     with parallel.blas.single():
         # The first goes alone, with all cores on what the others will share.
         yield from work(groups[0])
-        if size <= _SIDE_BY_SIDE:
-            for results in parallel.each(stage, work, groups[1:]):
-                yield from results
+        if len(runs[0].setup.structure) <= _SIDE_BY_SIDE:
+            yield from chain.from_iterable(parallel.each(stage, work, groups[1:]))
             return
         for done, group in enumerate(groups[1:], 1):
             progress.advance(stage, done / len(groups))
             with progress.muted():
-                results = work(group)
-            yield from results
+                outcomes = work(group)
+            yield from outcomes
 
 
 def _groups(runs: Sequence[Run], solver: SolverName) -> list[list[Run]]:
@@ -130,8 +145,10 @@ def _groups(runs: Sequence[Run], solver: SolverName) -> list[list[Run]]:
     return [list(group) for _, group in groupby(runs, matrix)]
 
 
-def _solve_chunk(runs: list[Run], solver: SolverName) -> list[RunResult]:
-    return list(solve_each(runs, solver))
+def _solve_chunk(
+    runs: list[Run], solver: SolverName, measure: Callable[[RunResult], Outcome]
+) -> list[Outcome]:
+    return list(solve_each(runs, solver, measure))
 
 
 @contextmanager

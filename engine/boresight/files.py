@@ -15,7 +15,7 @@ _DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 
 
 @contextmanager
-def replacing(path: Path | str) -> Iterator[BinaryIO]:
+def replacing(path: Path | str, durable: bool = True) -> Iterator[BinaryIO]:
     """A stream whose bytes take the place of `path` only once they are all written."""
     if Path(path).exists() and not Path(path).is_file():  # a pipe or terminal cannot be replaced
         with open(path, "wb") as stream:
@@ -27,7 +27,8 @@ def replacing(path: Path | str) -> Iterator[BinaryIO]:
         with open(draft, "xb") as stream:
             yield stream
             stream.flush()
-            os.fsync(stream.fileno())
+            if durable:
+                os.fsync(stream.fileno())
         if target.exists():
             shutil.copymode(target, draft)
         os.replace(draft, target)

@@ -8,12 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from boresight import limits, parallel
-from boresight.constants import LIGHT_SPEED, Array
+from boresight.constants import ETA, LIGHT_SPEED, Array
 from boresight.fields.far_field import far_field
 from boresight.fields.ground_wave import GroundWave, ground_wave
 from boresight.fields.near_field import NearField, near_field
 from boresight.fields.pattern import Pattern
-from boresight.constants import ETA
 from boresight.model.requests import GroundWaveRequest, NearFieldRequest, PatternRequest, Request
 from boresight.model.run import Model
 from boresight.problems import Problem, Refusal, fault, in_order
@@ -163,11 +162,17 @@ class Results:
     models: tuple[Model, ...] = field(repr=False)
     runs: tuple[RunResult, ...] = field(repr=False)
     _check: Callable[[], tuple[Problem, ...]] = field(repr=False)
+    _written: tuple[Problem, ...] = ()  # about files
+
+    @property
+    def solver_problems(self) -> tuple[Problem, ...]:
+        """The warnings that only solving could find."""
+        return in_order([*self._written, *(p for run in self.runs for p in run.problems)])
 
     @cached_property
     def problems(self) -> tuple[Problem, ...]:
-        """Warnings and notes, from the deck, the model checks and the solves."""
-        return in_order([*self._check(), *(p for run in self.runs for p in run.problems)])
+        """All warnings and notes: the deck's, the model checks' and the solver's."""
+        return in_order([*self._check(), *self.solver_problems])
 
     def at_power(self, watts: float) -> "Results":
         return replace(self, runs=tuple(run.at_power(watts) for run in self.runs))

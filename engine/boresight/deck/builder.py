@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +22,17 @@ _SMALLEST = 1e-12  # metres
 _LARGEST = 1e12
 
 
+@dataclass(frozen=True)
+class _Cell:
+    """What the last GR or GX repeated."""
+
+    segments: int = 0
+    size: int = -1  # of the structure that it made
+    line: int = 0
+    mirrored_in_z: bool = False
+    tilted: bool = False
+
+
 class Builder:
     """Cards act on the parts that they draw, and never on a stored structure before them."""
 
@@ -34,6 +46,15 @@ class Builder:
         self._patches = [Patches.none()]
         self._size = len(self._stored)
         self._cards: deque[Card] = deque()
+        self._cell = _Cell()
+
+    def symmetric_cell(self, grounded: bool) -> tuple[int, int] | None:
+        """The segments in NEC's symmetric cell, and the line that made it, if one still stands."""
+        cell, count = self._cell, len(self._parts[0])
+        if cell.size != self._size or len(self._stored) or (grounded and cell.tilted):
+            return None
+        segments = cell.segments * (2 if grounded and cell.mirrored_in_z else 1)
+        return (segments, cell.line) if 0 < segments < count else None
 
     def build(self, cards: Iterable[Card], end_line: int) -> Structure:
         self._cards = deque(cards)
@@ -247,6 +268,9 @@ class Builder:
         move = Transform(rotation(*card.values[2:5]), np.array(card.values[5:8]))
         part, step = segments[span], self._tag_step(card, copies or 1)
         whole = span.stop == len(segments)
+        self._cell = replace(self._cell, tilted=self._cell.tilted or bool(card[2] or card[3]))
+        if len(part) < len(segments):
+            self._cell = _Cell()
         if copies == 0:
             moved = move.segments(part, step)
             self._parts = [segments[: span.start], moved, segments[span.stop :]]
@@ -274,12 +298,13 @@ class Builder:
         limits.require_count(count * (len(segments) + len(sheets)), limits.SEGMENTS, "segments")
         turn = Transform(rotation(0, 0, 360 / count))
         self._repeat(segments, sheets, turn, self._tag_step(card, count - 1), count - 1)
+        self._cell = _Cell(len(segments), self._size, card.line)
 
     def _gx(self, card: Card) -> None:
         if not 0 <= card[1] <= 999:
             raise Refusal("the axes are three digits, such as 110")
         digits = f"{card.whole(1):03d}"
-        self._drawn()
+        cell = len(self._drawn()[0])
         step = self._tag_step(card, 7)
         for axis in (axis for axis in (2, 1, 0) if digits[axis] != "0"):
             segments, sheets = self._drawn()
@@ -292,6 +317,7 @@ class Builder:
                 )
             self._repeat(segments, sheets, Transform(reflection(axis)), step, 1)
             step *= 2
+        self._cell = _Cell(cell, self._size, card.line, digits[2] != "0")
 
     def _gs(self, card: Card) -> None:
         segments, sheets = self._drawn()

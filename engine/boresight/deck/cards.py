@@ -87,8 +87,8 @@ def _is_title(line: str, name: str) -> bool:
         return "=" not in line if name == "SY" else bool(_TITLE_LIKE.match(line))
     return (
         bool(_TITLE_LIKE.match(line))
-        or len(re.findall(r"[^\W\d]{3,}", line)) > len(re.findall(r"\d+", line))
-        and lexer.comment_start(line) == len(line)
+        or (len(re.findall(r"[^\W\d]{3,}", line)) > len(re.findall(r"\d+", line))
+        and lexer.comment_start(line) == len(line))
     )
 
 
@@ -176,6 +176,8 @@ def _evaluate(
             value = plain_value(plain[0]) if plain else evaluate(text, reading.values)
         except Refusal as refusal:
             raise Refusal(f"{label}: {refusal}") from None
+        if name in ("TL", "NT", "LD") and index > 3:  # 1e99 stands for a short or an open circuit
+            value = max(-limits.MAGNITUDE, min(value, limits.MAGNITUDE))
         if abs(value) > limits.MAGNITUDE:
             raise Refusal(f"{label} is too large; the limit is {limits.MAGNITUDE:g}")
         if plain and value % 1 and index < kind.integers and index not in percent and name != "Z0":

@@ -13,11 +13,11 @@ from boresight.deck.dialect import Dialect, Usage, detect, nec5_problems
 from boresight.deck.program import Program
 from boresight.deck.stores import Stores
 from boresight.deck.tags import Tags
-from boresight.deck.text import plain_line_ends, read_text, require_size
 from boresight.model.checks import model_problems
 from boresight.model.run import Model, Run, Setup, SolverName
 from boresight.model.support import refusals
 from boresight.problems import DeckError, Problem, Refusal, errors, fault, in_order
+from boresight.text import plain_line_ends, read_text, require_size
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,6 +163,7 @@ def _read_model(
         earthed = setup.earthed or stored.setup.earthed
         setup = replace(stored.setup, structure=structure, earthed=earthed, stored=stored)
     program = Program(setup, Tags(structure.segments, builder.renumbered), usage, stores, path)
+    program.cell = builder.symmetric_cell(grounded=end[0] != 0)
     program.follow(control, cards[-1].line)
     # A wire that could not be drawn takes its tag with it, which is no fault of other cards.
     problems += [p for p in program.problems if sound or " names " not in p.message]

@@ -33,7 +33,7 @@ NAME = r"[^\W\d]\w*"
 PLAIN_NUMBER = re.compile(rf"[-+]?{NUMBER}")
 _TOKEN = re.compile(rf"\s*(?:({NUMBER})|({NAME})(\s*\()?|#(\d+)|(\S))")
 
-# Precedence, operands and function. A unit binds to the number before it.
+# Precedence, operands and function. A unit multiplies, so 1/2in is half an inch.
 _OPERATORS: dict[str, tuple[int, int, Callable[..., float]]] = {
     "+": (1, 2, operator.add),
     "-": (1, 2, operator.sub),
@@ -111,6 +111,7 @@ class _Evaluation:
         _, name, call, _, sign = token.groups()
         word = (name or sign or "").lower()
         if word in UNITS and not call:
+            self._reduce(_OPERATORS["*"][0])
             self._push(self._values.pop() * self._look_up(word))
             return True
         if word == ")":

@@ -14,7 +14,7 @@ from boresight.deck.stores import Stores
 from boresight.deck.tags import Tags
 from boresight.files import plain_name
 from boresight.model.ground import Ground, GroundKind
-from boresight.model.loads import Load, LoadKind
+from boresight.model.loads import Load, LoadKind, load_labels
 from boresight.model.networks import Network, TransmissionLine
 from boresight.model.requests import Listing, PatternRequest, PlotFile, Request, Steps
 from boresight.model.run import Run, Setup, StoredStructure
@@ -35,6 +35,7 @@ class Program:
         self.runs: list[Run] = []
         self.stored: list[StoredStructure] = []
         self.problems: list[Problem] = []
+        self.cell: tuple[int, int] | None = None  # see `Builder.symmetric_cell`
         self._setup, self._tags, self._usage = setup, tags, usage
         self._stores, self._path = stores, path
         self._frequencies = [setup.frequency_mhz]
@@ -253,9 +254,30 @@ class Program:
             return replace(ground, cliff=cliff)
         return ground
 
+    def _repeated_loads(self) -> list[Load]:
+        """NEC gives every copy that GR or GX made the loads of the first."""
+        if not self.cell:
+            return self._loads
+        (size, line), count = self.cell, len(self._setup.structure.segments)
+        starts = np.arange(0, count, size)[:, None]
+        repeated = [
+            replace(load, segments=(starts + load.segments[load.segments < size]).ravel())
+            for load in self._loads
+        ]
+        changed = abs(load_labels(repeated, count) - load_labels(self._loads, count)) > 1e-9
+        if not changed.any():
+            return self._loads
+        message = (
+            f"as in NEC-2, every copy that line {line} makes takes the loads of the first, and no "
+            "others; to load them differently, make the copies with GM"
+        )
+        at_fault = next(load for load in self._loads if len(load.segments) < count)
+        self._say(at_fault.line, message)
+        return [load for load in repeated if len(load.segments)]
+
     def _current_setup(self) -> Setup:
         kept = self._setup.stored.setup.loads if self._setup.stored else ()
-        loads = (*kept, *self._loads, *self._sheaths)
+        loads = (*kept, *self._repeated_loads(), *self._sheaths)
         mhz = self._frequencies[0]
         return replace(self._setup, frequency_mhz=mhz, ground=self._ground(), loads=loads)
 

@@ -5,11 +5,11 @@ from itertools import islice
 from pathlib import Path
 
 from boresight.deck.cards import Card
-from boresight.deck.text import decode
 from boresight.files import plain_name
 from boresight.formats import greens
 from boresight.model.run import Setup, StoredStructure
 from boresight.problems import Refusal
+from boresight.text import decode
 
 _UNNAMED = "structure"
 

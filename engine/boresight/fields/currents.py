@@ -16,6 +16,7 @@ class Currents:
     k: float  # in free space
     ground: Ground  # as the solver took it
     medium: Medium
+    exact: bool = False  # False follows NEC-2: Norton's ground wave, and no field inside the soil
     lumped_beyond: float = 1e100  # metres past which the solver took a wire as a point
 
     def __mul__(self, factor: complex) -> "Currents":

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from boresight import parallel
-from boresight.constants import ETA, Array
+from boresight.constants import DEGREE, ETA, Array
 from boresight.fields import far_kernels
 from boresight.fields.currents import Currents
 from boresight.ground import fresnel
@@ -18,7 +18,7 @@ HORIZON = -2e-4  # cos(theta) below which a direction is under the ground
 
 def far_field(currents: Currents, ground: Ground, theta_deg: Array, phi_deg: Array) -> Array:
     """(2, phi, theta): r E_theta and r E_phi in volts, without exp(-jkr)."""
-    theta, phi = np.radians(theta_deg), np.radians(phi_deg)
+    theta, phi = DEGREE * theta_deg, DEGREE * phi_deg
     k = currents.medium.wavenumber(currents.k).real
     cos, sin = np.cos(theta), np.sin(theta)
     out = np.zeros((2, len(phi), len(theta)), complex)

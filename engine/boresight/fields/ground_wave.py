@@ -9,6 +9,7 @@ from boresight.constants import Array
 from boresight.fields.currents import Currents
 from boresight.fields.far_field import far_field
 from boresight.fields.near_field import field_at
+from boresight.ground import norton
 from boresight.model.ground import Ground, GroundKind
 from boresight.model.requests import GroundWaveRequest
 
@@ -39,14 +40,18 @@ def wave_at(currents: Currents, distances: Array, heights: Array, phi_deg: Array
     ground, theta = currents.ground, np.arctan2(distances, heights)
     if ground.kind in (GroundKind.FREE, GroundKind.PERFECT):
         # No surface wave; NEC gives the far-field formula at that range.
-        r, k = np.hypot(distances, heights), currents.medium.wavenumber(currents.k)
+        r, local = np.hypot(distances, heights), currents.medium.wavenumber(currents.k)
         space = far_field(currents, Ground(ground.kind), np.degrees(theta), phi_deg)
-        return np.concatenate([space * np.exp(-1j * k * r) / r, np.zeros_like(space[:1])])
+        return np.concatenate([space * np.exp(-1j * local * r) / r, np.zeros_like(space[:1])])
     phi = np.radians(phi_deg)[:, None]
     cos, sin = np.cos(phi), np.sin(phi)
     points = np.stack(np.broadcast_arrays(distances * cos, distances * sin, heights), axis=-1)
-    exact = replace(currents, ground=Ground(GroundKind.SOMMERFELD, ground.soil))
-    x, y, z = np.moveaxis(field_at(exact, points.reshape(-1, 3)).reshape(points.shape), -1, 0)
+    over_soil = replace(currents, ground=Ground(GroundKind.SOMMERFELD, ground.soil))
+    k = currents.k
+    asymptotic = not currents.exact and norton.holds(k, ground.soil.wavenumber(k))
+    asymptotic &= bool(k * distances.min() >= 2 * np.pi * norton.BEYOND)
+    field = field_at(over_soil, points.reshape(-1, 3), asymptotic=asymptotic)
+    x, y, z = np.moveaxis(field.reshape(points.shape), -1, 0)
     outward = x * cos + y * sin
     down, radial = (
         outward * np.cos(theta) - z * np.sin(theta),

@@ -29,10 +29,14 @@ def incident_field(
 
 
 def reference_power(source: PlaneWave | CurrentElement, k: float) -> float:
-    """Watts that gains are relative to. For a plane wave, gain is then cross-section / lambda^2."""
+    """Watts that gains are relative to. For a plane wave, gain is then cross-section / lambda^2.
+
+    For an element it is NEC-2's figure: the element's own power, times (lambda / 1 m)^4.
+    """
+    wavelength = 2 * math.pi / k
     if isinstance(source, PlaneWave):
-        return (1 + source.axial_ratio**2) * (2 * math.pi / k) ** 2 / (2 * ETA)
-    return ETA * (k * source.moment) ** 2 / (12 * math.pi)
+        return (1 + source.axial_ratio**2) * wavelength**2 / (2 * ETA)
+    return ETA * math.pi / 3 * (source.moment * wavelength) ** 2
 
 
 def _plane_wave(wave: PlaneWave, ground: Ground, k: float, points: Array, magnetic: bool) -> Array:

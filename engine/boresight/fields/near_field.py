@@ -47,39 +47,38 @@ def near_field(currents: Currents, request: NearFieldRequest) -> NearField:
     return NearField(request, points, field_at(currents, points, request.magnetic))
 
 
-def field_at(currents: Currents, points: Array, magnetic: bool = False) -> Array:
-    """(n, 3) in V/m or A/m. Under a ground other than Sommerfeld's it is 0."""
-    ground, k = currents.ground, currents.k
+def field_at(
+    currents: Currents, points: Array, magnetic: bool = False, asymptotic: bool = False
+) -> Array:
+    """(n, 3) in V/m or A/m.
+
+    Below the surface, currents that are not `exact` give what NEC-2 does: the formulas for air
+    carried on, as far as they have a value.
+    """
+    ground, k, elements = currents.ground, currents.k, currents.elements
     probes = np.column_stack([points, np.zeros(len(points))])
-    parallel.for_ranges(
-        _STAGE,
-        lambda first, last: near_kernels.mark_inside_wires(
-            probes[first:last], currents.elements.lines
-        ),
-        len(probes),
-        3e-9 * len(currents.elements),
-    )
+
+    def mark(first: int, last: int) -> None:
+        near_kernels.mark_inside_wires(probes[first:last], elements.lines)
+
+    parallel.for_ranges(_STAGE, mark, len(probes), 3e-9 * len(elements))
     below = (points[:, 2] < _SURFACE) & ground.present
-    field = np.zeros((len(points), 3), complex)
     if ground.kind != GroundKind.SOMMERFELD:
         medium, lumped = (
             currents.medium.wavenumber(k),
             NEVER if magnetic else currents.lumped_beyond,
         )
-        field[~below] = radiated(
-            currents.elements,
-            probes[~below],
-            k,
-            magnetic,
-            fresnel_mirror(ground, k),
-            medium,
-            lumped,
-        )[:, 0]
-        return field
-    for in_soil, chosen in ((False, ~below), (True, below)):
-        for from_soil, elements in currents.by_medium if chosen.any() else ():
+        field = radiated(elements, probes, k, magnetic, fresnel_mirror(ground, k), medium, lumped)
+        return field[:, 0] * ~(below & currents.exact)[:, None]
+    observers = {False: ~below, True: below}
+    if not currents.exact:
+        observers = {False: ~below | (points[:, 2] + elements.ends[:, 2].min() > 0)}
+    field = np.zeros((len(points), 3), complex)
+    for in_soil, chosen in observers.items():
+        for from_soil, part in currents.by_medium if chosen.any() else ():
+            soils = (in_soil, from_soil)
             field[chosen] += _half_space(
-                currents, elements, probes[chosen], magnetic, (in_soil, from_soil)
+                currents, part, probes[chosen], magnetic, soils, asymptotic
             )
     return field
 
@@ -116,7 +115,12 @@ def radiated(
 
 
 def _half_space(
-    currents: Currents, elements: Elements, probes: Array, magnetic: bool, soils: tuple[bool, bool]
+    currents: Currents,
+    elements: Elements,
+    probes: Array,
+    magnetic: bool,
+    soils: tuple[bool, bool],
+    asymptotic: bool,
 ) -> Array:
     k, soil = currents.k, currents.ground.soil
     kind = sommerfeld.MAGNETIC if magnetic else sommerfeld.ELECTRIC
@@ -126,7 +130,7 @@ def _half_space(
         coverage = Coverage.between(
             kind, soils, probes, elements.ends, (radius, radius), _TABLE_STEP
         )
-    values, axes = tabulate(coverage, soil, k)
+    values, axes = tabulate(replace(coverage, asymptotic=asymptotic), soil, k)
     out = np.zeros((len(probes), 1, 3), complex)
 
     def fill(first: int, last: int) -> None:

@@ -12,8 +12,16 @@ from boresight.compiled import inlined, kernel, subroutine
 from boresight.constants import Array
 from boresight.ground.fresnel import Mirror, specular
 from boresight.ground.lookup import Vector, dipole_field
-from boresight.numerics import RULE_SIZE, foot_on, gauss_rule, inverse, line_rule, phasor, wave
-from boresight.numerics import wave_order
+from boresight.numerics import (
+    RULE_SIZE,
+    foot_on,
+    gauss_rule,
+    inverse,
+    line_rule,
+    phasor,
+    wave,
+    wave_order,
+)
 
 Field = tuple[complex, complex, complex]
 

@@ -140,14 +140,14 @@ def read_setup(path: Path, line: int) -> Setup:
             raise ValueError
         return Setup(
             structure,
-            ground=_ground(header["ground"]),
+            ground=ground_from(header["ground"]),
             medium=Medium(**header["medium"]),
             loads=tuple(loads),
             **{name: header[name] for name in _NUMBERS},
         )
 
 
-def _ground(saved: dict[str, Any]) -> Ground:
+def ground_from(saved: dict[str, Any]) -> Ground:
     screen, cliff = saved["screen"], saved["cliff"]
     return Ground(
         GroundKind(saved["kind"]),

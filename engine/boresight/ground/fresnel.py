@@ -65,7 +65,7 @@ def specular(
     mirror: Mirror, x: float, y: float, z: float, sx: float, sy: float, sz: float
 ) -> tuple[complex, complex, float, float]:
     """Both coefficients between a point and a source, and the normal to the plane of incidence."""
-    dx, dy, rise = x - sx, y - sy, max(z + sz, 1e-300)
+    dx, dy, rise = x - sx, y - sy, z + sz or 1e-300
     level = math.sqrt(dx * dx + dy * dy)
     ratio = mirror[1]
     if mirror[2] > 0:
@@ -73,7 +73,7 @@ def specular(
         distance = math.sqrt(bx * bx + by * by + mirror[4] ** 2)
         if distance <= mirror[2]:
             ratio = screened_ratio(mirror, distance)
-    if level <= 1e-9 * rise:
+    if level <= 1e-9 * abs(rise):
         vertical, horizontal = coefficients(ratio, 1.0)
         return vertical, horizontal, 0.0, 0.0
     vertical, horizontal = coefficients(ratio, rise / math.sqrt(level * level + rise * rise))

@@ -64,7 +64,7 @@ def interpolate(
 @inlined
 def paths(soils: tuple[bool, bool], z: float, source_z: float) -> tuple[float, float]:
     """The vertical paths through air and soil."""
-    z_air = (0.0 if soils[0] else abs(z)) + (0.0 if soils[1] else abs(source_z))
+    z_air = max((0.0 if soils[0] else z) + (0.0 if soils[1] else source_z), 0.0)
     return z_air, (abs(z) if soils[0] else 0.0) + (abs(source_z) if soils[1] else 0.0)
 
 

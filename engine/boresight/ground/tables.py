@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.polynomial import chebyshev
 
 from boresight import limits, parallel
 from boresight.constants import Array
-from boresight.ground import sommerfeld
+from boresight.ground import norton, sommerfeld
 from boresight.model.ground import Medium
 from boresight.problems import Refusal
 
@@ -35,6 +35,7 @@ class Coverage:
     z_air: Span
     z_soil: Span
     step: float
+    asymptotic: bool = False  # by Norton's formulas, for the electric field in air
 
     @classmethod
     def between(
@@ -49,13 +50,20 @@ class Coverage:
         """For all pairs of two sets of points, with `radii` added to rho in quadrature."""
         heights = np.zeros((2, 2))
         for in_soil, points in zip(soils, (observers, sources), strict=True):
-            heights[int(in_soil)] += abs(points[:, 2]).min(), abs(points[:, 2]).max()
+            z = -points[:, 2] if in_soil else points[:, 2]
+            heights[int(in_soil)] += z.min(), z.max()
+        heights = np.maximum(heights, 0)
         middle = (sources[:, :2].min(axis=0) + sources[:, :2].max(axis=0)) / 2
         near, spread = (np.hypot(*(points[:, :2] - middle).T) for points in (observers, sources))
         least = max(near.min() - spread.max(), radii[0], 1e-6 * heights[:, 0].sum(), 1e-12)
         most = max(math.hypot(near.max() + spread.max(), radii[1]), least)
         air, soil = ((float(low), float(high)) for low, high in heights)
         return cls(kind, soils, (float(least), most), air, soil, step or STEP)
+
+    def within(self, distance: float) -> "Coverage":
+        """Only for paths up to that length, between points in the air."""
+        rho, z_air = ((low, max(low, min(high, distance))) for low, high in (self.rho, self.z_air))
+        return replace(self, rho=rho, z_air=z_air)
 
     @property
     def extra_power(self) -> int:
@@ -72,6 +80,9 @@ class Table(NamedTuple):
     # A row for rho, z_air and z_soil: low, shift, rate, reach, first u, 1 / step.
     # Then k1, 1 / |k2| and the extra power.
     axes: Array
+
+
+NO_TABLE = Table(np.zeros((1, 1, 1, 4), complex), np.zeros((4, 6)))
 
 
 def _axis(span: Span, shift: float, rate: float, reach: float, step: float) -> tuple[Array, Array]:
@@ -99,7 +110,7 @@ def _axis(span: Span, shift: float, rate: float, reach: float, step: float) -> t
 
 def _grid(coverage: Coverage, k1: float, k2: complex) -> tuple[list[Array], Array]:
     rho, z_air, z_soil = coverage.rho, coverage.z_air, coverage.z_soil
-    if k1 * max(rho[1], z_air[1]) > 2 * math.pi * LONGEST_PATH:
+    if not coverage.asymptotic and k1 * max(rho[1], z_air[1]) > 2 * math.pi * LONGEST_PATH:
         raise Refusal(f"a path over Sommerfeld ground is limited to {LONGEST_PATH:,} wavelengths")
     nearest = math.hypot(rho[0], z_air[0] + z_soil[0])
     reach = min(8 / max(-k2.imag, 1e-300), 1e15)  # by then the soil's own wave has died
@@ -109,6 +120,8 @@ def _grid(coverage: Coverage, k1: float, k2: complex) -> tuple[list[Array], Arra
     felt = ((k2**2 - k1**2) ** 0.5).real * z_air[0] - k2.imag * rho[0] < 10
     rate = abs(k2) if any(coverage.soils) else abs(k2 - k1)
     shift = 0.5 * min(nearest, 1 / abs(k2))
+    if coverage.asymptotic:
+        nearest, shift, felt = max(nearest, math.pi / k1), 0.5 / k1, False
     axes = [
         _axis(rho, 0.5 * nearest, rate * felt, reach, coverage.step),
         _axis(z_air, shift, 0.0, 1.0, coverage.step),
@@ -118,8 +131,11 @@ def _grid(coverage: Coverage, k1: float, k2: complex) -> tuple[list[Array], Arra
     return [nodes for nodes, _ in axes], np.array([*(row for _, row in axes), last])
 
 
-def _values(coverage: Coverage, nodes: list[Array], axes: Array, k1: float, k2: complex) -> Array:
+def _integrals(coverage: Coverage, nodes: list[Array], k1: float, k2: complex) -> Array:
+    """(z_soil, z_air, rho, component)"""
     rho, z_air, z_soil = nodes
+    if coverage.asymptotic:
+        return norton.remainder(k1, k2, rho, z_air[:, None])[None]
     parts = 5 if coverage.extra_power == 2 else 4
     limits.require_memory(48.0 * parts * math.prod(map(len, nodes)), "the ground table")
     radians = float((rho * np.where(-k2.imag * rho > 40, 2 * k1, abs(k2) + k1)).sum())
@@ -135,10 +151,15 @@ def _values(coverage: Coverage, nodes: list[Array], axes: Array, k1: float, k2: 
 
     seconds = (300 + radians / len(rho)) * (2e-7 + 1e-8 * len(z_air) * len(z_soil))
     parallel.for_ranges("Tabulating the ground", fill, len(rho), seconds)
+    return raw.transpose(1, 2, 0, 3)
+
+
+def _values(coverage: Coverage, nodes: list[Array], axes: Array, k1: float, k2: complex) -> Array:
+    rho, z_air, z_soil = nodes
     distance = np.hypot(rho, z_air[:, None] + z_soil[:, None, None])
     weight = distance * (distance / (distance + axes[3, 1])) ** coverage.extra_power
     weight = weight * np.exp(1j * k1 * np.hypot(rho, z_air[:, None]))
-    return np.ascontiguousarray(raw.transpose(1, 2, 0, 3) * weight[..., None])
+    return np.ascontiguousarray(_integrals(coverage, nodes, k1, k2) * weight[..., None])
 
 
 def tabulate(coverage: Coverage, soil: Medium, k: float) -> Table:

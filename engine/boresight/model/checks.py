@@ -107,11 +107,11 @@ def _run_problems(run: Run, solver: SolverName) -> Iterator[Problem]:
     for request in run.requests:
         message = ""
         if isinstance(request, NearFieldRequest):
-            exact = setup.ground.kind == GroundKind.SOMMERFELD or (
-                galerkin and setup.ground.is_soil
-            )
-            if setup.ground.present and not exact and request.lowest < -1e-9:
-                message = "the field below the surface needs GN 2, and is listed as 0"
+            if setup.ground.present and not galerkin and request.lowest < -1e-9:
+                message = (
+                    "some points are below the ground, where NEC-2's method lists a field that is "
+                    "not the real one; raise them, or use the Galerkin solver"
+                )
         elif setup.medium.conductivity:
             message = "a lossy medium has no far field, so RP is left out; use NE"
         elif isinstance(request, GroundWaveRequest) and request.distance < setup.wavelength:

@@ -109,11 +109,13 @@ class Run:
         return next(asked, self.setup.ground)
 
     def bare(self) -> "Run":
-        """The same solve, with no fields or files asked for."""
-        return replace(self, requests=(), coupled=(), listing=Listing())
+        """The same solve, with no fields or files asked for. Its pattern keeps any cliff."""
+        ground = self.pattern_ground
+        setup = self.setup if ground is self.setup.ground else replace(self.setup, ground=ground)
+        return replace(self, setup=setup, requests=(), coupled=(), listing=Listing())
 
     def at(self, frequency_mhz: float) -> "Run":
-        return replace(self, setup=replace(self.setup, frequency_mhz=frequency_mhz))
+        return replace(self, setup=replace(self.setup, frequency_mhz=float(frequency_mhz)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -78,7 +78,7 @@ class Factors:
                 if not change < 0.6 * last:
                     break
                 # Each step shrinks the error by about the same ratio.
-                if last <= 1 and change * change / last < _REFINED or change == 0:
+                if (last <= 1 and change * change / last < _REFINED) or change == 0:
                     return solution
                 last = change
                 residual = blas.zgemm(-1, self.matrix, solution, 1, sides)

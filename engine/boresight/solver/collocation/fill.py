@@ -232,9 +232,11 @@ def add_ground(
     k: float,
     values: Array,
     axes: Array,
+    distances: tuple[float, float],
+    as_points: bool,
     out: Array,
 ) -> None:
-    """What Sommerfeld's integrals add to the image."""
+    """What a table adds to the image, for the pairs within `distances` of it."""
     first, columns, shapes = basis
     nodes, weights = np.empty(RULE_SIZE), np.empty(RULE_SIZE)
     for j in range(len(lines)):
@@ -247,7 +249,13 @@ def add_ground(
             row = rows[place]
             point = (lines[row, 0], lines[row, 1], lines[row, 2])
             along, aside = foot_on(line, point[0], point[1], point[2], -1.0)
-            count = _ground_rule(half, along, aside, k, nodes, weights)
+            if not distances[0] ** 2 <= along * along + aside < distances[1] ** 2:
+                continue
+            count = (
+                _ground_rule(half, along, aside, k, nodes, weights)
+                if not as_points
+                else gauss_rule(1, half, nodes, weights)
+            )
             constant = sine = cosine = 0j
             for n in range(count):
                 s = nodes[n]

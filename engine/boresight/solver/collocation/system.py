@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,7 @@ from boresight.fields.elements import Elements
 from boresight.fields.near_field import NEVER
 from boresight.geometry.symmetry import Mapping, Matcher, Symmetry, find_symmetry, intact_nodes
 from boresight.geometry.transforms import Transform
-from boresight.ground import sommerfeld
+from boresight.ground import norton, sommerfeld
 from boresight.ground.fresnel import fresnel_mirror, plain_mirror
 from boresight.ground.tables import Coverage, SweptTables, Table
 from boresight.model.ground import GroundKind
@@ -43,16 +44,31 @@ class Collocation:
         self._surfaces = Surfaces(setup, self._topology) if len(structure.patches) else None
 
     @cached_property
-    def _table(self) -> Table:
-        def coverage() -> Coverage:
-            segments = self.setup.structure.segments
-            sources = segments.ends.reshape(-1, 3).copy()
-            sources[:, 2] *= ~segments.on_ground.ravel()
-            points = np.concatenate([sources, segments.ends.reshape(-1, 3)])
-            return Coverage.between(sommerfeld.ELECTRIC, (False, False), segments.centre, points)
+    def _ground_tables(self) -> list[tuple[Table, tuple[float, float], bool]]:
+        """Each with the distances from the image that it serves, and whether it is Norton's."""
+        setup, k, segments = self.setup, self._k, self.setup.structure.segments
+        if setup.ground.kind != GroundKind.SOMMERFELD or not self._wires:
+            return []
 
-        covered = self.setup.structure.memo((self.name, "coverage"), coverage)
-        return self._tables.table(covered, self.setup.ground.soil, self._k)
+        def cover() -> Coverage:
+            ends = segments.ends.reshape(-1, 3)
+            return Coverage.between(sommerfeld.ELECTRIC, (False, False), segments.centre, ends)
+
+        whole, soil = setup.structure.memo((self.name, "coverage"), cover), setup.ground.soil
+        border = norton.BEYOND * setup.wavelength
+        if (
+            not norton.holds(k, soil.wavenumber(k))
+            or math.hypot(whole.rho[1], whole.z_air[1]) < border
+        ):
+            return [(self._tables.table(whole, soil, k), (0.0, NEVER), False)]
+        tables = [
+            (self._tables.table(replace(whole, asymptotic=True), soil, k), (border, NEVER), True)
+        ]
+        if whole.z_air[0] < border:
+            # Rounded up to a power of 2, so that the frequencies of a sweep ask for the same.
+            inner = whole.within(2 ** math.ceil(math.log2(border + segments.length.max())))
+            tables.append((self._tables.table(inner, soil, k), (0.0, border), False))
+        return tables
 
     def block(self, rows: Array, columns: Array) -> Array:
         return self._block(rows, columns, self._shapes)
@@ -67,12 +83,11 @@ class Collocation:
         extended = (
             topology.extended_ends if setup.extended_kernel else np.empty((self._wires, 0), bool)
         )
-        mirror, table, seconds = fresnel_mirror(setup.ground, k), None, 5e-9
-        if setup.ground.kind == GroundKind.SOMMERFELD and count:
+        mirror, tables, seconds = fresnel_mirror(setup.ground, k), self._ground_tables, 5e-9
+        if tables:
             mirror = plain_mirror(
                 sommerfeld.image_weight(k, setup.ground.soil.wavenumber(k), False)
             )
-            table = self._table
         if setup.ground.is_soil or setup.extended_kernel:
             seconds = 8e-8
         lumped = setup.lumped_beyond * setup.wavelength
@@ -80,8 +95,8 @@ class Collocation:
         def fill_rows(*span: int) -> None:
             lines, rest = topology.lines, (span[0], span[1])
             fill.add_wires(lines, rows, rest, basis, k, lumped, extended, mirror, self._loads, out)
-            if table:
-                fill.add_ground(lines, rows, rest, basis, k, table.values, table.axes, out)
+            for table, distances, as_points in tables:
+                fill.add_ground(lines, rows, rest, basis, k, *table, distances, as_points, out)
 
         parallel.for_ranges(
             "Filling the matrix", fill_rows, count, seconds * len(columns), fill.LANES
@@ -113,11 +128,14 @@ class Collocation:
         return self._outline(np.column_stack([*traits, flags]))
 
     def symmetry(self) -> Symmetry | None:
-        return self.setup.structure.memo((*self._key, self.setup.loads), self._find_symmetry)
+        key = (*self._key, self.setup.loads, self.setup.extended_kernel)
+        return self.setup.structure.memo(key, self._find_symmetry)
 
     def _find_symmetry(self) -> Symmetry | None:
         structure, kinds = self.setup.structure, self._topology.end_kinds
         traits = [load_labels(self.setup.loads, self._wires), (kinds**2).sum(axis=1)]
+        if self.setup.extended_kernel:
+            traits.append(self._topology.extended_ends.sum(axis=1))
         matcher = Matcher(*self._outline(np.column_stack(traits)))
 
         def act(operation: Transform) -> Mapping:
@@ -194,7 +212,7 @@ class Collocation:
         centres = coefficients[:, 0] + coefficients[:, 2]
         angles = ((s.segment, k * lines[s.segment, 6]) for s in slope_sources)
         return Distribution(
-            Currents(elements, k, setup.ground, setup.medium, lumped),
+            Currents(elements, k, setup.ground, setup.medium, lumped_beyond=lumped),
             centres,
             k * coefficients[:, 1],
             densities,

@@ -13,8 +13,17 @@ import numpy as np
 from boresight.compiled import inlined, kernel, subroutine
 from boresight.constants import Array
 from boresight.ground.lookup import Four, interpolate, paths
-from boresight.numerics import GAUSS_W, GAUSS_X, MAX_ORDER, RULE_SIZE, foot_on, gauss_rule
-from boresight.numerics import inverse, line_rule, wave
+from boresight.numerics import (
+    GAUSS_W,
+    GAUSS_X,
+    MAX_ORDER,
+    RULE_SIZE,
+    foot_on,
+    gauss_rule,
+    inverse,
+    line_rule,
+    wave,
+)
 
 # Which part of the kernels.
 DIRECT, PERFECT_IMAGE, HALF_SPACE = range(3)

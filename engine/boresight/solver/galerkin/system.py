@@ -13,7 +13,7 @@ from boresight.fields.elements import Elements
 from boresight.geometry.symmetry import Mapping, Matcher, Symmetry, find_symmetry, intact_nodes
 from boresight.geometry.transforms import Transform
 from boresight.ground import sommerfeld
-from boresight.ground.tables import Coverage, SweptTables, Table
+from boresight.ground.tables import NO_TABLE, Coverage, SweptTables, Table
 from boresight.model.ground import GroundKind
 from boresight.model.loads import load_labels, segment_impedances
 from boresight.model.run import Setup
@@ -23,7 +23,6 @@ from boresight.solver.galerkin import fill
 from boresight.solver.galerkin.mesh import Division, Mesh
 from boresight.solver.system import Distribution, Fingerprints, IncidentField
 
-_NO_TABLE = Table(np.zeros((1, 1, 1, 4), complex), np.zeros((4, 6)))
 _OVERLAP = np.array([[2, 1], [1, 2]]) / 6  # of two ramps on a piece of unit length
 _MOST_PIECES = 4 * limits.SEGMENTS
 
@@ -52,9 +51,9 @@ class Galerkin:
         setup, mesh, k = self.setup, self._mesh, self._k
         ground, media = setup.ground, np.unique(mesh.buried).tolist()
         local = {False: setup.medium.wavenumber(k), True: ground.soil.wavenumber(k)}
-        terms = [((fill.DIRECT, (m, m), local[m], k), _NO_TABLE) for m in media]
+        terms = [((fill.DIRECT, (m, m), local[m], k), NO_TABLE) for m in media]
         if ground.present and not ground.is_soil:
-            terms.append(((fill.PERFECT_IMAGE, (False, False), local[False], k), _NO_TABLE))
+            terms.append(((fill.PERFECT_IMAGE, (False, False), local[False], k), NO_TABLE))
         radii = (float(mesh.pieces.radius.min()), float(mesh.pieces.radius.max()))
         tables: dict[frozenset[bool], Table] = {}  # potentials are the same either way across
         for soils in ((a, b) for a in media for b in media if ground.is_soil):
@@ -224,6 +223,6 @@ class Galerkin:
         ground = setup.ground
         if ground.is_soil:
             ground = replace(ground, kind=GroundKind.SOMMERFELD)
-        currents = Currents(elements, self._k, ground, setup.medium)
+        currents = Currents(elements, self._k, ground, setup.medium, exact=True)
         slopes /= setup.structure.segments.length
         return Distribution(currents, centres, slopes, np.zeros((0, 3), complex), float(loss) / 2)

@@ -1,4 +1,4 @@
-"""Deck files as they are saved: any encoding and line end in, the same out."""
+"""Text files as they are saved: any encoding and line end in, the same out."""
 
 import codecs
 import re

@@ -1,0 +1,77 @@
+"""The convergence test: does the answer settle as the segments get shorter?"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from boresight import limits
+from boresight.analysis.sweeps import Point
+from boresight.execution import solve
+from boresight.geometry.refinement import refine
+from boresight.model.loads import load_labels
+from boresight.model.run import Run, SolverName
+from boresight.model.sources import SourceKind
+from boresight.problems import DeckError, fault
+
+FACTORS = (1.0, 1.5, 2.0, 3.0)
+
+
+def refined(run: Run, factor: float) -> Run:
+    """With about `factor` times the segments, and sources, loads and junctions where they were."""
+    setup, old = run.setup, run.setup.structure.segments
+    if factor == 1:
+        return run
+    if not 0 < len(old) * factor <= limits.SEGMENTS:
+        raise fault(run.line, f"the test needs wires, and at most {limits.SEGMENTS:,} segments")
+    slopes = {source.segment for source in run.sources if source.kind == SourceKind.SLOPE}
+    pinned = {
+        *run.ports,
+        *(i for load in setup.loads if load.lumped for i in load.segments.tolist()),
+    }
+    labels = load_labels([load for load in setup.loads if not load.lumped], len(old))
+    labels += 1e3 * np.cumsum(np.isin(np.arange(len(old)), list(slopes)))  # EX 5 is at a first end
+    structure, origin = refine(setup.structure, factor, pinned - slopes, labels)
+    centres = structure.segments.centre
+
+    def moved(segment: int) -> int:
+        inside = np.flatnonzero(origin == segment)
+        distances = np.linalg.norm(centres[inside] - old.centre[segment], axis=1)
+        return int(inside[0 if segment in slopes else distances.argmin()])
+
+    loads = tuple(
+        replace(load, segments=np.array([moved(i) for i in load.segments], int))
+        if load.lumped
+        else replace(load, segments=np.flatnonzero(np.isin(origin, load.segments)))
+        for load in setup.loads
+    )
+    return replace(
+        run.bare(),
+        setup=replace(setup, structure=structure, loads=loads, stored=None),
+        sources=tuple(replace(source, segment=moved(source.segment)) for source in run.sources),
+        networks=tuple(
+            replace(n, segments=(moved(n.segments[0]), moved(n.segments[1]))) for n in run.networks
+        ),
+    )
+
+
+def convergence_test(run: Run, solver: SolverName = "auto") -> Iterator[Point]:
+    """Yield a point for each of `FACTORS`, at its number of segments."""
+    for factor in FACTORS:
+        finer = refined(run.bare(), factor)
+        count = len(finer.setup.structure.segments)
+        try:
+            yield replace(Point.of(solve(finer, solver)), at=count)
+        except DeckError as error:
+            yield Point(count, failure=str(error))
+
+
+def last_change(points: list[Point]) -> tuple[float, float] | None:
+    """Over the last step: the change in impedance in per cent, and in gain in dB."""
+    solved = [point for point in points if not point.failure]
+    if len(solved) < 2:
+        return None
+    before, after = solved[-2:]
+    pairs = zip(before.impedances, after.impedances, strict=True)
+    percent = max((100 * abs(b - a) / abs(b) for a, b in pairs if b), default=0.0)
+    return percent, after.gain_dbi - before.gain_dbi

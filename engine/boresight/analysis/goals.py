@@ -1,0 +1,110 @@
+"""What an optimiser aims at. Each goal scores 0 when it is met, and more the further it is missed."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from boresight.analysis.figures import beam, gain_towards
+from boresight.analysis.matching import swr
+from boresight.problems import fault
+from boresight.results import RunResult
+
+KINDS = {
+    "resonance": "Resonance",
+    "swr": "SWR",
+    "impedance": "Impedance",
+    "gain": "Gain",
+    "fb": "Front to back",
+}
+_GOOD_ENOUGH = {"resonance": 0.02, "swr": 1.001, "impedance": 0.02, "gain": 60.0, "fb": 50.0}
+_DIRECTED = ("gain", "fb")
+
+
+@dataclass(frozen=True)
+class Goal:
+    kind: str  # a key of `KINDS`
+    limit: float | None = None  # past which the goal is met: ohms off, SWR, dBi or dB
+    ohms: complex | None = None  # the target, or the reference for SWR; None for the deck's
+    direction: tuple[float, float] | None = None  # theta and phi; None for the peak
+    frequencies_mhz: tuple[float, ...] = ()  # none for the deck's first
+    weight: float = 1.0
+
+    def __post_init__(self) -> None:
+        if self.kind not in KINDS:
+            raise fault(0, f"a goal is one of {', '.join(KINDS)}, not {self.kind!r}")
+        numbers = [self.limit or 0, abs(self.ohms or 0), *(self.direction or ()), self.weight]
+        if not all(map(math.isfinite, numbers)) or self.weight <= 0:
+            raise fault(0, f"the {self.kind} goal needs finite numbers, and a weight above 0")
+        if self.ohms is not None and self.ohms.real <= 0:
+            raise fault(0, f"the {self.kind} goal needs a resistance above 0")
+        if self.kind == "swr" and self.limit is not None and self.limit < 1:
+            raise fault(0, "an SWR cannot be below 1")
+        if not all(1e-9 <= mhz <= 1e9 for mhz in self.frequencies_mhz):
+            raise fault(0, f"the {self.kind} goal needs frequencies above 0")
+
+    @classmethod
+    def parse(cls, text: str) -> "Goal":
+        """Such as `swr,z=25,limit=1.5,mhz=14/14.3,weight=2`, `impedance=50+0j` or `fb=20`."""
+        head, *rest = (part.strip().lower() for part in text.split(","))
+        kind, _, main = head.replace("f/b", "fb").partition("=")
+        options = dict(part.partition("=")[::2] for part in rest)
+        if main:
+            options["z" if kind == "impedance" else "limit"] = main
+        if unknown := options.keys() - {"z", "limit", "theta", "phi", "mhz", "weight"}:
+            known = "z, limit, theta, phi, mhz and weight"
+            raise fault(0, f"a goal's options are {known}, not {min(unknown)!r}")
+        try:
+            numbers = {n: float(v) for n, v in options.items() if n not in ("z", "mhz")}
+            mhz = tuple(map(float, options["mhz"].split("/"))) if "mhz" in options else ()
+            ohms = parse_ohms(options["z"]) if "z" in options else None
+        except ValueError:
+            raise fault(0, f"the goal {text!r} has a value that is not a number") from None
+        aimed = "theta" in numbers or "phi" in numbers
+        direction = (numbers.get("theta", 90.0), numbers.get("phi", 0.0)) if aimed else None
+        return cls(kind, numbers.get("limit"), ohms, direction, mhz, numbers.get("weight", 1.0))
+
+    def value(self, result: RunResult, reference_ohms: float) -> float:
+        """In the units of `limit`; for the worst source."""
+        if self.kind in _DIRECTED:
+            if self.direction:
+                return gain_towards(result, *self.direction)[self.kind == "fb"]
+            peak = beam(result)
+            return peak.front_to_back_db if self.kind == "fb" else peak.peak_dbi
+        impedances, ohms = result.impedance_ohm, self.ohms or reference_ohms
+        if not len(impedances):
+            raise fault(result.run.line, f"the {self.kind} goal needs a source")
+        if self.kind == "swr":
+            return float(swr(impedances, ohms.real).max())
+        return float(abs(impedances.imag if self.kind == "resonance" else impedances - ohms).max())
+
+    def cost(self, value: float) -> float:
+        """Scaled so that 1 dB of gain, 4 dB of F/B, 10 ohms, and 28% more SWR are alike."""
+        limit = _GOOD_ENOUGH[self.kind] if self.limit is None else self.limit
+        if self.kind == "swr":
+            miss = 4 * math.log(value / limit)
+        elif self.kind in _DIRECTED:
+            miss = (limit - value) / (4 if self.kind == "fb" else 1)
+        else:
+            miss = 5 * math.asinh((value - limit) / 50)
+        return self.weight * max(miss, 0.0)
+
+    def describe(self, value: float) -> str:
+        layouts = {
+            "resonance": "|X| {:.2f} ohm",
+            "swr": "SWR {:.2f}",
+            "impedance": "{:.2f} ohm from the target",
+            "gain": "gain {:.2f} dBi",
+            "fb": "F/B {:.1f} dB",
+        }
+        return layouts[self.kind].format(value)
+
+
+def parse_ohms(text: str) -> complex:
+    """`50`, `50+10j` or `50+j10`."""
+    return complex(re.sub(r"j([\d.]+)$", r"\1j", text.replace(" ", "")))
+
+
+def shared_direction(goals: Sequence[Goal]) -> tuple[float, float] | None:
+    """F/B means nothing unless its front is where the gain is wanted."""
+    return next((goal.direction for goal in goals if goal.direction), None)

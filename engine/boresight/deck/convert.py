@@ -1,0 +1,233 @@
+"""Any deck as plain NEC-2 cards that other programs can run.
+
+The cards are written from the explicit runs, so they mean just what Boresight solved.
+"""
+
+import textwrap
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from boresight.constants import Array
+from boresight.deck import plain_geometry
+from boresight.deck.controls import LOAD_TYPES
+from boresight.deck.deck import Deck
+from boresight.deck.plain_geometry import card
+from boresight.model.ground import AIR, Cliff, Ground, GroundKind
+from boresight.model.loads import Load, LoadKind
+from boresight.model.networks import Network
+from boresight.model.requests import GroundWaveRequest, NearFieldRequest, Request, Steps
+from boresight.model.run import Model, Run, Setup
+from boresight.model.sources import CurrentElement, PlaneWave, SourceKind
+from boresight.problems import fault
+
+_GROUND_TYPES = {GroundKind.FREE: -1, GroundKind.FRESNEL: 0, GroundKind.SOMMERFELD: 2}
+
+
+def plain_nec2(deck: Deck) -> str:
+    deck.run_at()
+    models = [model for model in deck.models if model.runs]  # a stored structure is written out
+    return "\nNX\n".join("\n".join(_model(model)) for model in models) + "\nEN\n"
+
+
+def _model(model: Model) -> Iterator[str]:
+    for comment in model.comments:
+        for line in textwrap.wrap(comment.encode("ascii", "replace").decode(), 76):
+            yield f"CM {line}"
+    yield "CE"
+    yield from plain_geometry.cards(model.structure)
+    feeds = max(sum(s.kind == SourceKind.CURRENT for s in run.sources) for run in model.runs)
+    yield from plain_geometry.feed_wires(model, feeds)
+    yield card("GE", int(model.runs[0].setup.earthed))
+    written: dict[str, list[str]] = {"EK": ["EK -1"], "KH": [card("KH", 0, 0, 0, 0, 1.0)]}
+    written |= {
+        "GN": ["GN -1"],
+        "LD": ["LD -1"],
+        "NT": ["NT 0 -1"],
+        "PT": ["PT -2"],
+        "PQ": ["PQ -1"],
+    }
+    for _, group in groupby(model.runs, lambda run: run.line):
+        runs = list(group)
+        for name, cards in _conditions(runs[0]).items():
+            if cards != written.get(name):
+                yield from cards
+            written[name] = cards
+        yield from _execution(runs)
+
+
+def _conditions(run: Run) -> dict[str, list[str]]:
+    setup, listing = run.setup, run.listing
+    if setup.buried or setup.medium != AIR:
+        line = (
+            int(setup.structure.segments.line[setup.structure.segments.below_ground][0])
+            if setup.buried
+            else run.line
+        )
+        raise fault(line, "NEC-2 has no cards for buried wires or UM, and would solve them wrongly")
+    return {
+        "EK": ["EK 0" if setup.extended_kernel else "EK -1"],
+        "KH": [card("KH", 0, 0, 0, 0, setup.lumped_beyond)],
+        "GN": [_ground(setup.ground)],
+        "LD": [line for load in setup.loads for line in _load(load, setup)] or ["LD -1"],
+        "NT": list(_networks(run)) or ["NT 0 -1"],
+        "PT": [_listed("PT", listing.current_style, listing.current_segments)],
+        "PQ": [_listed("PQ", listing.charges - 1, listing.charge_segments)],
+    }
+
+
+def _listed(name: str, style: int, chosen: Array | None) -> str:
+    return (
+        card(name, style)
+        if chosen is None
+        else card(name, style, 0, int(chosen[0]) + 1, int(chosen[-1]) + 1)
+    )
+
+
+def _ground(ground: Ground) -> str:
+    kind, soil, screen = _GROUND_TYPES.get(ground.kind, 1), ground.soil, ground.screen
+    if not ground.is_soil:
+        return card("GN", kind)
+    radials, sizes = (screen.radials, (screen.radius, screen.wire_radius)) if screen else (0, ())
+    return card("GN", kind, radials, 0, 0, soil.permittivity, soil.conductivity, *sizes)
+
+
+def _load(load: Load, setup: Setup) -> Iterator[str]:
+    segments, kind = setup.structure.segments, load.kind
+    values = np.tile(load.values, (len(load.segments), 1))
+    if kind in (LoadKind.INSULATION, LoadKind.SHEATH):
+        ohms = load.impedance(segments, setup.k) / segments.length[load.segments]
+        henries = ohms.imag / (2e6 * np.pi * setup.frequency_mhz)
+        kind, values = LoadKind.SERIES_PER_METRE, np.column_stack([ohms.real, henries, 0 * henries])
+    same = (np.diff(load.segments) == 1) & np.isclose(values[1:], values[:-1], 1e-9, 0).all(axis=1)
+    for span in np.split(np.arange(len(values)), np.flatnonzero(~same) + 1) if len(values) else ():
+        first, last = (load.segments[span[[0, -1]]] + 1).tolist()
+        yield card("LD", LOAD_TYPES[kind], 0, first, last, *values[span[0]])
+
+
+def _parts(values: Iterable[complex]) -> list[float]:
+    return [part for value in values for part in (value.real, value.imag)]
+
+
+def _named(run: Run, segment: int) -> tuple[int, int]:
+    segments = run.setup.structure.segments
+    return int(segments.tag[segment]), int(segments.number_in_tag[segment])
+
+
+def _feeds(run: Run) -> dict[int, int]:
+    """For each current source's segment, the number of the far wire that drives it."""
+    driven = (source.segment for source in run.sources if source.kind == SourceKind.CURRENT)
+    return {segment: i for i, segment in enumerate(driven, len(run.setup.structure.segments) + 1)}
+
+
+def _networks(run: Run) -> Iterator[str]:
+    for network in run.networks:
+        ends = (*_named(run, network.segments[0]), *_named(run, network.segments[1]))
+        if isinstance(network, Network):
+            yield card("NT", *ends, *_parts(network.siemens))
+        else:
+            ohms = -network.impedance if network.crossed else network.impedance
+            yield card("TL", *ends, ohms, network.length, *_parts(network.shunts))
+    for segment, feed in _feeds(run).items():  # a quarter wave of one ohm turns volts into amperes
+        yield card("NT", 0, feed, *_named(run, segment), 0.0, 0.0, 0.0, 1.0)
+
+
+def _steps(values: Iterable[float]) -> Steps:
+    distinct = list(dict.fromkeys(values))
+    return Steps(
+        distinct[0], (distinct[-1] - distinct[0]) / max(len(distinct) - 1, 1), len(distinct)
+    )
+
+
+def _excitation(runs: list[Run]) -> Iterator[str]:
+    run, feeds = runs[0], _feeds(runs[0])
+    for source in run.sources:
+        if source.segment in feeds:
+            yield card(
+                "EX", 0, 0, feeds[source.segment], 0, *_parts([1j * (source.value or 1e-15)])
+            )
+        else:
+            kind = 5 if source.kind == SourceKind.SLOPE else 0
+            yield card("EX", kind, *_named(run, source.segment), 0, *_parts([source.value]))
+    if isinstance(e := run.incident, CurrentElement):
+        yield card("EX", 4, 0, 0, 0, *e.position, e.elevation, e.azimuth, e.moment)
+    if waves := [r.incident for r in runs if isinstance(r.incident, PlaneWave)]:
+        theta, phi = _steps(w.theta for w in waves), _steps(w.phi for w in waves)
+        ratio = waves[0].axial_ratio
+        angles = (theta.first, phi.first, waves[0].eta, theta.step, phi.step)
+        yield card(
+            "EX", 1 + (ratio > 0) + 2 * (ratio < 0), theta.count, phi.count, 0, *angles, abs(ratio)
+        )
+
+
+def _execution(runs: list[Run]) -> Iterator[str]:
+    """A sweep has one request; where it needs more, each frequency is written out."""
+    mhz = _steps(run.frequency_mhz for run in runs)
+    wanted = list(dict.fromkeys(run.frequency_mhz for run in runs))
+    requests = runs[0].requests
+    simple = len(requests) < 2 and not any(isinstance(r, NearFieldRequest) for r in requests)
+    if len(wanted) > 1 and not (simple and np.allclose(mhz.values, wanted, 1e-9, 0)):
+        for _, group in groupby(runs, lambda run: run.frequency_mhz):
+            yield from _execution(list(group))
+        return
+    yield card("FR", 0, mhz.count, 0, 0, mhz.first, mhz.step)
+    yield from _excitation(runs)
+    for i in range(0, len(coupled := runs[0].coupled), 2):
+        yield card("CP", *(n for segment in coupled[i : i + 2] for n in _named(runs[0], segment)))
+    if not requests:
+        yield "XQ"
+    for request in runs[-1].requests:
+        yield from _request(request, runs[0].setup.ground)
+
+
+def _request(request: Request, ground: Ground) -> Iterator[str]:
+    if isinstance(request, NearFieldRequest):
+        name, axes = "NH" if request.magnetic else "NE", request.axes
+        if request.along_line:
+            yield from (card(name, 0, 1, 1, 1, *point) for point in request.points)
+        else:
+            grid = (*(a.count for a in axes), *(a.first for a in axes), *(a.step for a in axes))
+            yield card(name, int(request.spherical), *grid)
+        return
+    phi = request.phi
+    if isinstance(request, GroundWaveRequest):
+        if ground.kind == GroundKind.MININEC:
+            raise fault(request.line, "NEC-2 has no ground wave over MININEC ground; use GN 2")
+        z = request.height
+        yield card(
+            "RP", 1, z.count, phi.count, 0, z.first, phi.first, z.step, phi.step, request.distance
+        )
+        return
+    ground, theta = request.ground or ground, request.theta
+    if ground.kind == GroundKind.MININEC:
+        if ground.cliff:
+            raise fault(request.line, "NEC-2 has no cliff beside MININEC ground; use GN 2")
+        ground = replace(ground, cliff=Cliff(ground.soil, 0.0, 0.0, True))
+    screened = bool(ground.screen and ground.screen.in_pattern)
+    mode = 4 * screened
+    if cliff := ground.cliff:
+        mode = 2 + cliff.circular + 3 * screened
+        yield card(
+            "GD",
+            0,
+            0,
+            0,
+            0,
+            cliff.medium.permittivity,
+            cliff.medium.conductivity,
+            cliff.distance,
+            cliff.drop,
+        )
+    average = request.average + (not request.listed)
+    xnda = (
+        1000 * (not request.major_minor)
+        + 100 * request.normalise
+        + 10 * request.directive
+        + average
+    )
+    angles = (theta.first, phi.first, theta.step, phi.step)
+    yield card(
+        "RP", mode, theta.count, phi.count, xnda, *angles, request.range_m, request.normal_db
+    )

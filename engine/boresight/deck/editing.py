@@ -1,0 +1,156 @@
+"""Changes to a deck's text that leave all the rest of it as the user wrote it."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from boresight.deck import lexer
+from boresight.deck.card_table import CARDS
+from boresight.deck.cards import Symbol, read_cards
+from boresight.deck.deck import Deck
+from boresight.deck.expressions import CONSTANTS, FUNCTIONS, NAME, NUMBER, PLAIN_NUMBER
+from boresight.model.run import Run
+from boresight.model.sources import Source
+from boresight.problems import Refusal, fault
+
+_NUMBER_IN_TEXT = re.compile(rf"(?<![\w.#]){NUMBER}")
+
+
+def rounded(value: float) -> float:
+    return float(f"{value:.7g}")
+
+
+def number_text(value: float) -> str:
+    return f"{value + 0.0:.10g}"
+
+
+def variables(symbols: Sequence[Symbol]) -> list[Symbol]:
+    """The symbols that are a plain number where they are first defined."""
+    first = {symbol.name.lower(): symbol for symbol in reversed(symbols)}
+    return [
+        s for s in symbols if first[s.name.lower()] is s and PLAIN_NUMBER.fullmatch(s.word.text)
+    ]
+
+
+def _named(symbols: Sequence[Symbol], name: str) -> Symbol:
+    known = variables(symbols)
+    for symbol in known:
+        if symbol.name.lower() == name.lower():
+            return symbol
+    listed = ", ".join(symbol.name for symbol in known) or "none"
+    raise fault(0, f"{name} is not an SY symbol that is a plain number; this deck has {listed}")
+
+
+def variable(deck: Deck, name: str) -> Symbol:
+    return _named(deck.symbols, name)
+
+
+def with_symbols(text: str, values: Mapping[str, float]) -> str:
+    lines = text.split("\n")
+    only_symbols = (
+        line if lexer.card_name(lexer.tidy(line))[0] in ("SY", "EN") else "" for line in lines
+    )
+    symbols = read_cards("\n".join(only_symbols)).symbols
+    changes = {_named(symbols, name): value for name, value in values.items()}
+    for symbol in sorted(changes, key=lambda symbol: -symbol.word.start):
+        if changes[symbol] != symbol.value:
+            line, word = lines[symbol.line - 1], symbol.word
+            lines[symbol.line - 1] = (
+                line[: word.start] + number_text(changes[symbol]) + line[word.end :]
+            )
+    return "\n".join(lines)
+
+
+def fields_of(line: str, symbols: Sequence[Symbol] = ()) -> tuple[str, list[lexer.Word]]:
+    """A line's card name, or "" if it is no card, and its fields."""
+    tidy = lexer.tidy(line)
+    name, start = lexer.card_name(tidy)
+    if name not in CARDS or not CARDS[name].fields:
+        return name if name in CARDS else "", []
+    try:
+        return name, lexer.split_fields(tidy, name, start, {s.name.lower() for s in symbols})
+    except Refusal:
+        return name, []
+
+
+def with_field(line: str, index: int, value: str, symbols: Sequence[Symbol] = ()) -> str:
+    """The line with one field rewritten; missing fields before it become 0."""
+    words, value = fields_of(line, symbols)[1], "".join(value.split()) or "0"
+    body = line[: lexer.comment_start(lexer.tidy(line))].rstrip()
+    if "," not in body and not all(word.text for word in words):  # blank columns would shift
+        name = body[: lexer.card_name(lexer.tidy(line))[1]]
+        line = " ".join([name, *(word.text or "0" for word in words)]) + line[len(body) :]
+        return with_field(line, index, value, symbols)
+    if index < len(words):
+        word = words[index]
+        apart = " " * (word.start == 2 and not value[0].isdigit())
+        return line[: word.start] + apart + value + line[word.end :]
+    gap = "\t" if "\t" in body else "," if "," in body else " "
+    body = body.rstrip(",") if words and words[-1].text else body
+    added = [*["0"] * (index - len(words)), value]
+    return body + "".join(gap + field for field in added) + line[len(body) :]
+
+
+def number_at(line: str, column: int) -> tuple[int, int] | None:
+    """Where the number under a column of a card starts and ends."""
+    tidy = lexer.tidy(line)
+    name, start = lexer.card_name(tidy)
+    if name not in CARDS or name in ("CM", "CE"):
+        return None
+    body = " " * start + tidy[start : lexer.comment_start(tidy)]
+    spans = (found.span() for found in _NUMBER_IN_TEXT.finditer(body))
+    return next(((a, b) for a, b in spans if a - (body[a - 1] == "-") <= column <= b), None)
+
+
+def with_variable(deck: Deck, line_number: int, column: int, name: str) -> str:
+    """Turn the number at a place into a symbol, defined above the first card."""
+    lines = deck.text.split("\n")
+    line = lines[line_number - 1]
+    if not (span := number_at(line, column)):
+        raise fault(0, "put the cursor on a number in a card")
+    taken = {*CONSTANTS, *FUNCTIONS, *(symbol.name.lower() for symbol in deck.symbols)}
+    if not re.fullmatch(NAME, name) or name.lower() in taken:
+        raise fault(0, f"{name!r} is taken, or is not a name; use letters, digits and _")
+    index = next(
+        (i for i, w in enumerate(fields_of(line, deck.symbols)[1]) if w.start <= span[0] < w.end),
+        None,
+    )
+    word = (
+        fields_of(line, deck.symbols)[1][index]
+        if index is not None
+        else lexer.Word(line, 0, len(line))
+    )
+    times = "*" * bool(re.match(r"\s*[^\W\d]", line[span[1] : word.end]))  # before a unit
+    changed = line[word.start : span[0]] + name + times + line[span[1] : word.end]
+    lines[line_number - 1] = (
+        changed if index is None else with_field(line, index, changed, deck.symbols)
+    )
+    first = next(card.line for card in deck.cards if card.name not in ("CM", "CE"))
+    lines.insert(min(first, line_number) - 1, f"SY {name}={line[span[0] : span[1]]}")
+    return "\n".join(lines)
+
+
+def with_source_values(deck: Deck, values: Mapping[Source, complex]) -> str:
+    """Write volts, or amperes, into the sources' EX cards."""
+    lines = deck.text.split("\n")
+    for source, value in values.items():
+        line = with_field(lines[source.line - 1], 4, number_text(rounded(value.real)), deck.symbols)
+        if value.imag or source.value.imag:
+            line = with_field(line, 5, number_text(rounded(value.imag)), deck.symbols)
+        lines[source.line - 1] = line
+    return "\n".join(lines)
+
+
+def with_card_on(deck: Deck, run: Run, name: str, segment: int) -> tuple[str, int]:
+    """Add a 1 V source (EX) or a 50 ohm load (LD) beside its like; also the new card's line."""
+    segments = run.setup.structure.segments
+    tag, number = segments.tag[segment], segments.number_in_tag[segment]
+    card = f"EX 0 {tag} {number} 0 1 0" if name == "EX" else f"LD 4 {tag} {number} {number} 50 0"
+    earlier = [c for c in deck.cards if c.line < run.line or (c.line == run.line and c.name == name)]
+    earlier = earlier[max((i for i, c in enumerate(earlier) if c.name == "NX"), default=0) :]
+    alike = [c.line for c in earlier if c.name == name]
+    geometry = [
+        c.line for c in deck.cards if c.line <= run.line and CARDS[c.name].section == "geometry"
+    ]
+    after = (alike or geometry)[-1]
+    lines = deck.text.split("\n")
+    return "\n".join([*lines[:after], card, *lines[after:]]), after + 1

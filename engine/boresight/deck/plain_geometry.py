@@ -1,0 +1,63 @@
+"""A structure as GW and SP cards."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from boresight.geometry.refinement import wire_starts
+from boresight.geometry.structure import Structure
+from boresight.model.run import Model
+
+
+def card(name: str, *fields: float) -> str:
+    """With as many digits as fit in the 80 columns that the Fortran program reads."""
+    values = list(fields)
+    while len(values) > 4 and values[-1] == 0:
+        values.pop()
+    for digits in (10, 9, 8, 7):
+        numbers = (str(v) if isinstance(v, int) else f"{v + 0.0:.{digits}g}" for v in values)
+        line = " ".join([name, *numbers]).replace(" 0.", " .").replace("-0.", "-.")
+        if len(line) <= 80:
+            break
+    return line
+
+
+def cards(structure: Structure) -> Iterator[str]:
+    segments, patches = structure.segments, structure.patches
+    starts = wire_starts(structure, np.zeros(len(segments))).tolist() if len(segments) else []
+    for first, last in pairwise([*starts, len(segments)]):
+        ends = np.concatenate([segments.start[first], segments.end[last - 1]])
+        ends[abs(ends) < 1e-10 * segments.length[first]] = 0
+        yield card("GW", int(segments.tag[first]), last - first, *ends, segments.radius[first])
+    quartered = set(structure.joints[:, 2].tolist())  # NEC-2 quarters them again itself
+    index = 0
+    while index < len(patches):
+        count = 4 if index in quartered else 1
+        centre, area = (
+            patches.centre[index : index + count].mean(axis=0),
+            patches.area[index] * count,
+        )
+        tangent, normal = patches.axes[index, 0], patches.axes[index, 2]
+        if count == 1:
+            angles = np.degrees(
+                [math.atan2(normal[2], math.hypot(*normal[:2])), math.atan2(normal[1], normal[0])]
+            )
+            yield card("SP", 0, 0, *centre, *angles, area)
+        else:  # as a square, since the quarters' places depend on its first edge
+            u, v = (axis * math.sqrt(area) / 2 for axis in (tangent, np.cross(normal, tangent)))
+            yield card("SP", 0, 1, *(centre - u - v), *(centre + u - v))
+            yield card("SC", 0, 0, *(centre + u + v))
+        index += count
+
+
+def feed_wires(model: Model, count: int) -> Iterator[str]:
+    """Tiny wires far overhead, whose gaps drive the networks that stand for current sources."""
+    wavelengths = [run.setup.wavelength for run in model.runs]
+    size = float(f"{min(wavelengths) / 500:.1g}")
+    height = float(f"{abs(model.structure.points).max() * 2 + 20 * max(wavelengths):.2g}")
+    tag = int(model.structure.segments.tag.max(initial=0)) + 1
+    for i in range(count):
+        x = 50 * i * size
+        yield card("GW", tag + i, 1, x, 0.0, height, x + size, 0.0, height, size / 100)

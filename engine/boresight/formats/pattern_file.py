@@ -1,0 +1,53 @@
+"""A pattern with the wires that made it, as the 3-D pane shows it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from boresight.constants import Array
+from boresight.fields.pattern import Pattern
+from boresight.formats import archive
+from boresight.model.requests import PatternRequest, Steps
+
+SUFFIX = ".bpat"
+VERSION = 1
+_KIND = "Boresight pattern file"
+
+
+@dataclass(frozen=True, eq=False)
+class SavedPattern:
+    title: str
+    pattern: Pattern
+    wires: Array  # (n, 2, 3), metres
+
+
+def write(path: Path | str, saved: SavedPattern, durable: bool = True) -> None:
+    pattern = saved.pattern
+    header = {
+        "title": saved.title,
+        "frequency_mhz": pattern.frequency_mhz,
+        "over_ground": pattern.over_ground,
+        "gain_factor": pattern.gain_factor * pattern.directivity_factor,
+        "range_m": pattern.request.range_m,
+    }
+    arrays = {name: getattr(pattern, name) for name in ("theta_deg", "phi_deg", "e_theta", "e_phi")}
+    archive.write(path, _KIND, VERSION, header, arrays | {"wires": saved.wires}, durable)
+
+
+def read(path: Path | str) -> SavedPattern:
+    with archive.reading(path, _KIND, VERSION) as (header, arrays):
+        theta, phi = (arrays[name].astype(float).ravel() for name in ("theta_deg", "phi_deg"))
+        e_theta, e_phi = (
+            arrays[n].astype(complex).reshape(len(phi), len(theta)) for n in ("e_theta", "e_phi")
+        )
+        wires = arrays["wires"].astype(float).reshape(-1, 2, 3)
+        if not all(np.isfinite(values).all() for values in (theta, phi, e_theta, e_phi, wires)):
+            raise ValueError
+        steps = (Steps(angles[0], angles[1] - angles[0], len(angles)) for angles in (theta, phi))
+        request = PatternRequest(next(steps), next(steps), range_m=float(header["range_m"]))
+        numbers = float(header["gain_factor"]), float(header["frequency_mhz"])
+        pattern = Pattern(
+            theta, phi, e_theta, e_phi, *numbers, bool(header["over_ground"]), request
+        )
+        return SavedPattern(str(header["title"]), pattern, wires)
