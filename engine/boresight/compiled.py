@@ -36,8 +36,8 @@ _CACHE = _cache_folder()
 _decorating = threading.Lock()
 
 
-def _compile(function: Function, fastmath: set[str]) -> Function:
-    options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
+def _compile(function: Function, fastmath: set[str], nogil: bool = True) -> Function:
+    options = {"nogil": nogil, "error_model": "numpy", "fastmath": fastmath}
     with _decorating:
         # numba fixes a function's cache folder as it is decorated; other packages keep theirs.
         theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE  # type: ignore
@@ -52,6 +52,11 @@ def _compile(function: Function, fastmath: set[str]) -> Function:
 def kernel(function: Function) -> Function:
     """Compile and cache a function that Python calls."""
     return _compile(function, _FAST)
+
+
+def brief_kernel(function: Function) -> Function:
+    """A kernel that is done sooner than another thread could be handed the interpreter."""
+    return _compile(function, _FAST, nogil=False)
 
 
 def summing_kernel(function: Function) -> Function:

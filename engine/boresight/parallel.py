@@ -1,10 +1,11 @@
 """Blocks of work on all cores, with progress and cancellation between them."""
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar, copy_context
 from functools import cache
 from typing import Any, TypeVar
@@ -22,7 +23,15 @@ _inside_block: ContextVar[bool] = ContextVar("inside_block", default=False)
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
     # Keyed by process, since a forked child has none of its parent's threads.
-    return ThreadPoolExecutor(CORES, thread_name_prefix="boresight-core")
+    cores = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
+    return ThreadPoolExecutor(CORES, "boresight-core", _take_core, (cores,))
+
+
+def _take_core(free: list[int]) -> None:
+    """Left alone, Linux may keep short bursts of work on the core that woke them."""
+    if sys.platform == "linux":
+        with suppress(OSError, IndexError):
+            os.sched_setaffinity(0, {free.pop()})
 
 
 def _as_block(work: Callable[[Item], Outcome], item: Item) -> Outcome:

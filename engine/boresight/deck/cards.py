@@ -85,10 +85,9 @@ def _is_title(line: str, name: str) -> bool:
         return not re.fullmatch(r"\s*[A-Za-z]{2}([\s,]+[-+.\deE]+){2,}[\s,]*", line)
     if name in ("SY", "GF"):
         return "=" not in line if name == "SY" else bool(_TITLE_LIKE.match(line))
-    return (
-        bool(_TITLE_LIKE.match(line))
-        or (len(re.findall(r"[^\W\d]{3,}", line)) > len(re.findall(r"\d+", line))
-        and lexer.comment_start(line) == len(line))
+    return bool(_TITLE_LIKE.match(line)) or (
+        len(re.findall(r"[^\W\d]{3,}", line)) > len(re.findall(r"\d+", line))
+        and lexer.comment_start(line) == len(line)
     )
 
 

@@ -145,7 +145,9 @@ def with_card_on(deck: Deck, run: Run, name: str, segment: int) -> tuple[str, in
     segments = run.setup.structure.segments
     tag, number = segments.tag[segment], segments.number_in_tag[segment]
     card = f"EX 0 {tag} {number} 0 1 0" if name == "EX" else f"LD 4 {tag} {number} {number} 50 0"
-    earlier = [c for c in deck.cards if c.line < run.line or (c.line == run.line and c.name == name)]
+    earlier = [
+        c for c in deck.cards if c.line < run.line or (c.line == run.line and c.name == name)
+    ]
     earlier = earlier[max((i for i, c in enumerate(earlier) if c.name == "NX"), default=0) :]
     alike = [c.line for c in earlier if c.name == name]
     geometry = [

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from boresight.compiled import kernel
+from boresight.compiled import brief_kernel
 from boresight.constants import Array
 from boresight.geometry.structure import Segments
 from boresight.numerics import GAUSS_W, GAUSS_X, phasor, wave_order
@@ -64,7 +64,7 @@ class Elements:
         return _moments(self.lines, self.coefficients, self.q, self.k)
 
 
-@kernel
+@brief_kernel
 def _moments(lines: Array, coefficients: Array, q: float, k: float) -> Array:
     count = 0
     for j in range(len(lines)):

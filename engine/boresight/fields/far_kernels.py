@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from boresight.compiled import kernel, summing_kernel
+from boresight.compiled import brief_kernel, kernel, summing_kernel
 from boresight.constants import Array
 from boresight.ground.fresnel import Mirror, coefficients, screened_ratio
 from boresight.numerics import phasor
@@ -38,7 +38,7 @@ def radiation_vectors(moments: Array, level: Array, upward: Array, phi: Array, o
             out[2, column, row] = complex(zr, zi)
 
 
-@kernel
+@brief_kernel
 def add_projections(vectors: Array, weights: Array, phi: Array, out: Array) -> None:
     """Add the theta and phi parts; `weights` (3, row) go with the outward, z and phi parts."""
     for column in range(len(phi)):

@@ -16,6 +16,7 @@ from boresight.geometry.junctions import SKEW
 from boresight.geometry.transforms import Transform, reflection, rotation
 
 _TOLERANCE = 1e-8  # of an item's size: round-off passes, a typed dimension that differs does not
+_FEW_OPERATIONS = 16  # are transformed sooner by a matrix
 _SMALLEST = 48  # unknowns; fewer are solved sooner than they are searched
 
 
@@ -63,10 +64,19 @@ class Symmetry:
 
     def harmonics(self, values: Array, inverse: bool = False) -> Array:
         """The Fourier transform over the group, which is the first axis."""
+        if len(values) > _FEW_OPERATIONS:
+            return self._transform(values, inverse)
+        matrix = self._matrices[inverse]
+        return (matrix @ values.reshape(len(values), -1)).reshape(values.shape)
+
+    @cached_property
+    def _matrices(self) -> list[Array]:
+        return [self._transform(np.eye(len(self.orbits)), inverse) for inverse in (False, True)]
+
+    def _transform(self, values: Array, inverse: bool) -> Array:
         grid = values.reshape(*self.orders, *values.shape[1:])
-        for axis in range(len(self.orders)):
-            grid = (np.fft.ifft if inverse else np.fft.fft)(grid, axis=axis)
-        return grid.reshape(values.shape)
+        transform = np.fft.ifftn if inverse else np.fft.fftn
+        return transform(grid, axes=range(len(self.orders))).reshape(values.shape)
 
     def phases(self, harmonic: int) -> Array:
         """A harmonic's factor for each operation."""
@@ -192,7 +202,7 @@ def _orbits(generators: list[Mapping], size: int) -> tuple[Symmetry, int]:
         orbits, turned = (np.concatenate(part) for part in zip(*steps, strict=True))
     sound = whole[orbits].all(axis=0) & (orbits >= 0).all(axis=0)
     orders = tuple(generator.order for generator in reversed(generators))
-    symmetry = Symmetry(orders, orbits[:, sound], turned[:, sound])
+    symmetry = Symmetry(orders, orbits.compress(sound, axis=1), turned.compress(sound, axis=1))
     return symmetry, size - len(np.unique(symmetry.orbits))
 
 

@@ -4,7 +4,7 @@ import cmath
 import math
 from typing import TypeAlias
 
-from boresight.compiled import inlined, kernel
+from boresight.compiled import brief_kernel, inlined
 from boresight.constants import Array
 from boresight.model.ground import Ground, GroundKind
 from boresight.numerics import inverse
@@ -47,7 +47,7 @@ def coefficients(ratio: complex, cosine: float) -> tuple[complex, complex]:
     return vertical, (root - ratio * cosine) * inverse(root + ratio * cosine)
 
 
-@kernel
+@brief_kernel
 def tabulate_coefficients(ratio: complex, cosines: Array, out: Array) -> None:
     for i in range(len(cosines)):
         out[0, i], out[1, i] = coefficients(ratio, cosines[i])

@@ -34,24 +34,41 @@ def _times(z: complex, x: float) -> complex:
 
 
 @inlined
+def _pick(weights: tuple[float, ...], i: int) -> float:
+    """Without the jump table that indexing a tuple makes."""
+    return (
+        (weights[0] if i == 0 else weights[1]) if i < 2 else (weights[2] if i == 2 else weights[3])
+    )
+
+
+@inlined
+def _along(row: Array, first: int, part: int, weights: tuple[float, ...]) -> complex:
+    near = _times(row[uint64(first), part], weights[0]) + _times(
+        row[uint64(first + 1), part], weights[1]
+    )
+    far = _times(row[uint64(first + 2), part], weights[2]) + _times(
+        row[uint64(first + 3), part], weights[3]
+    )
+    return near + far
+
+
+@inlined
 def interpolate(
     values: Array, axes: Array, rho: float, z_air: float, z_soil: float, part: int
 ) -> Four:
     """Four components from `part` on."""
     rho = max(rho, axes[0, 0])
-    i0, columns, along = _stencil(axes, 0, values.shape[2], rho)
+    i0, _, along = _stencil(axes, 0, values.shape[2], rho)
     j0, rows, up = _stencil(axes, 1, values.shape[1], z_air)
     k0, layers, down = _stencil(axes, 2, values.shape[0], z_soil)
     a = b = c = d = 0j
     for k in range(layers):
         for j in range(rows):
-            for i in range(columns):
-                weight = down[k] * up[j] * along[i]
-                at = (uint64(k0 + k), uint64(j0 + j), uint64(i0 + i))
-                a += _times(values[at[0], at[1], at[2], part], weight)
-                b += _times(values[at[0], at[1], at[2], part + 1], weight)
-                c += _times(values[at[0], at[1], at[2], part + 2], weight)
-                d += _times(values[at[0], at[1], at[2], part + 3], weight)
+            row, weight = values[uint64(k0 + k), uint64(j0 + j)], _pick(down, k) * _pick(up, j)
+            a += _times(_along(row, i0, part, along), weight)
+            b += _times(_along(row, i0, part + 1, along), weight)
+            c += _times(_along(row, i0, part + 2, along), weight)
+            d += _times(_along(row, i0, part + 3, along), weight)
     through_air = math.sqrt(rho * rho + z_air * z_air)
     distance = math.sqrt(rho * rho + (z_air + z_soil) ** 2) if z_soil else through_air
     size = 1 / distance

@@ -123,7 +123,14 @@ def _grid(coverage: Coverage, k1: float, k2: complex) -> tuple[list[Array], Arra
     if coverage.asymptotic:
         nearest, shift, felt = max(nearest, math.pi / k1), 0.5 / k1, False
     axes = [
-        _axis(rho, 0.5 * nearest, rate * felt, reach, coverage.step),
+        # The lookup always takes four nodes in rho.
+        _axis(
+            (rho[0], max(rho[1], rho[0] + 1e-6 * nearest)),
+            0.5 * nearest,
+            rate * felt,
+            reach,
+            coverage.step,
+        ),
         _axis(z_air, shift, 0.0, 1.0, coverage.step),
         _axis(z_soil, shift, abs(k2), reach, coverage.step),
     ]
@@ -192,7 +199,13 @@ class SweptTables:
                 angle = math.acos(max(-1, min(1, (2 * k - sum(band)) / (band[1] - band[0]))))
                 axes = series.axes.copy()
                 axes[3, 0] = k
-                return Table(series.values @ np.cos(angle * np.arange(_BAND_NODES)), axes)
+                return Table(
+                    np.dot(
+                        series.values.reshape(-1, _BAND_NODES),
+                        np.cos(angle * np.arange(_BAND_NODES)),
+                    ).reshape(series.values.shape[:-1]),
+                    axes,
+                )
         return tabulate(coverage, soil, k)
 
 

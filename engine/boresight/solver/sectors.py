@@ -45,7 +45,10 @@ class Sectors:
         if len(symmetry.orbits) == 1:
             return self._strip
         weights = symmetry.weights * symmetry.phases(harmonic)[:, None]
-        return _fold(self._strip.T, symmetry.places, weights, symmetry.members[harmonic]).T
+        members = symmetry.members[harmonic]
+        block = np.empty((len(members), len(members)), complex)
+        _fold(self._strip.T, symmetry.places, weights, members.view(np.uint64), block)
+        return block.T
 
     def solve(self, sides: Array) -> Array:
         symmetry = self.symmetry
@@ -67,12 +70,12 @@ class Sectors:
 
 
 @kernel
-def _fold(strip: Array, places: Array, weights: Array, members: Array) -> Array:
+def _fold(strip: Array, places: Array, weights: Array, members: Array, out: Array) -> None:
     """Sum the columns of each orbit with a harmonic's phases. Both matrices are transposed."""
-    out = np.zeros((len(members), len(members)), np.complex128)
     for column in range(len(members)):
+        for row in range(len(members)):
+            out[column, row] = 0
         for operation in range(len(places)):
             place, weight = places[operation, members[column]], weights[operation, members[column]]
             for row in range(len(members)):
                 out[column, row] += weight * strip[place, members[row]]
-    return out

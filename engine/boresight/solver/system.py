@@ -4,6 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
+from boresight import parallel
 from boresight.constants import Array
 from boresight.fields.currents import Currents
 from boresight.geometry.symmetry import Symmetry
@@ -31,6 +34,18 @@ class Distribution:
     patch_currents: Array  # (patches, 3), A/m
     load_loss: float  # W
     slope_source_currents: tuple[complex, ...] = ()
+
+
+def blank_matrix(columns: int, rows: int) -> Array:
+    """Zeros that are written out. Those of `np.zeros` fault twice on each page that is added to."""
+    out = np.empty((columns, rows), complex)
+    if out.size < 500_000:
+        out.fill(0)
+    else:
+        parallel.for_ranges(
+            "Filling the matrix", lambda a, b: out[a:b].fill(0), columns, 2e-9 * rows
+        )
+    return out
 
 
 class System(Protocol):

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from boresight.compiled import kernel
+from boresight.compiled import brief_kernel
 from boresight.constants import Array
 from boresight.fields.elements import lines_of
 from boresight.geometry.junctions import ends_that_meet
@@ -67,12 +67,20 @@ class Topology:
 
     def combine(self, shapes: Array, amplitudes: Array) -> Array:
         """(segments, 3): A, B and C of a sum of the functions."""
-        if not len(shapes):
-            return np.zeros((0, 3), complex)
-        return np.add.reduceat(shapes * amplitudes[self.column, None], self.first[:-1])
+        return _combine(self.first, self.column, shapes, np.ascontiguousarray(amplitudes))
 
 
-@kernel
+@brief_kernel
+def _combine(first: Array, column: Array, shapes: Array, amplitudes: Array) -> Array:
+    out = np.zeros((len(first) - 1, 3), np.complex128)
+    for segment in range(len(out)):
+        for entry in range(first[segment], first[segment + 1]):
+            for term in range(3):
+                out[segment, term] += shapes[entry, term] * amplitudes[column[entry]]
+    return out
+
+
+@brief_kernel
 def _shapes(
     lines: Array, kinds: Array, first: Array, column: Array, ends: Array, k: float, opened: int
 ) -> Array:

@@ -25,7 +25,9 @@ _TANGENT, _ACROSS = LANES * 8, LANES * 11  # three slots each
 _WEIGHT, _ACROSS_WEIGHT, _INTEGRAL, _CONSTANT, _SINE, _COSINE = (
     LANES * n for n in range(14, 26, 2)
 )
-_SIZE = LANES * 26
+_SCALE = LANES * 26
+_SIZE = LANES * 27
+_TILE = 8  # sets of lanes that go through the sources together, so that writes are long runs
 _CLOSE = 5.2  # half lengths, within which Hermite's rule errs by more than 1e-7
 
 
@@ -168,32 +170,28 @@ def add_wires(
     `extended` is (segments, 2) for the extended kernel, and (segments, 0) without it.
     """
     first, columns, shapes = basis
-    lanes, sizes, turns = np.zeros(_SIZE), np.empty(LANES), np.empty(len(lines), np.complex128)
-    for j in range(len(lines)):
-        turns[j] = phasor(k * lines[j, 6])
-    for top in range(span[0], span[1], LANES):
-        count = min(LANES, span[1] - top)
-        for i in range(LANES):
-            row = rows[top + min(i, count - 1)]
-            for axis in range(3):
-                lanes[_X + LANES * axis + i] = lines[row, axis]
-                lanes[_TANGENT + LANES * axis + i] = lines[row, 3 + axis]
-            lanes[_RADIUS2 + i] = lines[row, 7] ** 2
-            sizes[i] = 2 * lines[row, 6] * ETA / (4 * math.pi * k)
+    tile = np.zeros((_TILE, _SIZE))
+    for start in range(span[0], span[1], _TILE * LANES):
+        stop = min(start + _TILE * LANES, span[1])
+        for top in range(start, stop, LANES):
+            _load(tile[(top - start) // LANES], lines, rows[top:stop], k)
         for j in range(len(lines)):
             if not _wanted(basis, j):
                 continue
-            source = (k, lines[j, 6], turns[j].imag, turns[j].real)
-            for i in range(6 * LANES):
-                lanes[_CONSTANT + i] = 0.0
-            for i in range(LANES):
-                _put(lanes, _WEIGHT + i, 1 + 0j)
-            _add_segment(lanes, lines[j], 1.0, source, lumped_beyond**2, extended[j])
-            if mirror[0] != 0:
-                _add_image(lanes, lines[j], source, lumped_beyond**2, extended[j], mirror)
-            for entry in range(first[j], first[j + 1]):
-                if columns[entry] >= 0:
-                    _scatter(lanes, sizes, shapes[entry], out[columns[entry], top : top + count])
+            turn = phasor(k * lines[j, 6])
+            source = (k, lines[j, 6], turn.imag, turn.real)
+            for top in range(start, stop, LANES):
+                lanes = tile[(top - start) // LANES]
+                for i in range(6 * LANES):
+                    lanes[_CONSTANT + i] = 0.0
+                for i in range(LANES):
+                    _put(lanes, _WEIGHT + i, 1 + 0j)
+                _add_segment(lanes, lines[j], 1.0, source, lumped_beyond**2, extended[j])
+                if mirror[0] != 0:
+                    _add_image(lanes, lines[j], source, lumped_beyond**2, extended[j], mirror)
+                for entry in range(first[j], first[j + 1]):
+                    if columns[entry] >= 0:
+                        _scatter(lanes, shapes[entry], out[columns[entry], top:stop])
     for place in range(span[0], span[1]):
         for entry in range(first[rows[place]], first[rows[place] + 1]):
             if columns[entry] >= 0:
@@ -201,13 +199,24 @@ def add_wires(
                 out[columns[entry], place] += loads[rows[place]] * at_centre
 
 
+@subroutine
+def _load(lanes: Array, lines: Array, rows: Array, k: float) -> None:
+    for i in range(LANES):
+        row = rows[min(i, len(rows) - 1)]
+        for axis in range(3):
+            lanes[_X + LANES * axis + i] = lines[row, axis]
+            lanes[_TANGENT + LANES * axis + i] = lines[row, 3 + axis]
+        lanes[_RADIUS2 + i] = lines[row, 7] ** 2
+        lanes[_SCALE + i] = 2 * lines[row, 6] * ETA / (4 * math.pi * k)
+
+
 @inlined
-def _scatter(lanes: Array, sizes: Array, shape: Array, out: Array) -> None:
+def _scatter(lanes: Array, shape: Array, out: Array) -> None:
     a, b, c = shape[0], shape[1], shape[2]
-    for i in range(len(out)):
+    for i in range(min(len(out), LANES)):
         field = a * _get(lanes, _CONSTANT + i) + b * _get(lanes, _SINE + i)
         field += c * _get(lanes, _COSINE + i)
-        out[i] += complex(-field.imag * sizes[i], field.real * sizes[i])
+        out[i] += complex(-field.imag * lanes[_SCALE + i], field.real * lanes[_SCALE + i])
 
 
 @inlined

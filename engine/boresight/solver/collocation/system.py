@@ -24,7 +24,7 @@ from boresight.model.sources import Source
 from boresight.solver.collocation import fill
 from boresight.solver.collocation.basis import Topology
 from boresight.solver.collocation.surfaces import Surfaces
-from boresight.solver.system import Distribution, Fingerprints, IncidentField
+from boresight.solver.system import Distribution, Fingerprints, IncidentField, blank_matrix
 
 
 class Collocation:
@@ -78,7 +78,7 @@ class Collocation:
         place = np.full(self.size, -1)
         place[columns] = np.arange(len(columns))
         basis = (topology.first, place[topology.column], shapes)
-        out = np.zeros((len(columns), len(rows)), complex)
+        out = blank_matrix(len(columns), len(rows))
         count = int(np.searchsorted(rows, self._wires)) if self._surfaces else len(rows)
         extended = (
             topology.extended_ends if setup.extended_kernel else np.empty((self._wires, 0), bool)

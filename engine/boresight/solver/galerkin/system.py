@@ -21,7 +21,7 @@ from boresight.model.sources import Source
 from boresight.problems import Refusal
 from boresight.solver.galerkin import fill
 from boresight.solver.galerkin.mesh import Division, Mesh
-from boresight.solver.system import Distribution, Fingerprints, IncidentField
+from boresight.solver.system import Distribution, Fingerprints, IncidentField, blank_matrix
 
 _OVERLAP = np.array([[2, 1], [1, 2]]) / 6  # of two ramps on a piece of unit length
 _MOST_PIECES = 4 * limits.SEGMENTS
@@ -78,7 +78,7 @@ class Galerkin:
 
     def block(self, rows: Array, columns: Array) -> Array:
         mesh, terms, scale = self._mesh, self._terms, 1j * self._k * ETA
-        out = np.zeros((len(columns), len(rows)), complex)
+        out = blank_matrix(len(columns), len(rows))
         column_places = self._places(columns)
         sources = self._sides(column_places)
 
