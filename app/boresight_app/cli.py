@@ -123,7 +123,7 @@ COMMANDS = {
     "plot": (
         "draw a plot as PNG, SVG or PDF",
         "FILE!",
-        "--plane --angle --frequency --sweep --z0 --power --solver --scheduler",
+        "--plane --angle --frequency --sweep --z0 --solver --scheduler",
     ),
     "export": (
         "write CSV, Touchstone or MSI",

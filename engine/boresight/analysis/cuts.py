@@ -75,8 +75,10 @@ class Cut:
     def gain_db(self, part: str = "total") -> Array:
         return self.pattern.gain_db(part).ravel()
 
-    def field(self, part: str = "total") -> Array:
-        return np.sqrt(self.pattern.field_squared(part)).ravel()
+    def field(self, part: str, distance: float) -> Array:
+        """Peak V/m of the space wave, at that many metres."""
+        scale = (self.pattern.request.range_m or 1.0) / distance
+        return np.sqrt(self.pattern.field_squared(part)).ravel() * scale
 
     @cached_property
     def title(self) -> str:
@@ -108,16 +110,39 @@ def cut_of(pattern: Pattern, plane: Plane, index: int) -> Cut:
     return Cut(pattern.column(index) if plane == "azimuth" else pattern.row(index), plane)
 
 
-def wave_against_distance(
-    result: RunResult, request: GroundWaveRequest, height: float, phi: float
-) -> tuple[Array, Array]:
-    """Metres from a wavelength to ten times the request's range, and (3, n) fields there."""
-    nearest = min(result.run.setup.wavelength, request.distance)
-    distances = np.geomspace(nearest, 10 * request.distance, 121)
+def nearest_cut(pattern: Pattern, plane: Plane, fixed: float) -> Cut:
+    angles = planes_of(pattern)[plane]
+    return cut_of(pattern, plane, int(np.argmin(abs((angles - fixed + 180) % 360 - 180))))
+
+
+@dataclass(frozen=True)
+class WavePath:
+    """A line of points for the ground wave: one of the three coordinates varies."""
+
+    along: Literal["azimuth", "height", "distance"]
+    distance: float
+    height: float
+    phi: float
+
+
+def wave_along(result: RunResult, path: WavePath, asked: GroundWaveRequest | None = None) -> tuple[Array, Array]:
+    """The varying coordinate, and (3, n) sizes of E_theta, E_phi and E_radial in V/m.
+
+    The steps are those of `asked` where it has any.
+    """
+    at = {"azimuth": np.array([path.phi]), "height": np.array([path.height]), "distance": np.array([path.distance])}
+    if path.along == "azimuth":
+        varied = asked.phi.values if asked and asked.phi.count > 1 else np.arange(0, 361, 5.0)
+    elif path.along == "height":
+        varied = asked.height.values if asked and asked.height.count > 1 else np.linspace(0, path.distance / 5, 81)
+    else:
+        varied = np.geomspace(min(result.run.setup.wavelength, path.distance), 10 * path.distance, 81)
+    at[path.along] = varied
+    if not result.has_far_field:
+        raise fault(result.run.line, "a lossy medium (UM) has no ground wave")
     try:
-        fields = wave_at(
-            result.distribution.currents, distances, np.full(121, height), np.array([phi])
-        )
+        distances, heights = np.broadcast_arrays(at["distance"], at["height"])
+        fields = wave_at(result.distribution.currents, distances, heights, at["azimuth"])
     except Refusal as refusal:
-        raise fault(request.line, str(refusal)) from None
-    return distances, fields[:, 0]
+        raise fault(result.run.line, str(refusal)) from None
+    return varied, abs(fields).reshape(3, -1)

@@ -1,0 +1,1 @@
+"""The docked panes, which observe the workspace."""

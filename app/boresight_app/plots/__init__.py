@@ -1,0 +1,1 @@
+"""Widgets that draw results. They know nothing of the workspace."""

@@ -1,0 +1,85 @@
+"""Impedances on a Smith chart."""
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
+
+from boresight.analysis.matching import reflection, swr
+from boresight.constants import Array
+from boresight_app import wording
+from boresight_app.plots import theme
+from boresight_app.plots.canvas import Canvas, Line, label, polygon
+
+_GRID = (0.2, 0.5, 1, 2, 5)
+_ALONG = np.tan(np.linspace(0, np.pi / 2 - 1e-4, 80))
+
+
+class SmithChart(Canvas):
+    """Each line's x is its frequency, and y its impedance."""
+
+    clicked = Signal(float)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._reference, self._centre, self._radius = 50.0, 0j, 1.0
+        self._marker: float | None = None
+
+    def show_lines(self, lines: list[Line], reference: float, marker: float | None = None) -> None:
+        self.lines, self._reference, self._marker = lines, reference, marker
+        self.title = f"Impedance on {reference:g} Ω"
+        self.caption = "The dotted circle is an SWR of 2"
+        self.update()
+
+    def _place(self, ohms: Array | complex) -> Array:
+        return self._centre + self._radius * reflection(ohms, self._reference).conj()
+
+    def draw_plot(self, painter: QPainter, area: QRectF) -> None:
+        colours, z0 = theme.current(), self._reference
+        self._centre = complex(area.center().x(), area.center().y())
+        self._radius = max(min(area.width() / 2 - 40, area.height() / 2 - 22), 10)
+        painter.setPen(QPen(QColor(colours.grid), 1))
+        for value in (0, *_GRID):
+            for side in (1j, -1j):
+                painter.drawPolyline(polygon(self._place(z0 * (value + side * _ALONG * (1 + value)))))
+                painter.drawPolyline(polygon(self._place(z0 * (_ALONG * (1 + value) + side * value))))
+        centre = QPointF(self._centre.real, self._centre.imag)
+        for share, style in ((1 / 3, Qt.PenStyle.DotLine), (1, Qt.PenStyle.SolidLine)):
+            painter.setPen(QPen(QColor(colours.faint), 1, style))
+            painter.drawEllipse(centre, self._radius * share, self._radius * share)
+        for value in _GRID:
+            label(painter, complex(self._place(z0 * value)) + 9j, f"{z0 * value:g}")
+            for sign, side in (("", 1j), ("−", -1j)):
+                outward = (complex(self._place(z0 * value * side)) - self._centre) / self._radius
+                at = self._centre + outward * self._radius + complex(24 * outward.real, 11 * outward.imag)
+                label(painter, at, f"{sign}j{z0 * value:g}")
+        for line in reversed(self.lines):
+            painter.setPen(line.pen())
+            painter.drawPolyline(polygon(self._place(line.y)))
+        self._draw_marks(painter, self.lines[0])
+
+    def _draw_marks(self, painter: QPainter, line: Line) -> None:
+        marked = {0: 2.5, len(line.x) - 1: 2.5}
+        if self._marker is not None and line.x.min() <= self._marker <= line.x.max():
+            marked[int(np.argmin(abs(line.x - self._marker)))] = 5
+        painter.setBrush(QColor(theme.current().colour(line.colour)))
+        painter.setPen(QColor(theme.current().ink))
+        for index, size in marked.items():
+            if np.isfinite(spot := complex(self._place(line.y[index]))):
+                painter.drawEllipse(QPointF(spot.real, spot.imag), size, size)
+                painter.drawText(QPointF(spot.real + 8, spot.imag - 6), f"{line.x[index]:.6g} MHz")
+
+    def _nearest(self, event: QMouseEvent) -> tuple[float, complex] | None:
+        if not self.lines or not np.isfinite(self.lines[0].y).any():
+            return None
+        line, at = self.lines[0], complex(event.position().x(), event.position().y())
+        index = np.nanargmin(abs(self._place(line.y) - at))
+        return float(line.x[index]), complex(line.y[index])
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if found := self._nearest(event):
+            ratio = wording.ratio(float(swr(found[1], self._reference)))
+            self.hovered.emit(f"{found[0]:.7g} MHz: {wording.ohms(found[1])} Ω · SWR {ratio}")
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if found := self._nearest(event):
+            self.clicked.emit(found[0])

@@ -1,0 +1,35 @@
+"""What the window remembers between starts."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings
+
+VERSION = 1
+_MOST_RECENT = 10
+
+
+class Settings:
+    def __init__(self, folder: Path) -> None:
+        self._store = QSettings(str(folder / "settings.ini"), QSettings.Format.IniFormat)
+        if not self._store.contains("version"):
+            self._store.setValue("version", VERSION)
+
+    def text(self, name: str, default: str = "") -> str:
+        value = self._store.value(name)
+        return value if isinstance(value, str) else default
+
+    def data(self, name: str) -> QByteArray:
+        value = self._store.value(name)
+        return value if isinstance(value, QByteArray) else QByteArray()
+
+    def set(self, name: str, value: str | QByteArray) -> None:
+        self._store.setValue(name, value)
+        self._store.sync()
+
+    @property
+    def recent(self) -> list[Path]:
+        return [Path(line) for line in self.text("recent").split("\n") if line]
+
+    def note_recent(self, path: Path) -> None:
+        kept = list(dict.fromkeys([path, *self.recent]))[:_MOST_RECENT]
+        self.set("recent", "\n".join(map(str, kept)))

@@ -1,0 +1,68 @@
+"""The steps from text to a shown result, as the workers run them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from time import perf_counter
+
+import boresight
+from boresight.analysis.effort import expected_seconds
+from boresight.analysis.figures import Beam, beam
+from boresight.deck.deck import Deck
+from boresight.execution import solve
+from boresight.model.run import SolverName
+from boresight.problems import Problem
+from boresight.results import Results, RunResult
+
+
+@dataclass(frozen=True)
+class Inputs:
+    text: str = ""
+    path: Path | None = None
+    dialect: str | None = None
+    solver: SolverName = "auto"
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    inputs: Inputs
+    deck: Deck
+    problems: tuple[Problem, ...]
+    expected_seconds: float
+
+
+@dataclass(frozen=True)
+class Pick:
+    """Which run the panes show: one of the deck's, or that one at another frequency."""
+
+    index: int = 0
+    mhz: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    reading: Reading
+    results: Results
+    seconds: float
+    pick: Pick
+    result: RunResult | None  # None for a deck that only stores a structure
+    beam: Beam | None
+
+
+def read(inputs: Inputs) -> Reading:
+    deck = boresight.parse(inputs.text, inputs.path, inputs.dialect)
+    return Reading(inputs, deck, boresight.check(deck, inputs.solver), expected_seconds(deck, inputs.solver))
+
+
+def solve_deck(reading: Reading, pick: Pick, write_files: bool) -> Solved:
+    started = perf_counter()
+    results = boresight.run(reading.deck, reading.inputs.solver, write_files=write_files)
+    return focus(reading, results, perf_counter() - started, pick)
+
+
+def focus(reading: Reading, results: Results, seconds: float, pick: Pick) -> Solved:
+    if not results.runs:
+        return Solved(reading, results, seconds, pick, None, None)
+    result = results.runs[min(pick.index, len(results.runs) - 1)]
+    if pick.mhz is not None:
+        result = solve(result.run.at(pick.mhz), reading.inputs.solver)
+    return Solved(reading, results, seconds, pick, result, beam(result) if result.has_far_field else None)
