@@ -31,7 +31,11 @@ def plot(deck: Deck, options: Namespace, executor: Executor | None) -> None:
         # Only Linux lacks a display, and elsewhere the offscreen platform has no fonts.
         QApplication(["boresight", *("-platform", "offscreen") * (sys.platform == "linux")])
         QApplication.setPalette(theme.LIGHT.palette())
-    widget = _of_sweep(deck, options, executor) if options.kind in ("sweep", "smith") else _of_cut(deck, options)
+    widget = (
+        _of_sweep(deck, options, executor)
+        if options.kind in ("sweep", "smith")
+        else _of_cut(deck, options)
+    )
     widget.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
     widget.resize(760, 520 if options.kind == "rectangular" else 700)
     widget.show()
@@ -49,7 +53,11 @@ def _of_cut(deck: Deck, options: Namespace) -> "QWidget":
     from boresight_app.state.cuts import Choice, make_cut
 
     result = solve(deck.run_at(options.frequency), options.solver)
-    choice = Choice("any" if options.plane or options.angle is not None else "auto", options.plane, options.angle)
+    choice = Choice(
+        "any" if options.plane or options.angle is not None else "auto",
+        options.plane,
+        options.angle,
+    )
     shown = make_cut(result, beam(result) if result.has_far_field else None, choice)
     if options.kind == "polar":
         polar = PolarPlot()
@@ -68,7 +76,11 @@ def _of_sweep(deck: Deck, options: Namespace, executor: Executor | None) -> "QWi
     frequencies, run = options.sweep or default_frequencies(deck), deck.run_at()
     if not run.sources:
         raise fault(run.line, "a sweep's plots need a source")
-    curves = [figures.Curve.of("Model", Sweep(tuple(frequency_sweep(run, frequencies, options.solver, executor))))]
+    curves = [
+        figures.Curve.of(
+            "Model", Sweep(tuple(frequency_sweep(run, frequencies, options.solver, executor)))
+        )
+    ]
     reference = options.z0 or deck.reference_ohms
     if options.kind == "smith":
         smith = SmithChart()

@@ -9,7 +9,6 @@ import boresight
 from boresight_app import examples
 
 
-
 def _x_server_answers() -> bool:
     import ctypes
 
@@ -30,7 +29,9 @@ def _missing_for_x() -> str:
 
     from PySide6.QtCore import QLibraryInfo
 
-    plugin = Path(QLibraryInfo.path(QLibraryInfo.LibraryPath.PluginsPath), "platforms", "libqxcb.so")
+    plugin = Path(
+        QLibraryInfo.path(QLibraryInfo.LibraryPath.PluginsPath), "platforms", "libqxcb.so"
+    )
     try:
         if plugin.exists():
             ctypes.CDLL(str(plugin))
@@ -42,7 +43,9 @@ def _missing_for_x() -> str:
 def why_no_window() -> str:
     """Empty if a window can be opened."""
     platform = os.environ.get("QT_QPA_PLATFORM", "")
-    on_x = sys.platform == "linux" and (platform == "xcb" or not (platform or os.environ.get("WAYLAND_DISPLAY")))
+    on_x = sys.platform == "linux" and (
+        platform == "xcb" or not (platform or os.environ.get("WAYLAND_DISPLAY"))
+    )
     if on_x and not os.environ.get("DISPLAY"):
         return "there is no display (neither DISPLAY nor WAYLAND_DISPLAY is set)"
     if on_x and not _x_server_answers():
@@ -70,7 +73,17 @@ def launch(options: Namespace) -> int:
         deck = boresight.parse(examples.example(examples.FIRST))
         print(f"Example: {examples.FIRST}")
     try:
-        run(deck, Namespace(deck=options.deck, solver="auto", power=None, scheduler=None, output=None, json=False))
+        run(
+            deck,
+            Namespace(
+                deck=options.deck,
+                solver="auto",
+                power=None,
+                scheduler=None,
+                output=None,
+                json=False,
+            ),
+        )
     finally:
         print(f"No window was opened: {reason}.", file=sys.stderr)
     return 0

@@ -6,16 +6,16 @@ import math
 from boresight.constants import NO_FIELD_DB
 
 
-def ohms(z: complex) -> str:
+def ohms(z: complex, decimals: int = 3) -> str:
     size = abs(z)
-    layout = ".3f" if 0.1 <= size < 1000 else ".1f" if 1000 <= size < 1e6 else ".4g"
+    layout = f".{decimals}f" if 0.1 <= size < 1000 else ".1f" if 1000 <= size < 1e6 else ".4g"
     real = f"{z.real:.3g}" if abs(z.real) < 0.1 else f"{z.real:{layout}}"
     return f"{real} {'-' if z.imag < 0 else '+'} j{abs(z.imag):{layout}}"
 
 
-def phasor(value: complex, unit: str) -> str:
+def phasor(value: complex, unit: str, digits: int = 6) -> str:
     phase = round(math.degrees(cmath.phase(value)), 1)
-    return f"{abs(value):.6g} {unit}" + (f" at {phase:g} deg" if phase else "")
+    return f"{abs(value):.{digits}g} {unit}" + (f" at {phase:g} deg" if phase else "")
 
 
 def decibels(value: float | None, unit: str = "dB", digits: int = 2) -> str:

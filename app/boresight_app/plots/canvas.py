@@ -24,7 +24,9 @@ class Line:
     dotted: bool = False  # mark each point
 
     def pen(self, width: float = 2.0) -> QPen:
-        pen = QPen(QColor(theme.current().colour(self.colour)), width * (0.75 if self.dashed else 1))
+        pen = QPen(
+            QColor(theme.current().colour(self.colour)), width * (0.75 if self.dashed else 1)
+        )
         pen.setStyle(Qt.PenStyle.DashLine if self.dashed else Qt.PenStyle.SolidLine)
         pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
         return pen
@@ -68,7 +70,9 @@ class Canvas(QWidget):
         painter.drawText(QRectF(area.left(), area.top(), area.width(), row), CENTRE, self.title)
         area.setTop(area.top() + row)
         painter.setPen(QColor(colours.faint))
-        wrapped = Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignBottom | Qt.TextFlag.TextWordWrap
+        wrapped = (
+            Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignBottom | Qt.TextFlag.TextWordWrap
+        )
         used = painter.boundingRect(area, wrapped, self.caption).height()
         painter.drawText(area, wrapped, self.caption)
         area.setBottom(area.bottom() - used - 2)
@@ -79,7 +83,9 @@ class Canvas(QWidget):
     def _draw_legend(self, painter: QPainter, area: QRectF, row: float) -> float:
         metrics, rows = self.fontMetrics(), [list[tuple[Line, str, float]]()]
         for line in self.lines:
-            text = metrics.elidedText(line.label, Qt.TextElideMode.ElideMiddle, int(area.width()) - 44)
+            text = metrics.elidedText(
+                line.label, Qt.TextElideMode.ElideMiddle, int(area.width()) - 44
+            )
             width = metrics.horizontalAdvance(text) + 44
             if rows[-1] and sum(entry[2] for entry in rows[-1]) + width > area.width():
                 rows.append([])

@@ -103,7 +103,9 @@ class _Panel:
         self.legend.setLabelTextColor(colours.ink)
         self.legend.setBrush(theme.tinted(colours.paper, 0.75))
         for curve, line in zip(self._curves, chart.lines, strict=False):
-            curve.setPen(pg.mkPen(line.pen().color(), width=line.pen().widthF(), style=line.pen().style()))
+            curve.setPen(
+                pg.mkPen(line.pen().color(), width=line.pen().widthF(), style=line.pen().style())
+            )
             curve.setSymbol("o" if line.dotted else None)
             curve.setSymbolSize(6)
             curve.setSymbolPen(None)
@@ -139,12 +141,17 @@ class Charts(Sheet):
             if row >= self._placed:
                 self.addItem(self._panels[row].plot, row=row + 1, col=0)
             self._panels[row].show(chart, figure, row == len(figure.charts) - 1)
-        self._placed = len(figure.charts)
+        if self._placed != len(figure.charts):
+            self._placed = len(figure.charts)
+            self.ci.layout.activate()
+            self.resizeEvent(None)  # with only its title, the layout had shrunk
 
     def place_of(self, x: float) -> QPointF:
         """Where an x lies in the widget."""
         view = self._panels[0].plot.vb
-        return QPointF(self.mapFromScene(view.mapViewToScene(QPointF(x, view.viewRect().center().y()))))
+        return QPointF(
+            self.mapFromScene(view.mapViewToScene(QPointF(x, view.viewRect().center().y())))
+        )
 
     def _x(self, event: QMouseEvent) -> float:
         x = self._panels[0].plot.vb.mapSceneToView(self.mapToScene(event.position().toPoint())).x()

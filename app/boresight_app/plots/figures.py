@@ -34,10 +34,20 @@ def of_cut(shown: ShownCut, distance: float | None = None) -> Figure:
     for i, line in enumerate(lines):
         order = np.argsort(x := plotted_angles(shown, line.x))
         lines[i] = replace(line, x=x[order], y=np.maximum(line.y, floor)[order], dotted=len(x) < 3)
-    name = f"Field at {distance:g} m (V/m, peak)" if distance else f"Gain ({cut_text.gain_unit(shown.main_part)})"
+    name = (
+        f"Field at {distance:g} m (V/m, peak)"
+        if distance
+        else f"Gain ({cut_text.gain_unit(shown.main_part)})"
+    )
     span = (float(lines[0].x[0]), float(lines[0].x[-1]))
     axis, wide = f"{cut_text.axis_name(shown)} (degrees)", span[1] - span[0] >= 90
-    return Figure([Chart(name, lines, (floor, top))], axis, cut_text.title(shown), span if wide else None, degrees=wide)
+    return Figure(
+        [Chart(name, lines, (floor, top))],
+        axis,
+        cut_text.title(shown),
+        span if wide else None,
+        degrees=wide,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,22 +55,42 @@ class Waves:
     path: WavePath
     at: Array
     fields: Array  # (3, n)
-    pinned: Sequence[tuple[str, Array]]
+    pinned: Sequence[tuple[str, Array, Array]]  # a name, then as `at` and `fields`
 
 
 def of_waves(waves: Waves) -> Figure:
     path, names = waves.path, ("E-theta", "E-phi", "E-radial")
-    lines = [Line(name, waves.at, field, i) for i, (name, field) in enumerate(zip(names, waves.fields, strict=True))]
+    lines = [
+        Line(name, waves.at, field, i)
+        for i, (name, field) in enumerate(zip(names, waves.fields, strict=True))
+    ]
     main = int(waves.fields.max(axis=1).argmax())
-    lines += [Line(f"{name} ({names[main]})", waves.at, fields[main], 3 + i, True) for i, (name, fields) in enumerate(waves.pinned)]
-    held = {"distance": f"{path.distance:g} m away", "height": f"{path.height:g} m up", "azimuth": f"φ = {path.phi:g}°"}
+    lines += [
+        Line(f"{name} ({names[main]})", at, fields[main], 3 + i, True)
+        for i, (name, at, fields) in enumerate(waves.pinned)
+    ]
+    held = {
+        "distance": f"{path.distance:g} m away",
+        "height": f"{path.height:g} m up",
+        "azimuth": f"φ = {path.phi:g}°",
+    }
     title = f"Ground wave, {', '.join(text for name, text in held.items() if name != path.along)}"
-    axis = {"azimuth": "φ, anticlockwise from +x (degrees)", "height": "Height (m)", "distance": "Distance (m)"}[path.along]
+    axis = {
+        "azimuth": "φ, anticlockwise from +x (degrees)",
+        "height": "Height (m)",
+        "distance": "Distance (m)",
+    }[path.along]
     top, far = max(max(float(line.y.max()) for line in lines), 1e-30), path.along == "distance"
     if far:  # a part that is only round-off would stretch the scale
         lines = [line for line in lines if line.y.max() > 1e-6 * top]
     chart = Chart("Field (V/m, peak)", lines, None if far else (0, top))
-    return Figure([chart], axis, title, logarithmic=far, degrees=path.along == "azimuth" and np.ptp(waves.at) >= 90)
+    return Figure(
+        [chart],
+        axis,
+        title,
+        logarithmic=far,
+        degrees=path.along == "azimuth" and np.ptp(waves.at) >= 90,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,10 +105,14 @@ class Curve:
 
     @classmethod
     def of(cls, name: str, sweep: Sweep, source: int = 0) -> "Curve":
-        return cls(name, sweep.at, sweep.impedance_ohm(source), sweep.gain_dbi, sweep.front_to_back_db)
+        return cls(
+            name, sweep.at, sweep.impedance_ohm(source), sweep.gain_dbi, sweep.front_to_back_db
+        )
 
 
-def of_curves(curves: Sequence[Curve], quantities: Sequence[str], reference: float, axis: str) -> Figure:
+def of_curves(
+    curves: Sequence[Curve], quantities: Sequence[str], reference: float, axis: str
+) -> Figure:
     """The first curve is the model's own; the others are dashed."""
     lines: dict[str, list[Line]] = {name: [] for name in QUANTITIES}
     for i, curve in enumerate(curves):
@@ -91,7 +125,9 @@ def of_curves(curves: Sequence[Curve], quantities: Sequence[str], reference: flo
             for second, (name, y) in enumerate(named.items()):
                 if y is not None and np.isfinite(y).any():
                     text = name if i == 0 else "" if second else curve.name
-                    lines[quantity].append(Line(text, curve.at, y, i + 1 if i else second, i > 0, len(y) < 12))
+                    lines[quantity].append(
+                        Line(text, curve.at, y, i + 1 if i else second, i > 0, len(y) < 12)
+                    )
     ratios = np.concatenate([line.y for line in lines["SWR"]] or [[2.0]])
     top = min(float(np.nanmax(ratios)), max(_HIGHEST_SWR, 2 * float(np.nanmin(ratios))))
     charts = {
@@ -103,7 +139,11 @@ def of_curves(curves: Sequence[Curve], quantities: Sequence[str], reference: flo
 
 
 def smith_lines(curves: Sequence[Curve]) -> list[Line]:
-    return [Line(c.name, c.at, c.ohms, i + 1 if i else 0, i > 0) for i, c in enumerate(curves) if len(c.at)]
+    return [
+        Line(c.name, c.at, c.ohms, i + 1 if i else 0, i > 0)
+        for i, c in enumerate(curves)
+        if len(c.at)
+    ]
 
 
 def of_convergence(sweep: Sweep) -> Figure:
@@ -114,6 +154,13 @@ def of_convergence(sweep: Sweep) -> Figure:
         if np.isfinite(y).any():
             # A least span, so that a change too small to matter looks flat.
             least = 0.1 if i == 2 else 0.02 * float(np.nanmax(abs(ohms)))
-            middle, half = float(np.nanmax(y) + np.nanmin(y)) / 2, max(float(np.nanmax(y) - np.nanmin(y)) * 0.6, least)
-            charts.append(Chart(name, [Line(name, sweep.at, y, i, dotted=True)], (middle - half, middle + half)))
+            middle, half = (
+                float(np.nanmax(y) + np.nanmin(y)) / 2,
+                max(float(np.nanmax(y) - np.nanmin(y)) * 0.6, least),
+            )
+            charts.append(
+                Chart(
+                    name, [Line(name, sweep.at, y, i, dotted=True)], (middle - half, middle + half)
+                )
+            )
     return Figure(charts, "Segments")

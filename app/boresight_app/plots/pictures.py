@@ -49,10 +49,14 @@ def save_picture(plot: QWidget, path: Path) -> None:
         page = QPdfWriter(buffer)
         page.setResolution(plot.logicalDpiX())
         inches = plot.size().toSizeF() / plot.logicalDpiX()
-        page.setPageSize(QPageSize(inches, QPageSize.Unit.Inch, "", QPageSize.SizeMatchPolicy.ExactMatch))
+        page.setPageSize(
+            QPageSize(inches, QPageSize.Unit.Inch, "", QPageSize.SizeMatchPolicy.ExactMatch)
+        )
         page.setPageMargins(QMarginsF())
         _draw(plot, page)
     else:
-        raise fault(0, f"this plot can be saved as {'.png, .svg or .pdf' if is_flat(plot) else '.png'}")
+        raise fault(
+            0, f"this plot can be saved as {'.png, .svg or .pdf' if is_flat(plot) else '.png'}"
+        )
     with replacing(path) as stream:
         stream.write(buffer.data().data())

@@ -28,7 +28,9 @@ class PolarPlot(Canvas):
             self._outer = max(max(float(line.y.max()) for line in self.lines), -200.0)
             outer = wording.decibels(self._outer, cut_text.gain_unit(shown.main_part))
             self.title = cut_text.title(shown)
-            self.caption = f"{cut_text.figures(shown)}\nOuter ring {outer} · {cut_text.axis_name(shown)}"
+            self.caption = (
+                f"{cut_text.figures(shown)}\nOuter ring {outer} · {cut_text.axis_name(shown)}"
+            )
         self.update()
 
     def set_scale(self, scale: str) -> None:
@@ -56,14 +58,18 @@ class PolarPlot(Canvas):
             if line is self.lines[0] and len(line.x) > 2:
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(theme.tinted(theme.current().colour(line.colour), 0.1))
-                painter.drawPolygon([*points.toList(), QPointF(self._centre.real, self._centre.imag)])
+                painter.drawPolygon(
+                    [*points.toList(), QPointF(self._centre.real, self._centre.imag)]
+                )
             painter.setPen(line.pen())
             # Separate strokes are drawn many times sooner than one long path.
             corners = points.toList()
             if line.dashed:
                 painter.drawPolyline(points)
             else:
-                painter.drawLines([QLineF(a, b) for a, b in zip(corners, corners[1:] or corners, strict=False)])
+                painter.drawLines(
+                    [QLineF(a, b) for a, b in zip(corners, corners[1:] or corners, strict=False)]
+                )
         if self._cursor is not None:
             self._draw_cursor(painter, self._cursor)
 
@@ -74,15 +80,31 @@ class PolarPlot(Canvas):
         for down in (0, *scales.SCALES[self.scale]):
             size = self._radius * float(scales.radius(self.scale, down))
             painter.setPen(QPen(QColor(colours.grid if down else colours.faint), 1))
-            painter.drawArc(QRectF(centre.x() - size, centre.y() - size, 2 * size, 2 * size), 0, 16 * (180 if half else 360))
-        spokes = range(-90, 91, 15) if half else range(-150, 181, 30) if self._upright else range(0, 360, 30)
+            painter.drawArc(
+                QRectF(centre.x() - size, centre.y() - size, 2 * size, 2 * size),
+                0,
+                16 * (180 if half else 360),
+            )
+        spokes = (
+            range(-90, 91, 15)
+            if half
+            else range(-150, 181, 30)
+            if self._upright
+            else range(0, 360, 30)
+        )
         for angle in spokes:
             tip = complex(self._place(angle, 1))
-            painter.setPen(QPen(QColor(colours.soil), 2) if half and abs(angle) == 90 else QPen(QColor(colours.grid), 1))
+            painter.setPen(
+                QPen(QColor(colours.soil), 2)
+                if half and abs(angle) == 90
+                else QPen(QColor(colours.grid), 1)
+            )
             painter.drawLine(centre, QPointF(tip.real, tip.imag))
             number: float = angle
             if self.shown.choice.compass:
-                number = cut_text.elevation_of(angle) if self._upright else cut_text.bearing_of(angle)
+                number = (
+                    cut_text.elevation_of(angle) if self._upright else cut_text.bearing_of(angle)
+                )
             outward = (tip - self._centre) / self._radius
             painter.setPen(QColor(colours.faint))
             label(painter, tip + complex(22 * outward.real, 12 * outward.imag), f"{number:g}°")
@@ -93,7 +115,10 @@ class PolarPlot(Canvas):
     def _draw_cursor(self, painter: QPainter, angle: float) -> None:
         line = self.lines[0]
         at = cut_text.nearest(line.x, angle)
-        tip, spot = (complex(self._place(line.x[at], r)) for r in (1, scales.radius(self.scale, self._outer - line.y[at])))
+        tip, spot = (
+            complex(self._place(line.x[at], r))
+            for r in (1, scales.radius(self.scale, self._outer - line.y[at]))
+        )
         painter.setPen(QPen(QColor(theme.current().ink), 1))
         painter.drawLine(QPointF(self._centre.real, self._centre.imag), QPointF(tip.real, tip.imag))
         painter.setBrush(QColor(theme.current().colour(line.colour)))
@@ -101,7 +126,9 @@ class PolarPlot(Canvas):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self.shown:
-            turn = -math.degrees(cmath.phase(complex(event.position().x(), event.position().y()) - self._centre))
+            turn = -math.degrees(
+                cmath.phase(complex(event.position().x(), event.position().y()) - self._centre)
+            )
             self._cursor = 90 - turn if self._upright else turn
             self.hovered.emit(cut_text.read_out(self.shown, self._cursor))
             self.update()

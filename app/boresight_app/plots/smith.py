@@ -40,8 +40,12 @@ class SmithChart(Canvas):
         painter.setPen(QPen(QColor(colours.grid), 1))
         for value in (0, *_GRID):
             for side in (1j, -1j):
-                painter.drawPolyline(polygon(self._place(z0 * (value + side * _ALONG * (1 + value)))))
-                painter.drawPolyline(polygon(self._place(z0 * (_ALONG * (1 + value) + side * value))))
+                painter.drawPolyline(
+                    polygon(self._place(z0 * (value + side * _ALONG * (1 + value))))
+                )
+                painter.drawPolyline(
+                    polygon(self._place(z0 * (_ALONG * (1 + value) + side * value)))
+                )
         centre = QPointF(self._centre.real, self._centre.imag)
         for share, style in ((1 / 3, Qt.PenStyle.DotLine), (1, Qt.PenStyle.SolidLine)):
             painter.setPen(QPen(QColor(colours.faint), 1, style))
@@ -50,7 +54,11 @@ class SmithChart(Canvas):
             label(painter, complex(self._place(z0 * value)) + 9j, f"{z0 * value:g}")
             for sign, side in (("", 1j), ("−", -1j)):
                 outward = (complex(self._place(z0 * value * side)) - self._centre) / self._radius
-                at = self._centre + outward * self._radius + complex(24 * outward.real, 11 * outward.imag)
+                at = (
+                    self._centre
+                    + outward * self._radius
+                    + complex(24 * outward.real, 11 * outward.imag)
+                )
                 label(painter, at, f"{sign}j{z0 * value:g}")
         for line in reversed(self.lines):
             painter.setPen(line.pen())

@@ -77,7 +77,10 @@ def rgba(colour: str, alpha: float = 1.0) -> Rgba:
 
 def icon(name: str) -> QIcon:
     source = files("boresight_resources").joinpath("icons", f"{name}.svg").read_text("utf-8")
-    renderer, made = QSvgRenderer(QByteArray(source.replace("currentColor", current().ink).encode())), QIcon()
+    renderer, made = (
+        QSvgRenderer(QByteArray(source.replace("currentColor", current().ink).encode())),
+        QIcon(),
+    )
     for size in (18, 36, 72) if name != "boresight" else (32, 64, 256):
         pixmap = QPixmap(size, size)
         pixmap.fill(Qt.GlobalColor.transparent)

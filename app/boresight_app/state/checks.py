@@ -5,7 +5,13 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
-from boresight.analysis.average_gain import AverageGain, Efficiency, TestGround, average_gain_of, efficiency_of
+from boresight.analysis.average_gain import (
+    AverageGain,
+    Efficiency,
+    TestGround,
+    average_gain_of,
+    efficiency_of,
+)
 from boresight.analysis.convergence import convergence_test
 from boresight.analysis.cuts import lobe_step, whole_pattern
 from boresight.analysis.figures import receiving_directivity_db
@@ -28,8 +34,12 @@ class Checks(QObject):
         self.ground: TestGround = "auto"
         self.step = 1.0
         derive = partial(Derived, workspace, basis=self._unscaled)
-        self.average_gain: Derived[AverageGain] = derive("Running the average gain test", self._plan_test)
-        self.efficiency: Derived[Efficiency] = derive("Finding the efficiency", self._plan_efficiency)
+        self.average_gain: Derived[AverageGain] = derive(
+            "Running the average gain test", self._plan_test
+        )
+        self.efficiency: Derived[Efficiency] = derive(
+            "Finding the efficiency", self._plan_efficiency
+        )
         self.rdf: Derived[float] = derive("Computing the pattern", self._plan_rdf)
         self.opinions: Derived[tuple[Opinion, Opinion]] = derive(
             "Getting a second opinion", self._plan_opinions, worker=workspace.studies

@@ -58,26 +58,36 @@ class ShownCut:
 def _source(patterns: Sequence[Pattern], choice: Choice) -> int | None:
     if choice.source == "any":
         return None
-    able = [i for i, p in enumerate(patterns) if planes_of(p) and choice.plane in (None, *planes_of(p))]
+    able = [
+        i for i, p in enumerate(patterns) if planes_of(p) and choice.plane in (None, *planes_of(p))
+    ]
     if choice.source in able:
         return int(choice.source)
     return next((i for i in able if patterns[i].e_theta.size > 4), None)
 
 
-def make_cut(result: RunResult, beam: Beam | None, choice: Choice, pins: Sequence[tuple[str, RunResult]] = ()) -> ShownCut:
+def make_cut(
+    result: RunResult, beam: Beam | None, choice: Choice, pins: Sequence[tuple[str, RunResult]] = ()
+) -> ShownCut:
     if beam is None:
         raise fault(0, "a lossy medium (UM) has no far field")
     patterns = result.patterns
     source = _source(patterns, choice)
-    plane: Plane = "elevation" if result.run.setup.ground.present or abs(beam.take_off_deg) > 45 else "azimuth"
+    plane: Plane = (
+        "elevation" if result.run.setup.ground.present or abs(beam.take_off_deg) > 45 else "azimuth"
+    )
     planes = {} if source is None else planes_of(patterns[source])
     plane = choice.plane or (plane if plane in planes else next(iter(planes), plane))
     fixed = beam.azimuth_cut_theta if plane == "azimuth" else beam.phi_deg
     fixed = fixed if choice.fixed is None else choice.fixed
     if plane == "azimuth" and source is None and result.run.setup.ground.present:
         fixed = min(fixed, 90.0)
-    shown = cut(result, plane, fixed) if source is None else nearest_cut(patterns[source], plane, fixed)
-    others = [(name, cut(pinned, plane, shown.fixed)) for name, pinned in pins if pinned.has_far_field]
+    shown = (
+        cut(result, plane, fixed) if source is None else nearest_cut(patterns[source], plane, fixed)
+    )
+    others = [
+        (name, cut(pinned, plane, shown.fixed)) for name, pinned in pins if pinned.has_far_field
+    ]
     stops = planes[plane] if len(planes.get(plane, ())) > 1 else None
     part = max(PARTS[choice.parts], key=lambda part: round(shown.gain_db(part).max(), 3))
     lines = tuple(pattern.request.line for pattern in patterns)
@@ -91,7 +101,9 @@ class Cuts(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace, self.choice = workspace, Choice()
-        self.shown: Derived[ShownCut] = Derived(workspace, "Computing the cut", self._plan, eager=True)
+        self.shown: Derived[ShownCut] = Derived(
+            workspace, "Computing the cut", self._plan, eager=True
+        )
         self.shown.follow(True)
         workspace.pins_changed.connect(self.shown.invalidate)
         workspace.opened.connect(self._reset)

@@ -51,7 +51,9 @@ class Derived(QObject, Generic[Value]):
 
     @property
     def stale(self) -> bool:
-        return self.value is not None and (self._workspace.stale or self._made_from is not self._basis())
+        return self.value is not None and (
+            self._workspace.stale or self._made_from is not self._basis()
+        )
 
     @property
     def pending(self) -> bool:
@@ -104,7 +106,10 @@ class Derived(QObject, Generic[Value]):
             return
         basis = self._basis()
         work = self._plan(self._workspace.result)
-        self._worker.submit(Job(self, self._title, work, partial(self._set, basis), partial(self._fail, basis)), interrupt)
+        self._worker.submit(
+            Job(self, self._title, work, partial(self._set, basis), partial(self._fail, basis)),
+            interrupt,
+        )
 
     def _set(self, basis: object, value: Any, error: str = "") -> None:
         self._made_from, self.value, self.error = basis, value, error

@@ -29,7 +29,9 @@ class Unsaved:
 def read_unsaved(path: Path) -> Unsaved | None:
     with suppress(OSError, ValueError, LookupError, TypeError):
         saved = json.loads(path.read_bytes())
-        return Unsaved(str(saved["text"]), saved["path"] and str(saved["path"]), str(saved["title"]))
+        return Unsaved(
+            str(saved["text"]), saved["path"] and str(saved["path"]), str(saved["title"])
+        )
     return None
 
 
@@ -44,7 +46,9 @@ class Home:
     """Each window has a folder of its own here, which it removes as it closes."""
 
     def __init__(self, folder: Path | None = None) -> None:
-        self.folder = folder or Path(os.environ.get("BORESIGHT_HOME") or user_data_dir("boresight", False))
+        self.folder = folder or Path(
+            os.environ.get("BORESIGHT_HOME") or user_data_dir("boresight", False)
+        )
         try:
             self._claim()
         except OSError:
@@ -64,7 +68,9 @@ class Home:
         if unsaved is None:
             (self._own / _UNSAVED).unlink(missing_ok=True)
         else:
-            write_text(self._own / _UNSAVED, json.dumps({"version": RECOVERY_VERSION, **asdict(unsaved)}))
+            write_text(
+                self._own / _UNSAVED, json.dumps({"version": RECOVERY_VERSION, **asdict(unsaved)})
+            )
 
     def abandoned(self) -> Iterator[Unsaved]:
         """Clear what crashed windows left. Each unsaved text goes once the next is asked for."""

@@ -50,7 +50,9 @@ class Solved:
 
 def read(inputs: Inputs) -> Reading:
     deck = boresight.parse(inputs.text, inputs.path, inputs.dialect)
-    return Reading(inputs, deck, boresight.check(deck, inputs.solver), expected_seconds(deck, inputs.solver))
+    return Reading(
+        inputs, deck, boresight.check(deck, inputs.solver), expected_seconds(deck, inputs.solver)
+    )
 
 
 def solve_deck(reading: Reading, pick: Pick, write_files: bool) -> Solved:
@@ -65,4 +67,6 @@ def focus(reading: Reading, results: Results, seconds: float, pick: Pick) -> Sol
     result = results.runs[min(pick.index, len(results.runs) - 1)]
     if pick.mhz is not None:
         result = solve(result.run.at(pick.mhz), reading.inputs.solver)
-    return Solved(reading, results, seconds, pick, result, beam(result) if result.has_far_field else None)
+    return Solved(
+        reading, results, seconds, pick, result, beam(result) if result.has_far_field else None
+    )

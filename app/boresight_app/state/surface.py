@@ -48,7 +48,9 @@ class Surface(QObject):
         self.shown: SavedPattern | None = None
         self.from_file = False  # the user's, not the model's
         self._temporary: _Temporary | None = None
-        self.computed: Derived[_Temporary] = Derived(workspace, "Computing the 3-D pattern", self._plan)
+        self.computed: Derived[_Temporary] = Derived(
+            workspace, "Computing the 3-D pattern", self._plan
+        )
         self.computed.changed.connect(self._take_computed)
 
     def _plan(self, result: RunResult) -> Callable[[], _Temporary]:

@@ -8,7 +8,13 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from boresight import parallel
 from boresight.analysis.cluster import executor_at
-from boresight.analysis.sweeps import Point, Sweep, default_frequencies, frequency_sweep, parameter_sweep
+from boresight.analysis.sweeps import (
+    Point,
+    Sweep,
+    default_frequencies,
+    frequency_sweep,
+    parameter_sweep,
+)
 from boresight.constants import Array
 from boresight.model.run import Run
 from boresight.problems import DeckError, errors
@@ -30,7 +36,7 @@ class Sweeping(QObject):
         self.sweep: Sweep | None = None
         self.span: tuple[float, float] | None = None
         self.error = ""
-        self._inputs: Inputs | None = None  # what `sweep` is of
+        self.inputs: Inputs | None = None  # what `sweep` is of
         self._arrived: list[Point] = []
         self._token: object = None
         self._asked = False
@@ -41,7 +47,7 @@ class Sweeping(QObject):
 
     @property
     def stale(self) -> bool:
-        return self.sweep is not None and self._inputs != self._workspace.inputs
+        return self.sweep is not None and self.inputs != self._workspace.inputs
 
     @property
     def pending(self) -> bool:
@@ -59,7 +65,7 @@ class Sweeping(QObject):
 
     def _clear(self) -> None:
         self._timer.stop()
-        self.sweep = self.span = self._inputs = None
+        self.sweep = self.span = self.inputs = None
         self._asked, self.error = False, ""
         self.changed.emit()
 
@@ -85,22 +91,26 @@ class Sweeping(QObject):
                 for point in points(executor):
                     found.append(point)
                     if streaming:
-                        workspace.studies.post(partial(self._arrive, token, reading.inputs, span), point)
+                        workspace.studies.post(
+                            partial(self._arrive, token, reading.inputs, span), point
+                        )
             return found
 
         job = Job(self, "Sweeping", work, partial(self._finish, reading.inputs, span), self._fail)
         workspace.studies.submit(job, interrupt=asked or not workspace.instant)
 
-    def _arrive(self, token: object, inputs: Inputs, span: tuple[float, float], point: Point) -> None:
+    def _arrive(
+        self, token: object, inputs: Inputs, span: tuple[float, float], point: Point
+    ) -> None:
         if token is not self._token:
             self._token, self._arrived = token, []
         self._arrived.append(point)
-        self._inputs, self.span = inputs, span
+        self.inputs, self.span = inputs, span
         if not self._timer.isActive():
             self._timer.start()
 
     def _finish(self, inputs: Inputs, span: tuple[float, float], points: list[Point]) -> None:
-        self._inputs, self.span, self._arrived, self._token = inputs, span, points, None
+        self.inputs, self.span, self._arrived, self._token = inputs, span, points, None
         self._timer.stop()
         self._publish()
 
@@ -121,6 +131,10 @@ class FrequencySweep(Sweeping):
         self.measured: tuple[str, Array, Array] | None = None  # a name, MHz and ohms
         self._following = False
 
+    def set_measured(self, measured: tuple[str, Array, Array] | None) -> None:
+        self.measured = measured
+        self.changed.emit()
+
     def follow(self, following: bool) -> None:
         self._following = following
         self._on_read()
@@ -130,7 +144,7 @@ class FrequencySweep(Sweeping):
         super()._clear()
 
     def _wanted(self, reading: Reading) -> bool:
-        return self._following and self._workspace.live and self._inputs != reading.inputs
+        return self._following and self._workspace.live and self.inputs != reading.inputs
 
     def subject(self, reading: Reading) -> tuple[Run, list[float]]:
         """The run that is swept, and its frequencies."""
@@ -155,5 +169,11 @@ class ParameterSweep(Sweeping):
 
     def _plan(self, reading: Reading) -> tuple[Sequence[float], Points]:
         solved = self._workspace.solved
-        mhz = solved.result.frequency_mhz if solved and solved.result and solved.pick != Pick() else None
-        return self.values, partial(parameter_sweep, reading.deck, self.symbol, self.values, mhz, reading.inputs.solver)
+        mhz = (
+            solved.result.frequency_mhz
+            if solved and solved.result and solved.pick != Pick()
+            else None
+        )
+        return self.values, partial(
+            parameter_sweep, reading.deck, self.symbol, self.values, mhz, reading.inputs.solver
+        )

@@ -78,7 +78,9 @@ class Worker(QObject):
     def post(self, receiver: Callable[[Any], None], value: object) -> None:
         """From within a job: hand a part of its answer to the GUI thread."""
         job = self._running
-        self._posted.emit(lambda: job and (job.answers_cancel or not job.cancelled.is_set()) and receiver(value))
+        self._posted.emit(
+            lambda: job and (job.answers_cancel or not job.cancelled.is_set()) and receiver(value)
+        )
 
     def close(self, seconds: float) -> bool:
         """Whether the thread has ended; a compile or a factorisation cannot be interrupted."""

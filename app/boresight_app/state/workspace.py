@@ -12,7 +12,6 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from boresight import progress
 from boresight.analysis.figures import Beam
 from boresight.analysis.pins import Pin
-from boresight.model.run import SolverName
 from boresight.problems import DeckError, Problem, errors, in_order
 from boresight.results import RunResult
 from boresight_app.state import solving
@@ -37,7 +36,9 @@ class Workspace(QObject):
         super().__init__(parent)
         # Reading has its own thread so that errors show during a long solve, and studies theirs
         # so that editing stays live during an optimisation.
-        self.reader, self.solver, self.studies = self.workers = tuple(Worker(self) for _ in range(3))
+        self.reader, self.solver, self.studies = self.workers = tuple(
+            Worker(self) for _ in range(3)
+        )
         self.inputs = Inputs()
         self.reading: Reading | None = None
         self.solved: Solved | None = None
@@ -48,7 +49,7 @@ class Workspace(QObject):
         self._reference: float | None = None
         self._live: bool | None = None
         self._pick, self._failures = Pick(), tuple[Problem, ...]()
-        self._asked = self._compiled = False
+        self._asked = self._compiled = self._warm = False
         self._pace = 1.0  # how much slower than expected this model solves
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._read)
@@ -108,9 +109,6 @@ class Workspace(QObject):
             self._timer.start(0 if self.instant or not self.reading else _PAUSE_MS)
             self.state_changed.emit()
 
-    def set_solver(self, solver: SolverName) -> None:
-        self.change(solver=solver)
-
     def set_live(self, live: bool) -> None:
         self._live = live
         self.change()
@@ -145,7 +143,11 @@ class Workspace(QObject):
         """Show one of the deck's runs, perhaps at another frequency."""
         runs = self.solved.results.runs if self.solved and mhz else ()
         line = runs[min(index, len(runs) - 1)].run.line if runs else 0
-        same = (i for i, r in enumerate(runs) if r.run.line == line and math.isclose(r.frequency_mhz, mhz or 0))
+        same = (
+            i
+            for i, r in enumerate(runs)
+            if r.run.line == line and math.isclose(r.frequency_mhz, mhz or 0)
+        )
         own = next(same, None)
         self._pick = Pick(index, mhz) if own is None else Pick(own)
         if self.stale or not self.solved:
@@ -155,7 +157,9 @@ class Workspace(QObject):
         work = partial(solving.focus, solved.reading, solved.results, solved.seconds, self._pick)
         self.solver.submit(Job("solve", "Solving", work, self._show, self._pick_failed))
 
-    def study(self, channel: object, title: str, work: Callable[[], Any], done: Callable[[Any], None]) -> None:
+    def study(
+        self, channel: object, title: str, work: Callable[[], Any], done: Callable[[Any], None]
+    ) -> None:
         self.studies.submit(Job(channel, title, work, done, self.refuse))
 
     def refuse(self, error: DeckError) -> None:
@@ -173,7 +177,13 @@ class Workspace(QObject):
         return all([worker.close(seconds) for worker in self.workers])  # noqa: C419  (close each)
 
     def _read(self) -> None:
-        job = Job("read", "Reading the deck", partial(solving.read, self.inputs), self._on_read, self._failed)
+        job = Job(
+            "read",
+            "Reading the deck",
+            partial(solving.read, self.inputs),
+            self._on_read,
+            self._failed,
+        )
         self.reader.submit(job, interrupt=not self.instant or self.reading is None)
 
     def _on_read(self, reading: Reading) -> None:
@@ -186,7 +196,13 @@ class Workspace(QObject):
         elif asked or (self.live and self.stale and not self._asked):
             self._asked = self._compiled = False
             work = partial(solving.solve_deck, reading, self._pick, asked)
-            job = Job("solve", "Solving", work, self._on_solved, partial(self._failed, reading=reading, asked=asked))
+            job = Job(
+                "solve",
+                "Solving",
+                work,
+                self._on_solved,
+                partial(self._failed, reading=reading, asked=asked),
+            )
             self.solver.submit(job, interrupt=asked or not self.instant)
         self.state_changed.emit()
 
@@ -194,10 +210,9 @@ class Workspace(QObject):
         self._compiled |= stage == progress.COMPILING
 
     def _on_solved(self, solved: Solved) -> None:
-        if not self._compiled:
-            pace = solved.seconds / max(solved.reading.expected_seconds, 1e-9)
-            # A small model's first solve also waits for kernels to load from the cache.
-            self._pace = min(pace, 10.0)
+        if self._warm and not self._compiled:  # the first solve also waits for kernels to load
+            self._pace = min(solved.seconds / max(solved.reading.expected_seconds, 1e-9), 20.0)
+        self._warm = True
         if self.stale or solved.reading.inputs == self.inputs:
             self._show(solved)
 
@@ -211,7 +226,9 @@ class Workspace(QObject):
         self._pick = self.solved.pick if self.solved else Pick()
         self.refuse(error)
 
-    def _failed(self, error: DeckError, reading: Reading | None = None, asked: bool = False) -> None:
+    def _failed(
+        self, error: DeckError, reading: Reading | None = None, asked: bool = False
+    ) -> None:
         if reading is None or reading.inputs == self.inputs:
             self._failures = error.problems
         if reading is None:

@@ -125,18 +125,30 @@ class WavePath:
     phi: float
 
 
-def wave_along(result: RunResult, path: WavePath, asked: GroundWaveRequest | None = None) -> tuple[Array, Array]:
+def wave_along(
+    result: RunResult, path: WavePath, asked: GroundWaveRequest | None = None
+) -> tuple[Array, Array]:
     """The varying coordinate, and (3, n) sizes of E_theta, E_phi and E_radial in V/m.
 
     The steps are those of `asked` where it has any.
     """
-    at = {"azimuth": np.array([path.phi]), "height": np.array([path.height]), "distance": np.array([path.distance])}
+    at = {
+        "azimuth": np.array([path.phi]),
+        "height": np.array([path.height]),
+        "distance": np.array([path.distance]),
+    }
     if path.along == "azimuth":
         varied = asked.phi.values if asked and asked.phi.count > 1 else np.arange(0, 361, 5.0)
     elif path.along == "height":
-        varied = asked.height.values if asked and asked.height.count > 1 else np.linspace(0, path.distance / 5, 81)
+        varied = (
+            asked.height.values
+            if asked and asked.height.count > 1
+            else np.linspace(0, path.distance / 5, 81)
+        )
     else:
-        varied = np.geomspace(min(result.run.setup.wavelength, path.distance), 10 * path.distance, 81)
+        varied = np.geomspace(
+            min(result.run.setup.wavelength, path.distance), 10 * path.distance, 81
+        )
     at[path.along] = varied
     if not result.has_far_field:
         raise fault(result.run.line, "a lossy medium (UM) has no ground wave")

@@ -13,7 +13,8 @@ def _seconds(run: Run, solver: SolverName) -> float:
         size, entry = size + 4 * float(radians.sum()), 4 * entry
     points = sum(request.size for request in run.requests)
     near = sum(request.size for request in run.requests if not isinstance(request, PatternRequest))
-    return 1e-3 + entry * size**2 + 2e-11 * size**3 + 2e-7 * points + 2e-7 * near * size
+    tables = 0.12 if setup.buried else 0.001 * setup.ground.is_soil
+    return 1e-3 + tables + entry * size**2 + 2e-11 * size**3 + 2e-7 * points + 2e-7 * near * size
 
 
 def expected_seconds(deck: Deck, solver: SolverName) -> float:

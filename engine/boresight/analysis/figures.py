@@ -45,10 +45,10 @@ class CutFigures:
 
 
 def _strongest(pattern: Pattern) -> tuple[float, float]:
-    """Among equals, the direction nearest to the horizon, then the first."""
+    """Among equals, the direction nearest to the horizon, then to +x."""
     power = pattern.field_squared()
     rows, columns = np.nonzero(power >= power.max() * (1 - _TIE))
-    best = np.argmin(abs(pattern.theta_deg[columns] - 90))
+    best = np.lexsort((_apart(pattern.phi_deg[rows], 0), abs(pattern.theta_deg[columns] - 90)))[0]
     return float(pattern.theta_deg[columns[best]]), float(pattern.phi_deg[rows[best]])
 
 

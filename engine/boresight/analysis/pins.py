@@ -5,7 +5,6 @@ A pin holds currents, so it gives any cut or ground wave that the result it is l
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -38,10 +37,7 @@ class Pin:
     result: RunResult
     sweep: Sweep | None = None
     text: str = ""  # of the deck
-
-    @cached_property
-    def beam(self) -> Beam | None:
-        return beam(self.result) if self.result.has_far_field else None
+    beam: Beam | None = None
 
 
 def _described(pin: Pin) -> dict[str, Any]:
@@ -112,7 +108,13 @@ def _pin(saved: dict[str, Any], lines: Array, coefficients: Array) -> Pin:
     result = RunResult(
         run, str(saved["solver"]), "", distribution, sources, (), (), power, in_networks, ()
     )
-    pin = Pin(str(saved["name"]), result, text=str(saved["deck"]))
+    pin = Pin(
+        str(saved["name"]),
+        result,
+        None,
+        str(saved["deck"]),
+        beam(result) if result.has_far_field else None,
+    )
     points = tuple(
         Point(float(at), tuple(complex(*z) for z in ohms), float(gain), float(ratio))
         for at, ohms, gain, ratio in saved["sweep"] or ()

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 
 from boresight.deck import lexer
 from boresight.deck.card_table import CARDS
 from boresight.deck.cards import Symbol, read_cards
 from boresight.deck.deck import Deck
 from boresight.deck.expressions import CONSTANTS, FUNCTIONS, NAME, NUMBER, PLAIN_NUMBER
-from boresight.model.run import Run
+from boresight.geometry.structure import Structure
 from boresight.model.sources import Source
 from boresight.problems import Refusal, fault
 
@@ -140,19 +141,28 @@ def with_source_values(deck: Deck, values: Mapping[Source, complex]) -> str:
     return "\n".join(lines)
 
 
-def with_card_on(deck: Deck, run: Run, name: str, segment: int) -> tuple[str, int]:
+def with_card_on(deck: Deck, structure: Structure, name: str, segment: int) -> tuple[str, int]:
     """Add a 1 V source (EX) or a 50 ohm load (LD) beside its like; also the new card's line."""
-    segments = run.setup.structure.segments
+    segments = structure.segments
     tag, number = segments.tag[segment], segments.number_in_tag[segment]
     card = f"EX 0 {tag} {number} 0 1 0" if name == "EX" else f"LD 4 {tag} {number} {number} 50 0"
-    earlier = [
-        c for c in deck.cards if c.line < run.line or (c.line == run.line and c.name == name)
+    later = (c for c in deck.cards if c.line >= segments.line[segment])
+    own = list(
+        takewhile(lambda c: c.name not in ("NX", "WG", "RP", "XQ", "NE", "NH", "LE", "LH"), later)
+    )
+    places = [c.line for c in own if c.name == name] or [
+        c.line for c in own if CARDS[c.name].section == "geometry"
     ]
-    earlier = earlier[max((i for i, c in enumerate(earlier) if c.name == "NX"), default=0) :]
-    alike = [c.line for c in earlier if c.name == name]
-    geometry = [
-        c.line for c in deck.cards if c.line <= run.line and CARDS[c.name].section == "geometry"
-    ]
-    after = (alike or geometry)[-1]
+    if not places:
+        raise fault(0, "that wire is no longer in the deck")
     lines = deck.text.split("\n")
-    return "\n".join([*lines[:after], card, *lines[after:]]), after + 1
+    return "\n".join([*lines[: places[-1]], card, *lines[places[-1] :]]), places[-1] + 1
+
+
+def whole_symbols(deck: Deck) -> set[str]:
+    """The lower-case names that stand alone in a field for a whole number, such as a count."""
+    lines, found = deck.text.split("\n"), set()
+    for card in [card for card in deck.cards if card.computed][:2000]:
+        words = fields_of(lines[card.line - 1], deck.symbols)[1]
+        found |= {word.text.lower() for word in words[: CARDS[card.name].integers]}
+    return found

@@ -23,7 +23,7 @@ Z0 75"""
 def _inverted_v(m: Size) -> str:
     return f"""CM Inverted V over average soil
 CE
-SY leg={m(0.2355)}, apex={m(0.5)}, droop=40
+SY leg={m(0.2367)}, apex={m(0.5)}, droop=40
 SY radius={m(5e-5)}, feed={m(0.01)}
 SY out=feed+leg*cos(droop), low=apex-leg*sin(droop)
 GW 1 12 0 -out low 0 -feed apex radius
@@ -37,7 +37,7 @@ EX 0 2 1 0 1 0"""
 def _vertical(m: Size) -> str:
     return f"""CM Quarter-wave vertical on four raised radials, over average soil
 CE
-SY height={m(0.246)}, radial={m(0.246)}, base={m(0.05)}
+SY height={m(0.2495)}, radial={m(0.246)}, base={m(0.05)}
 SY radius={m(5e-5)}
 GW 1 12 0 0 base radial 0 base radius
 GR 1 4
@@ -51,14 +51,14 @@ Z0 35"""
 def _yagi(m: Size) -> str:
     return f"""CM Three-element Yagi in free space, beaming along +x
 CE
-SY reflector={m(0.2485)}, driven={m(0.2355)}, director={m(0.2215)}
+SY reflector={m(0.2485)}, driven={m(0.2395)}, director={m(0.2215)}
 SY behind={m(0.15)}, ahead={m(0.15)}, radius={m(6e-4)}
 GW 1 15 -behind -reflector 0 -behind reflector 0 radius
 GW 2 15 0 -driven 0 0 driven 0 radius
 GW 3 15 ahead -director 0 ahead director 0 radius
 GE 0
 EX 0 2 8 0 1 0
-Z0 25"""
+Z0 35"""
 
 
 def _quad(m: Size) -> str:
@@ -86,7 +86,7 @@ GW 1 1 coil 0 0 coil 0 stem radius
 GE 1
 GN 1
 EX 0 1 1 0 1 0
-Z0 150"""
+Z0 200"""
 
 
 TEMPLATES: dict[str, Callable[[Size], str]] = {

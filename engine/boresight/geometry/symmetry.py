@@ -46,6 +46,9 @@ class Symmetry:
         """The unknowns that lie in orbits, in rising order."""
         return np.unique(self.orbits)
 
+    def cost(self, size: int) -> float:
+        return solve_cost(size, size - len(self.core), self.orbits.shape[1], len(self.orbits))
+
     @cached_property
     def places(self) -> Array:
         """`orbits` as indices into `core`."""
@@ -155,10 +158,10 @@ def find_symmetry(
         if turn := generator(rotation(0, 0, 360 / order), origin, order):
             groups += [[turn, *level], [turn]]
             break
-    best, lowest = None, 0.7 * _cost(size, 0, 0, 1)
+    best, lowest = None, 0.7 * solve_cost(size, 0, 0, 1)
     for group in sorted(groups, key=lambda g: -math.prod(m.order for m in g)):
         symmetry, border = _orbits(group, size)
-        cost = _cost(size, border, symmetry.orbits.shape[1], len(symmetry.orbits))
+        cost = solve_cost(size, border, symmetry.orbits.shape[1], len(symmetry.orbits))
         if symmetry.orbits.size and cost < lowest:
             best, lowest = symmetry, cost
             if not border:
@@ -206,7 +209,7 @@ def _orbits(generators: list[Mapping], size: int) -> tuple[Symmetry, int]:
     return symmetry, size - len(np.unique(symmetry.orbits))
 
 
-def _cost(size: int, border: int, orbits: int, group: int) -> float:
+def solve_cost(size: int, border: int, orbits: int, group: int) -> float:
     """Rough work of a solve, in matrix entries filled; an entry is worth 150 steps of LU."""
     if group == 1:
         return size**2 + size**3 / 150

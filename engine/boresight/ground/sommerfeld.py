@@ -1,8 +1,8 @@
 """Sommerfeld integrals, for both solvers and for the near field.
 
 Each is (1 / 2 pi) times the integral over lambda of F(lambda) exp(-gamma1 z_air - gamma2 z_soil)
-lambda, where F holds Bessel functions of lambda rho. Medium 1 is air and 2 is soil; z_air and z_soil
-are the vertical paths through each.
+lambda, where F holds Bessel functions of lambda rho. Medium 1 is air and 2 is soil; z_air and
+z_soil are the vertical paths through each.
 """
 
 import cmath
@@ -78,12 +78,21 @@ def _pace(lam: complex, gamma: complex, heights: Array) -> float:
 
 @inlined
 def _decays(gamma: complex, heights: Array, out: Array) -> int:
-    """Write exp(-gamma z) for the heights that have not faded, and return how many."""
+    """Write exp(-gamma z), as real and imaginary rows, for the heights that have not faded."""
     for i in range(len(heights)):
         if gamma.real * (heights[i] - heights[0]) > _FADED:
             return i
-        out[i] = math.exp(-gamma.real * heights[i]) * phasor(-gamma.imag * heights[i])
+        decay = math.exp(-gamma.real * heights[i]) * phasor(-gamma.imag * heights[i])
+        out[0, i], out[1, i] = decay.real, decay.imag
     return len(heights)
+
+
+@inlined
+def _accumulate(factor: complex, decays: Array, count: int, out: Array) -> None:
+    for i in range(count):
+        real, imaginary = decays[0, i], decays[1, i]
+        out[0, i] += factor.real * real - factor.imag * imaginary
+        out[1, i] += factor.real * imaginary + factor.imag * real
 
 
 @kernel
@@ -97,10 +106,11 @@ def integrate(
     z_soil: Array,
     out: Array,
 ) -> None:
-    """Add the integrals at one rho to `out` (z_soil, z_air, component). Heights must rise.
+    """Add the integrals at one rho to `out` (z_soil, component, real or imaginary, z_air).
 
     The contour climbs over the branch points and the pole, runs level, and then splits J into
     Hankel functions along two rays on which they decay, so it converges even at zero height.
+    The heights must rise.
     """
     squares = (complex(k1 * k1), k2 * k2)
     lift = min(0.5 * k1, 2 / rho)
@@ -111,7 +121,7 @@ def integrate(
     origins, headings = (0j, corner, fork, fork), (slant, 1 + 0j, slant, slant.conjugate())
     lengths = (abs(corner), fork.real - lift, _RAY / rho, _RAY / rho)
     spectra = np.empty(5, np.complex128)
-    in_air, in_soil = np.empty(len(z_air), np.complex128), np.empty(len(z_soil), np.complex128)
+    in_air, in_soil = np.empty((2, len(z_air))), np.empty((2, len(z_soil)))
     for leg in range(4):
         done = 0.0
         while done < lengths[leg]:
@@ -136,7 +146,6 @@ def integrate(
                 _spectra(kind, soils, squares, (g1, g2), lam, bessels, spectra)
                 heights = _decays(g1, z_air, in_air)
                 for depth in range(_decays(g2, z_soil, in_soil)):
-                    for height in range(heights):
-                        decay = in_soil[depth] * in_air[height]
-                        for part in range(out.shape[2]):
-                            out[depth, height, part] += decay * spectra[part]
+                    decay = complex(in_soil[0, depth], in_soil[1, depth])
+                    for part in range(out.shape[1]):
+                        _accumulate(decay * spectra[part], in_air, heights, out[depth, part])

@@ -144,11 +144,11 @@ def _integrals(coverage: Coverage, nodes: list[Array], k1: float, k2: complex) -
     if coverage.asymptotic:
         return norton.remainder(k1, k2, rho, z_air[:, None])[None]
     parts = 5 if coverage.extra_power == 2 else 4
-    limits.require_memory(48.0 * parts * math.prod(map(len, nodes)), "the ground table")
+    limits.require_memory(64.0 * parts * math.prod(map(len, nodes)), "the ground table")
     radians = float((rho * np.where(-k2.imag * rho > 40, 2 * k1, abs(k2) + k1)).sum())
     if radians > _MOST_RADIANS:
         raise Refusal("the paths over Sommerfeld ground are too long; shorten the range")
-    raw = np.zeros((len(rho), len(z_soil), len(z_air), parts), complex)
+    raw = np.zeros((len(rho), len(z_soil), parts, 2, len(z_air)))
 
     def fill(first: int, last: int) -> None:
         for i in range(first, last):
@@ -156,9 +156,9 @@ def _integrals(coverage: Coverage, nodes: list[Array], k1: float, k2: complex) -
                 coverage.kind, coverage.soils, k1, k2, rho[i], z_air, z_soil, raw[i]
             )
 
-    seconds = (300 + radians / len(rho)) * (2e-7 + 1e-8 * len(z_air) * len(z_soil))
+    seconds = (300 + radians / len(rho)) * (5e-7 + 4e-9 * len(z_air) * len(z_soil))
     parallel.for_ranges("Tabulating the ground", fill, len(rho), seconds)
-    return raw.transpose(1, 2, 0, 3)
+    return (raw[:, :, :, 0] + 1j * raw[:, :, :, 1]).transpose(1, 3, 0, 2)
 
 
 def _values(coverage: Coverage, nodes: list[Array], axes: Array, k1: float, k2: complex) -> Array:

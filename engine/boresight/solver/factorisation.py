@@ -12,6 +12,7 @@ from boresight.solver.lu import Factors
 from boresight.solver.sectors import Sectors
 from boresight.solver.system import Fingerprints, System
 
+_SMALL_BORDER = 60
 _STORED_BORDER = 0.02  # the most of a stored structure that its symmetry may leave out
 
 
@@ -133,6 +134,10 @@ def resume(system: System, stored: StoredFactors) -> Inverse | None:
     kept, size = same[first], len(found.image)
     if len(kept) < 0.7 * size:
         return None
+    border = system.size - len(kept)
+    symmetry = system.symmetry() if border > _SMALL_BORDER else None
+    if symmetry and symmetry.cost(system.size) < 2 * border * system.size:
+        return None  # a mast on the hub of stored radials keeps their symmetry, which is quicker
     unchanged = np.array_equal(kept, np.arange(size))
     return _with_border(
         system, stored.sectors if unchanged else _Reduced(stored.sectors, size, kept), unknowns

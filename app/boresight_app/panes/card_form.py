@@ -1,0 +1,182 @@
+"""The card under the cursor, as a form."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QScrollArea, QWidget
+
+from boresight.deck.card_table import CARDS, SOIL_FIELDS, SOIL_PRESETS, Field, Fields
+from boresight.deck.cards import Symbol
+from boresight.deck.editing import fields_of, number_text, with_field
+from boresight.deck.expressions import evaluate
+from boresight.problems import Refusal
+from boresight_app.panes.pane import Pane, choices, plain_label
+from boresight_app.state.workspace import Workspace
+
+_OTHER = "Other"
+
+
+class CardForm(Pane):
+    edited = Signal(int, str)  # a line's number, and its new text
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.entries: dict[int, QLineEdit] = {}
+        self.menus: dict[int, QComboBox] = {}
+        self.soil: QComboBox | None = None
+        self._number, self._line = 0, ""
+        self._built: tuple[str, Fields] | None = None
+        self._area = QScrollArea(
+            widgetResizable=True, horizontalScrollBarPolicy=Qt.ScrollBarPolicy.ScrollBarAlwaysOff
+        )
+        self.stack(self._area)
+        workspace.read.connect(self.update_view)
+
+    def show_line(self, number: int, line: str) -> None:
+        self._number, self._line = number, line
+        self.update_view()
+
+    @property
+    def _symbols(self) -> Sequence[Symbol]:
+        return self.workspace.reading.deck.symbols if self.workspace.reading else ()
+
+    def _value(self, text: str) -> float | None:
+        known = {
+            symbol.name.lower(): symbol.value
+            for symbol in self._symbols
+            if symbol.line < self._number
+        }
+        try:
+            return evaluate(text or "0", known)
+        except Refusal:
+            return None
+
+    def _fields(self, name: str, first: str) -> Fields:
+        reading = self.workspace.reading
+        cards = (
+            (card for card in reading.deck.cards if card.line == self._number)
+            if reading and name == "GH"
+            else ()
+        )
+        nec4 = any(
+            reading and not card.broken and reading.deck.usage.nec4_helix(card) for card in cards
+        )
+        return CARDS[name].fields_for(self._value(first) or 0, nec4) if name else ()
+
+    def refresh(self) -> None:
+        name, words = fields_of(self._line, self._symbols)
+        texts = [word.text for word in words] + [""] * 12
+        fields = self._fields(name, texts[0])
+        if self._built != (name, fields):
+            self._build(name, fields)
+        for index, entry in self.entries.items():
+            if not (entry.hasFocus() and entry.isModified()) and entry.text() != texts[index]:
+                entry.setText(texts[index])
+                entry.setCursorPosition(0)
+        for index, menu in self.menus.items():
+            self._select(menu, list(fields[index].choices), self._value(texts[index]))
+        if self.soil:
+            first = SOIL_FIELDS[name]
+            self._select(
+                self.soil,
+                list(SOIL_PRESETS.values()),
+                tuple(map(self._value, texts[first : first + 2])),
+            )
+        self.say("" if name else "Put the cursor on a card to see its fields.")
+
+    @staticmethod
+    def _select(menu: QComboBox, values: Sequence[object], value: object) -> None:
+        with QSignalBlocker(menu):
+            menu.setCurrentIndex(values.index(value) if value in values else -1)
+
+    def _build(self, name: str, fields: Fields) -> None:
+        self._built, self.entries, self.menus, self.soil = (name, fields), {}, {}, None
+        page = QWidget()
+        grid = QGridLayout(page)
+        grid.setContentsMargins(4, 4, 4, 4)
+        grid.setSpacing(3)
+        if name:
+            title = plain_label(f"{name}: {CARDS[name].title}")
+            title.setStyleSheet("font-weight: bold")
+            grid.addWidget(title, 0, 0, 1, 6)
+            self._add_fields(grid, name, fields)
+            grid.addWidget(
+                plain_label(CARDS[name].help.replace("`", ""), wrap=True), grid.rowCount(), 0, 1, 6
+            )
+        grid.setRowStretch(grid.rowCount(), 1)
+        if old := self._area.takeWidget():
+            old.deleteLater()  # one of its controls may be what caused this
+        self._area.setWidget(page)
+
+    def _add_fields(self, grid: QGridLayout, name: str, fields: Fields) -> None:
+        across = 3 if any(field.name[:2] in ("x1", "x", "x ") for field in fields) else 2
+        line, column = 1, 0
+        for index, field in enumerate(fields):
+            if index == SOIL_FIELDS.get(name):
+                self.soil = self._menu(list(SOIL_PRESETS), "Soil")
+                self.soil.activated.connect(partial(self._choose_soil, index))
+                line, column = line + bool(column) + 1, 0
+                grid.addWidget(plain_label("soil"), line - 1, 0)
+                grid.addWidget(self.soil, line - 1, 1, 1, 5)
+            if not field.name:
+                continue
+            wide = bool(field.choices) or (across == 3 and len(field.name) > 8)
+            if column and (column == across or wide or field.name[0] == "x"):
+                line, column = line + 1, 0
+            grid.addWidget(
+                plain_label(field.name + f" ({field.unit})" * bool(field.unit)), line, 2 * column
+            )
+            self._add_control(grid, line, 2 * column + 1, index, field)
+            column = across if field.choices else column + 1
+
+    def _add_control(
+        self, grid: QGridLayout, line: int, column: int, index: int, field: Field
+    ) -> None:
+        typed = not field.choices or bool(field.unit) or field.name == "XNDA"
+        if typed:
+            entry = self.entries[index] = QLineEdit(
+                placeholderText="0", accessibleName=field.name, minimumWidth=36
+            )
+            entry.editingFinished.connect(partial(self._type, index, entry))
+            entry.installEventFilter(self)
+            grid.addWidget(entry, line, column)
+            grid.setColumnStretch(column, 1)
+        if field.choices:
+            menu = self.menus[index] = self._menu(list(field.choices.values()), field.name)
+            menu.activated.connect(
+                lambda i: self._write({index: number_text(list(field.choices)[i])})
+            )
+            grid.addWidget(menu, line, column + typed, 1, 5 - typed)
+
+    def _menu(self, labels: list[str], tip: str) -> QComboBox:
+        menu = choices(labels, tip)
+        menu.setPlaceholderText(_OTHER)
+        return menu
+
+    def _choose_soil(self, first: int, preset: int) -> None:
+        self._write(dict(enumerate(map(number_text, list(SOIL_PRESETS.values())[preset]), first)))
+
+    def _type(self, index: int, entry: QLineEdit) -> None:
+        if entry.isModified() and self.entries.get(index) is entry:
+            entry.setModified(False)
+            # A comma would split the field in two; here it can only be a decimal one.
+            self._write(
+                {index: entry.text() if "(" in entry.text() else entry.text().replace(",", ".")}
+            )
+
+    def _write(self, texts: dict[int, str]) -> None:
+        line = self._line
+        for index, text in texts.items():
+            line = with_field(line, index, text, self._symbols)
+        self.edited.emit(self._number, line)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Undo in a field that is not being typed in goes to the deck's history."""
+        if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
+            return False
+        undoing = event.matches(QKeySequence.StandardKey.Undo) or event.matches(
+            QKeySequence.StandardKey.Redo
+        )
+        return undoing and isinstance(watched, QLineEdit) and not watched.isModified()

@@ -1,0 +1,185 @@
+"""The average gain test, the efficiency and the second opinion."""
+
+import html
+from collections.abc import Iterable, Sequence
+
+from PySide6.QtWidgets import QTextBrowser
+
+from boresight.analysis.average_gain import AverageGain, TestGround
+from boresight.analysis.second_opinion import Opinion
+from boresight.results import SOLVER_TITLES
+from boresight_app import wording
+from boresight_app.panes.pane import Pane, button, choices, refill, row
+from boresight_app.plots import theme
+from boresight_app.state.checks import Checks
+from boresight_app.state.workspace import Workspace
+
+_GROUNDS: dict[str, TestGround] = {
+    "Ground: auto": "auto",
+    "Free space": "free",
+    "Perfect ground": "perfect",
+}
+_STEPS = {f"{step:g}° steps": step for step in (0.5, 1.0, 2.0, 5.0)}
+
+
+def rating_colour(test: AverageGain) -> str:
+    colours = theme.current()
+    return (
+        colours.good
+        if test.passed
+        else colours.error
+        if test.rating == "Questionable"
+        else colours.warning
+    )
+
+
+def _table(rows: Iterable[Sequence[str]]) -> str:
+    cells = (
+        "".join(f"<td style='padding-right: 12px'>{html.escape(cell)}</td>" for cell in r)
+        for r in rows
+    )
+    return "<table>" + "".join(f"<tr>{line}</tr>" for line in cells) + "</table>"
+
+
+def _faint(text: str) -> str:
+    return f"<div style='color: {theme.current().faint}'>{html.escape(text)}</div>" if text else ""
+
+
+class ChecksPane(Pane):
+    def __init__(self, workspace: Workspace, checks: Checks) -> None:
+        super().__init__(workspace)
+        self._checks = checks
+        self.ground = choices(_GROUNDS, "Where the average gain test is run", self._configure)
+        self.step = choices(_STEPS, "Between the directions that are averaged")
+        self.step.setCurrentIndex(1)
+        self.step.currentIndexChanged.connect(self._configure)
+        self.offer = button(
+            "Second opinion", lambda: self.request("opinions"), "Solve by both methods"
+        )
+        self.text = QTextBrowser()
+        self.stack(row(self.ground, self.step, None, self.offer), self.text)
+        self._derived = {
+            "agt": checks.average_gain,
+            "efficiency": checks.efficiency,
+            "opinions": checks.opinions,
+        }
+        self._first = "agt"
+        for signal in (
+            *(derived.changed for derived in self._derived.values()),
+            workspace.result_changed,
+        ):
+            signal.connect(self.update_view)
+
+    @property
+    def stale(self) -> bool:
+        return self._checks.average_gain.stale or self._checks.efficiency.stale
+
+    def request(self, name: str) -> None:
+        """Run one of the checks, and put it first."""
+        self._first = name
+        self._derived[name].request()
+        self.update_view()
+
+    def _configure(self) -> None:
+        self._checks.configure(_GROUNDS[self.ground.currentText()], _STEPS[self.step.currentText()])
+
+    def refresh(self) -> None:
+        refill(self.ground, list(_GROUNDS), list(_GROUNDS.values()).index(self._checks.ground))
+        sections = {
+            "agt": self._average_gain(),
+            "opinions": self._opinions(),
+            "efficiency": self._efficiency(),
+        }
+        sections = {
+            name: text or _faint(self._derived[name].error) for name, text in sections.items()
+        }
+        ordered = [text for text in (sections.pop(self._first), *sections.values()) if text]
+        self.text.setHtml("<div style='font-size: 5px'>&nbsp;</div>".join(ordered))
+        test = self._checks.average_gain.value
+        self.offer.setVisible(bool(test and not test.passed))
+        self.say("" if ordered else "Click AGT to test the model.")
+
+    def _average_gain(self) -> str:
+        test, result, beam = (
+            self._checks.average_gain.value,
+            self.workspace.result,
+            self.workspace.beam,
+        )
+        if not test:
+            return ""
+        rows = []
+        if result and not self._checks.average_gain.stale:
+            if beam:
+                corrected = wording.decibels(test.corrected_gain(beam.peak_dbi), "dBi")
+                rows.append(("Corrected gain", corrected, f"from {beam.peak_dbi:.2f}"))
+            for z in result.impedance_ohm[:4].tolist():
+                doubt = "" if test.near_resonance(z) else "; not near resonance"
+                rows.append(
+                    (
+                        "Corrected R",
+                        f"{test.corrected_resistance(z):.4g} Ω",
+                        f"from {z.real:.4g}{doubt}",
+                    )
+                )
+        advice = (
+            ""
+            if test.passed
+            else "The model's gain is not to be trusted. See Problems, and get a second opinion."
+        )
+        return (
+            f"<div style='font-size: large; color: {rating_colour(test)}'><b>AGT {test.agt:.4f}: {test.rating}</b></div>"
+            + _table(rows)
+            + _faint(
+                f"Average gain {test.average_gain:.5f} without losses, {test.ground}. {test.note} {advice}"
+            )
+        )
+
+    def _efficiency(self) -> str:
+        found, result = self._checks.efficiency.value, self.workspace.result
+        if not (found and result):
+            return ""
+        lost = round(100 - result.efficiency_percent, 2) + 0.0
+        over = "hemisphere" if found.over_ground else "sphere"
+        return (
+            f"<div style='font-size: large'><b>Radiation efficiency {found.efficiency_percent:.2f}%</b></div>"
+            + _faint(
+                f"Average gain {found.average_gain:.5f} over the {over}. Wires, loads and networks take {lost:.2f}%."
+            )
+        )
+
+    def _opinions(self) -> str:
+        opinions = self._checks.opinions.value
+        if not opinions or self._checks.opinions.stale:
+            return ""
+        columns = [("", "Impedance", "Peak gain", "AGT"), *map(_column, opinions)]
+        reasons = (
+            _faint(f"{SOLVER_TITLES[o.solver]}: {o.point.failure}")
+            for o in opinions
+            if o.point.failure
+        )
+        return (
+            "<div style='font-size: large'><b>Second opinion</b></div>"
+            + _table(zip(*columns, strict=True))
+            + "".join(reasons)
+            + _faint(_verdict(opinions))
+        )
+
+
+def _column(opinion: Opinion) -> tuple[str, ...]:
+    point, test = opinion.point, opinion.average_gain
+    ohms = f"{wording.ohms(point.impedances[0], 2)} Ω" if point.impedances else "-"
+    return (
+        SOLVER_TITLES[opinion.solver],
+        ohms,
+        wording.decibels(point.gain_dbi, "dBi"),
+        f"{test.agt:.4f}" if test else "-",
+    )
+
+
+def _verdict(opinions: Sequence[Opinion]) -> str:
+    passed = [SOLVER_TITLES[o.solver] for o in opinions if o.average_gain and o.average_gain.passed]
+    if len(passed) == 1 and all(opinion.average_gain for opinion in opinions):
+        return (
+            f"Only {passed[0]} passes the test. Choose it as the solver, at the foot of the window."
+        )
+    return ""

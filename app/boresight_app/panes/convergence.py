@@ -1,0 +1,48 @@
+"""The convergence test's pane."""
+
+from boresight.analysis.convergence import last_change
+from boresight.analysis.sweeps import Sweep
+from boresight_app import wording
+from boresight_app.panes.pane import Pane, plain_label, row
+from boresight_app.plots import figures
+from boresight_app.plots.charts import Charts, Figure
+from boresight_app.state.checks import Checks
+from boresight_app.state.workspace import Workspace
+
+
+class ConvergencePane(Pane):
+    def __init__(self, workspace: Workspace, checks: Checks) -> None:
+        super().__init__(workspace)
+        self._test = checks.convergence
+        self.plot = self.charts = Charts()
+        self.verdict = plain_label(wrap=True)
+        self.stack(row(self.verdict), self.charts, self.read_out)
+        self.charts.pointed.connect(self._point)
+        self._test.changed.connect(self.update_view)
+
+    @property
+    def stale(self) -> bool:
+        return self._test.stale
+
+    def _point(self, x: float) -> None:
+        self.read_out.setText(self.charts.read_out(x, "segments"))
+
+    def refresh(self) -> None:
+        points = self._test.value or []
+        self.charts.show_figure(
+            figures.of_convergence(Sweep(tuple(points))) if points else Figure()
+        )
+        lines = [
+            f"With {point.at:g} segments: {point.failure}" for point in points if point.failure
+        ]
+        if change := last_change(points):
+            lines.insert(
+                0,
+                f"The last step moved the impedance by {change[0]:.2f}% and the gain by {wording.decibels(abs(change[1]))}.",
+            )
+        self.verdict.setText("\n".join(lines))
+        self.say(
+            ""
+            if points
+            else self._test.error or "Click Convergence to solve again with more segments."
+        )

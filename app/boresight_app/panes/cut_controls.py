@@ -1,0 +1,71 @@
+"""The controls that choose a cut. Each pane that shows cuts has a set, and they move together."""
+
+import numpy as np
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QSlider, QToolButton, QWidget
+
+from boresight_app.panes.pane import choices, plain_label, refill, row
+from boresight_app.plots import cut_text
+from boresight_app.state.cuts import PARTS, Cuts, ShownCut
+
+
+class CutControls(QWidget):
+    def __init__(self, cuts: Cuts) -> None:
+        super().__init__()
+        self._cuts = cuts
+        self.source = choices(["Any cut"], "Where the cut comes from", self._choose_source)
+        self.source.setMinimumContentsLength(8)
+        self.plane = choices(["Elevation", "Azimuth"], "The plane of the cut", self._choose_plane)
+        self.parts = choices(
+            PARTS, "Polarisation", lambda: cuts.choose(parts=self.parts.currentText())
+        )
+        self.slider = QSlider(Qt.Orientation.Horizontal, toolTip="Move the cut", minimumWidth=50)
+        self.slider.valueChanged.connect(self._slide)
+        self.angle = plain_label()
+        self.angle.setMinimumWidth(self.fontMetrics().horizontalAdvance("φ 000.0°"))
+        self.peak = QToolButton(text="Peak", toolTip="Take the cut through the peak")
+        self.peak.clicked.connect(lambda: cuts.choose(fixed=None))
+        layout = row(self.source, self.plane, self.slider, self.angle, self.peak)
+        layout.setContentsMargins(0, 0, 0, 0)
+        self.setLayout(layout)
+        self._stops = np.zeros(1)
+
+    def show_cut(self, shown: ShownCut | None) -> None:
+        self.setEnabled(shown is not None)
+        refill(self.parts, list(PARTS), list(PARTS).index(self._cuts.choice.parts))
+        if shown is None:
+            return
+        cut, level = shown.cut, shown.cut.plane == "azimuth"
+        refill(
+            self.source,
+            ["Any cut", *(f"RP, line {line}" for line in shown.lines)],
+            0 if shown.source is None else shown.source + 1,
+        )
+        refill(self.plane, ["Elevation", "Azimuth"], int(level))
+        self._stops = (
+            np.arange((91 if cut.pattern.over_ground else 181) if level else 360)
+            if shown.stops is None
+            else shown.stops
+        )
+        with QSignalBlocker(self.slider):
+            self.slider.setRange(0, len(self._stops) - 1)
+            if not (self.slider.isSliderDown() or self._cuts.shown.pending):
+                self.slider.setValue(cut_text.nearest(self._stops, cut.fixed))
+        if shown.choice.compass:
+            self.angle.setText(
+                f"{(cut_text.elevation_of if level else cut_text.bearing_of)(cut.fixed):g}°"
+            )
+        else:
+            self.angle.setText(f"{'θ' if level else 'φ'} {cut.fixed:g}°")
+
+    def _choose_source(self) -> None:
+        index = self.source.currentIndex()
+        self._cuts.choose(source=index - 1, plane=None, fixed=None) if index else self._cuts.choose(
+            source="any"
+        )
+
+    def _choose_plane(self) -> None:
+        self._cuts.choose(plane=self.plane.currentText().lower(), fixed=None)
+
+    def _slide(self, index: int) -> None:
+        self._cuts.move_to(float(self._stops[index]))

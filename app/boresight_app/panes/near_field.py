@@ -1,0 +1,79 @@
+"""The near-field pane."""
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSlider, QStackedWidget
+
+from boresight.constants import Array
+from boresight.fields.near_field import NearField
+from boresight_app.panes.pane import Pane, choices, refill, row
+from boresight_app.plots.canvas import Line
+from boresight_app.plots.charts import Chart, Charts, Figure
+from boresight_app.plots.field_map import FieldMap, axis_names, plane_of
+from boresight_app.state.workspace import Workspace
+
+
+class NearFieldPane(Pane):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.card = choices([], "Which card", self.update_view)
+        self.card.setMinimumContentsLength(10)
+        self.part = choices(
+            ["Peak", "x part", "y part", "z part"], "Which part of the field", self.update_view
+        )
+        self.layer = QSlider(Qt.Orientation.Horizontal, toolTip="Move the plane")
+        self.layer.valueChanged.connect(self.update_view)
+        self.map, self.charts, self._pages = FieldMap(), Charts(), QStackedWidget()
+        self._pages.addWidget(self.charts)
+        self._pages.addWidget(self.map)
+        self.stack(row(self.card, self.part, self.layer, None), self._pages, self.read_out)
+        self.map.hovered.connect(self.read_out.setText)
+        self.charts.pointed.connect(self._point)
+        workspace.result_changed.connect(self.update_view)
+
+    @property
+    def stale(self) -> bool:
+        return self.workspace.stale and bool(self.card.count())
+
+    def _point(self, x: float) -> None:
+        self.read_out.setText(self.charts.read_out(x, ""))
+
+    def refresh(self) -> None:
+        result = self.workspace.result
+        fields = result.near_fields if result else []
+        refill(
+            self.card,
+            [
+                f"{'H' if near.request.magnetic else 'E'}, line {near.request.line}"
+                for near in fields
+            ],
+        )
+        self.say("" if fields else "Add an NE or NH card to see the near field.")
+        self.layer.hide()
+        self.plot = self.charts
+        if result and fields:
+            near, part = fields[self.card.currentIndex()], self.part.currentIndex()
+            sizes = abs(near.vectors[:, part - 1]) if part else near.peak
+            if result.run.setup.ground.present and not result.distribution.currents.exact:
+                sizes = np.where(
+                    near.points[:, 2] < -1e-9, np.nan, sizes
+                )  # NEC-2 has no real field there
+            title = f"{'H' if near.request.magnetic else 'E'}, {self.part.currentText().lower()} ({near.unit})"
+            if sum(count > 1 for count in near.request.shape) > 1:
+                self.plot = self.map
+                self.layer.setMaximum(near.request.axes[plane_of(near)[2]].count - 1)
+                self.layer.setVisible(self.layer.maximum() > 0)
+                self.map.show_field(
+                    near, sizes, self.layer.value(), result.run.setup.structure.segments.ends, title
+                )
+            else:
+                self._show_line(near, sizes, title)
+        else:
+            self.charts.show_figure(Figure())
+        self._pages.setCurrentWidget(self.plot)
+
+    def _show_line(self, near: NearField, sizes: Array, title: str) -> None:
+        axes = near.request.axes
+        axis = max(range(3), key=lambda i: (axes[i].count, abs(axes[i].step)))
+        line = Line(near.unit, axes[axis].values, sizes, dotted=len(sizes) < 30)
+        self.charts.show_figure(Figure([Chart(title, [line])], axis_names(near)[axis]))

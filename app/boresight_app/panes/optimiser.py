@@ -1,0 +1,114 @@
+"""The optimiser's pane."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QProgressBar, QSpinBox
+
+from boresight.deck.editing import variables, with_symbols
+from boresight.problems import DeckError
+from boresight_app.panes.optimiser_tables import GoalTable, SymbolTable
+from boresight_app.panes.pane import Pane, button, choices, plain_label, row
+from boresight_app.state.optimising import Optimising
+from boresight_app.state.workspace import Workspace
+
+
+class OptimiserPane(Pane):
+    edited = Signal(str)  # the deck's new text
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.optimising = Optimising(workspace)
+        self.symbols, self.goals = SymbolTable(), GoalTable()
+        self.method = choices(
+            ["Local", "Global"],
+            "A simplex from the present values, or differential evolution",
+            self.update_view,
+        )
+        self.seed = QSpinBox(prefix="Seed ", maximum=999_999)
+        self.add, self.remove = (
+            button("Add a goal", self.goals.add_goal),
+            button("Remove", self.goals.remove_goal),
+        )
+        self.start, self.stop = (
+            button("Optimise", self._start),
+            button("Stop", self.optimising.stop),
+        )
+        self.apply = button("Apply", self._apply, "Write the best values into the deck")
+        self.progress = QProgressBar(maximum=100, textVisible=False, maximumHeight=6)
+        self.status = plain_label(wrap=True)
+        self.status.setMinimumHeight(3 * self.fontMetrics().height())
+        self.stack(
+            self.symbols,
+            self.goals,
+            row(self.add, self.remove, None, self.method, self.seed),
+            row(self.progress),
+            row(self.status),
+            row(None, self.start, self.stop, self.apply),
+        )
+        for signal in (workspace.read, self.optimising.changed, workspace.studies.busy_changed):
+            signal.connect(self.update_view)
+        workspace.studies.progressed.connect(self._advance)
+        workspace.opened.connect(self._clear)
+
+    def _clear(self) -> None:
+        self.symbols.setRowCount(0)
+
+    def _advance(self, stage: str, fraction: float) -> None:
+        if stage == "Optimising":
+            self.progress.setValue(round(100 * fraction))
+
+    def _start(self) -> None:
+        try:
+            method = self.method.currentIndex()
+            self.optimising.start(
+                self.symbols.bounds(),
+                self.goals.goals(),
+                "global" if method else "local",
+                self.seed.value(),
+            )
+        except DeckError as error:
+            self.status.setText(str(error))
+
+    def _apply(self) -> None:
+        try:
+            if best := self.optimising.best:
+                self.edited.emit(with_symbols(self.workspace.inputs.text, best.values))
+        except DeckError as error:
+            self.status.setText(str(error))
+
+    def refresh(self) -> None:
+        reading, optimising = self.workspace.reading, self.optimising
+        values = (
+            {symbol.name: symbol.value for symbol in variables(reading.deck.symbols)}
+            if reading
+            else {}
+        )
+        best, running = optimising.best, optimising.running
+        self.symbols.show_values(values, best.values if best else {})
+        self.seed.setEnabled(bool(self.method.currentIndex()))
+        self.start.setEnabled(bool(values) and not running)
+        self.stop.setEnabled(running)
+        self.apply.setEnabled(best is not None and not running)
+        if not running:
+            self.progress.setValue(100 * bool(optimising.optimum))
+        self.status.setText(self._status(bool(values)))
+
+    def _status(self, has_symbols: bool) -> str:
+        best, optimum = self.optimising.best, self.optimising.optimum
+        if self.optimising.error or not best:
+            ask = (
+                "Tick the symbols to vary, and set goals."
+                if has_symbols
+                else "Define a symbol first, such as SY half=5."
+            )
+            return self.optimising.error or ask
+        if not optimum:
+            return f"Best so far: {', '.join(best.achieved)}"
+        text = f"{'Stopped' if optimum.stopped else 'Finished'} after {optimum.evaluations} designs: {', '.join(best.achieved)}\n"
+        if not (test := optimum.average_gain):
+            return text + "Its AGT cannot be found."
+        doubt = (
+            ""
+            if test.passed
+            else f". Beware: {test.correction_db:+.2f} dB of its gain is modelling error."
+        )
+        return f"{text}AGT {test.agt:.3f}: {test.rating}{doubt}"

@@ -1,0 +1,230 @@
+"""What panes share: the mark of a stale result, messages, and small controls."""
+
+from collections.abc import Callable, Iterable
+from functools import cache
+
+from PySide6.QtCore import QEvent, QLocale, QSignalBlocker, Qt, QTimer
+from PySide6.QtGui import QOffscreenSurface, QOpenGLContext, QResizeEvent, QValidator
+from PySide6.QtWidgets import (
+    QApplication,
+    QComboBox,
+    QDoubleSpinBox,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from boresight_app.plots import theme
+from boresight_app.state.workspace import Workspace
+
+NO_OPENGL = "This pane needs OpenGL 2.1, which is not available here. The rest works without it."
+_GRACE_MS = 350  # a live result that is about to be replaced is not worth a flash
+
+
+@cache
+def has_opengl() -> bool:
+    if QApplication.platformName() in ("offscreen", "minimal"):
+        return False
+    context, surface = QOpenGLContext(), QOffscreenSurface()
+    surface.create()
+    if not (context.create() and context.makeCurrent(surface)):
+        return False
+    context.doneCurrent()
+    try:
+        import pyqtgraph.opengl  # noqa: F401
+    except (ImportError, AttributeError, OSError):  # how PyOpenGL reports a missing library
+        return False
+    return (context.format().majorVersion(), context.format().minorVersion()) >= (2, 1)
+
+
+def plain_label(text: str = "", wrap: bool = False) -> QLabel:
+    """Text from a deck must never be taken as markup."""
+    made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    if wrap:
+        made.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    return made
+
+
+def choices(
+    labels: Iterable[str], tip: str, chosen: Callable[[], object] | None = None
+) -> QComboBox:
+    box = QComboBox(toolTip=tip, accessibleName=tip)
+    box.addItems(list(labels))
+    box.setMinimumWidth(min(box.sizeHint().width(), 72))
+    if chosen:
+        box.currentIndexChanged.connect(lambda _: chosen())
+    return box
+
+
+def refill(box: QComboBox, labels: list[str], index: int | None = None) -> None:
+    """Without a signal; the choice stays unless one is given."""
+    with QSignalBlocker(box):
+        if labels != [box.itemText(i) for i in range(box.count())]:
+            kept = box.currentIndex()
+            box.clear()
+            box.addItems(labels)
+            box.setCurrentIndex(min(max(kept, 0), len(labels) - 1))
+            box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
+        if index is not None:
+            box.setCurrentIndex(index)
+
+
+def button(text: str, clicked: Callable[[], object], tip: str = "") -> QPushButton:
+    made = QPushButton(text, toolTip=tip, autoDefault=False)
+    made.clicked.connect(lambda: clicked())
+    return made
+
+
+def row(*items: QWidget | str | None) -> QHBoxLayout:
+    """Text becomes a label, and None a gap that stretches."""
+    layout = QHBoxLayout()
+    layout.setSpacing(4)
+    for item in items:
+        if item is None:
+            layout.addStretch()
+        else:
+            layout.addWidget(plain_label(item) if isinstance(item, str) else item)
+    return layout
+
+
+class NumberBox(QDoubleSpinBox):
+    """Shows as many digits as its value has, whatever its size, and takes a point or a comma."""
+
+    def __init__(
+        self, value: float, low: float, high: float, suffix: str = "", tip: str = ""
+    ) -> None:
+        super().__init__(decimals=30, keyboardTracking=False, toolTip=tip, accessibleName=tip)
+        self.setLocale(QLocale.c())
+        self.setRange(low, high)
+        self.setSuffix(suffix)
+        self.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
+        self.setValue(value)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance(f"000.000{suffix}") + 30)
+
+    def put(self, value: float) -> None:
+        with QSignalBlocker(self):
+            if value != self.value():
+                self.setValue(value)
+
+    def textFromValue(self, value: float) -> str:
+        return f"{value:.7g}"
+
+    def valueFromText(self, text: str) -> float:
+        try:
+            return float(text.removesuffix(self.suffix()).replace(",", "."))
+        except ValueError:
+            return float("nan")
+
+    def validate(self, text: str, position: int) -> object:
+        fits = self.minimum() <= self.valueFromText(text) <= self.maximum()
+        return (
+            QValidator.State.Acceptable if fits else QValidator.State.Intermediate,
+            text,
+            position,
+        )
+
+    def fixup(self, text: str) -> str:
+        return text
+
+
+class Pane(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace, self.on_screen = workspace, False
+        self.plot: QWidget | None = None  # what a picture of this pane shows
+        self.body = QVBoxLayout(self)
+        self.body.setContentsMargins(4, 4, 4, 4)
+        self.body.setSpacing(4)
+        self.read_out = plain_label()
+        self.read_out.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.message, self.badge = plain_label(wrap=True), plain_label("Stale")
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.message.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.badge.setToolTip("This no longer matches the deck's text")
+        for floating in (self.message, self.badge):
+            floating.setParent(self)
+            floating.hide()
+        self._grace = QTimer(self, singleShot=True, interval=_GRACE_MS)
+        self._grace.timeout.connect(self._show_badge)
+        self._idle_text = ""
+        workspace.state_changed.connect(self.mark)
+        workspace.solver.progressed.connect(self._on_progress)
+        workspace.solver.busy_changed.connect(self._on_busy)
+
+    def stack(self, *items: QWidget | QLayout) -> None:
+        for item in items:
+            if isinstance(item, QLayout):
+                self.body.addLayout(item)
+            else:
+                self.body.addWidget(item, int(item is not self.read_out))
+
+    @property
+    def stale(self) -> bool:
+        return False
+
+    def refresh(self) -> None:
+        """Draw what the workspace has now."""
+
+    def set_on_screen(self, on_screen: bool) -> None:
+        self.on_screen = on_screen
+        self.update_view()
+
+    def update_view(self) -> None:
+        if self.on_screen:
+            self.refresh()
+        self.mark()
+
+    def say(self, message: str) -> None:
+        """In place of a plot."""
+        self._idle_text = message
+        self.message.setText(message)
+        self.message.setVisible(bool(message))
+        self.message.raise_()
+
+    def _on_progress(self, stage: str) -> None:
+        if self._idle_text.startswith("Click") and self.plot:
+            self.message.setText(f"{stage}…")
+
+    def _on_busy(self) -> None:
+        if self._idle_text and not self.workspace.solver.busy:
+            self.message.setText(self._idle_text)
+
+    def waiting_text(self, error: str, ask: str) -> str:
+        solved = self.workspace.solved
+        if solved and not solved.result:
+            return "This deck only stores a structure. Open the deck that reads it."
+        return error or ask
+
+    def mark(self) -> None:
+        if not self.stale:
+            self._grace.stop()
+            self.badge.hide()
+        elif self.badge.isHidden() and not self._grace.isActive():
+            self._grace.start()
+
+    def _show_badge(self) -> None:
+        colours = theme.current()
+        self.badge.setStyleSheet(
+            f"QLabel {{background: {colours.warning}; color: {colours.paper}; padding: 2px 8px; border-radius: 8px}}"
+        )
+        self.badge.adjustSize()
+        self._place()
+        self.badge.setVisible(self.stale)
+        self.badge.raise_()
+
+    def _place(self) -> None:
+        self.message.setGeometry(self.rect().adjusted(30, 40, -30, -20))
+        self.badge.move(
+            self.width() - self.badge.width() - 8, self.height() - self.badge.height() - 4
+        )
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._place()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self.update_view()

@@ -1,0 +1,66 @@
+"""The NEC report."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import islice
+
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import QPlainTextEdit
+
+from boresight.formats.report import report_lines
+from boresight.results import Results, RunResult
+from boresight_app.panes.pane import Pane
+from boresight_app.state.derived import Derived
+from boresight_app.state.workspace import Workspace
+
+_MOST_LINES = 20_000
+
+
+def _text(results: Results, power: float | None) -> str:
+    lines = list(islice(report_lines(at_power(results, power)), _MOST_LINES))
+    return "\n".join(lines) + "\n\nThe rest is in File > Save report." * (len(lines) == _MOST_LINES)
+
+
+def at_power(results: Results, power: float | None) -> Results:
+    """Runs under an incident field stay as they are."""
+    return replace(
+        results, runs=tuple(r.at_power(power) if power and r.sources else r for r in results.runs)
+    )
+
+
+class ReportPane(Pane):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.text = QPlainTextEdit(readOnly=True, lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap)
+        self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.stack(self.text)
+        self.report: Derived[str] = Derived(workspace, "Writing the report", self._plan)
+        self.report.changed.connect(self.update_view)
+        self._shown: str | None = None
+
+    @property
+    def stale(self) -> bool:
+        return self.report.stale
+
+    def _plan(self, _: RunResult) -> Callable[[], str]:
+        assert self.workspace.solved
+        results, power = self.workspace.solved.results, self.workspace.power
+        return lambda: _text(results, power)
+
+    def set_on_screen(self, on_screen: bool) -> None:
+        super().set_on_screen(on_screen)
+        self.report.follow(on_screen)
+
+    def refresh(self) -> None:
+        if self._shown is not self.report.value:
+            self._shown = self.report.value
+            bars = (self.text.horizontalScrollBar(), self.text.verticalScrollBar())
+            places = [bar.value() for bar in bars]
+            self.text.setPlainText(self._shown or "")
+            for bar, place in zip(bars, places, strict=True):
+                bar.setValue(place)
+        self.say(
+            ""
+            if self._shown
+            else self.waiting_text(self.report.error, "Click Run to see the report.")
+        )

@@ -1,0 +1,84 @@
+"""The 3-D pattern pane."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QCheckBox
+
+from boresight_app.panes.cut_controls import CutControls
+from boresight_app.panes.pane import NO_OPENGL, Pane, choices, has_opengl, row
+from boresight_app.plots.scales import SCALES
+from boresight_app.state.cuts import PARTS, Cuts
+from boresight_app.state.surface import Surface
+from boresight_app.state.workspace import Workspace
+
+if TYPE_CHECKING:
+    from boresight_app.plots.surface_view import SurfaceView
+
+
+class SurfacePane(Pane):
+    def __init__(self, workspace: Workspace, cuts: Cuts, surface: Surface) -> None:
+        super().__init__(workspace)
+        self._cuts, self._surface, self.controls = cuts, surface, CutControls(cuts)
+        self.scale = choices(SCALES, "Scale", self.update_view)
+        self.wire_frame = QCheckBox("Wire frame")
+        self.wire_frame.toggled.connect(self.update_view)
+        self.view: SurfaceView | None = None
+        if has_opengl():
+            from boresight_app.panes.viewer import camera_buttons
+            from boresight_app.plots import surface_view
+
+            self.plot = self.view = surface_view.SurfaceView()
+            self.view.setMouseTracking(True)
+            self.view.installEventFilter(self)
+            self.body.addWidget(self.controls)
+            controls = row(
+                self.controls.parts, self.scale, self.wire_frame, None, *camera_buttons(self.view)
+            )
+            self.stack(controls, self.view, self.read_out)
+        surface.changed.connect(self.update_view)
+        cuts.shown.changed.connect(self.update_view)
+
+    @property
+    def stale(self) -> bool:
+        return self._surface.computed.stale
+
+    def set_on_screen(self, on_screen: bool) -> None:
+        super().set_on_screen(on_screen)
+        self._surface.computed.follow(on_screen and bool(self.view) and not self._surface.from_file)
+
+    def request(self) -> None:
+        self._surface.computed.follow(bool(self.view))
+        self._surface.computed.request()
+
+    def refresh(self) -> None:
+        view, saved, shown = self.view, self._surface.shown, self._cuts.shown.value
+        if view is None:
+            self.say(NO_OPENGL)
+            return
+        parts = PARTS[self._cuts.choice.parts]
+        wanted = (
+            saved,
+            parts[:1] if "total" in parts else parts,
+            self.scale.currentText(),
+            self.wire_frame.isChecked(),
+        )
+        if wanted != (view.saved, view.parts, view.scale, view.wire_frame):
+            _, view.parts, view.scale, view.wire_frame = wanted
+            view.show_pattern(saved)
+        self.controls.show_cut(shown)
+        matching = shown and not self._surface.from_file and not self._surface.computed.pending
+        view.show_cut(shown.cut if shown and matching else None)
+        self.say(
+            ""
+            if saved
+            else self.waiting_text(
+                self._surface.computed.error, "Click 3-D to see the whole pattern."
+            )
+        )
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QMouseEvent) and self.view and not event.buttons():
+            self.read_out.setText(self.view.read_out(event.position().x(), event.position().y()))
+        return False

@@ -1,0 +1,140 @@
+"""The sweep pane."""
+
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtWidgets import QSpinBox, QStackedWidget
+
+from boresight.problems import errors
+from boresight_app.panes.pane import NumberBox, Pane, button, choices, refill, row
+from boresight_app.plots import figures
+from boresight_app.plots.charts import Charts, Figure
+from boresight_app.plots.figures import QUANTITIES, Curve
+from boresight_app.plots.smith import SmithChart
+from boresight_app.state.sweeping import FrequencySweep
+from boresight_app.state.workspace import Workspace
+
+_SMITH = "Smith chart"
+
+
+class SweepPane(Pane):
+    measurement_wanted = Signal()
+
+    def __init__(self, workspace: Workspace, sweeping: FrequencySweep) -> None:
+        super().__init__(workspace)
+        self._sweeping = sweeping
+        self.first = NumberBox(14, 1e-6, 1e8, "", "First frequency")
+        self.last = NumberBox(14.35, 1e-6, 1e8, " MHz", "Last frequency")
+        self.points = QSpinBox(
+            minimum=2, maximum=100_000, value=41, suffix=" points", keyboardTracking=False
+        )
+        self.reference = NumberBox(50, 1e-3, 1e6, " Ω", "Reference impedance")
+        self.kind = choices(["All three", *QUANTITIES, _SMITH], "What is plotted", self.update_view)
+        self.source = choices([], "Which source", self.update_view)
+        self.charts, self.smith, self._pages = Charts(), SmithChart(), QStackedWidget()
+        self._pages.addWidget(self.charts)
+        self._pages.addWidget(self.smith)
+        self.start = button("Sweep", sweeping.request)
+        self.measured = button(
+            "Measured…",
+            self.measurement_wanted.emit,
+            "Lay a measured .s1p file over the model's curve",
+        )
+        self.stack(
+            row(self.first, "to", self.last, self.points, self.start, None),
+            row(self.kind, "on", self.reference, self.source, None, self.measured),
+            self._pages,
+            self.read_out,
+        )
+        for box in (self.first, self.last, self.points):
+            box.valueChanged.connect(self._band_edited)
+        self.reference.valueChanged.connect(workspace.set_reference)
+        self.charts.pointed.connect(self._point)
+        self.smith.hovered.connect(self.read_out.setText)
+        self.charts.clicked.connect(self._pick)
+        self.smith.clicked.connect(self._pick)
+        for signal in (sweeping.changed, workspace.pins_changed, self.reference.valueChanged):
+            signal.connect(self.update_view)
+        workspace.result_changed.connect(self._on_result)
+        self._drawn: object = None
+
+    @property
+    def stale(self) -> bool:
+        return self._sweeping.stale
+
+    def set_on_screen(self, on_screen: bool) -> None:
+        super().set_on_screen(on_screen)
+        self._sweeping.follow(on_screen)
+
+    def _band_edited(self) -> None:
+        self._sweeping.band = np.linspace(
+            *sorted((self.first.value(), self.last.value())), self.points.value()
+        ).tolist()
+        if self.workspace.live:
+            self._sweeping.request()
+
+    def _on_result(self) -> None:
+        result = self.workspace.result
+        if self._drawn != (result and result.frequency_mhz, self.workspace.reference_ohms):
+            self.update_view()
+
+    def _curves(self) -> list[Curve]:
+        sweep, source = self._sweeping.sweep, max(self.source.currentIndex(), 0)
+        if not (sweep and sweep.points):
+            return []
+        curves = [Curve.of("Model", sweep, source)]
+        curves += [
+            Curve.of(pin.name, pin.sweep, source) for pin in self.workspace.pins if pin.sweep
+        ]
+        return [*curves, Curve(*self._sweeping.measured)] if self._sweeping.measured else curves
+
+    def _show_band(self) -> None:
+        reading = self.workspace.reading
+        if reading and reading.deck.runs and not errors(reading.deck.problems):
+            run, frequencies = self._sweeping.subject(reading)
+            if self._sweeping.band is None:
+                self.first.put(frequencies[0])
+                self.last.put(frequencies[-1])
+                with QSignalBlocker(self.points):
+                    self.points.setValue(len(frequencies))
+            names = [
+                run.setup.structure.segments.name(source.segment).capitalize()
+                for source in run.sources
+            ]
+            refill(self.source, names)
+        self.source.setVisible(self.source.count() > 1)
+        self.measured.setText("Remove measured" if self._sweeping.measured else "Measured…")
+
+    def refresh(self) -> None:
+        self._show_band()
+        result, reference = self.workspace.result, self.workspace.reference_ohms
+        self.reference.put(reference)
+        curves, kind, marker = (
+            self._curves(),
+            self.kind.currentText(),
+            result.frequency_mhz if result else None,
+        )
+        self._drawn = (marker, reference)
+        self.plot = self.smith if kind == _SMITH else self.charts
+        self._pages.setCurrentWidget(self.plot)
+        if kind == _SMITH:
+            self.smith.show_lines(figures.smith_lines(curves), reference, marker)
+        elif curves:
+            figure = figures.of_curves(
+                curves, [kind] if kind in QUANTITIES else QUANTITIES, reference, "Frequency (MHz)"
+            )
+            self.charts.show_figure(replace(figure, x_range=self._sweeping.span, marker=marker))
+        else:
+            self.charts.show_figure(Figure())
+        self.say("" if curves else self._sweeping.error or "Click Sweep to solve across a band.")
+
+    def _point(self, mhz: float) -> None:
+        self.read_out.setText(self.charts.read_out(mhz, "MHz"))
+
+    def _pick(self, mhz: float) -> None:
+        if (sweep := self._sweeping.sweep) and sweep.points:
+            solved = self.workspace.solved
+            self.workspace.pick(
+                solved.pick.index if solved else 0, float(sweep.at[np.argmin(abs(sweep.at - mhz))])
+            )

@@ -1,0 +1,39 @@
+"""Colouring values from 0 to 1, and the bar that explains it."""
+
+from collections.abc import Mapping
+from functools import cache
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QLinearGradient, QPainter
+
+from boresight.constants import Array
+from boresight_app.plots import theme
+
+
+@cache
+def colour_table() -> Array:
+    """(256, 4). Its ends are cut off, since they vanish on a dark or a light ground."""
+    return pg.colormap.get("turbo").getLookupTable(0.08, 0.94, 256, alpha=True, mode="float")
+
+
+def coloured(shares: Array) -> Array:
+    return colour_table()[(np.clip(shares, 0, 1) * 255).astype(int)]
+
+
+def draw_bar(painter: QPainter, view: QRectF, title: str, ticks: Mapping[float, str]) -> None:
+    bar = QRectF(
+        view.right() - 18, view.top() + 28, 10, min(view.height() - 60, 50 + 25 * len(ticks))
+    )
+    gradient = QLinearGradient(bar.bottomLeft(), bar.topLeft())
+    for share in np.linspace(0, 1, 17):
+        gradient.setColorAt(share, QColor.fromRgbF(*coloured(share).tolist()))
+    painter.fillRect(bar, gradient)
+    painter.setPen(QColor(theme.current().ink))
+    right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+    painter.drawText(QRectF(bar.right() - 200, bar.top() - 26, 200, 18), right, title)
+    for share, text in ticks.items():
+        y = bar.bottom() - share * bar.height()
+        painter.drawLine(QPointF(bar.left() - 2, y), QPointF(bar.left(), y))
+        painter.drawText(QRectF(bar.left() - 104, y - 9, 100, 18), right, text)

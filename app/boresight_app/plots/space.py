@@ -1,0 +1,196 @@
+"""An OpenGL view with a camera, and a layer over it for text and markers."""
+
+import math
+
+import numpy as np
+import pyqtgraph.opengl as gl
+from OpenGL import GL
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QMatrix4x4,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QResizeEvent,
+    QVector3D,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QWidget
+
+from boresight.constants import Array
+from boresight_app.plots import theme
+from boresight_app.plots.canvas import label
+
+# Elevation and azimuth of the camera.
+VIEWS = {
+    "Oblique": (22.0, -55.0),
+    "From +x": (0.0, 0.0),
+    "From −y": (0.0, -90.0),
+    "From above": (90.0, -90.0),
+}
+
+_BLENDED = {GL.GL_BLEND: True, GL.GL_CULL_FACE: False}
+_BLENDED_ARGUMENTS = (GL.GL_SRC_ALPHA, GL.GL_ONE_MINUS_SRC_ALPHA, GL.GL_ONE, GL.GL_ONE)
+_LENS = math.tan(math.radians(11))  # a long one, so that elements keep their relative lengths
+
+
+class _Overlay(QWidget):
+    def __init__(self, view: "SpaceView") -> None:
+        super().__init__(view)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            view = self.parent()
+            assert isinstance(view, SpaceView)
+            view.annotate(painter)
+
+
+class SpaceView(gl.GLViewWidget):
+    """Its contents should be about 1 across. Drag orbits; Shift, middle or right drag pans."""
+
+    clicked = Signal(QPointF, bool)  # and whether with the right button
+
+    def __init__(self) -> None:
+        self._overlay: _Overlay | None = None
+        super().__init__()
+        form = self.format()
+        form.setSamples(4)
+        self.setFormat(form)
+        self._overlay = _Overlay(self)
+        self._pressed = self._last = QPointF()
+        self._dragged = False
+        self.setMinimumSize(180, 140)
+        self.setBackgroundColor(theme.current().paper)
+        self.look("Oblique")
+
+    def _add(
+        self,
+        item: gl.GLLinePlotItem | gl.GLMeshItem,
+        order: int,
+        depth_test: bool,
+        translucent: bool,
+    ) -> None:
+        item.setDepthValue(order)
+        options = {GL.GL_DEPTH_TEST: depth_test, "glBlendFuncSeparate": _BLENDED_ARGUMENTS}
+        item.setGLOptions({**_BLENDED, **options, "glDepthMask": (not translucent,)})
+        item.setVisible(False)
+        self.addItem(item)
+
+    def add_lines(self, order: int, width: float, depth_test: bool = True) -> gl.GLLinePlotItem:
+        item = gl.GLLinePlotItem(mode="lines", width=width * self.devicePixelRatioF())
+        self._add(item, order, depth_test, False)
+        return item
+
+    def add_mesh(self, order: int, translucent: bool = False) -> gl.GLMeshItem:
+        # Shaded beforehand with numpy, since MeshData finds normals in a Python loop.
+        item = gl.GLMeshItem(smooth=True, computeNormals=False)
+        self._add(item, order, True, translucent)
+        return item
+
+    @staticmethod
+    def set_lines(item: gl.GLLinePlotItem, ends: Array, colours: Array | theme.Rgba) -> None:
+        """`ends` is (n, 2, 3); `colours` is one, or one for each end."""
+        item.setVisible(bool(len(ends)))
+        if len(ends):
+            tints = np.broadcast_to(np.asarray(colours, np.float32), (len(ends), 2, 4))
+            item.setData(
+                pos=ends.reshape(-1, 3).astype(np.float32),
+                color=np.ascontiguousarray(tints).reshape(-1, 4),
+            )
+
+    @staticmethod
+    def set_mesh(
+        item: gl.GLMeshItem, points: Array, quads: Array, colours: Array | theme.Rgba
+    ) -> None:
+        item.setVisible(bool(len(quads)))
+        if len(quads):
+            tints = np.ascontiguousarray(
+                np.broadcast_to(np.asarray(colours, np.float32), (len(points), 4))
+            )
+            faces = quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3).astype(np.uint32)
+            item.setMeshData(vertexes=points.astype(np.float32), faces=faces, vertexColors=tints)
+
+    def look(self, name: str) -> None:
+        elevation, azimuth = VIEWS[name]
+        self.setCameraPosition(elevation=elevation, azimuth=azimuth)
+
+    def frame(self, centre: Array, radius: float) -> None:
+        self.setCameraPosition(pos=QVector3D(*centre.tolist()), distance=radius / _LENS)
+
+    def projectionMatrix(self, region: object = None, viewport: object = None) -> QMatrix4x4:
+        distance, matrix = self.opts["distance"], QMatrix4x4()
+        near, shorter = distance / 50, max(min(self.width(), self.height()), 1)
+        x, y = (near * _LENS * side / shorter for side in (self.width(), self.height()))
+        matrix.frustum(-x, x, -y, y, near, 10 * distance + 10)
+        return matrix
+
+    def project(self, points: Array) -> Array:
+        """Places in the widget as complex numbers; NaN behind the camera."""
+        matrix = np.array((self.projectionMatrix() * self.viewMatrix()).data()).reshape(4, 4)
+        x, y, _, w = np.moveaxis(points @ matrix[:3] + matrix[3], -1, 0)
+        w = np.where(w > 1e-9, w, np.nan)
+        return (1 + x / w) * self.width() / 2 + 1j * (1 - y / w) * self.height() / 2
+
+    def paintGL(self) -> None:
+        GL.glDepthMask(True)  # or a translucent item would leave the depths uncleared
+        super().paintGL()
+        GL.glDepthMask(True)
+
+    def annotate(self, painter: QPainter) -> None:
+        """Draws the axes' directions in a corner."""
+        turn = np.array(self.viewMatrix().data()).reshape(4, 4)[:3, :2] @ [1, -1j]
+        origin, colours = complex(34, self.height() - 34), theme.current()
+        for name, heading, colour in zip("xyz", turn.tolist(), (1, 2, 0), strict=True):
+            tip = origin + 20 * heading
+            painter.setPen(QPen(QColor(colours.colour(colour)), 1.5))
+            painter.drawLine(QPointF(origin.real, origin.imag), QPointF(tip.real, tip.imag))
+            if abs(heading) > 0.2:
+                label(painter, tip + 8 * heading / abs(heading), name)
+
+    def redraw(self) -> None:
+        """Called when the theme changes."""
+
+    def update(self) -> None:
+        super().update()
+        if self._overlay:
+            self._overlay.update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self._overlay:
+            self._overlay.resize(self.size())
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and self._overlay:
+            self.setBackgroundColor(theme.current().paper)
+            self.redraw()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pressed = self._last = event.position()
+        self._dragged = False
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._dragged |= (
+            bool(event.buttons()) and (event.position() - self._pressed).manhattanLength() > 3
+        )
+        if not (self._dragged and event.buttons()):
+            return
+        step, self._last = event.position() - self._last, event.position()
+        if event.buttons() == Qt.MouseButton.LeftButton and not event.modifiers():
+            self.orbit(-step.x() / 2, step.y() / 2)
+            return
+        pixel = 2 * _LENS * self.opts["distance"] / min(self.width(), self.height())
+        shift = self.viewMatrix().inverted()[0].mapVector(QVector3D(-step.x(), step.y(), 0) * pixel)
+        self.setCameraPosition(pos=self.opts["center"] + shift)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if not self._dragged:
+            self.clicked.emit(event.position(), event.button() == Qt.MouseButton.RightButton)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        distance = self.opts["distance"] * 0.9985 ** event.angleDelta().y()
+        self.setCameraPosition(distance=min(max(distance, 1e-3), 1e4))

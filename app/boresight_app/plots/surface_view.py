@@ -1,0 +1,186 @@
+"""A whole pattern as a surface, coloured by gain."""
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from boresight.analysis.cuts import Cut
+from boresight.constants import Array
+from boresight.formats.pattern_file import SavedPattern
+from boresight_app import wording
+from boresight_app.plots import cut_text, scales, theme
+from boresight_app.plots.canvas import label
+from boresight_app.plots.colour_bar import coloured, draw_bar
+from boresight_app.plots.space import SpaceView
+
+_LIGHT = np.array([0.35, -0.5, 0.79])
+_NET_DEGREES = 6  # between the lines of a wire frame
+_AXIS = 1.15
+
+
+def _directions(theta_deg: Array, phi_deg: Array) -> Array:
+    theta, phi = np.meshgrid(np.radians(theta_deg), np.radians(phi_deg))
+    return np.stack(
+        [np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)], axis=-1
+    )
+
+
+def _net(grid: Array, every: int) -> Array:
+    """The pairs of neighbours along some of the rows and columns of a grid."""
+    parts = (grid[::every], grid.swapaxes(0, 1)[::every])
+    return np.concatenate(
+        [np.stack([p[:, :-1], p[:, 1:]], axis=2).reshape(-1, 2, grid.shape[2]) for p in parts]
+    )
+
+
+class SurfaceView(SpaceView):
+    def __init__(self) -> None:
+        super().__init__()
+        self.saved: SavedPattern | None = None
+        self.parts: tuple[str, ...] = ("total",)  # a second one is drawn as a net
+        self.scale = next(iter(scales.SCALES))
+        self.wire_frame = False
+        self._cut: Cut | None = None
+        self._top = 0.0
+        self._drawn = self._towards = np.zeros((0, 0, 3))
+        self._surface, self._frame, self._second = (
+            self.add_mesh(0),
+            self.add_lines(1, 1),
+            self.add_lines(2, 1),
+        )
+        self._plane, self._trace = self.add_mesh(4, translucent=True), self.add_lines(3, 3)
+        self._axes, self._antenna = (
+            self.add_lines(5, 1, depth_test=False),
+            self.add_lines(6, 2.5, depth_test=False),
+        )
+
+    def show_pattern(self, saved: SavedPattern | None) -> None:
+        before, self.saved = self.saved, saved
+        if saved and (before is None or before.pattern.over_ground != saved.pattern.over_ground):
+            self.fit()
+        self.redraw()
+
+    def fit(self) -> None:
+        over = bool(self.saved and self.saved.pattern.over_ground)
+        self.frame(np.array([0, 0, 0.3 * over]), 1.25)
+
+    def show_cut(self, cut: Cut | None) -> None:
+        self._cut = cut
+        self._draw_cut()
+        self.update()
+
+    def _shape(self, gains: Array, directions: Array) -> Array:
+        return (
+            directions
+            * scales.radius(self.scale, np.minimum(self._top - gains, scales.FLOOR_DB))[..., None]
+        )
+
+    def redraw(self) -> None:
+        for item in self.items:
+            item.setVisible(False)
+        if self.saved:
+            pattern, colours = self.saved.pattern, theme.current()
+            gains = [pattern.gain_db(part) for part in self.parts]
+            self._top = max(max(float(gain.max()) for gain in gains), -200.0)
+            self._towards = _directions(pattern.theta_deg, pattern.phi_deg)
+            points = self._drawn = self._shape(gains[0], self._towards)
+            tints = coloured(
+                scales.radius("ARRL scale", np.minimum(self._top - gains[0], scales.FLOOR_DB))
+            )
+            every = max(int(_NET_DEGREES // max(abs(pattern.request.theta.step), 0.1)), 1)
+            if self.wire_frame:
+                self.set_lines(self._frame, _net(points, every), _net(tints, every))
+            else:
+                self._draw_surface(points, tints)
+            for other in gains[1:]:
+                self.set_lines(
+                    self._second,
+                    _net(self._shape(other, self._towards), every),
+                    theme.rgba(colours.colour(3), 0.8),
+                )
+            self._draw_antenna(self.saved)
+            self._draw_cut()
+        self.update()
+
+    def _draw_surface(self, points: Array, tints: Array) -> None:
+        normals = (
+            np.cross(np.gradient(points, axis=1), np.gradient(points, axis=0))
+            + 1e-9 * self._towards
+        )
+        facing = normals @ _LIGHT / (np.linalg.norm(normals, axis=-1) + 1e-300)
+        tints[..., :3] *= (0.78 + 0.22 * facing)[..., None]
+        index = np.arange(facing.size).reshape(facing.shape)
+        quads = np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]], axis=-1)
+        self.set_mesh(
+            self._surface, points.reshape(-1, 3), quads.reshape(-1, 4), tints.reshape(-1, 4)
+        )
+
+    def _draw_antenna(self, saved: SavedPattern) -> None:
+        colours, over = theme.current(), saved.pattern.over_ground
+        axes = np.stack([-np.diag([1, 1, not over]), np.eye(3)], axis=1) * _AXIS
+        self.set_lines(self._axes, axes, theme.rgba(colours.faint, 0.7))
+        if len(saved.wires):
+            points = saved.wires.reshape(-1, 3)
+            wires = saved.wires - (points.min(axis=0) + points.max(axis=0)) * [
+                0.5,
+                0.5,
+                0.5 * (not over),
+            ]
+            self.set_lines(
+                self._antenna, wires * 0.3 / (abs(wires).max() or 1), theme.rgba(colours.ink)
+            )
+
+    def _draw_cut(self) -> None:
+        if not (self.saved and self._cut):
+            self._trace.setVisible(False)
+            self._plane.setVisible(False)
+            return
+        pattern, ink = self._cut.pattern, theme.current().ink
+        towards = _directions(pattern.theta_deg, pattern.phi_deg).reshape(-1, 3)
+        trace = self._shape(self._cut.gain_db(self.parts[0]), towards) * 1.008
+        self.set_lines(self._trace, np.stack([trace[:-1], trace[1:]], axis=1), theme.rgba(ink))
+        rim = np.arange(1, len(towards))
+        fan = np.column_stack([0 * rim, rim, rim + 1, 0 * rim])
+        self.set_mesh(
+            self._plane, np.vstack([np.zeros(3), towards * 1.04]), fan, theme.rgba(ink, 0.07)
+        )
+
+    def annotate(self, painter: QPainter) -> None:
+        if not self.saved:
+            return
+        colours, unit = theme.current(), cut_text.gain_unit(self.parts[0])
+        ticks = {
+            float(scales.radius("ARRL scale", down)): f"{self._top - down:.1f}"
+            for down in (0, 3, 6, 10, 20, 40)
+        }
+        draw_bar(painter, QRectF(self.rect()), unit, ticks)
+        for name, place in zip(
+            "xyz", self.project(np.eye(3) * (_AXIS + 0.06)).tolist(), strict=True
+        ):
+            if abs(place) < 1e5:
+                label(painter, place, name)
+        names = cut_text.part_name(self.parts[0]) + "".join(
+            f"; net: {cut_text.part_name(p).lower()}" for p in self.parts[1:]
+        )
+        step = abs(self.saved.pattern.request.theta.step)
+        painter.setPen(QColor(colours.ink))
+        text = f"{self.saved.title}\n{names}, peak {wording.decibels(self._top, unit)}, {step:g}° steps"
+        painter.drawText(QRectF(8, 6, self.width() - 70, 80), Qt.TextFlag.TextWordWrap, text)
+
+    def read_out(self, x: float, y: float) -> str:
+        """Of the nearest point of the surface under a place in the widget."""
+        if not self.saved:
+            return ""
+        eye = np.array(self.cameraPosition().toTuple())
+        near = abs(self.project(self._drawn) - complex(x, y)) < 3 + 2 * abs(
+            self.saved.pattern.request.theta.step
+        )
+        if not near.any():
+            return ""
+        at = np.unravel_index(np.where(near, self._drawn @ eye, -np.inf).argmax(), near.shape)
+        pattern = self.saved.pattern.row(int(at[0])).column(int(at[1]))
+        gains = [
+            f"{cut_text.part_name(p)} {wording.decibels(pattern.gain_db(p).item(), cut_text.gain_unit(p))}"
+            for p in self.parts
+        ]
+        return f"θ {pattern.theta_deg[0]:g}°, φ {pattern.phi_deg[0]:g}°: {' · '.join([*gains, *cut_text.polarisation(pattern, 0)])}"

@@ -1,0 +1,111 @@
+"""The status bar: progress, and how the deck is read and solved."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
+
+from boresight.deck.dialect import Dialect
+from boresight.model.run import SolverName
+from boresight.problems import errors
+from boresight.results import SOLVER_TITLES
+from boresight_app.panes.pane import choices, plain_label, refill
+from boresight_app.state.workspace import Workspace
+
+_SOLVERS: tuple[SolverName, ...] = ("auto", "nec2", "galerkin")
+_DIALECTS = (None, *(dialect.value for dialect in Dialect))
+_QUIET_MS = 250  # work that is sooner done shows no bar
+_NEWS_MS = 8000
+
+
+class Status(QStatusBar):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._stage, self._news = workspace, "", ""
+        self.text = plain_label()
+        self.text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.progress = QProgressBar(maximumWidth=160, maximumHeight=12, textVisible=False)
+        self.dialect = choices(
+            [], "The program that the deck was written for", self._choose_dialect
+        )
+        self.solver = choices([], "The method of solving", self._choose_solver)
+        self.addWidget(self.text, 1)
+        self.addPermanentWidget(self.progress)
+        for box in (self.dialect, self.solver):
+            box.setMinimumContentsLength(17)
+            self.addPermanentWidget(box)
+        self.progress.hide()
+        self._slow = QTimer(self, singleShot=True, interval=_QUIET_MS)
+        self._slow.timeout.connect(self._show_progress)
+        self._forget = QTimer(self, singleShot=True, interval=_NEWS_MS)
+        self._forget.timeout.connect(self._drop_news)
+        for worker in workspace.workers:
+            worker.progressed.connect(self._advance)
+            worker.busy_changed.connect(self._on_busy)
+        workspace.state_changed.connect(self._refresh)
+        self._refresh()
+
+    def tell(self, news: str) -> None:
+        self._news = news.partition("\n")[0]
+        self._forget.start()
+        self._refresh()
+
+    def _drop_news(self) -> None:
+        self._news = ""
+        self._refresh()
+
+    def _choose_dialect(self) -> None:
+        self._workspace.change(dialect=_DIALECTS[self.dialect.currentIndex()])
+
+    def _choose_solver(self) -> None:
+        self._workspace.change(solver=_SOLVERS[self.solver.currentIndex()])
+
+    def _advance(self, stage: str, fraction: float) -> None:
+        self._stage = stage
+        self.progress.setRange(0, 100 if fraction else 0)
+        self.progress.setValue(round(100 * fraction))
+        if not self.progress.isHidden():
+            self._refresh()
+
+    def _on_busy(self) -> None:
+        if not any(worker.busy for worker in self._workspace.workers):
+            self._slow.stop()
+            self.progress.hide()
+            self._refresh()
+        elif not self._slow.isActive():
+            self._slow.start()
+
+    def _show_progress(self) -> None:
+        self.progress.show()
+        self._refresh()
+
+    def _refresh(self) -> None:
+        workspace = self._workspace
+        reading, solved, inputs = workspace.reading, workspace.solved, workspace.inputs
+        detected = f" ({reading.deck.dialect})" if reading and not inputs.dialect else ""
+        chosen = _DIALECTS.index(Dialect(inputs.dialect).value if inputs.dialect else None)
+        refill(
+            self.dialect,
+            [f"Dialect: auto{detected}", *(f"Dialect: {name}" for name in _DIALECTS[1:])],
+            chosen,
+        )
+        runs = reading.deck.runs if reading and inputs.solver == "auto" else []
+        used = f" ({SOLVER_TITLES[runs[0].setup.solver('auto')]})" if runs else ""
+        refill(
+            self.solver,
+            [f"Solver: auto{used}", *(f"Solver: {name}" for name in SOLVER_TITLES.values())],
+            _SOLVERS.index(inputs.solver),
+        )
+        state = ""
+        if found := errors(workspace.problems):
+            state = f"Line {max(found[0].line, 1)}: {found[0].message}"
+        elif solved and not workspace.stale:
+            how = (
+                f" by the {SOLVER_TITLES[solved.result.solver]} solver, {solved.result.route}"
+                if solved.result
+                else ""
+            )
+            state = f"{'Solved' if solved.result else 'Stored'} in {solved.seconds:.2g} s{how}"
+        elif reading and not workspace.live:
+            state = "Press F5 or a plot button to solve"
+        self.text.setText(
+            f"{self._stage}…" if not self.progress.isHidden() else self._news or state
+        )
