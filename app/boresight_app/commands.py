@@ -129,7 +129,8 @@ def _efficiency(deck: Deck, options: Namespace) -> None:
         )
     lines = [
         f"Radiation efficiency {found.efficiency_percent:.2f}%",
-        f"Average gain {found.average_gain:.5f} over the {'hemisphere' if found.over_ground else 'sphere'}, "
+        f"Average gain {found.average_gain:.5f} over the "
+        f"{'hemisphere' if found.over_ground else 'sphere'}, "
         f"{found.frequency_mhz:.7g} MHz, {found.step_deg:g} degree steps",
     ]
     names = ("average_gain", "efficiency_percent", "step_deg", "frequency_mhz")
@@ -201,10 +202,16 @@ def _optimize(deck: Deck, options: Namespace) -> None:
     )
     best, test = found.best, found.average_gain
     if test and not test.passed:
-        message = f"the winner's AGT is {test.agt:.3f}, so its gain is {test.correction_db:+.2f} dB in error"
+        message = (
+            f"the winner's AGT is {test.agt:.3f}, so its gain "
+            f"is {test.correction_db:+.2f} dB in error"
+        )
         tell([Problem(0, message, "warning")], options.deck)
     lines = [
-        f"{'Stopped' if found.stopped else 'Finished'} after {found.evaluations} designs: {', '.join(best.achieved)}",
+        (
+            f"{'Stopped' if found.stopped else 'Finished'} after "
+            f"{found.evaluations} designs: {', '.join(best.achieved)}"
+        ),
         *(f"  {name} = {value:.7g}" for name, value in best.values.items()),
         f"AGT {test.agt:.3f}: {test.rating}" if test else "The AGT of this design cannot be found",
     ]

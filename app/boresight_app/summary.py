@@ -50,13 +50,22 @@ def _run(result: RunResult, reference: float) -> Iterator[str]:
         )
     if result.sources:
         lost = round(100 - result.efficiency_percent, 2) + 0.0
-        yield f"  Input power {result.input_power_w:.6g} W, {lost:.2f}% of it lost in wires and networks"
+        yield (
+            f"  Input power {result.input_power_w:.6g} W, "
+            f"{lost:.2f}% of it lost in wires and networks"
+        )
     for pattern in (pattern for pattern in result.patterns if pattern.e_theta.size):
         gain, theta, phi = pattern.peak
         average = f", average gain {pattern.average_gain:.6g}" * pattern.request.average
-        yield f"  Pattern: peak {wording.decibels(gain, 'dBi')} at theta {theta:g}, phi {phi:g}{average}"
+        yield (
+            f"  Pattern: peak {wording.decibels(gain, 'dBi')} "
+            f"at theta {theta:g}, phi {phi:g}{average}"
+        )
     for wave in result.ground_waves:
-        yield f"  Ground wave at {wave.request.distance:g} m: E-theta up to {abs(wave.e_theta).max():.5g} V/m"
+        yield (
+            f"  Ground wave at {wave.request.distance:g} m: E-theta "
+            f"up to {abs(wave.e_theta).max():.5g} V/m"
+        )
     for near in result.near_fields:
         yield f"  Near field: up to {near.peak.max():.5g} {near.unit}"
 
@@ -67,7 +76,10 @@ def of_average_gain(test: AverageGain) -> Iterator[str]:
         f"Average gain {test.average_gain:.5f} without losses, {test.ground}, "
         f"{test.frequency_mhz:.7g} MHz, {test.step_deg:g} degree steps"
     )
-    yield f"To correct, add {round(-test.correction_db, 2) + 0.0:+.2f} dB to gains, and near resonance multiply R by the AGT"
+    yield (
+        f"To correct, add {round(-test.correction_db, 2) + 0.0:+.2f} dB "
+        "to gains, and near resonance multiply R by the AGT"
+    )
     if test.note:
         yield test.note
     if not test.passed:

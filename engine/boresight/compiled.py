@@ -15,6 +15,8 @@ from boresight import progress
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_njit: Any = numba.njit  # its type hints leave out some options
+
 # No reassociation: the kernels order their sums to avoid cancellation.
 _FAST = {"nnan", "ninf", "nsz", "arcp", "contract"}
 
@@ -42,9 +44,9 @@ def _compile(function: Function, fastmath: set[str], nogil: bool = True) -> Func
         # numba fixes a function's cache folder as it is decorated; other packages keep theirs.
         theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE  # type: ignore
         try:
-            return cast(Function, numba.njit(cache=True, **options)(function))
+            return cast(Function, _njit(cache=True, **options)(function))
         except RuntimeError:  # nowhere to write
-            return cast(Function, numba.njit(**options)(function))
+            return cast(Function, _njit(**options)(function))
         finally:
             numba.config.CACHE_DIR = theirs  # type: ignore
 
@@ -65,7 +67,7 @@ def summing_kernel(function: Function) -> Function:
 
 
 def _helper(function: Function, inline: bool) -> Function:
-    compiler = numba.njit(
+    compiler = _njit(
         error_model="numpy",
         fastmath=_FAST,
         forceinline=inline,

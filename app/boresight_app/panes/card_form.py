@@ -12,7 +12,8 @@ from boresight.deck.cards import Symbol
 from boresight.deck.editing import fields_of, number_text, with_field
 from boresight.deck.expressions import evaluate
 from boresight.problems import Refusal
-from boresight_app.panes.pane import Pane, choices, plain_label
+from boresight_app.panes.controls import choices, configured, plain_label
+from boresight_app.panes.pane import Pane
 from boresight_app.state.workspace import Workspace
 
 _OTHER = "Other"
@@ -28,8 +29,9 @@ class CardForm(Pane):
         self.soil: QComboBox | None = None
         self._number, self._line = 0, ""
         self._built: tuple[str, Fields] | None = None
-        self._area = QScrollArea(
-            widgetResizable=True, horizontalScrollBarPolicy=Qt.ScrollBarPolicy.ScrollBarAlwaysOff
+        self._area = configured(
+            QScrollArea(widgetResizable=True),
+            horizontalScrollBarPolicy=Qt.ScrollBarPolicy.ScrollBarAlwaysOff,
         )
         self.stack(self._area)
         workspace.read.connect(self.update_view)
@@ -136,8 +138,8 @@ class CardForm(Pane):
     ) -> None:
         typed = not field.choices or bool(field.unit) or field.name == "XNDA"
         if typed:
-            entry = self.entries[index] = QLineEdit(
-                placeholderText="0", accessibleName=field.name, minimumWidth=36
+            entry = self.entries[index] = configured(
+                QLineEdit(placeholderText="0"), accessibleName=field.name, minimumWidth=36
             )
             entry.editingFinished.connect(partial(self._type, index, entry))
             entry.installEventFilter(self)

@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from PySide6.QtWidgets import QTextBrowser
 
@@ -9,9 +10,11 @@ from boresight.analysis.average_gain import AverageGain, TestGround
 from boresight.analysis.second_opinion import Opinion
 from boresight.results import SOLVER_TITLES
 from boresight_app import wording
-from boresight_app.panes.pane import Pane, button, choices, refill, row
+from boresight_app.panes.controls import button, choices, refill, row
+from boresight_app.panes.pane import Pane
 from boresight_app.plots import theme
 from boresight_app.state.checks import Checks
+from boresight_app.state.derived import Derived
 from boresight_app.state.workspace import Workspace
 
 _GROUNDS: dict[str, TestGround] = {
@@ -58,7 +61,7 @@ class ChecksPane(Pane):
         )
         self.text = QTextBrowser()
         self.stack(row(self.ground, self.step, None, self.offer), self.text)
-        self._derived = {
+        self._derived: dict[str, Derived[Any]] = {
             "agt": checks.average_gain,
             "efficiency": checks.efficiency,
             "opinions": checks.opinions,
@@ -127,10 +130,14 @@ class ChecksPane(Pane):
             else "The model's gain is not to be trusted. See Problems, and get a second opinion."
         )
         return (
-            f"<div style='font-size: large; color: {rating_colour(test)}'><b>AGT {test.agt:.4f}: {test.rating}</b></div>"
+            (
+                f"<div style='font-size: large; color: {rating_colour(test)}"
+                f"'><b>AGT {test.agt:.4f}: {test.rating}</b></div>"
+            )
             + _table(rows)
             + _faint(
-                f"Average gain {test.average_gain:.5f} without losses, {test.ground}. {test.note} {advice}"
+                f"Average gain {test.average_gain:.5f} without "
+                f"losses, {test.ground}. {test.note} {advice}"
             )
         )
 
@@ -141,10 +148,11 @@ class ChecksPane(Pane):
         lost = round(100 - result.efficiency_percent, 2) + 0.0
         over = "hemisphere" if found.over_ground else "sphere"
         return (
-            f"<div style='font-size: large'><b>Radiation efficiency {found.efficiency_percent:.2f}%</b></div>"
-            + _faint(
-                f"Average gain {found.average_gain:.5f} over the {over}. Wires, loads and networks take {lost:.2f}%."
-            )
+            "<div style='font-size: large'><b>Radiation efficiency "
+            f"{found.efficiency_percent:.2f}%</b></div>"
+        ) + _faint(
+            f"Average gain {found.average_gain:.5f} over the {over}"
+            f". Wires, loads and networks take {lost:.2f}%."
         )
 
     def _opinions(self) -> str:

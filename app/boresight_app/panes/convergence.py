@@ -3,7 +3,8 @@
 from boresight.analysis.convergence import last_change
 from boresight.analysis.sweeps import Sweep
 from boresight_app import wording
-from boresight_app.panes.pane import Pane, plain_label, row
+from boresight_app.panes.controls import plain_label, row
+from boresight_app.panes.pane import Pane
 from boresight_app.plots import figures
 from boresight_app.plots.charts import Charts, Figure
 from boresight_app.state.checks import Checks
@@ -38,7 +39,10 @@ class ConvergencePane(Pane):
         if change := last_change(points):
             lines.insert(
                 0,
-                f"The last step moved the impedance by {change[0]:.2f}% and the gain by {wording.decibels(abs(change[1]))}.",
+                (
+                    f"The last step moved the impedance by {change[0]:.2f}% and "
+                    f"the gain by {wording.decibels(abs(change[1]))}."
+                ),
             )
         self.verdict.setText("\n".join(lines))
         self.say(

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QSlider, QToolButton, QWidget
 
-from boresight_app.panes.pane import choices, plain_label, refill, row
+from boresight_app.panes.controls import choices, configured, plain_label, refill, row
 from boresight_app.plots import cut_text
 from boresight_app.state.cuts import PARTS, Cuts, ShownCut
 
@@ -19,16 +19,18 @@ class CutControls(QWidget):
         self.parts = choices(
             PARTS, "Polarisation", lambda: cuts.choose(parts=self.parts.currentText())
         )
-        self.slider = QSlider(Qt.Orientation.Horizontal, toolTip="Move the cut", minimumWidth=50)
+        self.slider = configured(
+            QSlider(Qt.Orientation.Horizontal), toolTip="Move the cut", minimumWidth=50
+        )
         self.slider.valueChanged.connect(self._slide)
         self.angle = plain_label()
         self.angle.setMinimumWidth(self.fontMetrics().horizontalAdvance("φ 000.0°"))
-        self.peak = QToolButton(text="Peak", toolTip="Take the cut through the peak")
+        self.peak = configured(QToolButton(), text="Peak", toolTip="Take the cut through the peak")
         self.peak.clicked.connect(lambda: cuts.choose(fixed=None))
         layout = row(self.source, self.plane, self.slider, self.angle, self.peak)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
-        self._stops = np.zeros(1)
+        self._stops: np.ndarray = np.zeros(1)
 
     def show_cut(self, shown: ShownCut | None) -> None:
         self.setEnabled(shown is not None)

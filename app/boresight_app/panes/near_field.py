@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QSlider, QStackedWidget
 
 from boresight.constants import Array
 from boresight.fields.near_field import NearField
-from boresight_app.panes.pane import Pane, choices, refill, row
+from boresight_app.panes.controls import choices, configured, refill, row
+from boresight_app.panes.pane import Pane
 from boresight_app.plots.canvas import Line
 from boresight_app.plots.charts import Chart, Charts, Figure
 from boresight_app.plots.field_map import FieldMap, axis_names, plane_of
@@ -21,7 +22,7 @@ class NearFieldPane(Pane):
         self.part = choices(
             ["Peak", "x part", "y part", "z part"], "Which part of the field", self.update_view
         )
-        self.layer = QSlider(Qt.Orientation.Horizontal, toolTip="Move the plane")
+        self.layer = configured(QSlider(Qt.Orientation.Horizontal), toolTip="Move the plane")
         self.layer.valueChanged.connect(self.update_view)
         self.map, self.charts, self._pages = FieldMap(), Charts(), QStackedWidget()
         self._pages.addWidget(self.charts)
@@ -58,7 +59,10 @@ class NearFieldPane(Pane):
                 sizes = np.where(
                     near.points[:, 2] < -1e-9, np.nan, sizes
                 )  # NEC-2 has no real field there
-            title = f"{'H' if near.request.magnetic else 'E'}, {self.part.currentText().lower()} ({near.unit})"
+            title = (
+                f"{'H' if near.request.magnetic else 'E'}, "
+                f"{self.part.currentText().lower()} ({near.unit})"
+            )
             if sum(count > 1 for count in near.request.shape) > 1:
                 self.plot = self.map
                 self.layer.setMaximum(near.request.axes[plane_of(near)[2]].count - 1)

@@ -5,8 +5,9 @@ from PySide6.QtWidgets import QProgressBar, QSpinBox
 
 from boresight.deck.editing import variables, with_symbols
 from boresight.problems import DeckError
+from boresight_app.panes.controls import button, choices, configured, plain_label, row
 from boresight_app.panes.optimiser_tables import GoalTable, SymbolTable
-from boresight_app.panes.pane import Pane, button, choices, plain_label, row
+from boresight_app.panes.pane import Pane
 from boresight_app.state.optimising import Optimising
 from boresight_app.state.workspace import Workspace
 
@@ -33,7 +34,7 @@ class OptimiserPane(Pane):
             button("Stop", self.optimising.stop),
         )
         self.apply = button("Apply", self._apply, "Write the best values into the deck")
-        self.progress = QProgressBar(maximum=100, textVisible=False, maximumHeight=6)
+        self.progress = configured(QProgressBar(maximum=100, textVisible=False), maximumHeight=6)
         self.status = plain_label(wrap=True)
         self.status.setMinimumHeight(3 * self.fontMetrics().height())
         self.stack(
@@ -103,7 +104,10 @@ class OptimiserPane(Pane):
             return self.optimising.error or ask
         if not optimum:
             return f"Best so far: {', '.join(best.achieved)}"
-        text = f"{'Stopped' if optimum.stopped else 'Finished'} after {optimum.evaluations} designs: {', '.join(best.achieved)}\n"
+        text = (
+            f"{'Stopped' if optimum.stopped else 'Finished'} after "
+            f"{optimum.evaluations} designs: {', '.join(best.achieved)}\n"
+        )
         if not (test := optimum.average_gain):
             return text + "Its AGT cannot be found."
         doubt = (

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QHeaderView, QTableWidget, QTableWidget
 from boresight.analysis.goals import KINDS, Goal
 from boresight.deck.editing import number_text
 from boresight.problems import fault
-from boresight_app.panes.pane import choices
+from boresight_app.panes.controls import choices
 from boresight_app.panes.parameter_sweep import default_bounds
 
 # Each column's option of a goal, and its tip.

@@ -6,7 +6,8 @@ import numpy as np
 from PySide6.QtWidgets import QSpinBox
 
 from boresight.deck.editing import variables
-from boresight_app.panes.pane import NumberBox, Pane, button, choices, refill, row
+from boresight_app.panes.controls import NumberBox, button, choices, refill, row
+from boresight_app.panes.pane import Pane
 from boresight_app.plots import figures
 from boresight_app.plots.charts import Charts, Figure
 from boresight_app.plots.figures import QUANTITIES, Curve

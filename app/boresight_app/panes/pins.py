@@ -9,7 +9,8 @@ from boresight.analysis.figures import Beam
 from boresight.analysis.matching import swr
 from boresight.results import RunResult
 from boresight_app import wording
-from boresight_app.panes.pane import Pane, button, row
+from boresight_app.panes.controls import button, row
+from boresight_app.panes.pane import Pane
 from boresight_app.state.workspace import Workspace
 
 _COLUMNS = ("Name", "Impedance (Ω)", "dBi", "Take-off", "F/B (dB)", "SWR", "MHz")

@@ -1,7 +1,8 @@
 """The polar pane."""
 
+from boresight_app.panes.controls import choices, row
 from boresight_app.panes.cut_controls import CutControls
-from boresight_app.panes.pane import Pane, choices, row
+from boresight_app.panes.pane import Pane
 from boresight_app.plots.polar import PolarPlot
 from boresight_app.plots.scales import SCALES
 from boresight_app.state.cuts import Cuts

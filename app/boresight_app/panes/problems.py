@@ -5,6 +5,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from boresight.problems import Problem
+from boresight_app.panes.controls import configured
 from boresight_app.panes.pane import Pane
 from boresight_app.plots import theme
 from boresight_app.state.workspace import Workspace
@@ -17,7 +18,9 @@ class ProblemsPane(Pane):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.list = QListWidget(wordWrap=True, spacing=2, textElideMode=Qt.TextElideMode.ElideNone)
+        self.list = configured(
+            QListWidget(), wordWrap=True, spacing=2, textElideMode=Qt.TextElideMode.ElideNone
+        )
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.list.setResizeMode(QListWidget.ResizeMode.Adjust)

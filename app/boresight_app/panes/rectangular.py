@@ -6,8 +6,9 @@ import numpy as np
 
 from boresight.analysis.cuts import WavePath, wave_along
 from boresight.results import RunResult
+from boresight_app.panes.controls import NumberBox, choices, plain_label, refill, row
 from boresight_app.panes.cut_controls import CutControls
-from boresight_app.panes.pane import NumberBox, Pane, choices, plain_label, refill, row
+from boresight_app.panes.pane import Pane
 from boresight_app.plots import cut_text, figures
 from boresight_app.plots.charts import Charts, Figure
 from boresight_app.plots.figures import Waves

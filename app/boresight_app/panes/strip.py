@@ -1,4 +1,4 @@
-"""The results strip: the figures that are always in sight, and the run and power that they are for."""
+"""The results strip: the figures that are always in sight, and their run and power."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor, QPalette
@@ -9,7 +9,8 @@ from boresight.model.sources import PlaneWave
 from boresight.results import RunResult
 from boresight_app import wording
 from boresight_app.panes.checks import rating_colour
-from boresight_app.panes.pane import NumberBox, Pane, button, choices, plain_label, refill
+from boresight_app.panes.controls import NumberBox, button, choices, configured, plain_label, refill
+from boresight_app.panes.pane import Pane
 from boresight_app.plots import theme
 from boresight_app.state.checks import Checks
 from boresight_app.state.workspace import Workspace
@@ -54,8 +55,9 @@ class ResultsStrip(Pane):
         self.run.setMinimumContentsLength(10)
         self.source = choices([], "Which source", self.update_view)
         self.source.setMinimumContentsLength(10)
-        self.use_power = QCheckBox(
-            "Set power", toolTip="Scale the sources, currents and fields to an input power"
+        self.use_power = configured(
+            QCheckBox("Set power"),
+            toolTip="Scale the sources, currents and fields to an input power",
         )
         self.power = NumberBox(1000, 1e-12, 1e12, " W", "Input power")
         self.voltage = plain_label()

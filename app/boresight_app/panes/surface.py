@@ -6,8 +6,9 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QCheckBox
 
+from boresight_app.panes.controls import choices, row
 from boresight_app.panes.cut_controls import CutControls
-from boresight_app.panes.pane import NO_OPENGL, Pane, choices, has_opengl, row
+from boresight_app.panes.pane import NO_OPENGL, Pane, has_opengl
 from boresight_app.plots.scales import SCALES
 from boresight_app.state.cuts import PARTS, Cuts
 from boresight_app.state.surface import Surface

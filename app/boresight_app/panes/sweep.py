@@ -7,7 +7,8 @@ from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QSpinBox, QStackedWidget
 
 from boresight.problems import errors
-from boresight_app.panes.pane import NumberBox, Pane, button, choices, refill, row
+from boresight_app.panes.controls import NumberBox, button, choices, configured, refill, row
+from boresight_app.panes.pane import Pane
 from boresight_app.plots import figures
 from boresight_app.plots.charts import Charts, Figure
 from boresight_app.plots.figures import QUANTITIES, Curve
@@ -26,8 +27,8 @@ class SweepPane(Pane):
         self._sweeping = sweeping
         self.first = NumberBox(14, 1e-6, 1e8, "", "First frequency")
         self.last = NumberBox(14.35, 1e-6, 1e8, " MHz", "Last frequency")
-        self.points = QSpinBox(
-            minimum=2, maximum=100_000, value=41, suffix=" points", keyboardTracking=False
+        self.points = configured(
+            QSpinBox(minimum=2, maximum=100000, value=41, suffix=" points"), keyboardTracking=False
         )
         self.reference = NumberBox(50, 1e-3, 1e6, " Ω", "Reference impedance")
         self.kind = choices(["All three", *QUANTITIES, _SMITH], "What is plotted", self.update_view)
@@ -68,9 +69,8 @@ class SweepPane(Pane):
         self._sweeping.follow(on_screen)
 
     def _band_edited(self) -> None:
-        self._sweeping.band = np.linspace(
-            *sorted((self.first.value(), self.last.value())), self.points.value()
-        ).tolist()
+        low, high = sorted((self.first.value(), self.last.value()))
+        self._sweeping.band = np.linspace(low, high, self.points.value()).tolist()
         if self.workspace.live:
             self._sweeping.request()
 

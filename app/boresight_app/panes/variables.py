@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QGridLayout, QScrollArea, QSlider, QWidget
 
 from boresight.deck.editing import variables, whole_symbols, with_symbols
 from boresight.problems import DeckError
-from boresight_app.panes.pane import NumberBox, Pane, plain_label
+from boresight_app.panes.controls import NumberBox, configured, plain_label
+from boresight_app.panes.pane import Pane
 from boresight_app.state.document import Document
 from boresight_app.state.workspace import Workspace
 
@@ -22,7 +23,7 @@ class Variable:
     def __init__(self, name: str, value: float, whole: bool) -> None:
         self.name, self.whole = name, whole
         self.label = plain_label(name)
-        self.slider = QSlider(Qt.Orientation.Horizontal, accessibleName=name)
+        self.slider = configured(QSlider(Qt.Orientation.Horizontal), accessibleName=name)
         self.box = NumberBox(value, -1e30, 1e30, tip=name)
         self.box.setStepType(NumberBox.StepType.DefaultStepType)
         self._centre(value)

@@ -13,7 +13,8 @@ from boresight.deck.dialect import Dialect
 from boresight.model.run import Model, Run
 from boresight.problems import errors
 from boresight_app import wording
-from boresight_app.panes.pane import NO_OPENGL, Pane, has_opengl, row
+from boresight_app.panes.controls import configured, row
+from boresight_app.panes.pane import NO_OPENGL, Pane, has_opengl
 from boresight_app.state.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -27,9 +28,9 @@ def camera_buttons(view: "WireView | SurfaceView") -> list[QToolButton]:
     made = []
     looks = {"X": "From +x", "Y": "From −y", "Z": "From above", "3-D": "Oblique"}
     for text, name in looks.items():
-        made.append(QToolButton(text=text, toolTip=name, autoRaise=True))
+        made.append(configured(QToolButton(autoRaise=True), text=text, toolTip=name))
         made[-1].clicked.connect(partial(lambda name: view.look(name), name))
-    made.append(QToolButton(text="Fit", toolTip="Show all of it", autoRaise=True))
+    made.append(configured(QToolButton(autoRaise=True), text="Fit", toolTip="Show all of it"))
     made[-1].clicked.connect(lambda: view.fit())
     return made
 
@@ -52,8 +53,8 @@ class ViewerPane(Pane):
         super().__init__(workspace)
         self.view: WireView | None = None
         self.tags, self.currents = (
-            QCheckBox("Tags", checked=True),
-            QCheckBox("Currents", checked=True),
+            configured(QCheckBox("Tags"), checked=True),
+            configured(QCheckBox("Currents"), checked=True),
         )
         self.menu = QMenu(self)
         self.menu.addAction("Put a source here", partial(self._want, "EX"))
@@ -163,7 +164,8 @@ class ViewerPane(Pane):
             else f", {wording.phasor(complex(scene.currents[index]), 'A', 3)}"
         )
         self.read_out.setText(
-            f"{segments.name(index).capitalize()} (no. {index + 1}): {segments.length[index]:.4g} m{current}"
+            f"{segments.name(index).capitalize()} (no. {index + 1}"
+            f"): {segments.length[index]:.4g} m{current}"
         )
 
     def _click(self, position: QPointF, right: bool) -> None:

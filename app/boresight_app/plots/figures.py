@@ -116,7 +116,7 @@ def of_curves(
     """The first curve is the model's own; the others are dashed."""
     lines: dict[str, list[Line]] = {name: [] for name in QUANTITIES}
     for i, curve in enumerate(curves):
-        values = {
+        values: dict[str, dict[str, Array | None]] = {
             "R and X": {"R": curve.ohms.real, "X": curve.ohms.imag},
             "SWR": {"SWR": swr(curve.ohms, reference)},
             "Gain and F/B": {"Gain": curve.gain, "F/B": curve.front_to_back},
@@ -128,7 +128,7 @@ def of_curves(
                     lines[quantity].append(
                         Line(text, curve.at, y, i + 1 if i else second, i > 0, len(y) < 12)
                     )
-    ratios = np.concatenate([line.y for line in lines["SWR"]] or [[2.0]])
+    ratios = np.concatenate([line.y for line in lines["SWR"]] or [np.array([2.0])])
     top = min(float(np.nanmax(ratios)), max(_HIGHEST_SWR, 2 * float(np.nanmin(ratios))))
     charts = {
         "R and X": Chart("R and X (Ω)", lines["R and X"]),

@@ -31,7 +31,7 @@ VIEWS = {
     "From above": (90.0, -90.0),
 }
 
-_BLENDED = {GL.GL_BLEND: True, GL.GL_CULL_FACE: False}
+_BLENDED: dict[object, object] = {GL.GL_BLEND: True, GL.GL_CULL_FACE: False}
 _BLENDED_ARGUMENTS = (GL.GL_SRC_ALPHA, GL.GL_ONE_MINUS_SRC_ALPHA, GL.GL_ONE, GL.GL_ONE)
 _LENS = math.tan(math.radians(11))  # a long one, so that elements keep their relative lengths
 
@@ -75,7 +75,10 @@ class SpaceView(gl.GLViewWidget):
         translucent: bool,
     ) -> None:
         item.setDepthValue(order)
-        options = {GL.GL_DEPTH_TEST: depth_test, "glBlendFuncSeparate": _BLENDED_ARGUMENTS}
+        options: dict[object, object] = {
+            GL.GL_DEPTH_TEST: depth_test,
+            "glBlendFuncSeparate": _BLENDED_ARGUMENTS,
+        }
         item.setGLOptions({**_BLENDED, **options, "glDepthMask": (not translucent,)})
         item.setVisible(False)
         self.addItem(item)

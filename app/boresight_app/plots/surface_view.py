@@ -164,7 +164,10 @@ class SurfaceView(SpaceView):
         )
         step = abs(self.saved.pattern.request.theta.step)
         painter.setPen(QColor(colours.ink))
-        text = f"{self.saved.title}\n{names}, peak {wording.decibels(self._top, unit)}, {step:g}° steps"
+        text = (
+            f"{self.saved.title}\n{names}, peak "
+            f"{wording.decibels(self._top, unit)}, {step:g}° steps"
+        )
         painter.drawText(QRectF(8, 6, self.width() - 70, 80), Qt.TextFlag.TextWordWrap, text)
 
     def read_out(self, x: float, y: float) -> str:
@@ -180,7 +183,13 @@ class SurfaceView(SpaceView):
         at = np.unravel_index(np.where(near, self._drawn @ eye, -np.inf).argmax(), near.shape)
         pattern = self.saved.pattern.row(int(at[0])).column(int(at[1]))
         gains = [
-            f"{cut_text.part_name(p)} {wording.decibels(pattern.gain_db(p).item(), cut_text.gain_unit(p))}"
+            (
+                f"{cut_text.part_name(p)} "
+                f"{wording.decibels(pattern.gain_db(p).item(), cut_text.gain_unit(p))}"
+            )
             for p in self.parts
         ]
-        return f"θ {pattern.theta_deg[0]:g}°, φ {pattern.phi_deg[0]:g}°: {' · '.join([*gains, *cut_text.polarisation(pattern, 0)])}"
+        return (
+            f"θ {pattern.theta_deg[0]:g}°, φ {pattern.phi_deg[0]:g}°: "
+            f"{' · '.join([*gains, *cut_text.polarisation(pattern, 0)])}"
+        )

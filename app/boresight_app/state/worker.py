@@ -51,7 +51,7 @@ class Worker(QObject):
         return any(job.channel == channel and not job.cancelled.is_set() for job in self._open)
 
     def submit(self, job: Job, interrupt: bool = True) -> None:
-        """Without `interrupt`, an older job that has started may finish, so a stream of them flows."""
+        """Without `interrupt`, an older job that has started may finish, so results still flow."""
         with self._wake:
             if interrupt:
                 self._cancel(job.channel)
@@ -78,9 +78,12 @@ class Worker(QObject):
     def post(self, receiver: Callable[[Any], None], value: object) -> None:
         """From within a job: hand a part of its answer to the GUI thread."""
         job = self._running
-        self._posted.emit(
-            lambda: job and (job.answers_cancel or not job.cancelled.is_set()) and receiver(value)
-        )
+
+        def deliver() -> None:
+            if job and (job.answers_cancel or not job.cancelled.is_set()):
+                receiver(value)
+
+        self._posted.emit(deliver)
 
     def close(self, seconds: float) -> bool:
         """Whether the thread has ended; a compile or a factorisation cannot be interrupted."""

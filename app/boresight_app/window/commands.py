@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QToolBar
 
 from boresight_app import exporting
 from boresight_app.examples import examples
-from boresight_app.panes.pane import choices
+from boresight_app.panes.controls import choices, configured
 from boresight_app.plots import theme
 from boresight_app.state.surface import STEPS
 
@@ -227,7 +227,9 @@ class Commands:
         self._add(menu, "&About", self._window.about)
 
     def _toolbar(self) -> QToolBar:
-        bar = QToolBar("Toolbar", objectName="Toolbar", movable=False, iconSize=QSize(18, 18))
+        bar = configured(
+            QToolBar("Toolbar", movable=False, iconSize=QSize(18, 18)), objectName="Toolbar"
+        )
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self._window.addToolBar(bar)
         for group in _TOOLBAR:

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 
 from boresight.deck.reference import all_cards, card_help
 from boresight.deck.templates import TEMPLATES
-from boresight_app.panes.pane import NumberBox, choices
+from boresight_app.panes.controls import NumberBox, choices
 
 Button = QMessageBox.StandardButton
 
@@ -38,7 +38,7 @@ def file_to_open(parent: QWidget, title: str, folder: Path, kinds: str) -> Path 
 
 
 def file_to_save(parent: QWidget, title: str, suggested: Path, kinds: str) -> Path | None:
-    """`kinds` are filters such as "PNG image (*.png)"; a name with no suffix takes the chosen one's."""
+    """`kinds` are Qt's name filters. A name with no suffix takes that of the chosen one."""
     name, kind = QFileDialog.getSaveFileName(parent, title, str(suggested), kinds)
     if not name:
         return None
@@ -60,7 +60,8 @@ def text(parent: QWidget, title: str, question: str, suggested: str = "") -> str
 
 class TemplateDialog(QDialog):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, windowTitle="New from template")
+        super().__init__(parent)
+        self.setWindowTitle("New from template")
         self.kind = choices(TEMPLATES, "Antenna")
         self.frequency = NumberBox(14.2, 1e-3, 1e6, " MHz", "Frequency")
         buttons = QDialogButtonBox(
@@ -76,7 +77,8 @@ class TemplateDialog(QDialog):
 
 class CardHelp(QDialog):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, windowTitle="Card help")
+        super().__init__(parent)
+        self.setWindowTitle("Card help")
         self.text = QTextBrowser()
         QVBoxLayout(self).addWidget(self.text)
         self.resize(560, 400)

@@ -6,28 +6,17 @@ from functools import partial
 from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QTabWidget, QWidget
 
+from boresight_app.panes.controls import configured
 from boresight_app.panes.pane import Pane
 
-# Columns of tabbed groups, each with its share of the width; the first of a group is on top.
-_COLUMNS = (
-    (0.31, ("Deck",), ("Card", "Variables")),
-    (0.29, ("Model",), ("Checks", "Problems", "Pins")),
-    (
-        0.40,
-        (
-            "Polar",
-            "Rectangular",
-            "3-D",
-            "Sweep",
-            "Report",
-            "Near field",
-            "Convergence",
-            "Parameter",
-            "Optimiser",
-        ),
-    ),
-)
+_PLOTS = ("Polar", "Rectangular", "3-D", "Sweep", "Report")
 _ON_REQUEST = ("Near field", "Convergence", "Parameter", "Optimiser")
+# Columns of tabbed groups, each with its share of the width; the first of a group is on top.
+_COLUMNS: dict[float, list[tuple[str, ...]]] = {
+    0.31: [("Deck",), ("Card", "Variables")],
+    0.29: [("Model",), ("Checks", "Problems", "Pins")],
+    0.40: [(*_PLOTS, *_ON_REQUEST)],
+}
 
 
 class Docks(QObject):
@@ -38,7 +27,9 @@ class Docks(QObject):
         self._retitle = QTimer(self, singleShot=True)
         self._retitle.timeout.connect(self._fit_titles)
         self._recent = ["Polar"]  # panes in the order that they were last used
-        self.docks = {name: QDockWidget(name, window, objectName=name) for name in panes}
+        self.docks = {
+            name: configured(QDockWidget(name, window), objectName=name) for name in panes
+        }
         window.setDockNestingEnabled(True)
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         for name, dock in self.docks.items():
@@ -60,12 +51,12 @@ class Docks(QObject):
         for dock in docks.values():
             window.removeDockWidget(dock)
             dock.setFloating(False)
-        tops = [docks[groups[0][0]] for _, *groups in _COLUMNS]
+        tops = [docks[groups[0][0]] for groups in _COLUMNS.values()]
         for top in tops:
             window.addDockWidget(
                 Qt.DockWidgetArea.LeftDockWidgetArea, top, Qt.Orientation.Horizontal
             )
-        for top, (_, *groups) in zip(tops, _COLUMNS, strict=True):
+        for top, groups in zip(tops, _COLUMNS.values(), strict=True):
             for lower in groups[1:]:
                 window.splitDockWidget(top, docks[lower[0]], Qt.Orientation.Vertical)
             for first, *others in groups:
@@ -75,10 +66,10 @@ class Docks(QObject):
             dock.setVisible(name not in _ON_REQUEST)
         window.resizeDocks(
             tops,
-            [round(share * window.width()) for share, *_ in _COLUMNS],
+            [round(share * window.width()) for share in _COLUMNS],
             Qt.Orientation.Horizontal,
         )
-        for _, *groups in _COLUMNS:
+        for groups in _COLUMNS.values():
             heads = [docks[group[0]] for group in groups]
             for head in heads:
                 head.raise_()
@@ -94,7 +85,7 @@ class Docks(QObject):
         self._fit_titles()
 
     def _fit_titles(self) -> None:
-        """A tab already names its pane, so the title bar shows only when it is wanted as a handle."""
+        """A tab already names its pane, so a title bar shows only as a handle."""
         for dock in self.docks.values():
             tabbed = any(not other.isHidden() for other in self._window.tabifiedDockWidgets(dock))
             blank = dock.titleBarWidget()

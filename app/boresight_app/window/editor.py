@@ -48,7 +48,8 @@ class Editor(QPlainTextEdit):
     typed = Signal(str)
 
     def __init__(self) -> None:
-        super().__init__(lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap, accessibleName="Deck")
+        super().__init__(lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap)
+        self.setAccessibleName("Deck")
         self.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.setTabStopDistance(8 * self.fontMetrics().horizontalAdvance(" "))
         self.context_actions: list[QAction] = []

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QTextCursor
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QToolButton, QWidget
 
-from boresight_app.panes.pane import button, plain_label
+from boresight_app.panes.controls import button, configured, plain_label
 from boresight_app.window.editor import Editor
 
 
@@ -25,7 +25,10 @@ class FindBar(QWidget):
             button("Replace", self._replace),
             button("All", self._replace_all),
         )
-        self.count, close = plain_label(), QToolButton(text="×", toolTip="Close", autoRaise=True)
+        self.count, close = (
+            plain_label(),
+            configured(QToolButton(autoRaise=True), text="×", toolTip="Close"),
+        )
         close.clicked.connect(self._close)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)

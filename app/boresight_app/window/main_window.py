@@ -13,6 +13,7 @@ from boresight.model.sources import SourceKind
 from boresight.problems import DeckError, Problem, errors
 from boresight_app.panes.card_form import CardForm
 from boresight_app.panes.checks import ChecksPane
+from boresight_app.panes.controls import configured
 from boresight_app.panes.convergence import ConvergencePane
 from boresight_app.panes.near_field import NearFieldPane
 from boresight_app.panes.optimiser import OptimiserPane
@@ -116,7 +117,7 @@ class MainWindow(QMainWindow):
 
     def _make_bars(self) -> None:
         self.strip, self.status = ResultsStrip(self.workspace, self.checks), Status(self.workspace)
-        results = QToolBar("Results", objectName="Results")
+        results = configured(QToolBar("Results"), objectName="Results")
         results.setAllowedAreas(Qt.ToolBarArea.TopToolBarArea | Qt.ToolBarArea.BottomToolBarArea)
         results.setFloatable(False)
         results.addWidget(self.strip)
@@ -203,7 +204,10 @@ class MainWindow(QMainWindow):
         self.commands.paint_icons()
 
     def choose_scheduler(self) -> None:
-        question = "The address of a Dask scheduler for sweeps and the optimiser.\nLeave it empty to use this computer's cores."
+        question = (
+            "The address of a Dask scheduler for sweeps and the "
+            "optimiser.\nLeave it empty to use this computer's cores."
+        )
         if (
             address := dialogs.text(self, "Use a cluster", question, self.workspace.scheduler)
         ) is not None:

@@ -7,7 +7,7 @@ from boresight.deck.dialect import Dialect
 from boresight.model.run import SolverName
 from boresight.problems import errors
 from boresight.results import SOLVER_TITLES
-from boresight_app.panes.pane import choices, plain_label, refill
+from boresight_app.panes.controls import choices, configured, plain_label, refill
 from boresight_app.state.workspace import Workspace
 
 _SOLVERS: tuple[SolverName, ...] = ("auto", "nec2", "galerkin")
@@ -22,7 +22,9 @@ class Status(QStatusBar):
         self._workspace, self._stage, self._news = workspace, "", ""
         self.text = plain_label()
         self.text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.progress = QProgressBar(maximumWidth=160, maximumHeight=12, textVisible=False)
+        self.progress = configured(
+            QProgressBar(textVisible=False), maximumWidth=160, maximumHeight=12
+        )
         self.dialect = choices(
             [], "The program that the deck was written for", self._choose_dialect
         )

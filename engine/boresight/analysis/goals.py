@@ -1,4 +1,4 @@
-"""What an optimiser aims at. Each goal scores 0 when it is met, and more the further it is missed."""
+"""What an optimiser aims at. A goal scores 0 when it is met, and more the further it is off."""
 
 import math
 import re

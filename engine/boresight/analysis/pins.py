@@ -66,7 +66,7 @@ def _described(pin: Pin) -> dict[str, Any]:
 
 
 def write_pins(path: Path | str, pins: Sequence[Pin]) -> None:
-    arrays = {}
+    arrays: dict[str, Array] = {}
     for i, pin in enumerate(pins):
         elements = pin.result.distribution.currents.elements
         arrays |= {f"lines_{i}": elements.lines, f"currents_{i}": elements.coefficients}

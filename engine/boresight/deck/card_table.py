@@ -222,7 +222,10 @@ CARDS: dict[str, CardType] = {
     ),
     "GS": CardType(
         "Scale",
-        "Scales all the above, or a range of tags. With no factor, `GS 1` is feet and `GS 2` inches.",
+        (
+            "Scales all the above, or a range of tags. With no "
+            "factor, `GS 1` is feet and `GS 2` inches."
+        ),
         _each("", "first tag", "last tag", "factor"),
         "geometry",
     ),
@@ -334,7 +337,10 @@ CARDS: dict[str, CardType] = {
     ),
     "NT": CardType(
         "Network",
-        "A two-port between two segments, by its admittances. `NT 0 -1` removes networks and lines.",
+        (
+            "A two-port between two segments, by its admittances. "
+            "`NT 0 -1` removes networks and lines."
+        ),
         (*_place(" 1"), *_place(" 2"), *_each("S", "G11", "B11", "G12", "B12", "G22", "B22")),
     ),
     "EK": CardType(

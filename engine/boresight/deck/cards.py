@@ -145,11 +145,13 @@ def _define(reading: Reading, line: str, start: int, number: int) -> None:
 def _take_file_name(line: str, name: str, words: list[lexer.Word]) -> tuple[list[lexer.Word], str]:
     for index, word in enumerate(words):
         if name == "GN":  # its fields may be symbols, so only a name with a suffix is a file
-            is_name = index == len(words) - 1 and re.search(r"\.[A-Za-z]{2,4}$", word.text)
+            is_name = index == len(words) - 1 and bool(re.search(r"\.[A-Za-z]{2,4}$", word.text))
+        elif name == "WG" or (name == "GF" and index > 0):  # a name may be a number, but not 0
+            is_name = bool(word.text.strip("0.+-")) and not re.fullmatch(
+                r"[-+0.]+[eE][-+\d]+", word.text
+            )
         else:
-            is_name = word.text and not PLAIN_NUMBER.fullmatch(word.text)
-            is_name = is_name or (name == "WG" and word.text.strip("0.+-eE"))
-            is_name = is_name or (name == "GF" and index > 0 and word.text.strip("0.+-eE"))
+            is_name = bool(word.text) and not PLAIN_NUMBER.fullmatch(word.text)
         if is_name:
             return words[:index], line[word.start : words[-1].end].strip('"')
     return words, ""

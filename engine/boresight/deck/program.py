@@ -308,9 +308,8 @@ class Program:
         if card[0] not in cuts:
             raise Refusal("takes 0, 1, 2 or 3")
         phi = cuts[card.whole(0)]
-        self._execute(
-            card, phi and PatternRequest(Steps(0, 1, 91), phi, None, True, line=card.line)
-        )
+        request = PatternRequest(Steps(0, 1, 91), phi, None, True, line=card.line) if phi else None
+        self._execute(card, request)
 
     def _ne(self, card: Card) -> None:
         request = controls.near_field(card)
@@ -353,7 +352,7 @@ class Program:
             at = replace(setup, frequency_mhz=mhz)
             self.runs += [
                 Run(at, sources, wave, networks, requests, coupled, self._listing, card.line)
-                for wave in self._incident or [None]
+                for wave in self._incident or (None,)
             ]
         self._swept = len(self._frequencies) > 1
         self._frequencies, self._unused, self._coupled = self._frequencies[-1:], [], []

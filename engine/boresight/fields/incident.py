@@ -49,13 +49,13 @@ def _plane_wave(wave: PlaneWave, ground: Ground, k: float, points: Array, magnet
     amplitudes = np.concatenate([e_theta, e_theta, e_phi])
     cos, sin = math.cos(theta[0]), math.sin(theta[0])
     buried = (points[:, 2] < 0) & ground.present
-    waves = [(np.array([cos, -sin, 1]), k * cos, ~buried)]
+    waves: list[tuple[Array, complex, Array]] = [(np.array([cos, -sin, 1]), k * cos, ~buried)]
     if ground.present:
         mirror = ground if ground.is_soil else Ground(GroundKind.PERFECT)
         waves.append((reflection(mirror, k, theta)[:, 0], -k * cos, ~buried))
     if buried.any():
-        weights, upward = transmission(ground, k, theta)
-        waves.append((weights[:, 0], upward[0], buried))
+        passed, refracted = transmission(ground, k, theta)
+        waves.append((passed[:, 0], refracted[0], buried))
     field = np.zeros((len(points), 3), complex)
     for weights, upward, where in waves:
         towards = k * sin * outward + upward * axes[1]

@@ -41,8 +41,8 @@ class Pattern:
 
     def scaled(self, factor: float) -> "Pattern":
         """With every source `factor` times stronger."""
-        fields = {"e_theta": self.e_theta * factor, "e_phi": self.e_phi * factor}
-        return replace(self, gain_factor=self.gain_factor / factor**2, **fields)
+        e_theta, e_phi = self.e_theta * factor, self.e_phi * factor
+        return replace(self, e_theta=e_theta, e_phi=e_phi, gain_factor=self.gain_factor / factor**2)
 
     def row(self, index: int) -> "Pattern":
         """The cut at one phi."""
@@ -54,8 +54,8 @@ class Pattern:
     def column(self, index: int) -> "Pattern":
         """The cut at one theta."""
         at = slice(index, index + 1)
-        fields = {"e_theta": self.e_theta[:, at], "e_phi": self.e_phi[:, at]}
-        return replace(self, theta_deg=self.theta_deg[at], **fields)
+        e_theta, e_phi = self.e_theta[:, at], self.e_phi[:, at]
+        return replace(self, theta_deg=self.theta_deg[at], e_theta=e_theta, e_phi=e_phi)
 
     def field_squared(self, part: str = "total") -> Array:
         """|E|^2 of one of `PARTS`."""

@@ -14,7 +14,8 @@ VERSION = 1
 
 
 def pairs(values: Array | complex) -> list[Any]:
-    return np.stack([np.real(values), np.imag(values)], axis=-1).tolist()
+    array = np.asarray(values)
+    return np.stack([array.real, array.imag], axis=-1).tolist()
 
 
 def results_as_json(results: Results) -> dict[str, Any]:

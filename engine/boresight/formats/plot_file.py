@@ -69,6 +69,6 @@ def _tables(plot: PlotFile, result: RunResult) -> Iterator[dict[str, Array]]:
         yield columns
     for wave in result.ground_waves if table == 3 else ():
         height, phi = np.meshgrid(wave.request.height.values, wave.request.phi.values)
-        field = {2: ("E phi", wave.e_phi), 3: ("E radial", wave.e_radial)}.get(component)
-        columns = {"phi": phi} if form == 2 else {"z": height}
-        yield columns | _complex(*(field or ("E theta", wave.e_theta)), True)
+        others = {2: ("E phi", wave.e_phi), 3: ("E radial", wave.e_radial)}
+        name, field = others.get(component, ("E theta", wave.e_theta))
+        yield ({"phi": phi} if form == 2 else {"z": height}) | _complex(name, field, True)

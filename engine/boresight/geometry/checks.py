@@ -105,7 +105,8 @@ def _linked(structure: Structure, a: Array, b: Array) -> Array:
     """Whether one short segment joins each pair, as a feed wire does."""
     nodes, size = structure.nodes, structure.nodes.size
     links = np.concatenate([nodes @ [size, 1], nodes @ [1, size]])
-    return np.isin(nodes[a, :, None] * size + nodes[b, None, :], links).any(axis=(1, 2))
+    linked = np.isin(nodes[a, :, None] * size + nodes[b, None, :], links)
+    return np.count_nonzero(linked, axis=(1, 2)) > 0
 
 
 def steps(structure: Structure) -> Iterator[Finding]:

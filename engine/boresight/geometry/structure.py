@@ -76,7 +76,7 @@ class Segments(_Columns):
 
     @cached_property
     def below_ground(self) -> Array:
-        return ((self.ends[..., 2] < 0) & ~self.on_ground).any(axis=1)
+        return np.asarray(((self.ends[..., 2] < 0) & ~self.on_ground).any(axis=1))
 
     @cached_property
     def number_in_tag(self) -> Array:

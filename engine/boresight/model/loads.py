@@ -76,7 +76,7 @@ class Load:
         if self.kind in (LoadKind.SERIES, LoadKind.SERIES_PER_METRE):
             return r + jw * inductance + (1 / (jw * c) if third else 0)
         admittance = jw * c + (1 / r if first else 0) + (1 / (jw * inductance) if second else 0)
-        return 1 / np.where(abs(admittance) < _OPEN_CIRCUIT, 1j * _OPEN_CIRCUIT, admittance)
+        return 1 / np.where(np.abs(admittance) < _OPEN_CIRCUIT, 1j * _OPEN_CIRCUIT, admittance)
 
 
 def insulation_inductance(permittivity: float, outer: float, radius: Array) -> Array:

@@ -28,7 +28,7 @@ def run_refusals(run: Run, solver: SolverName) -> Iterator[Problem]:
         yield from _galerkin_refusals(run)
 
 
-def _about(run: Run, chosen: Array, message: str) -> Iterator[Problem]:
+def _about(run: Run, chosen: Array | np.bool_, message: str) -> Iterator[Problem]:
     if chosen.any():
         segments, indices = run.setup.structure.segments, np.flatnonzero(chosen)
         text = f"{segments.name(indices[0])} {message}"

@@ -29,7 +29,7 @@ class Factors:
 
     @classmethod
     def of(cls, matrix: Array, right_sides: int | None = None) -> "Factors":
-        """`matrix` is in Fortran order, and is consumed. With no count of sides, precision is double."""
+        """Consumes `matrix`, in Fortran order. With no count of sides, precision is double."""
         size = len(matrix)
         progress.advance("Factoring the matrix", 0.0)
         few = right_sides is not None and size >= _SINGLE + 60 * right_sides

@@ -67,7 +67,10 @@ def _along_wires(
         f"{'':37}DISTANCES IN WAVELENGTHS",
         "",
         f"  SEG.  TAG    COORD. OF SEG. CENTER     SEG.            {title[1]}",
-        "  NO.   NO.     X        Y        Z      LENGTH     REAL        IMAG.       MAG.        PHASE",
+        (
+            "  NO.   NO.     X        Y        Z      LENGTH     "
+            "REAL        IMAG.       MAG.        PHASE"
+        ),
     )
     place = (*segments.centre[at].T / wavelength, segments.length[at] / wavelength)
     yield from rows(
@@ -133,9 +136,18 @@ def _couplings(result: RunResult) -> Iterator[str]:
     if result.couplings:
         yield from heading(
             "ISOLATION DATA",
-            "      - - COUPLING BETWEEN - -        MAXIMUM               - - - FOR MAXIMUM COUPLING - - -",
-            "            SEG.              SEG.   COUPLING    LOAD IMPEDANCE (2ND SEG.)       INPUT IMPEDANCE",
-            "  TAG/SEG.   NO.    TAG/SEG.   NO.      (DB)        REAL         IMAG.         REAL         IMAG.",
+            (
+                "      - - COUPLING BETWEEN - -        MAXIMUM               "
+                "- - - FOR MAXIMUM COUPLING - - -"
+            ),
+            (
+                "            SEG.              SEG.   COUPLING    LOAD "
+                "IMPEDANCE (2ND SEG.)       INPUT IMPEDANCE"
+            ),
+            (
+                "  TAG/SEG.   NO.    TAG/SEG.   NO.      (DB)        "
+                "REAL         IMAG.         REAL         IMAG."
+            ),
         )
     for pair in result.couplings:
         ends = "".join(

@@ -28,7 +28,9 @@ def _pattern(pattern: Pattern, result: RunResult) -> Iterator[str]:
     if cliff := (request.ground or result.run.setup.ground).cliff:
         shape = "CIRCULAR" if cliff.circular else "LINEAR"
         yield from heading("FAR FIELD GROUND PARAMETERS")
-        yield f"{'':36}{shape} CLIFF AT {cliff.distance:.2f} METERS, HEIGHT= {cliff.drop:.2f} METERS"
+        yield (
+            f"{'':36}{shape} CLIFF AT {cliff.distance:.2f} METERS, HEIGHT= {cliff.drop:.2f} METERS"
+        )
         yield from medium(cliff.medium)
     yield from heading("RADIATION PATTERNS")
     if request.range_m:
@@ -39,9 +41,18 @@ def _pattern(pattern: Pattern, result: RunResult) -> Iterator[str]:
         names = "MAJOR   MINOR" if request.major_minor else "VERT.   HOR. "
         kind = "- DIRECTIVE GAINS -" if request.directive else "  - POWER GAINS -  "
         unit = "VOLTS/M" if request.range_m else " VOLTS "
-        yield f"  - - ANGLES - -         {kind}       - - - POLARIZATION - - -    - - - E(THETA) - - -    - - - E(PHI) - - -"
-        yield f"  THETA     PHI        {names}   TOTAL      AXIAL     TILT   SENSE     MAGNITUDE    PHASE      MAGNITUDE    PHASE"
-        yield f" DEGREES  DEGREES       DB      DB      DB        RATIO     DEG.              {unit}    DEGREES      {unit}    DEGREES"
+        yield (
+            f"  - - ANGLES - -         {kind}       - - - POLARIZATION - "
+            "- -    - - - E(THETA) - - -    - - - E(PHI) - - -"
+        )
+        yield (
+            f"  THETA     PHI        {names}   TOTAL      AXIAL     TILT   "
+            "SENSE     MAGNITUDE    PHASE      MAGNITUDE    PHASE"
+        )
+        yield (
+            " DEGREES  DEGREES       DB      DB      DB        RATIO     "
+            f"DEG.              {unit}    DEGREES      {unit}    DEGREES"
+        )
         layout = " %7.2f %8.2f    %7.2f %7.2f %7.2f %10.5f %8.2f  %-6s" + " %14.5E %8.2f" * 2
         gains = (*map(pattern.gain_db, axes), pattern.total_dbi)
         ellipse = (pattern.axial_ratio, pattern.tilt_deg, pattern.sense)
@@ -70,9 +81,18 @@ def _pattern(pattern: Pattern, result: RunResult) -> Iterator[str]:
 def _ground_wave(wave: GroundWave) -> Iterator[str]:
     yield from heading(
         "RADIATED FIELDS NEAR GROUND",
-        "        - - - LOCATION - - -          - - E(THETA) - -        - - E(PHI) - -        - - E(RADIAL) - -",
-        "       RHO      PHI         Z            MAG      PHASE         MAG      PHASE         MAG      PHASE",
-        "     METERS   DEGREES    METERS        VOLTS/M   DEGREES      VOLTS/M   DEGREES      VOLTS/M   DEGREES",
+        (
+            "        - - - LOCATION - - -          - - E(THETA) - "
+            "-        - - E(PHI) - -        - - E(RADIAL) - -"
+        ),
+        (
+            "       RHO      PHI         Z            MAG      "
+            "PHASE         MAG      PHASE         MAG      PHASE"
+        ),
+        (
+            "     METERS   DEGREES    METERS        VOLTS/M   DEGREES      "
+            "VOLTS/M   DEGREES      VOLTS/M   DEGREES"
+        ),
     )
     height, phi = np.meshgrid(wave.request.height.values, wave.request.phi.values)
     layout = f"   {wave.request.distance:9.2f}  %7.2f  %9.2f " + _THREE_PHASORS

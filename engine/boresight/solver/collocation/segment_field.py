@@ -26,7 +26,7 @@ def green(k: float, squared: float) -> tuple[complex, complex, complex]:
 
 @inlined
 def _combine(source: Source, first: Three, second: Three, integral: complex) -> Three:
-    """Each end gives its factors of a constant current, of a sinusoid's current, and of its slope."""
+    """Each end gives its factors of a constant current, of a sinusoid, and of its slope."""
     k, _, sin, cos = source
     return (
         second[0] - first[0] + integral,

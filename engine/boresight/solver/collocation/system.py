@@ -1,4 +1,4 @@
-"""NEC-2's equations for one setup. There is an unknown for each segment, then two for each patch."""
+"""NEC-2's equations for one setup: an unknown for each segment, then two for each patch."""
 
 import math
 from collections.abc import Sequence
@@ -120,7 +120,7 @@ class Collocation:
         topology = self._topology
         tails = np.diff(topology.first)
         traits = [self._loads.real, self._loads.imag, tails, topology.end_kinds @ [1, 4]]
-        flags = np.zeros(self._wires)
+        flags: Array = np.zeros(self._wires)
         if self.setup.extended_kernel:
             flags = np.bincount(
                 topology.column, topology.extended_ends.sum(axis=1)[topology.segment]

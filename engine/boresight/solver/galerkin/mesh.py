@@ -61,7 +61,7 @@ class Division:
         counts = np.minimum(
             counts, np.floor(lengths / (_SHORTEST * segments.radius[segment]) + 1e-6)
         )
-        alone = setup.structure.free_ends.all(axis=1)[segment]
+        alone = setup.structure.free_ends[segment].all(axis=1)
         return cls(segment, bounds, np.maximum(counts, 1 + alone).astype(int))
 
 

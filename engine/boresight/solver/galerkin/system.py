@@ -112,7 +112,7 @@ class Galerkin:
         if self._per_metre.any():
             ohms = (self._per_metre[mesh.owner] * mesh.pieces.length)[:, None, None]
             outer(unknown, unknown, ohms * _OVERLAP * sign[:, :, None] * sign[:, None, :])
-        for segment in np.flatnonzero(self._lumped):
+        for segment in np.flatnonzero(self._lumped).tolist():
             own = mesh.pieces_of(segment)
             values = self._lumped[segment] * np.outer(
                 mean[own] * sign[own], centre[own] * sign[own]

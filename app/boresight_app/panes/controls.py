@@ -1,0 +1,116 @@
+"""The small controls that panes are made of."""
+
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+from PySide6.QtCore import QLocale, QSignalBlocker, Qt
+from PySide6.QtGui import QValidator
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDoubleSpinBox,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QSizePolicy,
+    QWidget,
+)
+
+Widget = TypeVar("Widget", bound=QWidget)
+
+
+def configured(widget: Widget, **properties: object) -> Widget:
+    """With Qt properties set, including the inherited ones that constructors' types leave out."""
+    for name, value in properties.items():
+        widget.setProperty(name, value)
+    return widget
+
+
+def plain_label(text: str = "", wrap: bool = False) -> QLabel:
+    """Text from a deck must never be taken as markup."""
+    made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    if wrap:
+        made.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    return made
+
+
+def choices(
+    labels: Iterable[str], tip: str, chosen: Callable[[], object] | None = None
+) -> QComboBox:
+    box = configured(QComboBox(), toolTip=tip, accessibleName=tip)
+    box.addItems(list(labels))
+    box.setMinimumWidth(min(box.sizeHint().width(), 72))
+    if chosen:
+        box.currentIndexChanged.connect(lambda _: chosen())
+    return box
+
+
+def refill(box: QComboBox, labels: list[str], index: int | None = None) -> None:
+    """Without a signal; the choice stays unless one is given."""
+    with QSignalBlocker(box):
+        if labels != [box.itemText(i) for i in range(box.count())]:
+            kept = box.currentIndex()
+            box.clear()
+            box.addItems(labels)
+            box.setCurrentIndex(min(max(kept, 0), len(labels) - 1))
+            box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
+        if index is not None:
+            box.setCurrentIndex(index)
+
+
+def button(text: str, clicked: Callable[[], object], tip: str = "") -> QPushButton:
+    made = configured(QPushButton(text, autoDefault=False), toolTip=tip)
+    made.clicked.connect(lambda: clicked())
+    return made
+
+
+def row(*items: QWidget | str | None) -> QHBoxLayout:
+    """Text becomes a label, and None a gap that stretches."""
+    layout = QHBoxLayout()
+    layout.setSpacing(4)
+    for item in items:
+        if item is None:
+            layout.addStretch()
+        else:
+            layout.addWidget(plain_label(item) if isinstance(item, str) else item)
+    return layout
+
+
+class NumberBox(QDoubleSpinBox):
+    """Shows as many digits as its value has, whatever its size, and takes a point or a comma."""
+
+    def __init__(
+        self, value: float, low: float, high: float, suffix: str = "", tip: str = ""
+    ) -> None:
+        super().__init__(decimals=30)
+        configured(self, keyboardTracking=False, toolTip=tip, accessibleName=tip)
+        self.setLocale(QLocale.c())
+        self.setRange(low, high)
+        self.setSuffix(suffix)
+        self.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
+        self.setValue(value)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance(f"000.000{suffix}") + 30)
+
+    def put(self, value: float) -> None:
+        with QSignalBlocker(self):
+            if value != self.value():
+                self.setValue(value)
+
+    def textFromValue(self, value: float) -> str:
+        return f"{value:.7g}"
+
+    def valueFromText(self, text: str) -> float:
+        try:
+            return float(text.removesuffix(self.suffix()).replace(",", "."))
+        except ValueError:
+            return float("nan")
+
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        fits = self.minimum() <= self.valueFromText(text) <= self.maximum()
+        return (
+            QValidator.State.Acceptable if fits else QValidator.State.Intermediate,
+            text,
+            position,
+        )
+
+    def fixup(self, text: str) -> str:
+        return text
