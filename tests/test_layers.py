@@ -28,7 +28,6 @@ APP = [
     "panes",
     "window",
     "headless",
-    "launch",
     "commands",
     "cli",
     "__main__",

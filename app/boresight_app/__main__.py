@@ -1,5 +1,5 @@
 import sys
 
-from boresight_app.cli import main
+from boresight_app.cli import console
 
-sys.exit(main())
+sys.exit(console())

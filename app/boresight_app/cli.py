@@ -1,6 +1,7 @@
 """The command line. Only argparse is imported here, so that --help is instant."""
 
 import argparse
+import gc
 import io
 import math
 import sys
@@ -196,3 +197,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     name = words.pop(0) if words and words[0] in COMMANDS else "window"
     options = (_command_parser(name) if name in COMMANDS else _window_parser()).parse_args(words)
     return int(import_module("boresight_app.commands").carry_out(name, options))
+
+
+def console() -> int:
+    """`main` for a process of its own, which need not search its imports for garbage."""
+    gc.set_threshold(200_000, 20, 20)
+    try:
+        return main()
+    finally:
+        gc.freeze()  # or the interpreter's last collection takes as long as the imports

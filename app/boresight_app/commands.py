@@ -14,6 +14,8 @@ from boresight.deck.deck import Deck
 from boresight.files import write_text
 from boresight.model.support import refusals
 from boresight.problems import DeckError, Problem, Refusal, errors, fault, in_order
+from boresight_app import examples
+from boresight_app.display import why_no_window
 from boresight_app.terminal import progress_bar
 
 if TYPE_CHECKING:
@@ -26,9 +28,7 @@ _INTERRUPTED = 130
 def carry_out(name: str, options: Namespace) -> int:
     try:
         if name == "window":
-            from boresight_app.launch import launch
-
-            return launch(options)
+            return _window(options)
         _refuse_overwriting(name, options)
         return _COMMANDS[name](boresight.load(options.deck, options.dialect), options) or 0
     except DeckError as error:
@@ -80,7 +80,25 @@ def _warn(deck: Deck, options: Namespace) -> None:
     tell(boresight.check(deck, options.solver), options.deck)
 
 
-def run(deck: Deck, options: Namespace) -> None:
+def _window(options: Namespace) -> int:
+    if not (reason := why_no_window()):
+        from boresight_app.window.application import open_window
+
+        return open_window(Path(options.deck) if options.deck else None, options.dialect)
+    unset = dict.fromkeys(("power", "scheduler", "output", "json"))
+    try:
+        if options.deck:
+            deck = boresight.load(options.deck, options.dialect)
+        else:
+            deck = boresight.parse(examples.example(examples.FIRST))
+            print(f"Example: {examples.FIRST}")
+        _run(deck, Namespace(deck=options.deck, solver="auto", **unset))
+    finally:
+        print(f"No window was opened: {reason}.", file=sys.stderr)
+    return 0
+
+
+def _run(deck: Deck, options: Namespace) -> None:
     _warn(deck, options)
     from boresight.formats.json_results import results_as_json
     from boresight.formats.report import write_report
@@ -221,7 +239,7 @@ def _optimize(deck: Deck, options: Namespace) -> None:
 
 
 _COMMANDS: dict[str, Callable[[Deck, Namespace], int | None]] = {
-    "run": run,
+    "run": _run,
     "agt": _agt,
     "efficiency": _efficiency,
     "check": _check,

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
+from numba.core.runtime import rtsys
 from platformdirs import user_cache_dir
 
 from boresight import progress
@@ -35,7 +36,17 @@ def _cache_folder() -> str:
 
 
 _CACHE = _cache_folder()
+_QUICK_LOAD_VERSIONS = ("0.68.",)  # it leans on numba's internals, so only where it is tested
 _decorating = threading.Lock()
+
+
+class _QuickCache(caching.FunctionCache):
+    """Loads without first importing numba's whole compiler, which takes a quarter of a start."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
 
 
 def _compile(function: Function, fastmath: set[str], nogil: bool = True) -> Function:
@@ -44,7 +55,10 @@ def _compile(function: Function, fastmath: set[str], nogil: bool = True) -> Func
         # numba fixes a function's cache folder as it is decorated; other packages keep theirs.
         theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE  # type: ignore
         try:
-            return cast(Function, _njit(cache=True, **options)(function))
+            compiled = _njit(cache=True, **options)(function)
+            if numba.__version__.startswith(_QUICK_LOAD_VERSIONS):
+                compiled._cache.__class__ = _QuickCache
+            return cast(Function, compiled)
         except RuntimeError:  # nowhere to write
             return cast(Function, _njit(**options)(function))
         finally:

@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from boresight_app.panes.pane import has_opengl
+from boresight_app.plots.opengl import has_opengl
 from boresight_app.window import dialogs
 from driver import Driver
 

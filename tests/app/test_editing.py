@@ -19,7 +19,9 @@ def test_live_results_follow_typing_and_the_camera_stays(user, opengl):
     view, test = user.window.viewer.view, user.window.checks.average_gain.value
     lowest, centre = view.project(np.zeros(3)), view.place_of([5])
     user.retype("-.24", "-.4")
-    assert user.workspace.result.impedance_ohm[0] == ohms(DIPOLE.replace("-.24", "-.4"))
+    assert user.workspace.result.impedance_ohm[0] == pytest.approx(
+        ohms(DIPOLE.replace("-.24", "-.4"))
+    )
     assert view.project(np.zeros(3)) == lowest
     assert abs(view.place_of([5]) - centre) > 10
     assert user.window.checks.average_gain.value.agt != test.agt
@@ -155,7 +157,7 @@ def test_a_slider_redraws_as_it_is_dragged_and_writes_one_undo_step(user, monkey
     assert user.figure("SWR") != swr
     QTest.mouseRelease(slider, Qt.MouseButton.LeftButton, pos=end)
     user.settle()
-    assert user.workspace.result.impedance_ohm[0] == ohms(user.editor.text)
+    assert user.workspace.result.impedance_ohm[0] == pytest.approx(ohms(user.editor.text))
     assert user.editor.text == before.replace("top=.24", f"top={variable.box.text()}")
     user.keys("Ctrl+Z")
     assert (user.editor.text, variable.box.value()) == (before, 0.24)

@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 
+import pytest
 from PySide6.QtCore import QMimeData, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
@@ -93,6 +94,7 @@ def test_a_change_by_another_editor_is_noticed(user):
     assert "281" in user.editor.text
 
 
+@pytest.mark.filterwarnings("ignore:.*QDragEnterEvent")  # its successor is not in Qt 6.7
 def test_dropping_a_deck_opens_it(user):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(saved(user.folder, "a.nec", DIPOLE))])

@@ -146,13 +146,15 @@ class ChecksPane(Pane):
         if not (found and result):
             return ""
         lost = round(100 - result.efficiency_percent, 2) + 0.0
+        test = self._checks.average_gain.value
+        doubt = " It shares the error that the AGT shows." * bool(test and not test.passed)
         over = "hemisphere" if found.over_ground else "sphere"
         return (
             "<div style='font-size: large'><b>Radiation efficiency "
             f"{found.efficiency_percent:.2f}%</b></div>"
         ) + _faint(
             f"Average gain {found.average_gain:.5f} over the {over}"
-            f". Wires, loads and networks take {lost:.2f}%."
+            f". Wires, loads and networks take {lost:.2f}%.{doubt}"
         )
 
     def _opinions(self) -> str:

@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QSlider, QToolButton, QWidget
 
+from boresight.analysis.cuts import nearest
 from boresight_app.panes.controls import choices, configured, plain_label, refill, row
 from boresight_app.plots import cut_text
 from boresight_app.state.cuts import PARTS, Cuts, ShownCut
@@ -52,7 +53,7 @@ class CutControls(QWidget):
         with QSignalBlocker(self.slider):
             self.slider.setRange(0, len(self._stops) - 1)
             if not (self.slider.isSliderDown() or self._cuts.shown.pending):
-                self.slider.setValue(cut_text.nearest(self._stops, cut.fixed))
+                self.slider.setValue(nearest(self._stops, cut.fixed))
         if shown.choice.compass:
             self.angle.setText(
                 f"{(cut_text.elevation_of if level else cut_text.bearing_of)(cut.fixed):g}°"

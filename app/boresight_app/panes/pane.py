@@ -1,11 +1,9 @@
 """What panes share: the mark of a stale result, and a message in place of a plot."""
 
-from functools import cache
 
 from PySide6.QtCore import QEvent, Qt, QTimer
-from PySide6.QtGui import QOffscreenSurface, QOpenGLContext, QResizeEvent
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
-    QApplication,
     QLayout,
     QSizePolicy,
     QVBoxLayout,
@@ -16,24 +14,7 @@ from boresight_app.panes.controls import plain_label
 from boresight_app.plots import theme
 from boresight_app.state.workspace import Workspace
 
-NO_OPENGL = "This pane needs OpenGL 2.1, which is not available here. The rest works without it."
 _GRACE_MS = 350  # a live result that is about to be replaced is not worth a flash
-
-
-@cache
-def has_opengl() -> bool:
-    if QApplication.platformName() in ("offscreen", "minimal"):
-        return False
-    context, surface = QOpenGLContext(), QOffscreenSurface()
-    surface.create()
-    if not (context.create() and context.makeCurrent(surface)):
-        return False
-    context.doneCurrent()
-    try:
-        import pyqtgraph.opengl  # noqa: F401
-    except (ImportError, AttributeError, OSError):  # how PyOpenGL reports a missing library
-        return False
-    return (context.format().majorVersion(), context.format().minorVersion()) >= (2, 1)
 
 
 class Pane(QWidget):

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QCheckBox
 
 from boresight_app.panes.controls import choices, row
 from boresight_app.panes.cut_controls import CutControls
-from boresight_app.panes.pane import NO_OPENGL, Pane, has_opengl
+from boresight_app.panes.pane import Pane
+from boresight_app.plots.opengl import NO_OPENGL, has_opengl
 from boresight_app.plots.scales import SCALES
 from boresight_app.state.cuts import PARTS, Cuts
 from boresight_app.state.surface import Surface

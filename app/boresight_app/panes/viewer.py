@@ -14,7 +14,8 @@ from boresight.model.run import Model, Run
 from boresight.problems import errors
 from boresight_app import wording
 from boresight_app.panes.controls import configured, row
-from boresight_app.panes.pane import NO_OPENGL, Pane, has_opengl
+from boresight_app.panes.pane import Pane
+from boresight_app.plots.opengl import NO_OPENGL, has_opengl
 from boresight_app.state.workspace import Workspace
 
 if TYPE_CHECKING:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from boresight.analysis.cuts import Cut
+from boresight.analysis.cuts import Cut, nearest
 from boresight.fields.pattern import Pattern
 from boresight_app import wording
 from boresight_app.plots.canvas import Line
@@ -93,10 +93,6 @@ def figures(shown: ShownCut) -> str:
         f"worst F/B (rear half) {wording.decibels(found.worst_front_to_back_db, digits=1)}",
     ]
     return f"{' · '.join(parts[:3])}\n{' · '.join(parts[3:])}"
-
-
-def nearest(angles: np.ndarray, angle: float) -> int:
-    return int(np.argmin(abs((angles - angle + 180) % 360 - 180)))
 
 
 def read_out(shown: ShownCut, angle: float, distance: float | None = None) -> str:

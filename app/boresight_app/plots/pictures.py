@@ -25,7 +25,7 @@ def _draw(plot: QWidget, device: QPaintDevice) -> None:
 
 def image_of(plot: QWidget) -> QImage:
     if not is_flat(plot):
-        return plot.grab().toImage()
+        return plot.picture()  # type: ignore[attr-defined]
     image = QImage(plot.size() * _SHARPNESS, QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(_SHARPNESS)
     _draw(plot, image)

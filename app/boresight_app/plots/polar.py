@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 
+from boresight.analysis.cuts import nearest
 from boresight.constants import Array
 from boresight_app import wording
 from boresight_app.plots import cut_text, scales, theme
@@ -114,7 +115,7 @@ class PolarPlot(Canvas):
 
     def _draw_cursor(self, painter: QPainter, angle: float) -> None:
         line = self.lines[0]
-        at = cut_text.nearest(line.x, angle)
+        at = nearest(line.x, angle)
         tip, spot = (
             complex(self._place(line.x[at], r))
             for r in (1, scales.radius(self.scale, self._outer - line.y[at]))

@@ -1,13 +1,16 @@
-"""An OpenGL view with a camera, and a layer over it for text and markers."""
+"""An OpenGL view with a camera, and text and markers painted over it."""
 
 import math
+from time import perf_counter
 
 import numpy as np
 import pyqtgraph.opengl as gl
 from OpenGL import GL
-from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from pyqtgraph.opengl.GLViewWidget import GLViewMixin
+from PySide6.QtCore import QEvent, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QColor,
+    QImage,
     QMatrix4x4,
     QMouseEvent,
     QPainter,
@@ -22,6 +25,7 @@ from PySide6.QtWidgets import QWidget
 from boresight.constants import Array
 from boresight_app.plots import theme
 from boresight_app.plots.canvas import label
+from boresight_app.plots.opengl import Film
 
 # Elevation and azimuth of the camera.
 VIEWS = {
@@ -33,39 +37,33 @@ VIEWS = {
 
 _BLENDED: dict[object, object] = {GL.GL_BLEND: True, GL.GL_CULL_FACE: False}
 _BLENDED_ARGUMENTS = (GL.GL_SRC_ALPHA, GL.GL_ONE_MINUS_SRC_ALPHA, GL.GL_ONE, GL.GL_ONE)
+_POLISH_MS = 200
+_QUICK_SECONDS = 0.005
 _LENS = math.tan(math.radians(11))  # a long one, so that elements keep their relative lengths
 
 
-class _Overlay(QWidget):
-    def __init__(self, view: "SpaceView") -> None:
-        super().__init__(view)
-        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            view = self.parent()
-            assert isinstance(view, SpaceView)
-            view.annotate(painter)
-
-
-class SpaceView(gl.GLViewWidget):
+class SpaceView(GLViewMixin, QWidget):
     """Its contents should be about 1 across. Drag orbits; Shift, middle or right drag pans."""
 
     clicked = Signal(QPointF, bool)  # and whether with the right button
 
     def __init__(self) -> None:
-        self._overlay: _Overlay | None = None
         super().__init__()
-        form = self.format()
-        form.setSamples(4)
-        self.setFormat(form)
-        self._overlay = _Overlay(self)
+        self._film, self._smooth, self._quick = Film(), False, False
+        self._image: QImage | None = None
+        self._polish = QTimer(self, singleShot=True, interval=_POLISH_MS)
+        self._polish.timeout.connect(self._finish)
         self._pressed = self._last = QPointF()
         self._dragged = False
         self.setMinimumSize(180, 140)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setBackgroundColor(theme.current().paper)
         self.look("Oblique")
+
+    def isValid(self) -> bool:
+        """Tells pyqtgraph to set items up as they are first drawn."""
+        return False
 
     def _add(
         self,
@@ -138,10 +136,37 @@ class SpaceView(gl.GLViewWidget):
         w = np.where(w > 1e-9, w, np.nan)
         return (1 + x / w) * self.width() / 2 + 1j * (1 - y / w) * self.height() / 2
 
-    def paintGL(self) -> None:
+    def _draw_items(self) -> None:
         GL.glDepthMask(True)  # or a translucent item would leave the depths uncleared
-        super().paintGL()
-        GL.glDepthMask(True)
+        self.paintGL()
+
+    def _render(self, smooth: bool) -> QImage:
+        """Smooth edges wait for a pause, unless they have proved cheap."""
+        started, ratio = perf_counter(), self.devicePixelRatioF()
+        image = self._film.expose(self.size() * ratio, 4 * smooth, self._draw_items)
+        image.setDevicePixelRatio(ratio)
+        if smooth:
+            self._quick = perf_counter() - started < _QUICK_SECONDS
+        else:
+            self._polish.start()
+        self._image, self._smooth = image, smooth
+        return image
+
+    def _finish(self) -> None:
+        if self.isVisible() and not self._smooth:
+            self._render(smooth=True)
+            QWidget.update(self)
+
+    def picture(self) -> QImage:
+        self._render(smooth=True)
+        return self.grab().toImage()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        image = self._render(self._quick) if self._image is None else self._image
+        with QPainter(self) as painter:
+            painter.drawImage(0, 0, image)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self.annotate(painter)
 
     def annotate(self, painter: QPainter) -> None:
         """Draws the axes' directions in a corner."""
@@ -157,18 +182,15 @@ class SpaceView(gl.GLViewWidget):
     def redraw(self) -> None:
         """Called when the theme changes."""
 
-    def update(self) -> None:
+    def update(self) -> None:  # type: ignore[override]
+        self._image = None
         super().update()
-        if self._overlay:
-            self._overlay.update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        super().resizeEvent(event)
-        if self._overlay:
-            self._overlay.resize(self.size())
+        self.update()
 
     def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.PaletteChange and self._overlay:
+        if event.type() == QEvent.Type.PaletteChange and "_film" in self.__dict__:
             self.setBackgroundColor(theme.current().paper)
             self.redraw()
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from PySide6.QtCore import QObject, Signal
 
 from boresight.analysis.cuts import Cut, Plane, cut, nearest_cut, planes_of
-from boresight.analysis.figures import Beam, CutFigures, cut_figures
+from boresight.analysis.figures import Beam, CutFigures, cut_figures, gain_towards
 from boresight.constants import Array
 from boresight.fields.pattern import Pattern
 from boresight.problems import fault
@@ -66,6 +66,13 @@ def _source(patterns: Sequence[Pattern], choice: Choice) -> int | None:
     return next((i for i in able if patterns[i].e_theta.size > 4), None)
 
 
+def _telling_plane(result: RunResult, beam: Beam) -> Plane:
+    if result.run.setup.ground.present or abs(beam.take_off_deg) > 45:
+        return "elevation"
+    sideways = gain_towards(result, beam.theta_deg, beam.phi_deg + 90)[0]
+    return "elevation" if beam.peak_dbi - sideways < 0.5 else "azimuth"
+
+
 def make_cut(
     result: RunResult, beam: Beam | None, choice: Choice, pins: Sequence[tuple[str, RunResult]] = ()
 ) -> ShownCut:
@@ -73,9 +80,7 @@ def make_cut(
         raise fault(0, "a lossy medium (UM) has no far field")
     patterns = result.patterns
     source = _source(patterns, choice)
-    plane: Plane = (
-        "elevation" if result.run.setup.ground.present or abs(beam.take_off_deg) > 45 else "azimuth"
-    )
+    plane = choice.plane or _telling_plane(result, beam)
     planes = {} if source is None else planes_of(patterns[source])
     plane = choice.plane or (plane if plane in planes else next(iter(planes), plane))
     fixed = beam.azimuth_cut_theta if plane == "azimuth" else beam.phi_deg

@@ -87,7 +87,10 @@ class Derived(QObject, Generic[Value]):
         self._timer.stop()
 
     def _on_result(self) -> None:
-        if self._asked and not self._workspace.stale:
+        if self._workspace.result is None and not self._workspace.stale:
+            self._asked = False
+            self._set(None, None)
+        elif self._asked and not self._workspace.stale:
             self._asked = False
             self._submit()
         elif self._following and self._eager:

@@ -39,7 +39,7 @@ def _collect() -> None:
 
 
 def open_window(path: Path | None, dialect: str | None) -> int:
-    # Without this, floating a dock with OpenGL in it crashes, and a second view is blank.
+    # pyqtgraph keeps one set of shaders for all of a process's OpenGL contexts.
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
     application = QApplication(sys.argv[:1])
     prepare(application)

@@ -30,6 +30,7 @@ class Docks(QObject):
         self.docks = {
             name: configured(QDockWidget(name, window), objectName=name) for name in panes
         }
+        window.setAnimated(False)
         window.setDockNestingEnabled(True)
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         for name, dock in self.docks.items():

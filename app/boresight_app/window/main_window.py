@@ -67,6 +67,7 @@ class MainWindow(QMainWindow):
         self._make_bars()
         self._connect()
         self._restore()
+        self._on_state()
         self.setAcceptDrops(True)
 
     def _make_panes(self) -> None:

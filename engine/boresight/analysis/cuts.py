@@ -112,7 +112,12 @@ def cut_of(pattern: Pattern, plane: Plane, index: int) -> Cut:
 
 def nearest_cut(pattern: Pattern, plane: Plane, fixed: float) -> Cut:
     angles = planes_of(pattern)[plane]
-    return cut_of(pattern, plane, int(np.argmin(abs((angles - fixed + 180) % 360 - 180))))
+    return cut_of(pattern, plane, nearest(angles, fixed))
+
+
+def nearest(angles: Array, wanted: float) -> int:
+    """Round the circle; of 0 and 360, the one that was asked for."""
+    return int(np.argmin(abs((angles - wanted + 180) % 360 - 180) + 1e-9 * abs(angles - wanted)))
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import blas, lapack
+import scipy  # its linalg is loaded on first use, which lets the window open sooner
 
 from boresight import limits, parallel, progress
 from boresight.constants import Array
@@ -35,11 +35,11 @@ class Factors:
         few = right_sides is not None and size >= _SINGLE + 60 * right_sides
         with parallel.blas.threaded(size >= _THREADED), np.errstate(all="ignore"):
             if few and limits.fits_in_memory(8.0 * size**2 + 2e8 * (size > 3000)):
-                lu, pivots, _ = lapack.cgetrf(_single(matrix), overwrite_a=True)
+                lu, pivots, _ = scipy.linalg.lapack.cgetrf(_single(matrix), overwrite_a=True)
                 if (rough := cls(lu, pivots, matrix)).pivot_ratio > 1e-4:
                     return rough
                 del rough, lu
-            lu, pivots, _ = lapack.zgetrf(matrix, overwrite_a=True)
+            lu, pivots, _ = scipy.linalg.lapack.zgetrf(matrix, overwrite_a=True)
         factors = cls(lu, pivots)
         if not factors.pivot_ratio > _SINGULAR:
             raise Refusal(SINGULAR)
@@ -65,12 +65,12 @@ class Factors:
             return sides
         with parallel.blas.threaded(size * size * sides.shape[1] > 2e7):
             if self.matrix is None:
-                return lapack.zgetrs(self.lu, pivots, sides)[0]
+                return scipy.linalg.lapack.zgetrs(self.lu, pivots, sides)[0]
             solution, residual, last = np.zeros_like(sides, order="F"), sides, 2.0
             while last > _REFINED:
                 scale = abs(residual).max(axis=0) + 1e-300
                 step = (
-                    lapack.cgetrs(self.lu, pivots, (residual / scale).astype(np.complex64))[0]
+                    scipy.linalg.lapack.cgetrs(self.lu, pivots, (residual / scale).astype(np.complex64))[0]
                     * scale
                 )
                 solution += step
@@ -81,7 +81,7 @@ class Factors:
                 if (last <= 1 and change * change / last < _REFINED) or change == 0:
                     return solution
                 last = change
-                residual = blas.zgemm(-1, self.matrix, solution, 1, sides)
+                residual = scipy.linalg.blas.zgemm(-1, self.matrix, solution, 1, sides)
             else:
                 return solution
         matrix, self.matrix, self.lu = self.matrix, None, np.zeros((0, 0))

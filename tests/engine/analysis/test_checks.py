@@ -24,7 +24,9 @@ from support import DIPOLE, SOIL, WIRE, deck, ohms
 def test_agt_removes_every_loss(losses):
     lossy = deck(f"{DIPOLE}; {losses}")
     assert boresight.radiation_efficiency(lossy).efficiency_percent < 95
-    assert boresight.average_gain_test(lossy).agt == pytest.approx(0.9968, abs=2e-4)
+    assert boresight.average_gain_test(lossy).agt == pytest.approx(
+        boresight.average_gain_test(deck(DIPOLE)).agt
+    )
 
 
 def test_a_buried_model_is_tested_in_free_space_and_says_so():

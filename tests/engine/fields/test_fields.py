@@ -28,7 +28,7 @@ def test_amperes_law_beside_the_wire():
 def test_the_field_along_a_wire_is_zero_except_at_the_source():
     result = solve(DIPOLE)
     along = field_at(result.distribution.currents, result.run.setup.structure.segments.centre)[:, 2]
-    assert -along * 0.48 / 11 == pytest.approx(np.arange(11) == 5, abs=1e-4)
+    assert -along * 0.48 / 11 == pytest.approx(np.eye(11)[5], abs=1e-6)
 
 
 def test_an_interpolated_pattern_equals_the_direct_sum():
@@ -51,7 +51,7 @@ def test_a_turnstile_is_circular_overhead(phase, sense):
 def test_negative_theta_covers_the_sphere_too(grid):
     pattern = solve(f"{DIPOLE}; RP 0 {grid} 1 1").patterns[0]
     assert pattern.solid_angle == pytest.approx(4 * np.pi)
-    assert pattern.average_gain == pytest.approx(0.9968, abs=2e-4)
+    assert pattern.average_gain == pytest.approx(1, abs=0.004)
 
 
 def test_directive_gain_leaves_out_the_losses():

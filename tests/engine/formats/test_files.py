@@ -9,6 +9,7 @@ import boresight
 from boresight.analysis import pins
 from boresight.analysis.cuts import WavePath, cut, wave_along
 from boresight.analysis.exports import msi_text
+from boresight.analysis.figures import beam
 from boresight.analysis.sweeps import port_admittances
 from boresight.formats import csv_tables, pattern_file, touchstone
 from support import DIPOLE, SAMPLES, SOIL, WIRE, deck, ohms, solve
@@ -55,7 +56,7 @@ def test_msi_is_decibels_below_the_peak_from_the_horizon_downwards():
     ]
     vertical = np.array([line.split() for line in lines[365:]], float)
     assert vertical[:, 0].tolist() == list(range(360))
-    assert vertical[:, 1].min() == vertical[342, 1] == pytest.approx(0, abs=0.02)
+    assert vertical[360 - round(beam(solve(VERTICAL)).take_off_deg), 1] == 0
     assert vertical[90, 1] == 99
 
 

@@ -42,7 +42,7 @@ def test_sommerfelds_identity(rho, z_air, z_soil):
 def test_both_on_the_surface_is_van_der_pols_closed_form(k2):
     rho = 3.0
     terms = [(1 + 1j * k * rho) * np.exp(-1j * k * rho) for k in (1, k2)]
-    exact = (terms[0] - terms[1]) / (2 * np.pi * (k2**2 - 1) * rho**3)
+    exact = (terms[1] - terms[0]) / (2 * np.pi * (k2**2 - 1) * rho**3)
     assert integrals(sommerfeld.POTENTIALS, (False, False), k2, rho, 0.0, 0.0)[0] == pytest.approx(
         exact, rel=1e-5
     )

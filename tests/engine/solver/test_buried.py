@@ -40,9 +40,10 @@ def test_deep_burial_gives_the_endless_lossy_medium():
 
 
 def test_a_rod_has_its_low_frequency_resistance():
+    # The mast is tall so that its current returns from afar, as the formula assumes.
     z = ohms(
-        "GW 1 10 0 0 -2 0 0 0 .005; GW 2 40 0 0 0 0 0 40 "
-        f".005; GE; {SOIL}; FR 0 1 0 0 .02; EX 0 2 1"
+        "GW 1 10 0 0 -2 0 0 0 .005; GW 2 100 0 0 0 0 0 400 "
+        f".005; GE; {SOIL}; FR 0 1 0 0 .001; EX 0 2 1"
     )
     assert z.real == pytest.approx(
         (math.log(4 * 2 / 0.005) - 1) / (2 * math.pi * 0.005 * 2), rel=0.025

@@ -70,7 +70,8 @@ def test_a_load_at_the_source_adds_to_its_impedance(solver):
 def test_copper_has_its_skin_resistance(solver):
     per_metre = math.sqrt(math.pi * 299.8e6 * MU0 / 5.8e7) / (2 * math.pi * 0.001)
     added = ohms(f"{DIPOLE}; LD 5 0 0 0 5.8e7", solver) - ohms(DIPOLE, solver)
-    assert added.real == pytest.approx(per_metre * 0.24, rel=0.12)
+    shape = (currents := solve(DIPOLE, solver).currents_a) / currents[5]
+    assert added == pytest.approx((1 + 1j) * per_metre * (shape**2).sum() * 0.48 / 11, rel=0.01)
 
 
 def test_a_quarter_wave_line_inverts_the_impedance(solver):

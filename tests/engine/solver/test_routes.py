@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import boresight
+from boresight.geometry import symmetry
 from boresight.ground.tables import SweptTables
 from boresight.solver.lu import Factors
 from boresight.solver.solve import Solver, system_for
@@ -36,6 +37,14 @@ MODELS = {
 }
 
 
+@pytest.fixture
+def any_symmetry_pays(monkeypatch):
+    """These models are so small that a border would not be worth its while."""
+    monkeypatch.setattr(
+        symmetry, "solve_cost", lambda size, border, orbits, group: size / group + border / 9
+    )
+
+
 def by_both_routes(cards, solver):
     run = deck(cards).runs[0]
     system = system_for(run, solver, SweptTables())
@@ -44,7 +53,7 @@ def by_both_routes(cards, solver):
 
 @pytest.mark.parametrize("solver", ["nec2", "galerkin"])
 @pytest.mark.parametrize("name", MODELS)
-def test_the_symmetric_route_equals_the_dense_one(name, solver):
+def test_the_symmetric_route_equals_the_dense_one(any_symmetry_pays, name, solver):
     symmetric, dense = by_both_routes(MODELS[name], solver)
     currents = dense.distribution.segment_currents
     assert "sectors" in symmetric.route
@@ -54,7 +63,7 @@ def test_the_symmetric_route_equals_the_dense_one(name, solver):
     )
 
 
-def test_buried_radials_fed_off_the_axis_by_sector():
+def test_buried_radials_fed_off_the_axis_by_sector(any_symmetry_pays):
     cards = (
         "GW 1 5 0 0 -.2 5 0 -.3 .002; GR 1 6; GW 9 9 0 0 -.2 0 0 9 .002; GW 10 "
         f"9 3 1 1 3 1 9 .002; GE; {SOIL}; FR 0 1 0 0 7; EX 0 10 5"

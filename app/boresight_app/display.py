@@ -1,12 +1,8 @@
-"""Opening the window, or saying why there is none."""
+"""Finding out whether a window can be opened, before Qt would abort for want of one."""
 
 import os
 import sys
-from argparse import Namespace
 from pathlib import Path
-
-import boresight
-from boresight_app import examples
 
 
 def _x_server_answers() -> bool:
@@ -57,33 +53,3 @@ def why_no_window() -> str:
     except ImportError as error:
         missing = str(error)
     return f"Qt lacks a system library ({missing})" if missing else ""
-
-
-def launch(options: Namespace) -> int:
-    reason = why_no_window()
-    if not reason:
-        from boresight_app.window.application import open_window
-
-        return open_window(Path(options.deck) if options.deck else None, options.dialect)
-    from boresight_app.commands import run
-
-    if options.deck:
-        deck = boresight.load(options.deck, options.dialect)
-    else:
-        deck = boresight.parse(examples.example(examples.FIRST))
-        print(f"Example: {examples.FIRST}")
-    try:
-        run(
-            deck,
-            Namespace(
-                deck=options.deck,
-                solver="auto",
-                power=None,
-                scheduler=None,
-                output=None,
-                json=False,
-            ),
-        )
-    finally:
-        print(f"No window was opened: {reason}.", file=sys.stderr)
-    return 0

@@ -1,0 +1,61 @@
+"""One OpenGL context, which draws into images.
+
+A QOpenGLWidget would send every repaint of its whole window through OpenGL, which costs 20 ms a
+time where that is done in software.
+"""
+
+from collections.abc import Callable
+from functools import cache
+
+from PySide6.QtCore import QCoreApplication, QSize
+from PySide6.QtGui import QGuiApplication, QImage, QOffscreenSurface, QOpenGLContext
+from PySide6.QtOpenGL import QOpenGLFramebufferObject, QOpenGLFramebufferObjectFormat
+
+NO_OPENGL = "This pane needs OpenGL 2.1, which is not available here. The rest works without it."
+
+
+@cache
+def _context() -> tuple[QOpenGLContext, QOffscreenSurface] | None:
+    if QGuiApplication.platformName() in ("offscreen", "minimal"):
+        return None
+    context, surface = QOpenGLContext(QCoreApplication.instance()), QOffscreenSurface()
+    surface.setParent(context)
+    surface.create()
+    if not (context.create() and context.makeCurrent(surface)):
+        return None
+    if (context.format().majorVersion(), context.format().minorVersion()) < (2, 1):
+        return None
+    try:
+        import OpenGL
+
+        OpenGL.ERROR_CHECKING = False  # it doubles the cost of every call
+        import pyqtgraph.opengl  # noqa: F401
+    except (ImportError, AttributeError, OSError):  # how PyOpenGL reports a missing library
+        return None
+    return context, surface
+
+
+def has_opengl() -> bool:
+    return _context() is not None
+
+
+class Film:
+    """Frame buffers that are kept from one picture to the next."""
+
+    def __init__(self) -> None:
+        self._buffers: dict[int, QOpenGLFramebufferObject] = {}
+
+    def expose(self, size: QSize, samples: int, draw: Callable[[], None]) -> QImage:
+        found = _context()
+        assert found
+        context, surface = found
+        context.makeCurrent(surface)
+        if samples not in self._buffers or self._buffers[samples].size() != size:
+            form = QOpenGLFramebufferObjectFormat()
+            form.setAttachment(QOpenGLFramebufferObject.Attachment.CombinedDepthStencil)
+            form.setSamples(samples)
+            self._buffers[samples] = QOpenGLFramebufferObject(size, form)
+        self._buffers[samples].bind()
+        context.functions().glViewport(0, 0, size.width(), size.height())
+        draw()
+        return self._buffers[samples].toImage()

@@ -1,0 +1,133 @@
+"""The window, from an action to the pixels. It needs a display; xvfb-run will do."""
+
+import os
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+from time import perf_counter
+
+from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
+from PySide6.QtWidgets import QApplication
+from scale import helix
+from timing import DECKS, header, row
+
+from boresight_app.examples import example
+from boresight_app.state.home import Home
+from boresight_app.window.application import prepare
+from boresight_app.window.main_window import MainWindow
+
+
+def until(condition):
+    while not condition():
+        QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+
+
+def pause(seconds):
+    end = perf_counter() + seconds
+    until(lambda: perf_counter() > end)
+
+
+class Painted(QObject):
+    """Keeps what a widget was showing at each paint. Waiting on it ends once the frame is out."""
+
+    def __init__(self, widget, content):
+        super().__init__()
+        self.seen, self._content = [], content
+        widget.installEventFilter(self)
+
+    def eventFilter(self, watched, event):
+        if event.type() == QEvent.Type.Paint and (
+            not self.seen or self.seen[-1] is not self._content()
+        ):
+            self.seen.append(self._content())
+        return False
+
+
+def median_ms(window, action, state):
+    times = []
+    for i in range(11):
+        pause(0.4)
+        until(lambda: not window.workspace.busy)
+        before, started = state(), perf_counter()
+        action(i)
+        until(lambda before=before: state() is not before)
+        times.append(perf_counter() - started)
+    return f"{1e3 * statistics.median(times):.0f} ms"
+
+
+def show(window, text):
+    window.document.start(text, "Benchmark")
+    window.show_document()
+    until(lambda: not window.workspace.busy)
+    pause(0.5)
+
+
+def slider_rate(window, polar):
+    show(window, example("Yagi to optimise"))
+    window.docks.reveal("Variables")
+    slider = window.variables.variables["dir"].slider
+    slider.setSliderDown(True)
+    frames, started = len(polar.seen), perf_counter()
+    mouse = QTimer(interval=8)
+    mouse.timeout.connect(lambda: slider.setValue(round(80 * (perf_counter() - started - 1.5))))
+    mouse.start()
+    pause(3)
+    mouse.stop()
+    slider.setSliderDown(False)
+    return f"{(len(polar.seen) - frames) / 3:.0f} redraws a second"
+
+
+def cancel_ms(window, text, delay):
+    show(window, text)
+    window.workspace.run()
+    pause(delay)
+    started = perf_counter()
+    window.cancel()
+    until(lambda: window.workspace.solver._running is None)
+    return 1e3 * (perf_counter() - started)
+
+
+def main():
+    if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+        print("There is no display; run this under xvfb-run.")
+        return
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
+    prepare(application := QApplication([]))
+    tick = QTimer(application, interval=5)
+    tick.start()
+    with tempfile.TemporaryDirectory() as folder:
+        window = MainWindow(Home(Path(folder)))
+        window.showNormal()
+        window.resize(1366, 740)
+        polar = Painted(window.polar.polar, lambda: window.polar.polar.shown)
+        surface = Painted(window.surface_pane.view, lambda: window.surface_pane.view.saved)
+        sweep = (DECKS / "yagi-sweep.nec").read_text()
+        show(window, yagi := sweep.replace("FR 0 101", "FR 0 1"))
+        header("On the 210-segment Yagi", "Median")
+        edit = lambda i: window.editor.replace_text(yagi.replace("0.51 ", f"0.51{i}1 "))  # noqa: E731
+        row("Changed deck to redrawn polar plot", median_ms(window, edit, lambda: polar.seen[-1]))
+        row(
+            "AGT",
+            median_ms(
+                window, lambda _: window.check("agt"), lambda: window.checks.average_gain.value
+            ),
+        )
+        window.plot("3-D")
+        until(lambda: surface.seen and surface.seen[-1])
+        row(
+            "2° surface, drawn",
+            median_ms(window, lambda _: window.plot("3-D"), lambda: surface.seen[-1]),
+        )
+        window.plot("Polar")
+        row("Dragging a slider (three-element Yagi)", slider_rate(window, polar))
+        jobs = [
+            (sweep.replace("FR 0 101", "FR 0 9999"), 1),
+            (helix(9000), 0.7),
+            (yagi.replace("EN", "NE 0 300 300 9 1 1 1 .1 .1 .1"), 1),
+        ]
+        row(
+            "Cancel (the worst of a sweep, a large fill and a near field)",
+            f"{max(cancel_ms(window, *job) for job in jobs):.0f} ms",
+        )
+        window.close()
