@@ -39,8 +39,8 @@ def replacing(path: Path | str, durable: bool = True) -> Iterator[BinaryIO]:
         draft.unlink(missing_ok=True)
 
 
-def write_text(path: Path | str, text: str) -> None:
-    with replacing(path) as stream:
+def write_text(path: Path | str, text: str, durable: bool = True) -> None:
+    with replacing(path, durable) as stream:
         stream.write(text.encode("utf-8"))
 
 

@@ -3,11 +3,13 @@
 import os
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar, copy_context
 from functools import cache
+from itertools import islice
 from typing import Any, TypeVar
 
 from boresight import progress
@@ -17,6 +19,7 @@ Outcome = TypeVar("Outcome")
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
+_AHEAD = 1024  # items that another executor is given at a time
 _inside_block: ContextVar[bool] = ContextVar("inside_block", default=False)
 
 
@@ -57,17 +60,20 @@ def each(
             yield work(item)
         return
     progress.advance(stage, 0.0)
-    futures: list[Future[Outcome]]
-    if executor is None:
-        pool = _pool(os.getpid())
-        futures = [pool.submit(copy_context().run, _as_block, work, item) for item in items]
-    else:
-        futures = [executor.submit(work, item) for item in items]
+    waiting, futures = iter(items), deque[Future[Outcome]]()
     try:
-        for done, future in enumerate(futures, 1):
-            while executor is not None and not wait([future], 0.1).done:
+        for done in range(1, len(items) + 1):
+            # Only a few ahead, so that a cancel has little to take back.
+            for item in islice(waiting, (_AHEAD if executor else 8 * CORES) - len(futures)):
+                if executor is None:
+                    futures.append(
+                        _pool(os.getpid()).submit(copy_context().run, _as_block, work, item)
+                    )
+                else:
+                    futures.append(executor.submit(work, item))
+            while executor is not None and not wait([futures[0]], 0.1).done:
                 progress.checkpoint()
-            yield future.result()
+            yield futures.popleft().result()
             progress.advance(stage, done / len(items))
     finally:
         running = [future for future in futures if not future.cancel()]
@@ -80,10 +86,10 @@ def for_ranges(
 ) -> None:
     """Call `work(first, last)` over `range(count)`, in multiples of `unit`.
 
-    Blocks last 1 to 50 ms: long enough to pay for a thread, short enough to cancel.
+    Blocks last 2 to 30 ms: long enough to pay for a thread, short enough to cancel.
     """
     total = max(count * seconds_each, 1e-9)
-    seconds = 0.05 if _inside_block.get() else min(0.05, max(0.001, total / (4 * CORES)))
+    seconds = 0.03 if _inside_block.get() else min(0.03, max(0.002, total / (4 * CORES)))
     size = unit * max(1, round(count * seconds / total / unit))
     ranges = [(first, min(first + size, count)) for first in range(0, count, size)]
     for _ in each(stage, lambda span: work(*span), ranges):

@@ -154,7 +154,7 @@ def test_cancel_stops_a_long_run(user):
     user.qtbot.waitUntil(user.window.status.progress.isVisible, timeout=60_000)
     user.tool("Cancel")
     assert user.workspace.result is None
-    assert not user.window.commands["Cancel"].isEnabled()
+    assert user.window.status.text.text() == "Cancelled"
 
 
 def test_set_power_scales_without_a_new_solve_and_writes_the_voltage(user):

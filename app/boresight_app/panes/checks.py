@@ -66,12 +66,14 @@ class ChecksPane(Pane):
             "efficiency": checks.efficiency,
             "opinions": checks.opinions,
         }
-        self._first = "agt"
-        for signal in (
-            *(derived.changed for derived in self._derived.values()),
-            workspace.result_changed,
-        ):
-            signal.connect(self.update_view)
+        self._first, self._page = "agt", ""
+        for derived in self._derived.values():
+            derived.changed.connect(self.update_view)
+        workspace.result_changed.connect(self._on_result)
+
+    def _on_result(self) -> None:
+        if not self.workspace.live:  # or the checks themselves are about to follow
+            self.update_view()
 
     @property
     def stale(self) -> bool:
@@ -97,7 +99,9 @@ class ChecksPane(Pane):
             name: text or _faint(self._derived[name].error) for name, text in sections.items()
         }
         ordered = [text for text in (sections.pop(self._first), *sections.values()) if text]
-        self.text.setHtml("<div style='font-size: 5px'>&nbsp;</div>".join(ordered))
+        if (page := "<div style='font-size: 5px'>&nbsp;</div>".join(ordered)) != self._page:
+            self._page = page
+            self.text.setHtml(page)
         test = self._checks.average_gain.value
         self.offer.setVisible(bool(test and not test.passed))
         self.say("" if ordered else "Click AGT to test the model.")

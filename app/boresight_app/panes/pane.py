@@ -1,6 +1,5 @@
 """What panes share: the mark of a stale result, and a message in place of a plot."""
 
-
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (

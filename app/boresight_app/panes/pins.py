@@ -30,6 +30,7 @@ class PinsPane(Pane):
         self.clear = button("Remove all", lambda: workspace.set_pins([]))
         self.stack(self.table, row(self.remove, self.clear, None))
         self.table.itemChanged.connect(self._rename)
+        workspace.reference_changed.connect(self.update_view)
         workspace.pins_changed.connect(self.update_view)
         workspace.result_changed.connect(self.update_view)
 

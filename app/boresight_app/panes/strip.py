@@ -50,7 +50,7 @@ class ResultsStrip(Pane):
 
     def __init__(self, workspace: Workspace, checks: Checks) -> None:
         super().__init__(workspace)
-        self._checks, self._listed = checks, object()
+        self._checks, self._listed, self._faded = checks, object(), False
         self.run = choices([], "The run that the panes show", self._choose_run)
         self.run.setMinimumContentsLength(10)
         self.source = choices([], "Which source", self.update_view)
@@ -71,7 +71,9 @@ class ResultsStrip(Pane):
         self.power.valueChanged.connect(self._type_power)
         for derived in (checks.average_gain, checks.efficiency, checks.rdf):
             derived.changed.connect(self.update_view)
-        workspace.state_changed.connect(self.update_view)
+        workspace.result_changed.connect(self.update_view)
+        workspace.reference_changed.connect(self.update_view)
+        workspace.state_changed.connect(self._on_state)
         self.on_screen = True
 
     def _lay_out(self) -> None:
@@ -108,7 +110,10 @@ class ResultsStrip(Pane):
         self._faded = self.stale
         self.refresh()
 
-    _faded = False
+    def _on_state(self) -> None:
+        self.write.setEnabled(not self.workspace.stale)
+        if self._faded and not self.stale:
+            self.update_view()
 
     def _choose_run(self) -> None:
         solved = self.workspace.solved
@@ -151,7 +156,6 @@ class ResultsStrip(Pane):
             self.voltage.setText(f"takes {abs(source.voltage_v):.6g} V")
         for widget in (self.voltage, self.write):
             widget.setVisible(bool(sources and workspace.power))
-        self.write.setEnabled(not workspace.stale)
         if beam:
             texts["Peak gain"] = wording.decibels(beam.peak_dbi, "dBi")
             texts["Take-off"] = f"{beam.take_off_deg:g}°"

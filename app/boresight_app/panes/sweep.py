@@ -55,7 +55,7 @@ class SweepPane(Pane):
         self.smith.hovered.connect(self.read_out.setText)
         self.charts.clicked.connect(self._pick)
         self.smith.clicked.connect(self._pick)
-        for signal in (sweeping.changed, workspace.pins_changed, self.reference.valueChanged):
+        for signal in (sweeping.changed, workspace.pins_changed, workspace.reference_changed):
             signal.connect(self.update_view)
         workspace.result_changed.connect(self._on_result)
         self._drawn: object = None

@@ -68,9 +68,10 @@ class Home:
         if unsaved is None:
             (self._own / _UNSAVED).unlink(missing_ok=True)
         else:
+            saved = json.dumps({"version": RECOVERY_VERSION, **asdict(unsaved)})
             write_text(
-                self._own / _UNSAVED, json.dumps({"version": RECOVERY_VERSION, **asdict(unsaved)})
-            )
+                self._own / _UNSAVED, saved, durable=False
+            )  # typing must not wait for a disk
 
     def abandoned(self) -> Iterator[Unsaved]:
         """Clear what crashed windows left. Each unsaved text goes once the next is asked for."""

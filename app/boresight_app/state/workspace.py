@@ -29,6 +29,7 @@ class Workspace(QObject):
     result_changed = Signal()
     state_changed = Signal()  # staleness, live mode or problems
     pins_changed = Signal()
+    reference_changed = Signal()
     cancelled = Signal()
     refused = Signal(str)  # something that the user asked for cannot be done
 
@@ -106,8 +107,12 @@ class Workspace(QObject):
         inputs = replace(self.inputs, **changes)
         if inputs != self.inputs or not changes:
             self.inputs, self._failures = inputs, ()
-            self._timer.start(0 if self.instant or not self.reading else _PAUSE_MS)
             self.state_changed.emit()
+            if self.instant or not self.reading:
+                self._timer.stop()
+                self._read()
+            else:
+                self._timer.start(_PAUSE_MS)
 
     def set_live(self, live: bool) -> None:
         self._live = live
@@ -115,7 +120,7 @@ class Workspace(QObject):
 
     def set_reference(self, ohms: float) -> None:
         self._reference = ohms
-        self.state_changed.emit()
+        self.reference_changed.emit()
 
     def set_power(self, watts: float | None) -> None:
         self.power = watts

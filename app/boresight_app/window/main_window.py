@@ -144,8 +144,6 @@ class MainWindow(QMainWindow):
         workspace.state_changed.connect(self._on_state)
         workspace.result_changed.connect(self._on_result)
         workspace.refused.connect(self._on_refusal)
-        for worker in workspace.workers:
-            worker.busy_changed.connect(self._on_busy)
 
     def _restore(self) -> None:
         settings = self.settings
@@ -188,8 +186,8 @@ class MainWindow(QMainWindow):
         self.checks.convergence.request()
 
     def cancel(self) -> None:
+        self.tell("Cancelled" if self.workspace.busy else "Nothing is being computed")
         self.workspace.cancel()
-        self.tell("Cancelled")
 
     def set_live(self, live: bool) -> None:
         self.settings.set("live", "auto" if live else "off")
@@ -294,11 +292,6 @@ class MainWindow(QMainWindow):
         if near and not self._had_near_field:
             self.docks.reveal("Near field")
         self._had_near_field = near
-
-    def _on_busy(self) -> None:
-        self.commands["Cancel"].setEnabled(
-            self.workspace.solver.busy or self.workspace.studies.busy
-        )
 
     def _on_refusal(self, message: str) -> None:
         if errors(self.workspace.problems):

@@ -69,10 +69,8 @@ class Factors:
             solution, residual, last = np.zeros_like(sides, order="F"), sides, 2.0
             while last > _REFINED:
                 scale = abs(residual).max(axis=0) + 1e-300
-                step = (
-                    scipy.linalg.lapack.cgetrs(self.lu, pivots, (residual / scale).astype(np.complex64))[0]
-                    * scale
-                )
+                rough = (residual / scale).astype(np.complex64)
+                step = scipy.linalg.lapack.cgetrs(self.lu, pivots, rough)[0] * scale
                 solution += step
                 change = (abs(step).max(axis=0) / (abs(solution).max(axis=0) + 1e-300)).max()
                 if not change < 0.6 * last:

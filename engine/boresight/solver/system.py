@@ -43,7 +43,7 @@ def blank_matrix(columns: int, rows: int) -> Array:
         out.fill(0)
     else:
         parallel.for_ranges(
-            "Filling the matrix", lambda a, b: out[a:b].fill(0), columns, 2e-9 * rows
+            "Filling the matrix", lambda a, b: out[a:b].fill(0), columns, 6e-9 * rows
         )
     return out
 

@@ -83,7 +83,7 @@ class Collocation:
         extended = (
             topology.extended_ends if setup.extended_kernel else np.empty((self._wires, 0), bool)
         )
-        mirror, tables, seconds = fresnel_mirror(setup.ground, k), self._ground_tables, 5e-9
+        mirror, tables, seconds = fresnel_mirror(setup.ground, k), self._ground_tables, 1.5e-8
         if tables:
             mirror = plain_mirror(
                 sommerfeld.image_weight(k, setup.ground.soil.wavenumber(k), False)
