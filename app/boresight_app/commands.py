@@ -200,6 +200,7 @@ def _optimize(deck: Deck, options: Namespace) -> None:
     from boresight.analysis.goals import Goal
     from boresight.analysis.optimiser import optimise
     from boresight.text import read_text, save_text
+    from boresight_app import summary
 
     goals = [Goal.parse(text) for text in options.goal]
     with progress_bar(), executor_at(options.scheduler) as executor:
@@ -219,20 +220,8 @@ def _optimize(deck: Deck, options: Namespace) -> None:
         boresight.check(deck.with_text(found.text), options.solver), options.output or options.deck
     )
     best, test = found.best, found.average_gain
-    if test and not test.passed:
-        message = (
-            f"the winner's AGT is {test.agt:.3f}, so its gain "
-            f"is {test.correction_db:+.2f} dB in error"
-        )
-        tell([Problem(0, message, "warning")], options.deck)
-    lines = [
-        (
-            f"{'Stopped' if found.stopped else 'Finished'} after "
-            f"{found.evaluations} designs: {', '.join(best.achieved)}"
-        ),
-        *(f"  {name} = {value:.7g}" for name, value in best.values.items()),
-        f"AGT {test.agt:.3f}: {test.rating}" if test else "The AGT of this design cannot be found",
-    ]
+    values = [f"  {name} = {value:.7g}" for name, value in best.values.items()]
+    lines = [*summary.of_optimum(found), *values]
     described = {"values": best.values, "cost": best.cost, "achieved": best.achieved}
     described |= {"evaluations": found.evaluations, "agt": test and _average_gain_json(test)}
     _print(lines, described if options.json else None)

@@ -1,9 +1,10 @@
-"""What the commands print."""
+"""Results in a few lines of text."""
 
 from collections.abc import Iterator
 
 from boresight.analysis.average_gain import AverageGain
 from boresight.analysis.matching import swr
+from boresight.analysis.optimiser import Optimum
 from boresight.deck.deck import Deck
 from boresight.results import SOLVER_TITLES, Results, RunResult
 from boresight_app import wording
@@ -84,3 +85,15 @@ def of_average_gain(test: AverageGain) -> Iterator[str]:
         yield test.note
     if not test.passed:
         yield "For a second opinion, try the other solver: --solver galerkin, or nec2"
+
+
+def of_optimum(optimum: Optimum) -> Iterator[str]:
+    ended = "Stopped" if optimum.stopped else "Finished"
+    yield f"{ended} after {optimum.evaluations} designs: {', '.join(optimum.best.achieved)}"
+    if optimum.at_bounds:
+        yield f"At a bound, so a wider range may do better: {', '.join(optimum.at_bounds)}"
+    if test := optimum.average_gain:
+        doubt = f". Beware: {test.correction_db:+.2f} dB of its gain is modelling error"
+        yield f"AGT {test.agt:.3f}: {test.rating}" + doubt * (not test.passed)
+    else:
+        yield "The AGT of this design cannot be found"

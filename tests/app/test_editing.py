@@ -167,6 +167,7 @@ def test_a_slider_redraws_as_it_is_dragged_and_writes_one_undo_step(user, monkey
 
 def test_a_thousand_live_edits_leak_nothing_and_the_last_is_shown(user, opengl):
     user.open(DIPOLE)
+    user.choose(user.window.commands.step, "5°")
     user.tool("3-D")
 
     def edit(times):
@@ -177,7 +178,7 @@ def test_a_thousand_live_edits_leak_nothing_and_the_last_is_shown(user, opengl):
                 user.settle()
         user.settle()
         gc.collect()
-        objects = len(gc.get_objects()) + len(user.window.findChildren(QObject))
+        objects = len(user.window.findChildren(QObject)) + len(gc.get_objects())
         return objects, threading.active_count(), psutil.Process().memory_info().rss
 
     before, after = edit(100), edit(1000)

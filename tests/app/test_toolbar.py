@@ -67,7 +67,9 @@ def test_rectangular_shows_gain_field_and_ground_wave(user):
     ):
         user.choose(pane.quantity, quantity)
         peaks[quantity] = pane.charts.figure.charts[0].lines[0].y.max()
-    assert list(peaks.values()) == pytest.approx([5.15, 4.429, 4.429, 22.16, 4.429], rel=1e-3)
+    assert list(peaks.values()) == pytest.approx(
+        [5.15, 4.429, 4.429, 4.429 * 10 ** (20 / 30), 4.429], rel=1e-3
+    )
 
 
 def test_both_circular_parts_are_drawn_together(user, opengl):

@@ -101,7 +101,9 @@ class CardForm(Pane):
         grid.setSpacing(3)
         if name:
             title = plain_label(f"{name}: {CARDS[name].title}")
-            title.setStyleSheet("font-weight: bold")
+            bold = title.font()
+            bold.setBold(True)
+            title.setFont(bold)
             grid.addWidget(title, 0, 0, 1, 6)
             self._add_fields(grid, name, fields)
             grid.addWidget(

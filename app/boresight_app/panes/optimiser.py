@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QProgressBar, QSpinBox
 
 from boresight.deck.editing import variables, with_symbols
 from boresight.problems import DeckError
+from boresight_app import summary
 from boresight_app.panes.controls import button, choices, configured, plain_label, row
 from boresight_app.panes.optimiser_tables import GoalTable, SymbolTable
 from boresight_app.panes.pane import Pane
@@ -104,15 +105,4 @@ class OptimiserPane(Pane):
             return self.optimising.error or ask
         if not optimum:
             return f"Best so far: {', '.join(best.achieved)}"
-        text = (
-            f"{'Stopped' if optimum.stopped else 'Finished'} after "
-            f"{optimum.evaluations} designs: {', '.join(best.achieved)}\n"
-        )
-        if not (test := optimum.average_gain):
-            return text + "Its AGT cannot be found."
-        doubt = (
-            ""
-            if test.passed
-            else f". Beware: {test.correction_db:+.2f} dB of its gain is modelling error."
-        )
-        return f"{text}AGT {test.agt:.3f}: {test.rating}{doubt}"
+        return "\n".join(summary.of_optimum(optimum))

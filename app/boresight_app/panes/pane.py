@@ -37,6 +37,7 @@ class Pane(QWidget):
         self._grace.timeout.connect(self._show_badge)
         self._idle_text = ""
         workspace.state_changed.connect(self.mark)
+        workspace.pins_changed.connect(self._fit_read_out)
         workspace.solver.progressed.connect(self._on_progress)
         workspace.solver.busy_changed.connect(self._on_busy)
 
@@ -69,6 +70,11 @@ class Pane(QWidget):
         self.message.setText(message)
         self.message.setVisible(bool(message))
         self.message.raise_()
+
+    def _fit_read_out(self) -> None:
+        """Pins make it too long for one line."""
+        self.read_out.setWordWrap(pinned := bool(self.workspace.pins))
+        self.read_out.setFixedHeight((1 + pinned) * self.fontMetrics().lineSpacing() + 2)
 
     def _on_progress(self, stage: str) -> None:
         if self._idle_text.startswith("Click") and self.plot:

@@ -1,6 +1,7 @@
 """Rectangular charts, stacked on one x axis."""
 
 import html
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,6 +14,12 @@ from boresight_app.plots import theme
 from boresight_app.plots.canvas import Line
 
 Range = tuple[float, float]
+
+# pyqtgraph's own labels on a logarithmic axis run into each other.
+_DECADES = [
+    [(power, f"{10.0**power:g}") for power in range(-30, 10)],
+    [(power + math.log10(n), "") for power in range(-30, 10) for n in range(2, 10)],
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +49,7 @@ def style_axes(plot: pg.PlotItem) -> None:
         axis.setPen(colours.faint)
         axis.setTextPen(colours.ink)
         axis.enableAutoSIPrefix(False)
-        axis.setStyle(maxTickLevel=1)
+        axis.setStyle(maxTickLevel=1, tickTextOffset=4)
 
 
 class Sheet(pg.GraphicsLayoutWidget):
@@ -61,7 +68,11 @@ class _Panel:
         self.plot = pg.PlotItem()
         self.plot.showGrid(x=True, y=True, alpha=0.2)
         self.plot.getAxis("left").setWidth(58)
-        self.legend = self.plot.addLegend(offset=(8, 4), verSpacing=-4)
+        # In place of the title, where it hides no curve.
+        self.legend = pg.LegendItem(verSpacing=-4, horSpacing=4, frame=False)
+        self.legend.layout.setContentsMargins(0, 0, 0, 0)
+        self.legend.setParentItem(self.plot)
+        self.legend.anchor((0, 0), (0, 0), (62, 0))
         self.marker = pg.InfiniteLine()
         self.plot.addItem(self.marker, ignoreBounds=True)
         self._curves: list[pg.PlotDataItem] = []
@@ -98,10 +109,13 @@ class _Panel:
         plot.setLabel("bottom", html.escape(figure.x_label), color=colours.ink)
         plot.getAxis("bottom").showLabel(last)
         plot.getAxis("bottom").setTickSpacing(*((90, 30) if figure.degrees else ()))
+        for side in ("left", "bottom"):
+            plot.getAxis(side).setTicks(_DECADES if figure.logarithmic else None)
         self.marker.setPen(pg.mkPen(colours.faint, style=Qt.PenStyle.DashLine))
         self.legend.clear()
         self.legend.setLabelTextColor(colours.ink)
-        self.legend.setBrush(theme.tinted(colours.paper, 0.75))
+        longest = max((len(line.label) for line in chart.lines), default=0)
+        self.legend.setColumnCount(columns := max(64 // (longest + 4), 1))
         for curve, line in zip(self._curves, chart.lines, strict=False):
             curve.setPen(
                 pg.mkPen(line.pen().color(), width=line.pen().widthF(), style=line.pen().style())
@@ -112,7 +126,7 @@ class _Panel:
             curve.setSymbolBrush(colours.colour(line.colour))
             if len(chart.lines) > 1 and line.label:
                 self.legend.addItem(curve, html.escape(line.label))
-        self.legend.setVisible(bool(self.legend.items))
+        plot.layout.setRowFixedHeight(0, 24 * math.ceil(len(self.legend.items) / columns))
 
 
 class Charts(Sheet):

@@ -66,7 +66,7 @@ def of_waves(waves: Waves) -> Figure:
     ]
     main = int(waves.fields.max(axis=1).argmax())
     lines += [
-        Line(f"{name} ({names[main]})", at, fields[main], 3 + i, True)
+        Line(name, at, fields[main], 3 + i, True)
         for i, (name, at, fields) in enumerate(waves.pinned)
     ]
     held = {
@@ -75,6 +75,7 @@ def of_waves(waves: Waves) -> Figure:
         "azimuth": f"φ = {path.phi:g}°",
     }
     title = f"Ground wave, {', '.join(text for name, text in held.items() if name != path.along)}"
+    title += f"; pins show {names[main]}" * bool(waves.pinned)
     axis = {
         "azimuth": "φ, anticlockwise from +x (degrees)",
         "height": "Height (m)",

@@ -181,9 +181,10 @@ class WireView(SpaceView):
         tags, first, counts = np.unique(
             scene.structure.segments.tag[shown], return_index=True, return_counts=True
         )
-        places = self.place_of(
-            shown[np.minimum(first + counts * 4 // 5, len(shown) - 1)][:_MOST_MARKERS]
-        )
+        chosen = shown[np.minimum(first + counts * 4 // 5, len(shown) - 1)][:_MOST_MARKERS]
+        start, end = self.project(self._scaled(scene.structure.segments.ends[chosen])).T
+        beside = 1j * np.exp(1j * np.angle(end - start))
+        places = (start + end) / 2 + 12 * np.where(beside.imag > 0, -beside, beside)
         painter.setPen(QColor(theme.current().faint))
         taken: list[complex] = []
         for tag, place in zip(tags.tolist(), places.tolist(), strict=False):
@@ -193,7 +194,7 @@ class WireView(SpaceView):
                 and all(abs(place - other) > 28 for other in taken)
             ):
                 taken.append(place)
-                label(painter, place + 10 - 11j, str(tag))
+                label(painter, place, str(tag))
 
     def _draw_circuit(self, painter: QPainter, run: Run) -> None:
         colours = theme.current()

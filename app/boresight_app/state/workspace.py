@@ -50,7 +50,7 @@ class Workspace(QObject):
         self._reference: float | None = None
         self._live: bool | None = None
         self._pick, self._failures = Pick(), tuple[Problem, ...]()
-        self._asked = self._compiled = self._warm = False
+        self._asked = self._compiled = self._warm = self._was_live = False
         self._pace = 1.0  # how much slower than expected this model solves
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._read)
@@ -81,7 +81,10 @@ class Workspace(QObject):
 
     @property
     def live(self) -> bool:
-        return self._seconds < LIVE_SECONDS if self._live is None else self._live
+        if self._live is not None:
+            return self._live
+        # One slow solve on a busy computer must not switch it off.
+        return self._seconds < LIVE_SECONDS * (2 if self._was_live else 1)
 
     @property
     def instant(self) -> bool:
@@ -97,6 +100,7 @@ class Workspace(QObject):
         self.cancel()
         self.reading = self.solved = self.result = self._reference = None
         self._pick, self._pace, self._live = Pick(), 1.0, None if self._live else self._live
+        self._was_live = False
         self.inputs = Inputs(text, path, dialect, self.inputs.solver)
         self.opened.emit()
         self.result_changed.emit()
@@ -215,6 +219,7 @@ class Workspace(QObject):
         self._compiled |= stage == progress.COMPILING
 
     def _on_solved(self, solved: Solved) -> None:
+        self._was_live = self.live
         if self._warm and not self._compiled:  # the first solve also waits for kernels to load
             self._pace = min(solved.seconds / max(solved.reading.expected_seconds, 1e-9), 20.0)
         self._warm = True

@@ -100,11 +100,7 @@ class Status(QStatusBar):
         if found := errors(workspace.problems):
             state = f"Line {max(found[0].line, 1)}: {found[0].message}"
         elif solved and not workspace.stale:
-            how = (
-                f" by the {SOLVER_TITLES[solved.result.solver]} solver, {solved.result.route}"
-                if solved.result
-                else ""
-            )
+            how = f" by the {SOLVER_TITLES[solved.result.solver]} solver" if solved.result else ""
             state = f"{'Solved' if solved.result else 'Stored'} in {solved.seconds:.2g} s{how}"
         elif reading and not workspace.live:
             state = "Press F5 or a plot button to solve"

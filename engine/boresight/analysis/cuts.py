@@ -151,9 +151,8 @@ def wave_along(
             else np.linspace(0, path.distance / 5, 81)
         )
     else:
-        varied = np.geomspace(
-            min(result.run.setup.wavelength, path.distance), 10 * path.distance, 81
-        )
+        below = math.floor(30 * math.log10(max(path.distance / result.run.setup.wavelength, 1)))
+        varied = path.distance * 10 ** (np.arange(-below, 31) / 30)
     at[path.along] = varied
     if not result.has_far_field:
         raise fault(result.run.line, "a lossy medium (UM) has no ground wave")

@@ -57,7 +57,7 @@ def gain_towards(result: RunResult, theta: float, phi: float) -> tuple[float, fl
     gains = pattern_over(result, Steps(theta, 0, 1), Steps(phi, 180, 2)).total_dbi.ravel()
     if not len(gains):
         return NO_FIELD_DB, 0.0
-    return float(gains[0]), min(float(gains[0] - gains[1]), MOST_DB)
+    return float(gains[0]), min(round(float(gains[0] - gains[1]), 9) + 0.0, MOST_DB)
 
 
 def beam(result: RunResult) -> Beam:

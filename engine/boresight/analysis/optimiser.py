@@ -41,6 +41,7 @@ class Optimum:
     text: str  # the deck with those values
     evaluations: int
     stopped: bool
+    at_bounds: tuple[str, ...]  # symbols that the search pressed against a bound
     average_gain: AverageGain | None  # of the winner; None if it cannot be tested
 
 
@@ -191,4 +192,6 @@ def optimise(
     with suppress(DeckError), progress.watching():  # a stop must not lose the check
         mhz = next((f for goal in goals for f in goal.frequencies_mhz), None)
         tested = average_gain_test(winner, frequency_mhz=mhz, solver=solver)
-    return Optimum(search.best, winner.text, search.count, stopped, tested)
+    places = zip(bounds, search.place(search.best.values), strict=True)
+    pressed = tuple(name for name, at in places if abs(at - 0.5) > 0.495 and search.best.cost)
+    return Optimum(search.best, winner.text, search.count, stopped, pressed, tested)

@@ -15,7 +15,9 @@ def wire_starts(structure: Structure, labels: Array) -> Array:
     span, degree = segments.end - segments.start, np.bincount(nodes.ravel())
     same = np.linalg.norm(np.diff(span, axis=0), axis=1) < 1e-6 * segments.length[1:]
     same &= (
-        (nodes[1:, 0] == nodes[:-1, 1]) & (degree[nodes[1:, 0]] == 2) & ~segments.on_ground[1:, 0]
+        (nodes[1:, 0] == nodes[:-1, 1])
+        & (degree[nodes[1:, 0]] == 2)
+        & (~segments.on_ground[1:, 0] | segments.on_ground[1:, 1])
     )
     for values in (segments.radius, segments.tag, segments.line, labels):
         same &= values[1:] == values[:-1]

@@ -86,8 +86,9 @@ def test_refining_keeps_sources_loads_and_junctions_in_place(factor):
     assert new.segments.length[finer.setup.loads[1].segments].sum() == pytest.approx(3 * 0.48 / 11)
 
 
-def test_a_dipole_converges():
-    points = list(convergence_test(deck(DIPOLE).runs[0]))
+@pytest.mark.parametrize("wire", [WIRE, "GW 1 11 0 -.24 0 0 .24 0 .001"])
+def test_a_dipole_converges(wire):
+    points = list(convergence_test(deck(f"{wire}; GE; EX 0 1 6").runs[0]))
     assert [point.at for point in points] == [11, 17, 23, 33]
     assert points[-1].impedances[0] == pytest.approx(
         ohms("GW 1 33 0 0 -.24 0 0 .24 .001; GE; EX 0 1 17")
