@@ -14,7 +14,7 @@ QT_PACKAGES=(
 say() { echo "boresight: $*" >&2; }
 
 is_installed() {
-    dpkg-query -W -f '${Status}\n' "$1" "$1t64" 2>/dev/null | grep -x 'install ok installed' >/dev/null
+    [[ $(dpkg-query -W -f '${Status}\n' "$1" "$1t64" 2>/dev/null) == *"install ok installed"* ]]
 }
 
 # Installs those that are missing if that needs no password; otherwise names them and fails.

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -31,6 +32,8 @@ def _cache_folder() -> str:
             source = path.read_bytes()
             if b"boresight.compiled" in source or path.name == "constants.py":
                 digest.update(source)
+    if getattr(sys, "frozen", False):  # numba ties a bundle's cache to one of its programs
+        digest.update(os.fsencode(sys.executable))
     root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("boresight", appauthor=False)
     return str(Path(root, "kernels", digest.hexdigest()[:16]))
 

@@ -77,8 +77,7 @@ def require_solvable(deck: Deck, solver: SolverName) -> None:
         raise fault(0, f"the solver is one of {', '.join(SOLVERS)}, not {solver!r}")
     found = errors(deck.problems)
     for model in deck.models:
-        with _on_line(1):
-            found += refusals(model, solver)
+        found += refusals(model, solver)
     if found:
         raise DeckError(*in_order(found))
 

@@ -23,6 +23,7 @@ class CutControls(QWidget):
         self.slider = configured(
             QSlider(Qt.Orientation.Horizontal), toolTip="Move the cut", minimumWidth=50
         )
+        self.slider.setMaximum(0)
         self.slider.valueChanged.connect(self._slide)
         self.angle = plain_label()
         self.angle.setMinimumWidth(self.fontMetrics().horizontalAdvance("φ 000.0°"))

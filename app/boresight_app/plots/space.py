@@ -164,6 +164,9 @@ class SpaceView(GLViewMixin, QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         image = self._render(self._quick) if self._image is None else self._image
         with QPainter(self) as painter:
+            painter.fillRect(
+                self.rect(), theme.current().paper
+            )  # a fractional scale leaves a sliver
             painter.drawImage(0, 0, image)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self.annotate(painter)

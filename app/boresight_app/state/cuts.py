@@ -40,6 +40,7 @@ class Choice:
 class ShownCut:
     cut: Cut
     choice: Choice
+    main_part: str  # the strongest of those shown, which the figures are of
     figures: CutFigures
     source: int | None
     lines: tuple[int, ...]  # of the deck's RP cards
@@ -49,10 +50,6 @@ class ShownCut:
     @property
     def parts(self) -> tuple[str, ...]:
         return PARTS[self.choice.parts]
-
-    @property
-    def main_part(self) -> str:
-        return max(self.parts, key=lambda part: round(self.cut.gain_db(part).max(), 3))
 
 
 def _source(patterns: Sequence[Pattern], choice: Choice) -> int | None:
@@ -97,7 +94,7 @@ def make_cut(
     part = max(PARTS[choice.parts], key=lambda part: round(shown.gain_db(part).max(), 3))
     lines = tuple(pattern.request.line for pattern in patterns)
     pinned = tuple((name, other) for name, other in others if other.pattern.e_theta.size)
-    return ShownCut(shown, choice, cut_figures(shown, part), source, lines, stops, pinned)
+    return ShownCut(shown, choice, part, cut_figures(shown, part), source, lines, stops, pinned)
 
 
 class Cuts(QObject):

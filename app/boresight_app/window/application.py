@@ -50,11 +50,7 @@ def open_window(path: Path | None, dialect: str | None) -> int:
         window.files.start(examples.example(examples.FIRST), examples.FIRST)
     else:
         window.files.start()
-        window.files.open(path, dialect) if path.suffix.lower() not in (
-            ".bpat",
-            ".bpin",
-            ".s1p",
-        ) else window.outputs.open_any(path)
+        window.outputs.open_any(path, dialect)
     QTimer.singleShot(0, window, window.files.offer_recovery)
     status = application.exec()
     if not window.ended_cleanly:  # a compile or a factorisation is still running

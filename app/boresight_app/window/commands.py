@@ -111,7 +111,7 @@ class Commands:
         add("Find &next", window.find_bar.find_next, "F3")
         add("Com&plete", window.completion.offer, "Ctrl+Space")
         editor.context_actions += [
-            add("&Make this a variable…", window.make_variable, "Ctrl+Shift+V"),
+            add("&Make this a variable…", window.edits.make_variable, "Ctrl+Shift+V"),
             add("&Comment lines out or in", editor.toggle_comment, "Ctrl+/"),
         ]
 

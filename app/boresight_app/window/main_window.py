@@ -8,9 +8,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QToolBar, 
 
 from boresight import __version__
 from boresight.deck import editing
-from boresight.deck.deck import Deck
-from boresight.model.sources import SourceKind
-from boresight.problems import DeckError, Problem, errors
+from boresight.problems import Problem, errors
 from boresight_app.panes.card_form import CardForm
 from boresight_app.panes.checks import ChecksPane
 from boresight_app.panes.controls import configured
@@ -42,6 +40,7 @@ from boresight_app.window.commands import THEMES, Commands
 from boresight_app.window.completion import Completion
 from boresight_app.window.docks import Docks
 from boresight_app.window.editor import Editor
+from boresight_app.window.edits import Edits
 from boresight_app.window.files import Files
 from boresight_app.window.find_bar import FindBar
 from boresight_app.window.outputs import Outputs
@@ -61,7 +60,7 @@ class MainWindow(QMainWindow):
         self.ended_cleanly = True
         self._loading = self._had_near_field = False
         self._make_panes()
-        self.files, self.outputs = Files(self), Outputs(self)
+        self.files, self.outputs, self.edits = Files(self), Outputs(self), Edits(self)
         self.card_help = dialogs.CardHelp(self)
         self.commands = Commands(self)
         self._make_bars()
@@ -135,9 +134,9 @@ class MainWindow(QMainWindow):
         self.variables.edited.connect(editor.replace_text)
         self.optimiser.edited.connect(editor.replace_text)
         self.viewer.line_chosen.connect(editor.go_to)
-        self.viewer.card_wanted.connect(self._add_card)
+        self.viewer.card_wanted.connect(self.edits.add_card)
         self.problems.chosen.connect(self._show_problem)
-        self.strip.voltage_wanted.connect(self._write_voltage)
+        self.strip.voltage_wanted.connect(self.edits.write_voltages)
         self.sweep_pane.measurement_wanted.connect(self.outputs.toggle_measured)
         self.document.changed.connect(self._show_title)
         self.docks["3-D"].toggleViewAction().toggled.connect(self._on_surface_toggled)
@@ -212,20 +211,6 @@ class MainWindow(QMainWindow):
         ) is not None:
             self.workspace.scheduler = address
 
-    def make_variable(self) -> None:
-        cursor, deck = self.editor.textCursor(), self._deck()
-        column = cursor.positionInBlock()
-        if not (deck and editing.number_at(cursor.block().text(), column)):
-            self.tell("Put the cursor on a number in a card first")
-        elif name := dialogs.text(self, "Make this a variable", "Its name:"):
-            try:
-                self.editor.replace_text(
-                    editing.with_variable(deck, self.editor.line_number, column, name)
-                )
-                self.docks.reveal("Variables")
-            except DeckError as error:
-                dialogs.ask(self, str(error))
-
     def help_on_card(self) -> None:
         self.card_help.show_card(editing.fields_of(self.editor.textCursor().block().text())[0])
 
@@ -234,39 +219,9 @@ class MainWindow(QMainWindow):
             self, "Boresight", f"Boresight {__version__}\nA workbench for modelling wire antennas."
         )
 
-    def _deck(self) -> Deck | None:
-        """As the editor has it now."""
-        reading = self.workspace.reading
-        if reading and reading.inputs.text != self.document.text:
-            return reading.deck.with_text(self.document.text)
-        return reading.deck if reading else None
-
     def _symbol_names(self) -> list[str]:
         reading = self.workspace.reading
         return [symbol.name for symbol in reading.deck.symbols] if reading else []
-
-    def _add_card(self, name: str, segment: int) -> None:
-        view, deck = self.viewer.view, self._deck()
-        if deck and view and view.scene:
-            try:
-                text, line = editing.with_card_on(deck, view.scene.structure, name, segment)
-            except DeckError as error:
-                self.tell(str(error))
-                return
-            self.editor.replace_text(text)
-            self.editor.go_to(line)
-            self.docks.reveal("Card")
-
-    def _write_voltage(self) -> None:
-        solved, result = self.workspace.solved, self.workspace.result
-        if solved and result and not self.workspace.stale:
-            ports = {port.segment - 1: port for port in result.sources}
-            values = {
-                source: port.current_a if source.kind == SourceKind.CURRENT else port.voltage_v
-                for source in result.run.sources
-                for port in [ports[source.segment]]
-            }
-            self.editor.replace_text(editing.with_source_values(solved.reading.deck, values))
 
     def _show_problem(self, problem: Problem) -> None:
         self.editor.go_to(problem.line)

@@ -149,10 +149,10 @@ class Outputs:
         if not (workspace.solved and (result := workspace.solved.result)):
             self._window.tell("Run the deck first: there is no result to pin")
             return
-        ground = result.run.setup.ground
-        soil = next((f"{name} soil" for name, soil in SOILS.items() if soil == ground.soil), "")
-        same_deck = ground.is_soil and soil.replace("water soil", "water")
-        name = f"{len(workspace.pins) + 1}: {same_deck or Path(self._window.document.title).stem}"
+        ground, title = result.run.setup.ground, Path(self._window.document.title).stem
+        soils = (name for name, soil in SOILS.items() if ground.is_soil and soil == ground.soil)
+        label = next((name if name.endswith("water") else f"{name} soil" for name in soils), title)
+        name = f"{len(workspace.pins) + 1}: {label}"
         sweep = sweeping.sweep if sweeping.inputs == workspace.solved.reading.inputs else None
         workspace.set_pins(
             [
@@ -178,10 +178,10 @@ class Outputs:
         ):
             self._workspace.study(path, "Reading pins", partial(pins.read_pins, path), add)
 
-    def open_any(self, path: Path) -> None:
+    def open_any(self, path: Path, dialect: str | None = None) -> None:
         openers = {
             pattern_file.SUFFIX: self.open_pattern,
             pins.SUFFIX: self.open_pins,
             ".s1p": self.open_measured,
         }
-        openers.get(path.suffix.lower(), self._window.files.open)(path)
+        openers.get(path.suffix.lower(), partial(self._window.files.open, dialect=dialect))(path)

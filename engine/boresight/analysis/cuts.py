@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -79,12 +78,6 @@ class Cut:
         """Peak V/m of the space wave, at that many metres."""
         scale = (self.pattern.request.range_m or 1.0) / distance
         return np.sqrt(self.pattern.field_squared(part)).ravel() * scale
-
-    @cached_property
-    def title(self) -> str:
-        if self.plane == "azimuth":
-            return f"Azimuth cut at {90 - self.fixed:g}° elevation"
-        return f"Elevation cut at φ = {self.fixed:g}°"
 
 
 def cut(result: RunResult, plane: Plane, fixed: float) -> Cut:

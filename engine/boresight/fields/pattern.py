@@ -35,10 +35,6 @@ class Pattern:
     request: PatternRequest
     directivity_factor: float = 1.0  # what the request's gains are over power gains
 
-    @property
-    def field_unit(self) -> str:
-        return f"V/m at {self.request.range_m:g} m" if self.request.range_m else "V/m at 1 m"
-
     def scaled(self, factor: float) -> "Pattern":
         """With every source `factor` times stronger."""
         e_theta, e_phi = self.e_theta * factor, self.e_phi * factor

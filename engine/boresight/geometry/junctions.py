@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from boresight import progress
 from boresight.constants import Array
 from boresight.problems import Refusal
 
@@ -13,7 +14,7 @@ JOIN_TOLERANCE = 1e-3  # of the shorter segment's length
 SKEW = np.array([0.5377135, 0.6624187, 0.5216031])
 
 _BATCH = 500_000
-_MOST_PAIRS = 20_000_000
+_MOST_PAIRS = 3_000_000
 
 
 def spread(first: Array, counts: Array) -> tuple[Array, Array]:
@@ -39,6 +40,7 @@ def touching_spheres(centres: Array, radii: Array) -> tuple[Array, Array]:
     along = centres @ SKEW
     ones, others, total = [], [], 0
     for one, other in _overlapping(along - radii, along + radii):
+        progress.checkpoint()
         reach = radii[one] + radii[other]
         near = abs(centres[one, 0] - centres[other, 0]) <= reach
         one, other = one[near], other[near]

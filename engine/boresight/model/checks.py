@@ -26,8 +26,9 @@ def model_problems(model: Model, solver: SolverName) -> list[Problem]:
         findings = list(clashes(structure))
         if any(run.setup.solver(solver) == "nec2" for run in runs):
             findings += steps(structure)
-    except Refusal as refusal:
-        return [Problem(int(structure.segments.line[0]), str(refusal))]
+    except Refusal:
+        message = "thousands of segments crowd each other, so the wires could not be checked"
+        return [*problems, Problem(int(structure.segments.line[0]), message, "warning")]
     for run in runs:
         findings += (*_size_findings(run, solver), *_ground_findings(run, solver))
     worst = {f.message: f for f in sorted(findings, key=lambda f: len(f.these)) if len(f.these)}

@@ -4,23 +4,29 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from boresight import limits
 from boresight.constants import Array
+from boresight.geometry.symmetry import Matcher, find_symmetry
 from boresight.model.ground import AIR
 from boresight.model.loads import LoadKind
 from boresight.model.requests import GroundWaveRequest
 from boresight.model.run import Model, Run, SolverName
 from boresight.model.sources import CurrentElement, PlaneWave, SourceKind
-from boresight.problems import Problem
+from boresight.problems import Problem, Refusal
 
 _LONGEST_PIECES = 200  # into which the Galerkin solver divides one segment
 
 
 def refusals(model: Model, solver: SolverName) -> list[Problem]:
-    found = [problem for run in model.distinct_runs() for problem in run_refusals(run, solver)]
+    try:
+        found = [problem for run in model.distinct_runs() for problem in run_refusals(run, solver)]
+    except Refusal as refusal:
+        return [Problem(int(model.structure.segments.line[0]), str(refusal))]
     return list({(problem.line, problem.message[:30]): problem for problem in found}.values())
 
 
 def run_refusals(run: Run, solver: SolverName) -> Iterator[Problem]:
+    yield from _memory_refusals(run)
     yield from _ground_refusals(run)
     if run.setup.solver(solver) == "nec2":
         yield from _collocation_refusals(run)
@@ -33,6 +39,24 @@ def _about(run: Run, chosen: Array | np.bool_, message: str) -> Iterator[Problem
         segments, indices = run.setup.structure.segments, np.flatnonzero(chosen)
         text = f"{segments.name(indices[0])} {message}"
         yield Problem(int(segments.line[indices[0]]), text, "error", tuple(indices.tolist()))
+
+
+def _memory_refusals(run: Run) -> Iterator[Problem]:
+    """Early, from the least that any route could need; the solver checks its own route."""
+    setup, segments = run.setup, run.setup.structure.segments
+    size = 16.0 * len(segments) ** 2
+    if setup.stored or limits.fits_in_memory(size):
+        return
+
+    def share() -> float:
+        matcher = Matcher(segments.centre, segments.end - segments.start, segments.radius[:, None])
+        symmetry = find_symmetry(segments.centre, len(segments), False, matcher)
+        return 1 / len(symmetry.orbits) if symmetry else 1.0
+
+    try:
+        limits.require_memory(size * setup.structure.memo("share of matrix", share), "the matrix")
+    except Refusal as refusal:
+        yield Problem(int(segments.line[-1]), f"{refusal}; use fewer segments")
 
 
 def _ground_refusals(run: Run) -> Iterator[Problem]:
