@@ -6,7 +6,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from contextvars import ContextVar, copy_context
 from functools import cache
 from itertools import islice
@@ -91,6 +91,10 @@ def for_ranges(
     total = max(count * seconds_each, 1e-9)
     seconds = 0.03 if _inside_block.get() else min(0.03, max(0.002, total / (4 * CORES)))
     size = unit * max(1, round(count * seconds / total / unit))
+    if 0 < count <= size:
+        progress.advance(stage, 0.0)
+        work(0, count)
+        return
     ranges = [(first, min(first + size, count)) for first in range(0, count, size)]
     for _ in each(stage, lambda span: work(*span), ranges):
         pass
@@ -126,13 +130,10 @@ class _Blas:
                 if self._users == 0:
                     self._limiter.restore_original_limits()
 
-    @contextmanager
-    def threaded(self, worthwhile: bool) -> Iterator[None]:
+    def threaded(self, worthwhile: bool) -> AbstractContextManager[object]:
         if not worthwhile or _inside_block.get():
-            yield
-            return
-        with self._controller().limit(limits=CORES):
-            yield
+            return nullcontext()
+        return self._controller().limit(limits=CORES)
 
 
 blas = _Blas()

@@ -35,7 +35,7 @@ class RunResult(Solution):
         wanted = [
             r for r in bare.run.requests if bare.has_far_field or isinstance(r, NearFieldRequest)
         ]
-        return replace(bare, fields=tuple(map(bare._field, wanted))) if wanted else bare
+        return cls(**vars(solution), fields=tuple(map(bare._field, wanted)))
 
     def _field(self, request: Request) -> Field:
         try:

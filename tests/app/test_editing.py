@@ -136,7 +136,9 @@ def test_the_dialect_is_shown_and_can_be_overridden(user):
 
 
 def test_text_from_a_deck_is_never_markup(user):
-    user.open(f"{WIRE}; GE; EX 0 <b>1</b> 6")
+    user.open(f"SY a=1; {WIRE}; GE; EX 0 <b>1</b> 6")
+    user.do("Parameter sweep")
+    user.click(user.window.parameter.start)
     shown = [label for label in user.window.findChildren(QLabel) if "<b>" in label.text()]
     assert shown
     assert all(label.textFormat() == Qt.TextFormat.PlainText for label in shown)

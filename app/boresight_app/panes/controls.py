@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
-from PySide6.QtCore import QLocale, QSignalBlocker, Qt
-from PySide6.QtGui import QValidator
+from PySide6.QtCore import QLocale, QSignalBlocker, QSize, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QValidator
 from PySide6.QtWidgets import (
     QComboBox,
     QDoubleSpinBox,
@@ -31,6 +31,48 @@ def plain_label(text: str = "", wrap: bool = False) -> QLabel:
     if wrap:
         made.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
     return made
+
+
+class Readout(QWidget):
+    """Plain text that changes often. A QLabel would lay the whole window out again each time."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__()
+        self._text, self._lines, self._colour = text, 1, ""
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+
+    def text(self) -> str:
+        return self._text
+
+    def setText(self, text: str, colour: str = "") -> None:
+        if (text, colour) != (self._text, self._colour):
+            self._text, self._colour = text, colour
+            self.setAccessibleName(text)
+            self.update()
+
+    def make_room(self, text: str) -> None:
+        """It never shrinks, so that its neighbours stay put."""
+        self.setMinimumWidth(
+            max(self.minimumWidth(), self.fontMetrics().horizontalAdvance(text) + 2)
+        )
+
+    def set_lines(self, lines: int) -> None:
+        self._lines = lines
+        self.updateGeometry()
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, self._lines * self.fontMetrics().lineSpacing() + 1)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self._text
+        if self._lines == 1:
+            text = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            if self._colour:
+                painter.setPen(QColor(self._colour))
+            painter.drawText(
+                self.rect(), Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextWordWrap, text
+            )
 
 
 def choices(

@@ -4,12 +4,11 @@ from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
     QLayout,
-    QSizePolicy,
     QVBoxLayout,
     QWidget,
 )
 
-from boresight_app.panes.controls import plain_label
+from boresight_app.panes.controls import Readout, plain_label
 from boresight_app.plots import theme
 from boresight_app.state.workspace import Workspace
 
@@ -24,8 +23,7 @@ class Pane(QWidget):
         self.body = QVBoxLayout(self)
         self.body.setContentsMargins(4, 4, 4, 4)
         self.body.setSpacing(4)
-        self.read_out = plain_label()
-        self.read_out.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.read_out = Readout()
         self.message, self.badge = plain_label(wrap=True), plain_label("Stale")
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.message.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
@@ -73,8 +71,7 @@ class Pane(QWidget):
 
     def _fit_read_out(self) -> None:
         """Pins make it too long for one line."""
-        self.read_out.setWordWrap(pinned := bool(self.workspace.pins))
-        self.read_out.setFixedHeight((1 + pinned) * self.fontMetrics().lineSpacing() + 2)
+        self.read_out.set_lines(2 if self.workspace.pins else 1)
 
     def _on_progress(self, stage: str) -> None:
         if self._idle_text.startswith("Click") and self.plot:

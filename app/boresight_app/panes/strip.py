@@ -1,15 +1,22 @@
 """The results strip: the figures that are always in sight, and their run and power."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QLabel, QSizePolicy
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QSizePolicy
 
 from boresight.analysis.matching import swr
 from boresight.model.sources import PlaneWave
 from boresight.results import RunResult
 from boresight_app import wording
 from boresight_app.panes.checks import rating_colour
-from boresight_app.panes.controls import NumberBox, button, choices, configured, plain_label, refill
+from boresight_app.panes.controls import (
+    NumberBox,
+    Readout,
+    button,
+    choices,
+    configured,
+    plain_label,
+    refill,
+)
 from boresight_app.panes.pane import Pane
 from boresight_app.plots import theme
 from boresight_app.state.checks import Checks
@@ -30,13 +37,6 @@ _TILES = {
     "AGT": ("0.000", "The average gain test; 1 is ideal"),
 }
 _MOST_RUNS = 5000  # in the list; the sweep pane reaches the rest
-
-
-def _tint(label: QLabel, colour: str) -> None:
-    if label.palette().windowText().color() != QColor(colour):
-        palette = QPalette()
-        palette.setColor(QPalette.ColorRole.WindowText, QColor(colour))
-        label.setPalette(palette)
 
 
 def _run_name(result: RunResult, several_cards: bool) -> str:
@@ -64,8 +64,8 @@ class ResultsStrip(Pane):
         self.write = button(
             "Write to EX", self.voltage_wanted.emit, "Put this voltage into the deck's EX cards"
         )
-        self.captions = {name: plain_label(name) for name in _TILES}
-        self.values = {name: plain_label() for name in _TILES}
+        self.captions = {name: Readout(name) for name in _TILES}
+        self.values = {name: Readout() for name in _TILES}
         self._lay_out()
         self.use_power.toggled.connect(self._set_power)
         self.power.valueChanged.connect(self._type_power)
@@ -85,7 +85,7 @@ class ResultsStrip(Pane):
         for column, (name, (widest, tip)) in enumerate(_TILES.items()):
             value = self.values[name]
             value.setFont(large)
-            value.setMinimumWidth(value.fontMetrics().horizontalAdvance(widest))
+            value.make_room(widest)
             for line, label in enumerate((self.captions[name], value)):
                 label.setToolTip(tip)
                 grid.addWidget(label, line, column)
@@ -170,9 +170,11 @@ class ResultsStrip(Pane):
         ):
             texts["AGT"] = f"{test.agt:.3f}"
             inks["AGT"] = colours.faint if self._faded else rating_colour(test)
-        self.captions["SWR"].setText(f"SWR {workspace.reference_ohms:g} Ω")
-        self.captions["Impedance"].setText("Impedance (stale)" if self._faded else "Impedance")
-        for name, text in texts.items():
-            self.values[name].setText(text)
-            _tint(self.values[name], inks[name])
-            _tint(self.captions[name], colours.warning if self._faded else colours.faint)
+        captions = {name: name for name in _TILES} | {"SWR": f"SWR {workspace.reference_ohms:g} Ω"}
+        captions["Impedance"] += " (stale)" * self._faded
+        faint = colours.warning if self._faded else colours.faint
+        for name in _TILES:
+            self.values[name].setText(texts[name], inks[name])
+            self.captions[name].setText(captions[name], faint)
+            for readout in (self.values[name], self.captions[name]):
+                readout.make_room(readout.text())

@@ -21,6 +21,7 @@ from boresight_app.state.worker import Job, Worker
 LIVE_SECONDS = 0.5
 _INSTANT_SECONDS = 0.1  # a slower model waits for a pause in typing
 _PAUSE_MS = 250
+_CATCH_UP_MS = 50
 
 
 class Workspace(QObject):
@@ -98,6 +99,7 @@ class Workspace(QObject):
 
     def open(self, text: str, path: Path | None, dialect: str | None = None) -> None:
         self.cancel()
+        self.reader.cancel()
         self.reading = self.solved = self.result = self._reference = None
         self._pick, self._pace, self._live = Pick(), 1.0, None if self._live else self._live
         self._was_live = False
@@ -112,11 +114,14 @@ class Workspace(QObject):
         if inputs != self.inputs or not changes:
             self.inputs, self._failures = inputs, ()
             self.state_changed.emit()
-            if self.instant or not self.reading:
-                self._timer.stop()
-                self._read()
-            else:
+            if self.reading and not self.instant:
                 self._timer.start(_PAUSE_MS)
+            elif not any(
+                worker.has(name) for worker, name in ((self.reader, "read"), (self.solver, "solve"))
+            ):
+                self._read()
+            elif not self._timer.isActive():  # it is read as that solve ends, or soon anyway
+                self._timer.start(_CATCH_UP_MS)
 
     def set_live(self, live: bool) -> None:
         self._live = live
@@ -140,7 +145,6 @@ class Workspace(QObject):
     def run(self) -> None:
         """Solve now, and write the files that the deck names."""
         self._asked, self._failures = True, ()
-        self._timer.stop()
         self.reader.cancel()
         self._read()
 
@@ -186,6 +190,7 @@ class Workspace(QObject):
         return all([worker.close(seconds) for worker in self.workers])  # noqa: C419  (close each)
 
     def _read(self) -> None:
+        self._timer.stop()
         job = Job(
             "read",
             "Reading the deck",
@@ -197,7 +202,6 @@ class Workspace(QObject):
 
     def _on_read(self, reading: Reading) -> None:
         self.reading = reading
-        self.read.emit()
         asked = self._asked and reading.inputs == self.inputs
         if found := errors(reading.problems):
             if asked:
@@ -213,6 +217,7 @@ class Workspace(QObject):
                 partial(self._failed, reading=reading, asked=asked),
             )
             self.solver.submit(job, interrupt=asked or not self.instant)
+        self.read.emit()  # only now, so that the panes do not hold up the solve
         self.state_changed.emit()
 
     def _note_compile(self, stage: str) -> None:
@@ -225,6 +230,8 @@ class Workspace(QObject):
         self._warm = True
         if self.stale or solved.reading.inputs == self.inputs:
             self._show(solved)
+        if self.instant and self._timer.isActive():
+            self._read()
 
     def _show(self, solved: Solved | None) -> None:
         self.solved = solved

@@ -1,13 +1,13 @@
 """The status bar: progress, and how the deck is read and solved."""
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
+from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from boresight.deck.dialect import Dialect
 from boresight.model.run import SolverName
 from boresight.problems import errors
 from boresight.results import SOLVER_TITLES
-from boresight_app.panes.controls import choices, configured, plain_label, refill
+from boresight_app.panes.controls import Readout, choices, configured, refill
 from boresight_app.state.workspace import Workspace
 
 _SOLVERS: tuple[SolverName, ...] = ("auto", "nec2", "galerkin")
@@ -20,8 +20,7 @@ class Status(QStatusBar):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._stage, self._news = workspace, "", ""
-        self.text = plain_label()
-        self.text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.text = Readout()
         self.progress = configured(
             QProgressBar(textVisible=False), maximumWidth=160, maximumHeight=12
         )

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from boresight.constants import Array
 from boresight.fields.elements import Elements
 from boresight.model.ground import Ground, Medium
 
@@ -25,8 +24,7 @@ class Currents:
     @cached_property
     def by_medium(self) -> list[tuple[bool, Elements]]:
         """The elements in the air (False) and those in the soil (True), where there are any."""
-        buried: Array = self.elements.lines[:, 2] < 0
-        if not (self.ground.present and buried.any()):
+        if not (self.ground.present and (buried := self.elements.lines[:, 2] < 0).any()):
             return [(False, self.elements)]
         parts = [(False, self.elements[np.logical_not(buried)]), (True, self.elements[buried])]
         return [(in_soil, part) for in_soil, part in parts if len(part)]

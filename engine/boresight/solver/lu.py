@@ -1,6 +1,7 @@
 """Dense LU factors by LAPACK; large ones in single precision, refined to double."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy  # its linalg is loaded on first use, which lets the window open sooner
@@ -45,7 +46,7 @@ class Factors:
             raise Refusal(SINGULAR)
         return factors
 
-    @property
+    @cached_property
     def pivot_ratio(self) -> float:
         """The smallest pivot over the median: a cheap sign of bad conditioning."""
         pivots = np.sort(abs(self.lu.diagonal()))
@@ -84,7 +85,7 @@ class Factors:
                 return solution
         matrix, self.matrix, self.lu = self.matrix, None, np.zeros((0, 0))
         exact = Factors.of(matrix)
-        self.lu, self.pivots = exact.lu, exact.pivots
+        self.lu, self.pivots, self.pivot_ratio = exact.lu, exact.pivots, exact.pivot_ratio
         return self.solve(sides)
 
 

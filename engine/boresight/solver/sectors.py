@@ -55,17 +55,18 @@ class Sectors:
         if len(symmetry.orbits) == 1:
             self.factor([0], sides.shape[1])
             return self.blocks[0].solve(sides)
-        signs = symmetry.signs[..., None]
-        parts = symmetry.harmonics(sides[symmetry.places] * signs)
+        parts = symmetry.harmonics(sides[symmetry.places] * symmetry.signs[..., None])
         sizes = abs(parts).max(axis=1)
-        driven = np.flatnonzero((sizes > 1e-12 * sizes.max(axis=0)).any(axis=1)).tolist()
+        driven = (sizes > 1e-12 * sizes.max(axis=0)).any(axis=1).nonzero()[0].tolist()
         self.factor(driven, sides.shape[1])
         solved = np.zeros_like(parts)
         for harmonic in driven:
             members = symmetry.members[harmonic]
             solved[harmonic, members] = self.blocks[harmonic].solve(parts[harmonic, members])
         solution = np.empty_like(sides)
-        solution[symmetry.places] = symmetry.harmonics(solved, inverse=True) * signs
+        solution[symmetry.places] = (
+            symmetry.harmonics(solved, inverse=True) * symmetry.signs[..., None]
+        )
         return solution
 
 
