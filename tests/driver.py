@@ -46,6 +46,7 @@ class Driver:
         self.window.resize(1366, 740)
         qtbot.waitExposed(self.window)
         self.activate()
+        qtbot.waitUntil(lambda: bool(self.window.viewer.view or self.window.viewer.message.text()))
 
     def activate(self):
         self.window.activateWindow()

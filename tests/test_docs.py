@@ -12,9 +12,9 @@ from support import ROOT
 
 DOCS = ROOT / "docs"
 CARDS = (
-    "# Cards\n\nFields are numbered from 1; those left out "
-    "are unused. [Decks](decks.md) covers the "
-    f"syntax, and where\nwe differ from NEC-2.\n\n{all_cards().replace('### ', '## ')}"
+    "# Cards\n\nFields are numbered from 1; "
+    "those left out are unused. [Decks](decks.md) covers the syntax, and where\nwe "
+    f"differ from NEC-2.\n\n{all_cards().replace('### ', '## ')}"
 )
 
 

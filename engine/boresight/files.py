@@ -1,5 +1,6 @@
 """Writing files whole or not at all, and only where a deck may."""
 
+import errno
 import os
 import re
 import shutil
@@ -22,6 +23,8 @@ def replacing(path: Path | str, durable: bool = True) -> Iterator[BinaryIO]:
             yield stream
         return
     target = Path(path).resolve()
+    if target.exists() and not os.access(target, os.W_OK):  # a rename would not respect that
+        raise PermissionError(errno.EACCES, "the file is read-only", str(path))
     draft = target.with_name(f".{uuid.uuid4().hex[:12]}.part")
     try:
         with open(draft, "xb") as stream:

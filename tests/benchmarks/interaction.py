@@ -78,10 +78,11 @@ def slider_rate(window, polar):
     return f"{(len(polar.seen) - frames) / 3:.0f} redraws a second"
 
 
-def cancel_ms(window, text, delay):
+def cancel_ms(window, text):
+    """Some way into a step that reports its progress, which a factorisation does not."""
     show(window, text)
     window.workspace.run()
-    pause(delay)
+    until(lambda: 5 <= window.status.progress.value() < 60 and window.status.progress.isVisible())
     started = perf_counter()
     window.cancel()
     until(lambda: window.workspace.solver._running is None)
@@ -101,7 +102,6 @@ def main():
         window.showNormal()
         window.resize(1366, 740)
         polar = Painted(window.polar.polar, lambda: window.polar.polar.shown)
-        surface = Painted(window.surface_pane.view, lambda: window.surface_pane.view.saved)
         sweep = (DECKS / "yagi-sweep.nec").read_text()
         show(window, yagi := sweep.replace("FR 0 101", "FR 0 1"))
         header("On the 210-segment Yagi", "Median")
@@ -114,6 +114,7 @@ def main():
             ),
         )
         window.plot("3-D")
+        surface = Painted(window.surface_pane.view, lambda: window.surface_pane.view.saved)
         until(lambda: surface.seen and surface.seen[-1])
         row(
             "2° surface, drawn",
@@ -121,13 +122,8 @@ def main():
         )
         window.plot("Polar")
         row("Dragging a slider (three-element Yagi)", slider_rate(window, polar))
-        jobs = [
-            (sweep.replace("FR 0 101", "FR 0 9999"), 1),
-            (helix(9000), 0.7),
-            (yagi.replace("EN", "NE 0 300 300 9 1 1 1 .1 .1 .1"), 1),
-        ]
-        row(
-            "Cancel (the worst of a sweep, a large fill and a near field)",
-            f"{max(cancel_ms(window, *job) for job in jobs):.0f} ms",
-        )
+        near = yagi.replace("EN", "NE 0 300 300 9 1 1 1 .1 .1 .1")
+        jobs = (sweep.replace("FR 0 101", "FR 0 9999"), helix(9000), near)
+        worst = max(cancel_ms(window, text) for text in jobs)
+        row("Cancel (the worst of a sweep, a large fill and a near field)", f"{worst:.0f} ms")
         window.close()

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox
 from boresight_app.panes.controls import choices, row
 from boresight_app.panes.cut_controls import CutControls
 from boresight_app.panes.pane import Pane
+from boresight_app.panes.viewer import camera_buttons
 from boresight_app.plots.opengl import NO_OPENGL, has_opengl
 from boresight_app.plots.scales import SCALES
 from boresight_app.state.cuts import PARTS, Cuts
@@ -27,18 +28,6 @@ class SurfacePane(Pane):
         self.wire_frame = QCheckBox("Wire frame")
         self.wire_frame.toggled.connect(self.update_view)
         self.view: SurfaceView | None = None
-        if has_opengl():
-            from boresight_app.panes.viewer import camera_buttons
-            from boresight_app.plots import surface_view
-
-            self.plot = self.view = surface_view.SurfaceView()
-            self.view.setMouseTracking(True)
-            self.view.installEventFilter(self)
-            self.body.addWidget(self.controls)
-            controls = row(
-                self.controls.parts, self.scale, self.wire_frame, None, *camera_buttons(self.view)
-            )
-            self.stack(controls, self.view, self.read_out)
         surface.changed.connect(self.update_view)
         cuts.shown.changed.connect(self.update_view)
 
@@ -46,7 +35,19 @@ class SurfacePane(Pane):
     def stale(self) -> bool:
         return self._surface.computed.stale
 
+    def _make_view(self) -> None:
+        from boresight_app.plots import surface_view
+
+        self.plot = self.view = surface_view.SurfaceView()
+        self.view.setMouseTracking(True)
+        self.view.installEventFilter(self)
+        self.body.addWidget(self.controls)
+        options = (self.controls.parts, self.scale, self.wire_frame)
+        self.stack(row(*options, None, *camera_buttons(self.view)), self.view, self.read_out)
+
     def set_on_screen(self, on_screen: bool) -> None:
+        if on_screen and self.view is None and has_opengl():
+            self._make_view()
         super().set_on_screen(on_screen)
         self._surface.computed.follow(on_screen and bool(self.view) and not self._surface.from_file)
 

@@ -4,7 +4,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QPointF, Signal
+from PySide6.QtCore import QPointF, QTimer, Signal
+from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QCheckBox, QMenu, QToolButton
 
 from boresight.constants import Array
@@ -63,21 +64,29 @@ class ViewerPane(Pane):
         self._line = 0
         self._model: Model | None = None
         self.run: Run | None = None
-        if has_opengl():
-            from boresight_app.plots import wire_view
-
-            self.plot = self.view = wire_view.WireView()
-            self.view.clicked.connect(self._click)
-            self.stack(
-                row(*camera_buttons(self.view), None, self.tags, self.currents),
-                self.view,
-                self.read_out,
-            )
+        self._painted = False
         self.tags.toggled.connect(self.update_view)
         self.currents.toggled.connect(self.update_view)
         workspace.read.connect(self._on_read)
         workspace.result_changed.connect(self.update_view)
         workspace.opened.connect(self._clear)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if not self._painted:  # OpenGL is slow to load, so the window shows first
+            self._painted = True
+            QTimer.singleShot(0, self, self._make_view)
+
+    def _make_view(self) -> None:
+        if not has_opengl():
+            self.say(NO_OPENGL)
+            return
+        from boresight_app.plots import wire_view
+
+        self.plot = self.view = wire_view.WireView()
+        self.view.clicked.connect(self._click)
+        controls = row(*camera_buttons(self.view), None, self.tags, self.currents)
+        self.stack(controls, self.view, self.read_out)
+        self.update_view()
 
     @property
     def stale(self) -> bool:
@@ -115,7 +124,6 @@ class ViewerPane(Pane):
     def refresh(self) -> None:
         view, reading, result = self.view, self.workspace.reading, self.workspace.result
         if view is None:
-            self.say(NO_OPENGL)
             return
         from boresight_app.plots.wire_view import Scene
 

@@ -84,6 +84,7 @@ def lossless(run: Run, ground: GroundKind) -> Run:
     setup = replace(
         setup, ground=Ground(ground), loads=loads, medium=Medium(setup.medium.permittivity)
     )
+    setup = replace(setup, earthed=setup.earthed and ground != GroundKind.FREE)
     return replace(run.bare(), setup=setup, networks=tuple(n.lossless() for n in run.networks))
 
 

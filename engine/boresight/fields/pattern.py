@@ -115,19 +115,22 @@ class Pattern:
     @cached_property
     def _cells(self) -> tuple[Array, Array]:
         """NEC's rule: each sample stands for its cell, and cells at the edges are halved."""
-        theta, phi = (_edges(np.radians(angles)) for angles in (self.theta_deg, self.phi_deg))
+        asked = (self.request.theta.values, self.request.phi.values)
+        theta, phi = (_edges(np.radians(angles)) for angles in asked)
         turns, rest = np.divmod(theta, math.pi)  # the integral of |sin|, across the poles too
         return abs(np.diff(2 * turns - np.cos(rest))), abs(np.diff(phi))
 
     @property
     def solid_angle(self) -> float:
+        """Of the request, with any part that is under the ground."""
         return float(self._cells[0].sum() * self._cells[1].sum())
 
     @cached_property
     def average_gain(self) -> float:
-        """Of the power gain, over the solid angle that the pattern covers."""
+        """Of the power gain, over the solid angle that the request covers."""
         bands, sectors = self._cells
-        total = float(sectors @ self.field_squared() @ bands)
+        listed = np.isin(self.request.theta.values, self.theta_deg)
+        total = float(sectors @ self.field_squared() @ bands[listed])
         return self.gain_factor * total / self.solid_angle if self.solid_angle else 0.0
 
     @property

@@ -63,8 +63,8 @@ def _ground_findings(run: Run, solver: SolverName) -> Iterator[Finding]:
     setup, ground, segments = run.setup, run.setup.ground, run.setup.structure.segments
     touching = np.flatnonzero(setup.stranded_ends.any(axis=1))
     if not ground.present:
-        if setup.earthed:
-            message = "{a} ends at z = 0 under GE 1, but this run has no ground; add a GN card"
+        if setup.earthed_ends.any():
+            message = "{a} is earthed by GE 1, but this run has no ground; add GN, or use GE 0"
             yield Finding(touching, message)
         return
     if ground.is_soil and setup.solver(solver) == "galerkin":

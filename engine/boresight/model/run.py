@@ -47,8 +47,17 @@ class Setup:
 
     @property
     def earthed_ends(self) -> Array:
-        """(n, 2): segment ends that join their images."""
-        return self.structure.segments.on_ground & (self.earthed and self.ground.present)
+        """(n, 2): segment ends that join their images.
+
+        NEC-2 leaves them joined even with no ground, if the structure could stand on one.
+        """
+        segments = self.structure.segments
+        if (
+            not self.ground.present
+            and (segments.below_ground | segments.on_ground.all(axis=1)).any()
+        ):
+            return np.zeros_like(segments.on_ground)
+        return segments.on_ground & self.earthed
 
     @property
     def stranded_ends(self) -> Array:

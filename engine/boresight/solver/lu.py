@@ -14,7 +14,7 @@ _THREADED = 350  # unknowns
 _SINGLE = 400
 _REFINED = 1e-10  # relative change at which refinement stops
 _SINGULAR = 1e-12  # smallest pivot over the median
-DOUBTFUL = 1e-8
+DOUBTFUL = 1e-6  # sound models stay above 1e-4
 
 SINGULAR = (
     "the matrix is singular, so the currents have no single value; look for wires that lie on "

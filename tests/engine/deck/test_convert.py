@@ -10,8 +10,8 @@ from support import DIPOLE, ROOT, SOIL, deck, solve
 
 FANCY = (
     "SY h=.24, n=11; GW 1 n 0 0 0 0 0 h #20; GM 1 1 0 0 0 .25 0 0; GE 1; GN 3 0 0 0 13 .005; "
-    "LD 7 0 0 0 3 1mm; LD 6 1 50% 50% 80 10nH 1pF; EX 6 1 1 0 "
-    "1 0; EX 6 2 1 0 0 -1; RP 0 9 3 1000 0 0 10 90"
+    "LD 7 0 0 0 3 1mm; LD 6 1 50% 50% 80 10nH 1pF; EX 6 1 1 0 1 0; EX 6 2 1 0 0 -1; "
+    "RP 0 9 3 1000 0 0 10 90"
 )
 
 

@@ -34,6 +34,7 @@ def test_a_renumbered_tag_is_traced_to_its_gm():
         (f"{WIRE}; GE; EX 0 1 1", "free end"),
         ("GW 1 9 0 0 0 0 0 .24 .001; GE 0; GN 1; EX 0 1 1", "use GE 1"),
         (f"GW 1 9 0 0 0 0 0 .24 .001; GE 1; {SOIL}; EX 0 1 1", "ends on real ground"),
+        ("GW 1 9 0 0 0 0 0 .24 .001; GE 1; EX 0 1 1", "this run has no ground"),
         (f"{DIPOLE}; RP 1 1 1 0 0 0 0 0 .5", "under a wavelength"),
         ("GW 1 9 0 0 0 0 0 .24 .001; GE 1; GN 1; EX 0 1 1; NE 0 1 1 1 1 1 -1", "below the ground"),
     ],
@@ -47,6 +48,14 @@ def test_wires_that_share_an_end_at_a_sharp_angle_do_not_cross():
     assert not said(
         "GW 1 9 0 0 0 .4 0 0 .0005; GW 2 9 0 0 0 .4 .04 0 .0005; GE; EX 0 1 5", "warning"
     )
+
+
+def test_a_badly_conditioned_matrix_is_warned_of():
+    star = (
+        "GW 1 21 0 -.24 .5 0 .24 .5 .0001; GR 1 3; GW 9 3 .1 "
+        f".1 .1 .1 .2 .1 .001; GE; {SOIL}; EX 0 1 5"
+    )
+    assert "badly conditioned" in boresight.run(deck(star)).solver_problems[0].message
 
 
 def test_a_grid_gives_a_few_lines():

@@ -54,6 +54,14 @@ def test_negative_theta_covers_the_sphere_too(grid):
     assert pattern.average_gain == pytest.approx(1, abs=0.004)
 
 
+def test_directions_under_the_ground_count_as_no_gain_in_the_average():
+    pattern = solve(
+        "GW 1 11 0 -.24 .3 0 .24 .3 .001; GE; GN 1; EX 0 1 6; RP 0 91 91 1001 0 0 2 4"
+    ).patterns[0]
+    assert pattern.theta_deg[-1] == 90
+    assert pattern.average_gain == pytest.approx(1, abs=0.004)
+
+
 def test_directive_gain_leaves_out_the_losses():
     lossy = solve(f"{DIPOLE}; LD 4 1 6 6 70; RP 0 1 1 1010 90")
     assert lossy.patterns[0].total_dbi == pytest.approx(

@@ -80,8 +80,8 @@ def test_pl_writes_the_columns_asked_for(tmp_path):
 
 def test_the_report_has_every_table_and_comments_cannot_pass_for_results():
     cards = (
-        f"CM Efficiency = good; {WIRE}; GM 1 1 0 0 0 1 0 0; GE; TL 1 6 2 6 "
-        "50; CP 1 6 2 6; PQ 0; EX 0 1 6; RP 0 2 2 1501 0 0 9 9"
+        f"CM Efficiency = good; {WIRE}; GM 1 1 0 0 0 1 0 0; GE; TL 1 6 2 6 50; CP 1 6 2 6; PQ 0; "
+        "EX 0 1 6; RP 0 2 2 1501 0 0 9 9"
     )
     report = boresight.report(boresight.run(deck(f"{cards}; PT 2 1 6 6; EX 1 2 1 0 40 0 0 9; XQ")))
     for title in (

@@ -62,9 +62,9 @@ def test_nortons_formulas_approach_the_integrals_with_range():
 @pytest.mark.parametrize("soil", ["Very good", "Very poor"])
 def test_radials_just_above_the_soil_do_not_move_as_the_tables_are_refined(monkeypatch, soil):
     cards = (
-        "GW 1 25 0 0 .02998 0 74.95 .02998 .001; GR 1 120; GW 201 21 0 0 .02998 0 0 74 .001; GE 1; "
-        f"GN 2 0 0 0 {SOILS[soil].permittivity} "
-        f"{SOILS[soil].conductivity}; FR 0 1 0 0 1; EX 0 201 1"
+        "GW 1 25 0 0 .02998 0 74.95 .02998 .001; GR 1 120; GW 201 21 0 0 .02998 0 0 74 .001; "
+        f"GE 1; GN 2 0 0 0 {SOILS[soil].permittivity} {SOILS[soil].conductivity}; FR 0 1 0 0 1; "
+        "EX 0 201 1"
     )
     usual = ohms(cards)
     monkeypatch.setattr(tables, "STEP", tables.STEP / 4)

@@ -17,8 +17,8 @@ CROSSING = f"GW 1 21 -1 .5 -2 2 -1 8 .002; GW 2 9 3 0 -.5 6 2 -1 .004; GE; {SOIL
 @pytest.mark.parametrize("shift", [0, 3.3, -30])
 def test_soil_that_is_air_gives_the_free_space_answer(shift):
     wire = (
-        f"GW 1 21 -3 0 {shift - 9.5} 3 1 {shift + 9.5} .005; GE; "
-        f"{AT_7}; EX 0 1 14; RP 0 3 2 1000 20 0 30 70"
+        f"GW 1 21 -3 0 {shift - 9.5} 3 1 {shift + 9.5} .005; GE; {AT_7}; EX 0 1 14; "
+        "RP 0 3 2 1000 20 0 30 70"
     )
     buried, free = solve(wire.replace("GE;", "GE; GN 2 0 0 0 1 0;")), solve(wire, "galerkin")
     assert buried.solver == "galerkin"
@@ -42,8 +42,8 @@ def test_deep_burial_gives_the_endless_lossy_medium():
 def test_a_rod_has_its_low_frequency_resistance():
     # The mast is tall so that its current returns from afar, as the formula assumes.
     z = ohms(
-        "GW 1 10 0 0 -2 0 0 0 .005; GW 2 100 0 0 0 0 0 400 "
-        f".005; GE; {SOIL}; FR 0 1 0 0 .001; EX 0 2 1"
+        f"GW 1 10 0 0 -2 0 0 0 .005; GW 2 100 0 0 0 0 0 400 .005; GE; {SOIL}; FR 0 1 0 0 .001; "
+        "EX 0 2 1"
     )
     assert z.real == pytest.approx(
         (math.log(4 * 2 / 0.005) - 1) / (2 * math.pi * 0.005 * 2), rel=0.025

@@ -34,9 +34,8 @@ def test_a_monopole_is_half_of_its_image_pair(solver):
 
 def test_the_far_field_carries_the_power_that_is_not_lost(solver):
     result = solve(
-        "GW 1 21 0 0 -.24 0 0 .24 .0005; GW 2 21 .2 0 -.2 .3 .1 .2 "
-        ".0005; GE; LD 5 0 0 0 1e5; LD 4 1 4 4 20 30; "
-        "TL 1 11 2 11 200 .3 0 0 .002 0; EX 0 1 11; RP 0 91 181 1002 0 0 2 2",
+        "GW 1 21 0 0 -.24 0 0 .24 .0005; GW 2 21 .2 0 -.2 .3 .1 .2 .0005; GE; LD 5 0 0 0 1e5; "
+        "LD 4 1 4 4 20 30; TL 1 11 2 11 200 .3 0 0 .002 0; EX 0 1 11; RP 0 91 181 1002 0 0 2 2",
         solver,
     )
     assert result.structure_loss_w > 0 < result.network_loss_w
@@ -47,8 +46,8 @@ def test_the_far_field_carries_the_power_that_is_not_lost(solver):
 
 def test_two_ports_are_reciprocal(solver):
     run = deck(
-        "GW 1 21 0 0 .1 0 0 .6 .001; GW 2 21 .3 0 .2 .4 .4 "
-        f".3 .001; GE; {SOIL}; EX 0 1 11; EX 0 2 7"
+        f"GW 1 21 0 0 .1 0 0 .6 .001; GW 2 21 .3 0 .2 .4 .4 .3 .001; GE; {SOIL}; EX 0 1 11; "
+        "EX 0 2 7"
     ).runs[0]
     y = port_admittances(run, [299.8], solver)[0]
     assert y[0, 1] == pytest.approx(y[1, 0], rel=0.005)

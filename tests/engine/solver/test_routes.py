@@ -15,8 +15,8 @@ from support import SAMPLES, SOIL, deck, ohms, saved, solve
 RADIALS = "GW 1 8 0 0 .02 .25 0 .02 .0005; GR 1 12"
 MAST = "GW 50 9 0 0 .02 0 0 .27 .0005"
 GRID = (
-    "GW 1 6 0 0 .3 0 .48 .3 .002; GM 1 6 0 0 0 .08 0 0; GW 20 "
-    "6 0 0 .3 .48 0 .3 .002; GM 1 6 0 0 0 0 .08 0 20"
+    "GW 1 6 0 0 .3 0 .48 .3 .002; GM 1 6 0 0 0 .08 0 0; GW 20 6 0 0 .3 .48 0 .3 .002; "
+    "GM 1 6 0 0 0 0 .08 0 20"
 )
 WHIP = "GW 50 5 .16 .08 .3 .16 .08 .55 .002"
 STEPPED = "GW 1 30 0 -.2 0 0 .2 0 .002; GW 2 6 0 .2 0 0 .3 0 .002; GW 3 6 0 -.3 0 0 -.2 0 .002"
@@ -31,9 +31,9 @@ MODELS = {
     "plane wave": f"{RADIALS}; {MAST}; GE; EX 2 1 1 0 50 20 10 0 0 .5",
     "whip on a grid": f"{GRID}; {WHIP}; GE; EX 0 50 1",
     "three mirrors": "GW 1 9 .02 .05 .03 .2 .3 .1 .001; GX 1 111; GE; EX 0 1 4",
-    "extended kernel": f"{STEPPED}; GM 9 2 0 0 0 .2 0 0; GW 40 1 0 .3 0 0 "
-    ".32 0 .002; GW 41 1 0 -.32 0 0 -.3 0 .002; "
-    "GW 42 1 0 .32 0 0 .34 0 .002; GW 43 1 0 -.34 0 0 -.32 0 .001; GE; EK; EX 0 1 15",
+    "extended kernel": f"{STEPPED}; GM 9 2 0 0 0 .2 0 0; GW 40 1 0 .3 0 0 .32 0 .002; "
+    "GW 41 1 0 -.32 0 0 -.3 0 .002; GW 42 1 0 .32 0 0 .34 0 .002; "
+    "GW 43 1 0 -.34 0 0 -.32 0 .001; GE; EK; EX 0 1 15",
 }
 
 
@@ -65,8 +65,8 @@ def test_the_symmetric_route_equals_the_dense_one(any_symmetry_pays, name, solve
 
 def test_buried_radials_fed_off_the_axis_by_sector(any_symmetry_pays):
     cards = (
-        "GW 1 5 0 0 -.2 5 0 -.3 .002; GR 1 6; GW 9 9 0 0 -.2 0 0 9 .002; GW 10 "
-        f"9 3 1 1 3 1 9 .002; GE; {SOIL}; FR 0 1 0 0 7; EX 0 10 5"
+        "GW 1 5 0 0 -.2 5 0 -.3 .002; GR 1 6; GW 9 9 0 0 -.2 0 0 9 .002; "
+        f"GW 10 9 3 1 1 3 1 9 .002; GE; {SOIL}; FR 0 1 0 0 7; EX 0 10 5"
     )
     symmetric, dense = by_both_routes(cards, "galerkin")
     assert "sectors" in symmetric.route

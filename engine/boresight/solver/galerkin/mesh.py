@@ -65,6 +65,10 @@ class Division:
         return cls(segment, bounds, np.maximum(counts, 1 + alone).astype(int))
 
 
+def _earthed(setup: Setup) -> Array:
+    return setup.earthed_ends & (setup.ground.present and not setup.ground.is_soil)
+
+
 def _along(segments: Segments, index: Array, fraction: Array) -> Array:
     return segments.start[index] * (1 - fraction[:, None]) + segments.end[index] * fraction[:, None]
 
@@ -99,7 +103,7 @@ class Mesh:
         self.pieces = Segments(ends[:, 0], ends[:, 1], radius, self.owner, line)
         self.lines = lines_of(self.pieces)
         self.buried: Array = (self.pieces.centre[:, 2] < 0) & setup.ground.present
-        self._number(outer & setup.earthed_ends[self.owner] & (not setup.ground.is_soil))
+        self._number(outer & _earthed(setup)[self.owner])
 
     def _number(self, earthed: Array) -> None:
         """`unknown` and `sign` (pieces, 2) give the current along each piece at its ends."""
@@ -147,7 +151,7 @@ def _pieces(setup: Setup, division: Division) -> tuple[Array, Array]:
     owner, fraction = division.segment[part], (step[:, None] + [0, 1]) / division.counts[part, None]
     bounds = division.bounds[part, :1] * (1 - fraction) + division.bounds[part, 1:] * fraction
     width = bounds[:, 1] - bounds[:, 0]
-    tips = (bounds == [0, 1]) & (setup.structure.free_ends & ~setup.earthed_ends)[owner]
+    tips = (bounds == [0, 1]) & (setup.structure.free_ends & ~_earthed(setup))[owner]
     tips &= (_TIP * width * segments.length[owner] > _SHORTEST * segments.radius[owner])[:, None]
     piece, second = spread(np.zeros(len(owner), int), 1 + tips.any(axis=1))
     cut, bounds = np.flatnonzero(second), bounds[piece]
