@@ -26,6 +26,7 @@ _inside_block: ContextVar[bool] = ContextVar("inside_block", default=False)
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
     # Keyed by process, since a forked child has none of its parent's threads.
+    _Blas.controller()  # BLAS counts the cores that the thread which loads it may use
     cores = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
     return ThreadPoolExecutor(CORES, "boresight-core", _take_core, (cores,))
 
@@ -110,7 +111,7 @@ class _Blas:
 
     @staticmethod
     @cache
-    def _controller() -> Any:
+    def controller() -> Any:
         import scipy.linalg  # noqa: F401  (loads the library that is to be limited)
         from threadpoolctl import ThreadpoolController
 
@@ -121,7 +122,7 @@ class _Blas:
         with self._lock:
             self._users += 1
             if self._users == 1:
-                self._limiter = self._controller().limit(limits=1)
+                self._limiter = self.controller().limit(limits=1)
         try:
             yield
         finally:
@@ -133,7 +134,7 @@ class _Blas:
     def threaded(self, worthwhile: bool) -> AbstractContextManager[object]:
         if not worthwhile or _inside_block.get():
             return nullcontext()
-        return self._controller().limit(limits=CORES)
+        return self.controller().limit(limits=CORES)
 
 
 blas = _Blas()

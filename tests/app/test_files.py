@@ -3,9 +3,10 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, Qt, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication
 
 from boresight_app.plots.theme import DARK
@@ -142,3 +143,35 @@ def test_version_1_settings_and_unsaved_text_open(start, tmp_path):
     assert not window.workspace.live
     assert window.dockWidgetArea(window.docks["Report"]) == Qt.DockWidgetArea.BottomDockWidgetArea
     assert read_unsaved(SAMPLES / "version-1.json").text == "CM unsaved\n"
+
+
+HIDPI = """
+import pathlib, sys
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+from boresight_app.state.home import Home
+from boresight_app.window.main_window import MainWindow
+application = QApplication([])
+window = MainWindow(Home(pathlib.Path(sys.argv[1])))
+window.show()
+window.commands["Dipole to trim"].trigger()
+window.commands["3-D"].trigger()
+while window.workspace.busy:
+    QTest.qWait(20)
+view = window.surface_pane.view
+view.picture().save(sys.argv[2])
+print(view.width(), view.height())
+window.close()
+"""
+
+
+def test_hidpi_draws_the_3d_pane_whole_and_at_full_resolution(opengl, tmp_path):
+    words = [sys.executable, "-c", HIDPI, tmp_path, tmp_path / "a.png"]
+    done = subprocess.run(
+        words, env=os.environ | {"QT_SCALE_FACTOR": "2"}, capture_output=True, check=True
+    )
+    (width, height), image = map(int, done.stdout.split()), pixels(QImage(tmp_path / "a.png"))
+    assert image.shape[:2] == (2 * height, 2 * width)
+    assert np.nonzero(np.ptp(image[:, :-150], axis=2) > 80)[1].mean() == pytest.approx(
+        width, rel=0.1
+    )

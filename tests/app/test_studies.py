@@ -35,6 +35,11 @@ def test_a_sweep_needs_no_fr_card_and_a_click_picks_the_frequency(user):
     assert count(pane.smith, LIGHT.colour(0)) > 300
     user.tool("Polar")
     assert "325 MHz" in user.window.polar.polar.title
+    user.retype("GE 0", "GE 0 ")
+    assert user.workspace.result.frequency_mhz == 325
+    user.editor.appendPlainText("FR 0 1 0 0 280")
+    user.settle()
+    assert user.workspace.result.frequency_mhz == 280
 
 
 def test_a_sweep_fills_in_as_frequencies_finish(user):

@@ -154,6 +154,10 @@ def test_cancel_stops_a_long_run(user):
     assert not user.workspace.live
     user.tool("Run", settle=False)
     user.qtbot.waitUntil(user.window.status.progress.isVisible, timeout=60_000)
+    running = user.workspace.solver._running
+    user.tool("Polar", settle=False)
+    QTest.qWait(500)
+    assert not running.cancelled.is_set()  # a plot button waits for the solve that is under way
     user.tool("Cancel")
     assert user.workspace.result is None
     assert user.window.status.text.text() == "Cancelled"

@@ -24,6 +24,10 @@ _PAUSE_MS = 250
 _CATCH_UP_MS = 50
 
 
+def _frequencies(reading: Reading) -> list[float]:
+    return [run.frequency_mhz for run in reading.deck.runs]
+
+
 class Workspace(QObject):
     opened = Signal()
     read = Signal()
@@ -50,6 +54,7 @@ class Workspace(QObject):
         self.scheduler = ""
         self._reference: float | None = None
         self._live: bool | None = None
+        self._solving: Inputs | None = None
         self._pick, self._failures = Pick(), tuple[Problem, ...]()
         self._asked = self._compiled = self._warm = self._was_live = False
         self._pace = 1.0  # how much slower than expected this model solves
@@ -149,7 +154,8 @@ class Workspace(QObject):
         self._read()
 
     def ensure_solved(self) -> None:
-        if self.stale and not self._asked:
+        under_way = self._solving == self.inputs and self.solver.has("solve")
+        if self.stale and not (self._asked or under_way):
             self.run()
 
     def pick(self, index: int, mhz: float | None = None) -> None:
@@ -208,6 +214,9 @@ class Workspace(QObject):
                 self._failed(DeckError(*found))
         elif asked or (self.live and self.stale and not self._asked):
             self._asked = self._compiled = False
+            self._solving = reading.inputs
+            if self.solved and _frequencies(self.solved.reading) != _frequencies(reading):
+                self._pick = Pick(self._pick.index)  # a new FR card wins over a click in the sweep
             work = partial(solving.solve_deck, reading, self._pick, asked)
             job = Job(
                 "solve",

@@ -1,4 +1,4 @@
-"""Norton's asymptotic ground wave (Proc. IRE 25, 1937, 1203), which NEC-2's method uses at range.
+"""Norton's asymptotic ground wave, which NEC-2's method uses at range.
 
 It is a few per cent off the integrals, and modellers' published figures include that.
 """
