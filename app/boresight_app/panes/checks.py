@@ -1,7 +1,7 @@
 """The average gain test, the efficiency and the second opinion."""
 
 import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from PySide6.QtWidgets import QTextBrowser
@@ -42,6 +42,11 @@ def _table(rows: Iterable[Sequence[str]]) -> str:
         for r in rows
     )
     return "<table>" + "".join(f"<tr>{line}</tr>" for line in cells) + "</table>"
+
+
+def _heading(text: str, colour: str = "") -> str:
+    style = f"font-size: large; color: {colour or theme.current().ink}"
+    return f"<div style='{style}'><b>{html.escape(text)}</b></div>"
 
 
 def _faint(text: str) -> str:
@@ -107,59 +112,41 @@ class ChecksPane(Pane):
         self.say("" if ordered else "Click AGT to test the model.")
 
     def _average_gain(self) -> str:
-        test, result, beam = (
-            self._checks.average_gain.value,
-            self.workspace.result,
-            self.workspace.beam,
-        )
-        if not test:
+        if not (test := self._checks.average_gain.value):
             return ""
-        rows = []
-        if result and not self._checks.average_gain.stale:
-            if beam:
-                corrected = wording.decibels(test.corrected_gain(beam.peak_dbi), "dBi")
-                rows.append(("Corrected gain", corrected, f"from {beam.peak_dbi:.2f}"))
-            for z in result.impedance_ohm[:4].tolist():
-                doubt = "" if test.near_resonance(z) else "; not near resonance"
-                rows.append(
-                    (
-                        "Corrected R",
-                        f"{test.corrected_resistance(z):.4g} Ω",
-                        f"from {z.real:.4g}{doubt}",
-                    )
-                )
-        advice = (
-            ""
-            if test.passed
-            else "The model's gain is not to be trusted. See Problems, and get a second opinion."
-        )
-        return (
-            (
-                f"<div style='font-size: large; color: {rating_colour(test)}"
-                f"'><b>AGT {test.agt:.4f}: {test.rating}</b></div>"
-            )
-            + _table(rows)
-            + _faint(
-                f"Average gain {test.average_gain:.5f} without "
-                f"losses, {test.ground}. {test.note} {advice}"
-            )
-        )
+        notes = [f"Average gain {test.average_gain:.5f} without losses, {test.ground}.", test.note]
+        if not test.passed:
+            notes.append("The model's gain is in error. See Problems, and get a second opinion.")
+        heading = _heading(f"AGT {test.agt:.4f}: {test.rating}", rating_colour(test))
+        return heading + _table(self._corrections(test)) + _faint(" ".join(notes))
+
+    def _corrections(self, test: AverageGain) -> Iterator[tuple[str, str, str]]:
+        result, beam = self.workspace.result, self.workspace.beam
+        if not result or self._checks.average_gain.stale:
+            return
+        if beam:
+            corrected = wording.decibels(test.corrected_gain(beam.peak_dbi), "dBi")
+            yield "Corrected gain", corrected, f"from {beam.peak_dbi:.2f}"
+        for z in result.impedance_ohm[:4].tolist():
+            origin = f"from {z.real:.4g}" + "; not near resonance" * (not test.near_resonance(z))
+            yield "Corrected R", f"{test.corrected_resistance(z):.4g} Ω", origin
 
     def _efficiency(self) -> str:
         found, result = self._checks.efficiency.value, self.workspace.result
         if not (found and result):
             return ""
-        lost = round(100 - result.efficiency_percent, 2) + 0.0
-        test = self._checks.average_gain.value
-        doubt = " It shares the error that the AGT shows." * bool(test and not test.passed)
         over = "hemisphere" if found.over_ground else "sphere"
-        return (
-            "<div style='font-size: large'><b>Radiation efficiency "
-            f"{found.efficiency_percent:.2f}%</b></div>"
-        ) + _faint(
-            f"Average gain {found.average_gain:.5f} over the {over}"
-            f". Wires, loads and networks take {lost:.2f}%.{doubt}"
-        )
+        notes = [
+            f"Average gain {found.average_gain:.5f} over the {over}.",
+            (
+                "Wires, loads and networks take "
+                f"{round(100 - result.efficiency_percent, 2) + 0.0:.2f}%."
+            ),
+        ]
+        if (test := self._checks.average_gain.value) and not test.passed:
+            notes.append("It shares the error that the AGT shows.")
+        heading = _heading(f"Radiation efficiency {found.efficiency_percent:.2f}%")
+        return heading + _faint(" ".join(notes))
 
     def _opinions(self) -> str:
         opinions = self._checks.opinions.value
@@ -172,7 +159,7 @@ class ChecksPane(Pane):
             if o.point.failure
         )
         return (
-            "<div style='font-size: large'><b>Second opinion</b></div>"
+            _heading("Second opinion")
             + _table(zip(*columns, strict=True))
             + "".join(reasons)
             + _faint(_verdict(opinions))

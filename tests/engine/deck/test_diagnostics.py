@@ -51,11 +51,8 @@ def test_wires_that_share_an_end_at_a_sharp_angle_do_not_cross():
 
 
 def test_a_badly_conditioned_matrix_is_warned_of():
-    star = (
-        "GW 1 21 0 -.24 .5 0 .24 .5 .0001; GR 1 3; GW 9 3 .1 "
-        f".1 .1 .1 .2 .1 .001; GE; {SOIL}; EX 0 1 5"
-    )
-    assert "badly conditioned" in boresight.run(deck(star)).solver_problems[0].message
+    speck = deck("GA 1 8 .00005 0 360 1e-6; GE; LD 4 1 1 1 1; EX 0 1 1")
+    assert "badly conditioned" in boresight.run(speck).solver_problems[0].message
 
 
 def test_a_grid_gives_a_few_lines():
