@@ -50,7 +50,12 @@ def _size_findings(run: Run, solver: SolverName) -> Iterator[Finding]:
     message = "{a} is longer than 0.1 wavelength; use more segments"
     yield Finding(np.flatnonzero(size > 0.1001), message)
     message = "{a} is shorter than 0.001 wavelength; use fewer segments"
-    yield Finding(np.flatnonzero(size < 0.000999), message)
+    yield Finding(np.flatnonzero((size >= 5e-5) & (size < 0.000999)), message)
+    message = (
+        "{a} is shorter than 0.00005 wavelength, where round-off spoils any loop in NEC-2's "
+        "method; use fewer segments, or the Galerkin solver"
+    )
+    yield Finding(np.flatnonzero(size < 5e-5), message)
     good, usable = (2, 0.5) if setup.extended_kernel else (8, 2)
     remedy = "use fewer segments" + ("" if setup.extended_kernel else ", or add an EK card")
     message = f"{{a}} is shorter than {usable:g} radii, too short to trust; {remedy}"

@@ -24,6 +24,7 @@ def test_a_renumbered_tag_is_traced_to_its_gm():
     ("cards", "warning"),
     [
         ("GW 1 3 0 0 -.24 0 0 .24 .001; GE; EX 0 1 2", "longer than 0.1 wavelength"),
+        ("GA 1 8 1e-5 0 360 1e-7; GE; LD 4 1 1 1 1; EX 0 1 1", "round-off"),
         (f"{DIPOLE}; FR 0 1 0 0 1", "shorter than 0.001 wavelength"),
         ("GW 1 11 0 0 -.24 0 0 .24 .03; GE; EX 0 1 6", "too short to trust"),
         (f"{WIRE}; GW 2 5 0 0 .2405 .2 0 .24 .001; GE; EX 0 1 6", "nearly meets"),
@@ -51,7 +52,7 @@ def test_wires_that_share_an_end_at_a_sharp_angle_do_not_cross():
 
 
 def test_a_badly_conditioned_matrix_is_warned_of():
-    speck = deck("GA 1 8 .00005 0 360 1e-6; GE; LD 4 1 1 1 1; EX 0 1 1")
+    speck = deck("GA 1 8 .00004 0 360 1e-6; GE; LD 4 1 1 1 .001; EX 0 1 1")
     assert "badly conditioned" in boresight.run(speck).solver_problems[0].message
 
 
