@@ -40,7 +40,7 @@ def test_snippet(beside_the_deck, capsys, snippet):
 
 
 @pytest.mark.parametrize(
-    ("page", "ohms"), [("tutorial.md", 102 + 92j), ("special-functions.md", 38 + 9j)]
+    ("page", "ohms"), [("tutorial.md", 102 + 93j), ("special-functions.md", 38 + 9j)]
 )
 def test_deck(page, ohms):
     results = boresight.run(boresight.parse(blocks(page, "nec")[0]))

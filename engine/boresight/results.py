@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from boresight.fields.far_field import far_field
 from boresight.fields.ground_wave import GroundWave, ground_wave
 from boresight.fields.near_field import NearField, near_field
 from boresight.fields.pattern import Pattern
+from boresight.lazy import cached_property
 from boresight.model.requests import GroundWaveRequest, NearFieldRequest, PatternRequest, Request
 from boresight.model.run import Model
 from boresight.problems import Problem, Refusal, fault, in_order

@@ -1,11 +1,11 @@
 """Solved currents together with the space that they radiate into."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from boresight.fields.elements import Elements
+from boresight.lazy import cached_property
 from boresight.model.ground import Ground, Medium
 
 

@@ -1,13 +1,13 @@
 """Currents in the one form from which every field is computed."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from boresight.compiled import brief_kernel
 from boresight.constants import Array
 from boresight.geometry.structure import Segments
+from boresight.lazy import cached_property
 from boresight.numerics import GAUSS_W, GAUSS_X, phasor, wave_order
 
 

@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from boresight.constants import NO_FIELD_DB, Array
+from boresight.lazy import cached_property
 from boresight.model.requests import PatternRequest
 
 PARTS = ("total", "vertical", "horizontal", "right", "left", "major", "minor")

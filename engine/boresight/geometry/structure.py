@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, fields
-from functools import cached_property
 from typing import Self, TypeVar
 
 import numpy as np
 
 from boresight.constants import Array
 from boresight.geometry.junctions import JOIN_TOLERANCE, find_nodes
+from boresight.lazy import cached_property
 
 Value = TypeVar("Value")
 

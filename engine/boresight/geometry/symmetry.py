@@ -6,7 +6,6 @@ They are found from the geometry, so it does not matter which cards drew it.
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -14,6 +13,7 @@ import numpy as np
 from boresight.constants import Array
 from boresight.geometry.junctions import SKEW
 from boresight.geometry.transforms import Transform, reflection, rotation
+from boresight.lazy import cached_property
 
 _TOLERANCE = 1e-8  # of an item's size: round-off passes, a typed dimension that differs does not
 _FEW_OPERATIONS = 16  # are transformed sooner by a matrix

@@ -1,13 +1,13 @@
 """Dense LU factors by LAPACK; large ones in single precision, refined to double."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import scipy  # its linalg is loaded on first use, which lets the window open sooner
 
 from boresight import limits, parallel, progress
 from boresight.constants import Array
+from boresight.lazy import cached_property
 from boresight.problems import Refusal
 
 _THREADED = 350  # unknowns

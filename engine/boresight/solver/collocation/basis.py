@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from boresight.compiled import brief_kernel
 from boresight.constants import Array
 from boresight.fields.elements import lines_of
 from boresight.geometry.junctions import ends_that_meet
+from boresight.lazy import cached_property
 from boresight.model.run import Setup
 
 FREE, JOINED, EARTHED, ON_PATCH = range(4)

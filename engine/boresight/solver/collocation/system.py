@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from boresight.geometry.transforms import Transform
 from boresight.ground import norton, sommerfeld
 from boresight.ground.fresnel import fresnel_mirror, plain_mirror
 from boresight.ground.tables import Coverage, SweptTables, Table
+from boresight.lazy import cached_property
 from boresight.model.ground import GroundKind
 from boresight.model.loads import load_labels, segment_impedances
 from boresight.model.run import Setup

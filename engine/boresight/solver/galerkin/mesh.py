@@ -7,7 +7,6 @@ junction keeps its symmetry.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from boresight.constants import Array
 from boresight.fields.elements import lines_of
 from boresight.geometry.junctions import spread
 from boresight.geometry.structure import Segments
+from boresight.lazy import cached_property
 from boresight.model.run import Setup
 
 PIECE_RADIANS = 0.25

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from boresight.geometry.symmetry import Mapping, Matcher, Symmetry, find_symmetr
 from boresight.geometry.transforms import Transform
 from boresight.ground import sommerfeld
 from boresight.ground.tables import NO_TABLE, Coverage, SweptTables, Table
+from boresight.lazy import cached_property
 from boresight.model.ground import GroundKind
 from boresight.model.loads import load_labels, segment_impedances
 from boresight.model.run import Setup
