@@ -12,8 +12,7 @@ import boresight
 from boresight.analysis.cluster import executor_at
 from boresight.deck.deck import Deck
 from boresight.files import write_text
-from boresight.model.support import refusals
-from boresight.problems import DeckError, Problem, Refusal, errors, fault, in_order
+from boresight.problems import SEVERITIES, DeckError, Problem, Refusal, errors, fault
 from boresight_app import examples
 from boresight_app.display import why_no_window
 from boresight_app.terminal import progress_bar
@@ -68,15 +67,8 @@ def _print(lines: Iterable[str], as_json: dict[str, Any] | None = None) -> None:
     print("\n".join(lines) if as_json is None else json.dumps(as_json, allow_nan=False))
 
 
-def _require_solvable(deck: Deck, options: Namespace) -> None:
-    """Before numba is loaded, so that a refusal is prompt."""
-    found = [*errors(deck.problems), *(p for m in deck.models for p in refusals(m, options.solver))]
-    if found:
-        raise DeckError(*in_order(found))
-
-
 def _warn(deck: Deck, options: Namespace) -> None:
-    _require_solvable(deck, options)
+    deck.require_solvable(options.solver)
     tell(boresight.check(deck, options.solver), options.deck)
 
 
@@ -160,10 +152,7 @@ def _check(deck: Deck, options: Namespace) -> int:
 
     problems = boresight.check(deck, options.solver)
     tell(problems, options.deck)
-    counts = (
-        count(sum(p.severity == kind for p in problems), kind)
-        for kind in ("error", "warning", "note")
-    )
+    counts = (count(sum(p.severity == kind for p in problems), kind) for kind in SEVERITIES)
     print(f"{options.deck}: read as {deck.dialect}; {', '.join(counts)}")
     return AT_FAULT if errors(problems) else 0
 
@@ -196,7 +185,7 @@ def _export(deck: Deck, options: Namespace) -> None:
 
 
 def _optimize(deck: Deck, options: Namespace) -> None:
-    _require_solvable(deck, options)
+    deck.require_solvable(options.solver)
     from boresight.analysis.goals import Goal
     from boresight.analysis.optimiser import optimise
     from boresight.text import read_text, save_text

@@ -16,8 +16,8 @@ from boresight.deck.stores import remedy
 from boresight.formats import plot_file, stored_factors
 from boresight.ground.tables import SweptTables
 from boresight.model.run import Run, SolverName, StoredStructure
-from boresight.model.support import refusals, run_refusals
-from boresight.problems import DeckError, Problem, Refusal, errors, fault, in_order
+from boresight.model.support import run_refusals
+from boresight.problems import DeckError, Problem, Refusal, fault, in_order
 from boresight.results import Results, RunResult
 from boresight.solver import factorisation
 from boresight.solver.factorisation import StoredFactors
@@ -45,7 +45,9 @@ def run(
     `power` scales the sources to that many watts. `executor` takes the frequencies of sweeps in
     place of the local cores. Without `write_files`, WG and PL cards write nothing.
     """
-    require_solvable(deck, solver)
+    if solver not in SOLVERS:
+        raise fault(0, f"the solver is one of {', '.join(SOLVERS)}, not {solver!r}")
+    deck.require_solvable(solver)
     kept: dict[StoredStructure, StoredFactors] = {}
     runs: list[RunResult] = []
     notes: list[Problem] = []
@@ -70,16 +72,6 @@ def run(
     if write_files and deck.path:
         plot_file.write_all(results, deck.path.parent)
     return results
-
-
-def require_solvable(deck: Deck, solver: SolverName) -> None:
-    if solver not in SOLVERS:
-        raise fault(0, f"the solver is one of {', '.join(SOLVERS)}, not {solver!r}")
-    found = errors(deck.problems)
-    for model in deck.models:
-        found += refusals(model, solver)
-    if found:
-        raise DeckError(*in_order(found))
 
 
 def require_supported(runs: Sequence[Run], solver: SolverName) -> None:

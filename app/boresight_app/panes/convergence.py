@@ -18,15 +18,12 @@ class ConvergencePane(Pane):
         self.plot = self.charts = Charts()
         self.verdict = plain_label(wrap=True)
         self.stack(row(self.verdict), self.charts, self.read_out)
-        self.charts.pointed.connect(self._point)
+        self.read_out_from(self.charts, "segments")
         self._test.changed.connect(self.update_view)
 
     @property
     def stale(self) -> bool:
         return self._test.stale
-
-    def _point(self, x: float) -> None:
-        self.read_out.setText(self.charts.read_out(x, "segments"))
 
     def refresh(self) -> None:
         points = self._test.value or []

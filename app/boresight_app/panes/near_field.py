@@ -29,15 +29,12 @@ class NearFieldPane(Pane):
         self._pages.addWidget(self.map)
         self.stack(row(self.card, self.part, self.layer, None), self._pages, self.read_out)
         self.map.hovered.connect(self.read_out.setText)
-        self.charts.pointed.connect(self._point)
+        self.read_out_from(self.charts)
         workspace.result_changed.connect(self.update_view)
 
     @property
     def stale(self) -> bool:
         return self.workspace.stale and bool(self.card.count())
-
-    def _point(self, x: float) -> None:
-        self.read_out.setText(self.charts.read_out(x, ""))
 
     def refresh(self) -> None:
         result = self.workspace.result

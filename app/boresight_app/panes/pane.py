@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
 
 from boresight_app.panes.controls import Readout, plain_label
 from boresight_app.plots import theme
+from boresight_app.plots.charts import Charts
 from boresight_app.state.workspace import Workspace
 
 _GRACE_MS = 350  # a live result that is about to be replaced is not worth a flash
@@ -45,6 +46,10 @@ class Pane(QWidget):
                 self.body.addLayout(item)
             else:
                 self.body.addWidget(item, int(item is not self.read_out))
+
+    def read_out_from(self, charts: Charts, unit: str = "") -> None:
+        """Show the charts' values at the x under the mouse."""
+        charts.pointed.connect(lambda x: self.read_out.setText(charts.read_out(x, unit)))
 
     @property
     def stale(self) -> bool:

@@ -40,16 +40,13 @@ class ParameterSweepPane(Pane):
             self.charts,
             self.read_out,
         )
-        self.charts.pointed.connect(self._point)
+        self.read_out_from(self.charts)
         self.sweeping.changed.connect(self.update_view)
         workspace.read.connect(self.update_view)
 
     @property
     def stale(self) -> bool:
         return self.sweeping.stale
-
-    def _point(self, x: float) -> None:
-        self.read_out.setText(self.charts.read_out(x, ""))
 
     def _suggest(self) -> None:
         for box, value in zip(

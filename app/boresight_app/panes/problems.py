@@ -4,13 +4,11 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from boresight.problems import Problem
+from boresight.problems import SEVERITIES, Problem
 from boresight_app.panes.controls import configured
 from boresight_app.panes.pane import Pane
 from boresight_app.plots import theme
 from boresight_app.state.workspace import Workspace
-
-_ORDER = {"error": 0, "warning": 1, "note": 2}
 
 
 class ProblemsPane(Pane):
@@ -36,7 +34,7 @@ class ProblemsPane(Pane):
         if self._drawn == (colours, problems):
             return
         self._drawn = (colours, problems)
-        self._problems = sorted(problems, key=lambda problem: _ORDER[problem.severity])
+        self._problems = sorted(problems, key=lambda problem: SEVERITIES.index(problem.severity))
         self.list.clear()
         for problem in self._problems:
             where = f", line {problem.line}" * bool(problem.line)

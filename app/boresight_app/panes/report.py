@@ -1,7 +1,6 @@
 """The NEC report."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import islice
 
 from PySide6.QtGui import QFontDatabase
@@ -11,21 +10,15 @@ from boresight.formats.report import report_lines
 from boresight.results import Results, RunResult
 from boresight_app.panes.pane import Pane
 from boresight_app.state.derived import Derived
+from boresight_app.state.solving import all_at_power
 from boresight_app.state.workspace import Workspace
 
 _MOST_LINES = 20_000
 
 
 def _text(results: Results, power: float | None) -> str:
-    lines = list(islice(report_lines(at_power(results, power)), _MOST_LINES))
+    lines = list(islice(report_lines(all_at_power(results, power)), _MOST_LINES))
     return "\n".join(lines) + "\n\nThe rest is in File > Save report." * (len(lines) == _MOST_LINES)
-
-
-def at_power(results: Results, power: float | None) -> Results:
-    """Runs under an incident field stay as they are."""
-    return replace(
-        results, runs=tuple(r.at_power(power) if power and r.sources else r for r in results.runs)
-    )
 
 
 class ReportPane(Pane):

@@ -51,7 +51,7 @@ class SweepPane(Pane):
         for box in (self.first, self.last, self.points):
             box.valueChanged.connect(self._band_edited)
         self.reference.valueChanged.connect(workspace.set_reference)
-        self.charts.pointed.connect(self._point)
+        self.read_out_from(self.charts, "MHz")
         self.smith.hovered.connect(self.read_out.setText)
         self.charts.clicked.connect(self._pick)
         self.smith.clicked.connect(self._pick)
@@ -128,9 +128,6 @@ class SweepPane(Pane):
         else:
             self.charts.show_figure(Figure())
         self.say("" if curves else self._sweeping.error or "Click Sweep to solve across a band.")
-
-    def _point(self, mhz: float) -> None:
-        self.read_out.setText(self.charts.read_out(mhz, "MHz"))
 
     def _pick(self, mhz: float) -> None:
         if (sweep := self._sweeping.sweep) and sweep.points:

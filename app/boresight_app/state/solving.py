@@ -1,6 +1,6 @@
 """The steps from text to a shown result, as the workers run them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from time import perf_counter
 
@@ -70,3 +70,12 @@ def focus(reading: Reading, results: Results, seconds: float, pick: Pick) -> Sol
     return Solved(
         reading, results, seconds, pick, result, beam(result) if result.has_far_field else None
     )
+
+
+def at_power(result: RunResult, watts: float | None) -> RunResult:
+    """A run under an incident field stays as it is."""
+    return result.at_power(watts) if watts and result.sources else result
+
+
+def all_at_power(results: Results, watts: float | None) -> Results:
+    return replace(results, runs=tuple(at_power(result, watts) for result in results.runs))

@@ -49,10 +49,6 @@ class Sweeping(QObject):
     def stale(self) -> bool:
         return self.sweep is not None and self.inputs != self._workspace.inputs
 
-    @property
-    def pending(self) -> bool:
-        return self._asked or self._workspace.studies.has(self)
-
     def request(self) -> None:
         self._asked = True
         self._on_read()

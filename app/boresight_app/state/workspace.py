@@ -141,7 +141,7 @@ class Workspace(QObject):
         self._show(self.solved)
 
     def at_power(self, result: RunResult) -> RunResult:
-        return result.at_power(self.power) if self.power and result.sources else result
+        return solving.at_power(result, self.power)
 
     def set_pins(self, pins: list[Pin]) -> None:
         self.pins = pins

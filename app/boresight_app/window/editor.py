@@ -22,7 +22,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QPlainTextEdit, QTextEdit, QToolTip, QWidget
 
-from boresight.problems import Problem
+from boresight.problems import SEVERITIES, Problem
 from boresight_app.plots import theme
 from boresight_app.window.highlighter import Highlighter
 
@@ -126,9 +126,7 @@ class Editor(QPlainTextEdit):
 
     def mark(self, problems: Sequence[Problem]) -> None:
         marked: dict[int, list[Problem]] = {}
-        for problem in sorted(
-            problems, key=lambda p: ("error", "warning", "note").index(p.severity)
-        ):
+        for problem in sorted(problems, key=lambda p: SEVERITIES.index(p.severity)):
             marked.setdefault(max(problem.line, 1), []).append(problem)
         if marked != self.marked:
             self.marked = marked

@@ -15,10 +15,9 @@ from boresight.formats import pattern_file, touchstone
 from boresight.formats.report import write_report
 from boresight.model.ground import SOILS
 from boresight_app import exporting
-from boresight_app.panes.report import at_power
 from boresight_app.plots import pictures
 from boresight_app.state import solving
-from boresight_app.state.solving import Solved
+from boresight_app.state.solving import Solved, all_at_power
 from boresight_app.window import dialogs
 from boresight_app.window.files import DECKS, explaining
 
@@ -72,7 +71,8 @@ class Outputs:
     def save_report(self) -> None:
         if (solved := self._current()) and (path := self._target("NEC report", ".out")):
             self._write(
-                path, partial(write_report, path, at_power(solved.results, self._workspace.power))
+                path,
+                partial(write_report, path, all_at_power(solved.results, self._workspace.power)),
             )
 
     def save_plain(self) -> None:
@@ -90,7 +90,7 @@ class Outputs:
             return
         if kind not in ("sweep", "touchstone"):
             own = kind != "msi" and solved.pick.mhz is None
-            results = at_power(solved.results, self._workspace.power).runs if own else [result]
+            results = all_at_power(solved.results, self._workspace.power).runs if own else [result]
             self._write(
                 path,
                 partial(exporting.export_results, kind, path, results, self._window.document.title),

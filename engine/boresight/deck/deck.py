@@ -49,6 +49,12 @@ class Deck:
         if found := errors(self.problems):
             raise DeckError(*found)
 
+    def require_solvable(self, solver: SolverName) -> None:
+        """Sound, and within what that solver can do. It loads no kernels, so it is prompt."""
+        refused = (problem for model in self.models for problem in refusals(model, solver))
+        if found := [*errors(self.problems), *refused]:
+            raise DeckError(*in_order(found))
+
     def run_at(self, frequency_mhz: float | None = None) -> Run:
         """The first run; or the one nearest to a frequency, moved to it."""
         self.require_sound()
