@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from boresight import limits, parallel, progress
+from boresight import parallel, progress
 from boresight.deck.deck import Deck, check
 from boresight.deck.stores import remedy
 from boresight.formats import plot_file, stored_factors
@@ -56,10 +56,6 @@ def run(
             kept[stored] = _store(stored, solver)
             if write_files and stored.path:
                 notes += _write(deck, stored, kept[stored])
-        points = sum(request.size for one in model.runs for request in one.requests)
-        with _on_line(model.runs[0].line if model.runs else 0):
-            size = len(model.runs) * (400.0 * len(model.structure) + 3000) + 50.0 * points
-            limits.require_memory(size, "holding the results")
         solved = solve_each(model.runs, solver, _itself, executor, kept)
         # Another process hands back copies of the runs.
         runs += [

@@ -6,14 +6,20 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from boresight import limits, parallel
+from boresight import parallel
 from boresight.constants import ETA, LIGHT_SPEED, Array
 from boresight.fields.far_field import far_field
 from boresight.fields.ground_wave import GroundWave, ground_wave
 from boresight.fields.near_field import NearField, near_field
 from boresight.fields.pattern import Pattern
 from boresight.lazy import cached_property
-from boresight.model.requests import GroundWaveRequest, NearFieldRequest, PatternRequest, Request
+from boresight.model.requests import (
+    GroundWaveRequest,
+    NearFieldRequest,
+    PatternRequest,
+    Request,
+    require_room,
+)
 from boresight.model.run import Model
 from boresight.problems import Problem, Refusal, fault, in_order
 from boresight.solver.solve import Solution
@@ -102,7 +108,7 @@ class RunResult(Solution):
     def pattern(self, request: PatternRequest) -> Pattern:
         if not self.has_far_field:
             raise Refusal("a lossy medium (UM) has no far field")
-        limits.require_memory(160.0 * request.size, "the pattern")
+        require_room(request)
         currents, ground = self.distribution.currents, request.ground or self.run.setup.ground
         theta, phi = request.thetas_over(ground), request.phi.values
         fields = np.zeros((2, len(phi), 0), complex)

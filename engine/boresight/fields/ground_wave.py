@@ -4,14 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from boresight import limits
 from boresight.constants import Array
 from boresight.fields.currents import Currents
 from boresight.fields.far_field import far_field
 from boresight.fields.near_field import field_at
 from boresight.ground import norton
 from boresight.model.ground import Ground, GroundKind
-from boresight.model.requests import GroundWaveRequest
+from boresight.model.requests import GroundWaveRequest, require_room
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +28,7 @@ class GroundWave:
 
 
 def ground_wave(currents: Currents, request: GroundWaveRequest) -> GroundWave:
-    limits.require_memory(400.0 * request.size, "the ground wave")
+    require_room(request)
     heights = request.height.values
     distances = np.full(len(heights), request.distance)
     return GroundWave(request, *wave_at(currents, distances, heights, request.phi.values))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from boresight import limits, parallel
+from boresight import parallel
 from boresight.constants import ETA, Array
 from boresight.fields import near_kernels
 from boresight.fields.currents import Currents
@@ -13,7 +13,7 @@ from boresight.ground import sommerfeld
 from boresight.ground.fresnel import Mirror, fresnel_mirror, plain_mirror
 from boresight.ground.tables import Coverage, tabulate
 from boresight.model.ground import GroundKind
-from boresight.model.requests import NearFieldRequest
+from boresight.model.requests import NearFieldRequest, require_room
 
 _STAGE = "Computing the near field"
 _TABLE_STEP = 0.125  # finer than the solvers', since direct and ground waves may nearly cancel
@@ -42,7 +42,7 @@ class NearField:
 
 
 def near_field(currents: Currents, request: NearFieldRequest) -> NearField:
-    limits.require_memory(250.0 * request.size, "the near field")
+    require_room(request)
     points = request.points
     return NearField(request, points, field_at(currents, points, request.magnetic))
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from boresight import limits
 from boresight.constants import Array
 from boresight.model.ground import Ground
 
@@ -98,6 +99,17 @@ class NearFieldRequest:
 
 
 Request = PatternRequest | GroundWaveRequest | NearFieldRequest
+
+_BYTES_PER_POINT = {  # at the peak of computing them
+    PatternRequest: (160.0, "the pattern"),
+    GroundWaveRequest: (400.0, "the ground wave"),
+    NearFieldRequest: (250.0, "the near field"),
+}
+
+
+def require_room(request: Request) -> None:
+    each, what = _BYTES_PER_POINT[type(request)]
+    limits.require_memory(each * request.size, what)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from boresight.constants import Array
 from boresight.geometry.symmetry import Matcher, find_symmetry
 from boresight.model.ground import AIR
 from boresight.model.loads import LoadKind
-from boresight.model.requests import GroundWaveRequest
+from boresight.model.requests import GroundWaveRequest, require_room
 from boresight.model.run import Model, Run, SolverName
 from boresight.model.sources import CurrentElement, PlaneWave, SourceKind
 from boresight.problems import Problem, Refusal
@@ -22,11 +22,13 @@ def refusals(model: Model, solver: SolverName) -> list[Problem]:
         found = [problem for run in model.distinct_runs() for problem in run_refusals(run, solver)]
     except Refusal as refusal:
         return [Problem(int(model.structure.segments.line[0]), str(refusal))]
+    found = found or list(_storage_refusals(model))
     return list({(problem.line, problem.message[:30]): problem for problem in found}.values())
 
 
 def run_refusals(run: Run, solver: SolverName) -> Iterator[Problem]:
-    yield from _memory_refusals(run)
+    yield from _matrix_refusals(run)
+    yield from _field_refusals(run)
     yield from _ground_refusals(run)
     if run.setup.solver(solver) == "nec2":
         yield from _collocation_refusals(run)
@@ -41,7 +43,24 @@ def _about(run: Run, chosen: Array | np.bool_, message: str) -> Iterator[Problem
         yield Problem(int(segments.line[indices[0]]), text, "error", tuple(indices.tolist()))
 
 
-def _memory_refusals(run: Run) -> Iterator[Problem]:
+def _storage_refusals(model: Model) -> Iterator[Problem]:
+    points = sum(request.size for run in model.runs for request in run.requests)
+    size = len(model.runs) * (400.0 * len(model.structure) + 3000) + 50.0 * points
+    try:
+        limits.require_memory(size, "holding the results")
+    except Refusal as refusal:
+        yield Problem(model.runs[0].line, f"{refusal}; ask for fewer frequencies or points")
+
+
+def _field_refusals(run: Run) -> Iterator[Problem]:
+    for request in run.requests:
+        try:
+            require_room(request)
+        except Refusal as refusal:
+            yield Problem(request.line, f"{refusal}; ask for fewer points")
+
+
+def _matrix_refusals(run: Run) -> Iterator[Problem]:
     """Early, from the least that any route could need; the solver checks its own route."""
     setup, segments = run.setup, run.setup.structure.segments
     size = 16.0 * len(segments) ** 2

@@ -94,6 +94,21 @@ def test_a_matrix_that_memory_cannot_hold_is_refused(monkeypatch):
         solve("GH 1 9000 .1 90 .1 .1 .1 .1 .001; GE; EX 0 1 6")
 
 
+@pytest.mark.parametrize(
+    ("cards", "what"),
+    [
+        ("RP 0 3000 3000 1000", "4: the pattern"),
+        ("RP 1 2000 2000 0 0 0 1 1 1000", "4: the ground wave"),
+        ("NE 0 200 200 200 1 1 1 1 1 1", "4: the near field"),
+        ("FR 0 400 0 0 300 .1; RP 0 181 361 1000", "5: holding the results"),
+    ],
+)
+def test_fields_that_memory_cannot_hold_are_refused_before_solving(monkeypatch, cards, what):
+    monkeypatch.setattr(limits, "free_memory", lambda: 1e9)
+    (found,) = said(f"{DIPOLE}; {cards}")
+    assert found.startswith(f"{what} needs")
+
+
 def test_mutated_decks_give_finite_results_or_diagnostics():
     rng, solved = random.Random(7), 0
     sources = [path.read_text() for path in sorted((ROOT / "tests/decks/cards").glob("*.nec"))]
