@@ -8,7 +8,7 @@ from boresight.geometry.checks import Finding, clashes, steps
 from boresight.model.ground import GroundKind
 from boresight.model.requests import GroundWaveRequest, NearFieldRequest, PatternRequest
 from boresight.model.run import Model, Run, SolverName
-from boresight.model.sources import SourceKind
+from boresight.model.sources import CurrentElement, PlaneWave, SourceKind
 from boresight.problems import Problem, Refusal
 
 _MOST_RUNS = 20
@@ -99,6 +99,15 @@ def _run_problems(run: Run, solver: SolverName) -> Iterator[Problem]:
     if (large := structure.patches.area > 0.04 * setup.wavelength**2).any():
         message = "this patch is over 0.04 square wavelengths; use more patches"
         yield Problem(int(structure.patches.line[large][0]), message, "warning")
+    if isinstance(run.incident, CurrentElement):
+        message = (
+            "under EX 4, gains are not the antenna's: as in NEC-2, they are relative to the "
+            "element's power times the wavelength in metres to the fourth; use EX 0 for true gains"
+        )
+        yield Problem(run.incident.line, message, "warning")
+    elif isinstance(run.incident, PlaneWave):
+        message = "under a plane wave, each gain is a scattering cross-section over wavelength^2"
+        yield Problem(run.incident.line, message, "note")
     linked = {segment for network in run.networks for segment in network.segments}
     for source in run.sources:
         at, name = source.segment, structure.segments.name(source.segment)

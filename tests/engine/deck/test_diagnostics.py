@@ -45,6 +45,14 @@ def test_a_doubtful_model_is_warned_of_and_still_solved(cards, warning):
     assert np.isfinite(solve(cards).impedance_ohm).all()
 
 
+def test_gains_that_are_not_an_antennas_are_explained_once():
+    sweep = f"{WIRE}; GE; FR 0 3 0 0 290 10"
+    (warning,) = said(f"{sweep}; EX 4 0 0 0 .5 0 0 90 0 1", "warning")
+    assert warning.startswith("4: under EX 4, gains are not the antenna's")
+    (note,) = said(f"{sweep}; EX 1 2 1 0 60 0 0 30", "note")
+    assert "cross-section" in note
+
+
 def test_wires_that_share_an_end_at_a_sharp_angle_do_not_cross():
     assert not said(
         "GW 1 9 0 0 0 .4 0 0 .0005; GW 2 9 0 0 0 .4 .04 0 .0005; GE; EX 0 1 5", "warning"

@@ -60,6 +60,12 @@ def test_reception_follows_from_gain(solver):
     assert shorted == pytest.approx(sent.patterns[0].e_theta.item() * 2j / ETA, rel=0.006)
 
 
+def test_a_resonant_dipole_has_its_closed_form_cross_section(solver):
+    wire = "GW 1 21 0 0 -.474 0 0 .474 .002; GE; FR 0 1 0 0 149.9"
+    result = solve(f"{wire}; EX 1 1 1 0 90 0 0; RP 0 1 1 1000 90 0", solver)
+    assert 10 ** (result.patterns[0].peak[0] / 10) == pytest.approx(1.64**2 / math.pi, rel=0.015)
+
+
 def test_a_load_at_the_source_adds_to_its_impedance(solver):
     assert ohms(f"{DIPOLE}; LD 4 1 6 6 10 -25", solver) == pytest.approx(
         ohms(DIPOLE, solver) + 10 - 25j
