@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QLabel
 from boresight_app.plots.theme import LIGHT
 from boresight_app.window import dialogs
 from driver import count, point
-from support import DIPOLE, WIRE, ohms, text
+from support import DIPOLE, SOIL, WIRE, ohms, text
 
 
 def test_live_results_follow_typing_and_the_camera_stays(user, opengl):
@@ -49,6 +49,18 @@ def test_a_problem_jumps_to_its_line_and_lights_its_wire(user, opengl):
     user.click(problems.viewport(), problems.visualItemRect(problems.item(0)).center())
     assert user.editor.line_number == 2
     assert user.window.viewer.view.lit.tolist() == [11, 12, 13]
+
+
+def test_the_form_scrolls_rather_than_clip_its_help(user):
+    user.open(f"GW 1 11 0 0 .1 0 0 .6 .001; GE; EX 0 1 6; {SOIL}")
+    user.editor.go_to(4)
+    user.settle()
+    form = user.window.form
+    (told,) = [label for label in form.findChildren(QLabel) if "z = 0" in label.text()]
+    form.setFixedSize(380, 200)
+    user.settle()
+    lines = told.fontMetrics().boundingRect(told.rect(), Qt.TextFlag.TextWordWrap, told.text())
+    assert told.height() >= lines.height()
 
 
 def test_the_form_rewrites_one_field_in_the_editors_undo_history(user):

@@ -29,7 +29,9 @@ def plain_label(text: str = "", wrap: bool = False) -> QLabel:
     """Text from a deck must never be taken as markup."""
     made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     if wrap:
-        made.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        policy = made.sizePolicy()  # a new one would forget that the height follows the width
+        policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
+        made.setSizePolicy(policy)
     return made
 
 
