@@ -190,10 +190,12 @@ def _orbits(generators: list[Mapping], size: int) -> tuple[Symmetry, int]:
     signs = [np.append(g.sign, 1.0) for g in generators]
     label, whole = np.append(np.arange(size), -1), np.ones(size + 1, bool)
     for image, generator in zip(images, generators, strict=True):
-        step, earlier = np.arange(size + 1), label
-        for _ in range(generator.order):
-            step = image[step]
-            label = np.minimum(label, earlier[step])
+        # By doubling, since an order may be thousands; `least` is the lowest label over a stride.
+        step, stride, least = np.arange(size + 1), image, label[image]
+        for bit in range(generator.order.bit_length()):
+            if generator.order >> bit & 1:
+                label, step = np.minimum(label, least[step]), stride[step]
+            least, stride = np.minimum(least, least[stride]), stride[stride]
         whole &= step == np.arange(size + 1)
     first = np.flatnonzero((label == np.arange(size + 1)) & whole)
     orbits, turned = first[None], np.ones((1, len(first)))
