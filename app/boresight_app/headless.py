@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from boresight.analysis.figures import beam
+from boresight.analysis.figures import beam_if_any
 from boresight.analysis.sweeps import Sweep, default_frequencies, frequency_sweep
 from boresight.deck.deck import Deck
 from boresight.execution import solve
@@ -58,7 +58,7 @@ def _of_cut(deck: Deck, options: Namespace) -> "QWidget":
         options.plane,
         options.angle,
     )
-    shown = make_cut(result, beam(result) if result.has_far_field else None, choice)
+    shown = make_cut(result, beam_if_any(result), choice)
     if options.kind == "polar":
         polar = PolarPlot()
         polar.show_cut(shown)

@@ -15,15 +15,13 @@ from boresight.deck.deck import Deck, check
 from boresight.deck.stores import remedy
 from boresight.formats import plot_file, stored_factors
 from boresight.ground.tables import SweptTables
-from boresight.model.run import Run, SolverName, StoredStructure
+from boresight.model.run import SOLVERS, Run, SolverName, StoredStructure
 from boresight.model.support import run_refusals
 from boresight.problems import DeckError, Problem, Refusal, fault, in_order
 from boresight.results import Results, RunResult
 from boresight.solver import factorisation
 from boresight.solver.factorisation import StoredFactors
 from boresight.solver.solve import Solver, conditions, system_for
-
-SOLVERS = ("auto", "nec2", "galerkin")
 
 Outcome = TypeVar("Outcome")
 Kept = Mapping[StoredStructure, StoredFactors]

@@ -17,6 +17,10 @@ ERRORS = 200  # after so many the file is not a deck
 _ALWAYS_FREE = 100e6  # bytes that are not worth asking the system about
 
 
+def is_frequency(mhz: float) -> bool:
+    return 1e-9 <= mhz <= 1e9
+
+
 def require_count(count: float, limit: int, what: str) -> None:
     if count > limit:
         raise Refusal(f"this makes {count:,.0f} {what}, and the limit is {limit:,}")

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QProgressBar, QSpinBox
 
-from boresight.deck.editing import variables, with_symbols
+from boresight.deck.editing import with_symbols
 from boresight.problems import DeckError
 from boresight_app import summary
 from boresight_app.panes.controls import button, choices, configured, plain_label, row
@@ -78,12 +78,7 @@ class OptimiserPane(Pane):
             self.status.setText(str(error))
 
     def refresh(self) -> None:
-        reading, optimising = self.workspace.reading, self.optimising
-        values = (
-            {symbol.name: symbol.value for symbol in variables(reading.deck.symbols)}
-            if reading
-            else {}
-        )
+        values, optimising = self.workspace.variables, self.optimising
         best, running = optimising.best, optimising.running
         self.symbols.show_values(values, best.values if best else {})
         self.seed.setEnabled(bool(self.method.currentIndex()))

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtWidgets import QSpinBox
 
-from boresight.deck.editing import variables
 from boresight_app.panes.controls import NumberBox, button, choices, refill, row
 from boresight_app.panes.pane import Pane
 from boresight_app.plots import figures
@@ -64,16 +63,8 @@ class ParameterSweepPane(Pane):
         self.sweeping.request()
 
     def refresh(self) -> None:
-        reading, sweep, chosen = (
-            self.workspace.reading,
-            self.sweeping.sweep,
-            self.symbol.currentText(),
-        )
-        self._values = (
-            {symbol.name: symbol.value for symbol in variables(reading.deck.symbols)}
-            if reading
-            else {}
-        )
+        sweep, chosen = self.sweeping.sweep, self.symbol.currentText()
+        self._values = self.workspace.variables
         refill(self.symbol, list(self._values))
         if chosen != self.symbol.currentText():
             self._suggest()

@@ -1,11 +1,12 @@
 """A slider and a spin box for each symbol that is a plain number."""
 
 import math
+from itertools import islice
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QScrollArea, QSlider, QWidget
 
-from boresight.deck.editing import variables, whole_symbols, with_symbols
+from boresight.deck.editing import whole_symbols, with_symbols
 from boresight.problems import DeckError
 from boresight_app.panes.controls import NumberBox, configured, plain_label
 from boresight_app.panes.pane import Pane
@@ -76,7 +77,7 @@ class VariablesPane(Pane):
             or any(v.slider.isSliderDown() for v in self.variables.values())
         ):
             return
-        values = {symbol.name: symbol.value for symbol in variables(reading.deck.symbols)[:_MOST]}
+        values = dict(islice(self.workspace.variables.items(), _MOST))
         if list(values) != list(self.variables):
             self._build(values, whole_symbols(reading.deck))
         for name, value in values.items():

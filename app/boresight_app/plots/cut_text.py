@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from boresight.analysis.cuts import Cut, nearest
+from boresight.analysis.cuts import Cut, apart, nearest
 from boresight.fields.pattern import Pattern
 from boresight_app import wording
 from boresight_app.plots.canvas import Line
@@ -45,7 +45,7 @@ def lines(shown: ShownCut, distance: float | None = None) -> list[Line]:
 
 
 def elevation_of(theta: float) -> float:
-    return 90 - abs((theta + 180) % 360 - 180)
+    return 90 - float(apart(theta, 0))
 
 
 def bearing_of(phi: float) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject
 
 from boresight.analysis.cuts import Cut, Plane, cut, nearest_cut, planes_of
 from boresight.analysis.figures import Beam, CutFigures, cut_figures, gain_towards
@@ -98,8 +98,6 @@ def make_cut(
 
 
 class Cuts(QObject):
-    choice_changed = Signal()
-
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace, self.choice = workspace, Choice()
@@ -116,7 +114,6 @@ class Cuts(QObject):
     def choose(self, **changes: Any) -> None:
         self.choice = replace(self.choice, **changes)
         self.shown.invalidate()
-        self.choice_changed.emit()
 
     def move_to(self, fixed: float) -> None:
         """Leaves an RP card that has only the one cut."""

@@ -9,7 +9,6 @@ from boresight.analysis.cluster import executor_at
 from boresight.analysis.goals import Goal
 from boresight.analysis.optimiser import Candidate, Method, Optimum, optimise
 from boresight.problems import DeckError
-from boresight_app.state import solving
 from boresight_app.state.worker import Job
 from boresight_app.state.workspace import Workspace
 
@@ -51,9 +50,8 @@ class Optimising(QObject):
         def work() -> Optimum:
             with executor_at(scheduler) as executor:
                 improved = partial(workspace.studies.post, take)
-                deck = solving.read(inputs).deck
                 return optimise(
-                    deck,
+                    inputs.parse(),
                     bounds,
                     goals,
                     method,

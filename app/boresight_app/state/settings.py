@@ -14,9 +14,9 @@ class Settings:
         if not self._store.contains("version"):
             self._store.setValue("version", VERSION)
 
-    def text(self, name: str, default: str = "") -> str:
+    def text(self, name: str) -> str:
         value = self._store.value(name)
-        return value if isinstance(value, str) else default
+        return value if isinstance(value, str) else ""
 
     def data(self, name: str) -> QByteArray:
         value = self._store.value(name)

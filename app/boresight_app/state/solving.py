@@ -6,7 +6,7 @@ from time import perf_counter
 
 import boresight
 from boresight.analysis.effort import expected_seconds
-from boresight.analysis.figures import Beam, beam
+from boresight.analysis.figures import Beam, beam_if_any
 from boresight.deck.deck import Deck
 from boresight.execution import solve
 from boresight.model.run import SolverName
@@ -20,6 +20,9 @@ class Inputs:
     path: Path | None = None
     dialect: str | None = None
     solver: SolverName = "auto"
+
+    def parse(self) -> Deck:
+        return boresight.parse(self.text, self.path, self.dialect)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +52,7 @@ class Solved:
 
 
 def read(inputs: Inputs) -> Reading:
-    deck = boresight.parse(inputs.text, inputs.path, inputs.dialect)
+    deck = inputs.parse()
     return Reading(
         inputs, deck, boresight.check(deck, inputs.solver), expected_seconds(deck, inputs.solver)
     )
@@ -67,9 +70,7 @@ def focus(reading: Reading, results: Results, seconds: float, pick: Pick) -> Sol
     result = results.runs[min(pick.index, len(results.runs) - 1)]
     if pick.mhz is not None:
         result = solve(result.run.at(pick.mhz), reading.inputs.solver)
-    return Solved(
-        reading, results, seconds, pick, result, beam(result) if result.has_far_field else None
-    )
+    return Solved(reading, results, seconds, pick, result, beam_if_any(result))
 
 
 def at_power(result: RunResult, watts: float | None) -> RunResult:

@@ -12,6 +12,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from boresight import progress
 from boresight.analysis.figures import Beam
 from boresight.analysis.pins import Pin
+from boresight.deck import editing
 from boresight.problems import DeckError, Problem, errors, in_order
 from boresight.results import RunResult
 from boresight_app.state import solving
@@ -73,6 +74,12 @@ class Workspace(QObject):
     @property
     def beam(self) -> Beam | None:
         return self.solved.beam if self.solved else None
+
+    @property
+    def variables(self) -> dict[str, float]:
+        """The symbols that can be varied, with their values."""
+        symbols = self.reading.deck.symbols if self.reading else ()
+        return {symbol.name: symbol.value for symbol in editing.variables(symbols)}
 
     @property
     def problems(self) -> tuple[Problem, ...]:

@@ -16,7 +16,6 @@ from boresight.formats.report import write_report
 from boresight.model.ground import SOILS
 from boresight_app import exporting
 from boresight_app.plots import pictures
-from boresight_app.state import solving
 from boresight_app.state.solving import Solved, all_at_power
 from boresight_app.window import dialogs
 from boresight_app.window.files import DECKS, explaining
@@ -78,7 +77,7 @@ class Outputs:
     def save_plain(self) -> None:
         inputs = self._workspace.inputs
         if path := self._target("Plain NEC-2 deck", "-plain.nec", DECKS):
-            self._write(path, lambda: write_text(path, plain_nec2(solving.read(inputs).deck)))
+            self._write(path, lambda: write_text(path, plain_nec2(inputs.parse())))
 
     def export(self, kind: str) -> None:
         solved, result = self._current(), self._workspace.result

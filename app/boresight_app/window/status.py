@@ -4,13 +4,12 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from boresight.deck.dialect import Dialect
-from boresight.model.run import SolverName
+from boresight.model.run import SOLVERS
 from boresight.problems import errors
 from boresight.results import SOLVER_TITLES
 from boresight_app.panes.controls import Readout, choices, configured, refill
 from boresight_app.state.workspace import Workspace
 
-_SOLVERS: tuple[SolverName, ...] = ("auto", "nec2", "galerkin")
 _DIALECTS = (None, *(dialect.value for dialect in Dialect))
 _QUIET_MS = 250  # work that is sooner done shows no bar
 _NEWS_MS = 8000
@@ -57,7 +56,7 @@ class Status(QStatusBar):
         self._workspace.change(dialect=_DIALECTS[self.dialect.currentIndex()])
 
     def _choose_solver(self) -> None:
-        self._workspace.change(solver=_SOLVERS[self.solver.currentIndex()])
+        self._workspace.change(solver=SOLVERS[self.solver.currentIndex()])
 
     def _advance(self, stage: str, fraction: float) -> None:
         self._stage = stage
@@ -93,7 +92,7 @@ class Status(QStatusBar):
         refill(
             self.solver,
             [f"Solver: auto{used}", *(f"Solver: {name}" for name in SOLVER_TITLES.values())],
-            _SOLVERS.index(inputs.solver),
+            SOLVERS.index(inputs.solver),
         )
         state = ""
         if found := errors(workspace.problems):

@@ -108,9 +108,14 @@ def nearest_cut(pattern: Pattern, plane: Plane, fixed: float) -> Cut:
     return cut_of(pattern, plane, nearest(angles, fixed))
 
 
+def apart(angles: Array | float, other: float) -> Array:
+    """Degrees, the shorter way round."""
+    return abs((np.asarray(angles) - other + 180) % 360 - 180)
+
+
 def nearest(angles: Array, wanted: float) -> int:
     """Round the circle; of 0 and 360, the one that was asked for."""
-    return int(np.argmin(abs((angles - wanted + 180) % 360 - 180) + 1e-9 * abs(angles - wanted)))
+    return int(np.argmin(apart(angles, wanted) + 1e-9 * abs(angles - wanted)))
 
 
 @dataclass(frozen=True)

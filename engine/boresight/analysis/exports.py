@@ -11,8 +11,8 @@ from boresight.model.requests import Steps
 from boresight.results import RunResult
 
 
-def sweep_csv(sweep: Sweep, reference: float, axis: str = "frequency (MHz)") -> str:
-    columns = {axis: sweep.at}
+def sweep_csv(sweep: Sweep, reference: float) -> str:
+    columns = {"frequency (MHz)": sweep.at}
     count = max((len(point.impedances) for point in sweep.points), default=0)
     for source in range(count):
         ohms, which = sweep.impedance_ohm(source), f" {source + 1}" * (count > 1)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boresight.analysis.cuts import Cut, lobe_step, pattern_over, whole_pattern
+from boresight.analysis.cuts import Cut, apart, lobe_step, pattern_over, whole_pattern
 from boresight.constants import NO_FIELD_DB, Array
 from boresight.fields.pattern import Pattern
 from boresight.model.requests import Steps
@@ -48,7 +48,7 @@ def _strongest(pattern: Pattern) -> tuple[float, float]:
     """Among equals, the direction nearest to the horizon, then to +x."""
     power = pattern.field_squared()
     rows, columns = np.nonzero(power >= power.max() * (1 - _TIE))
-    best = np.lexsort((_apart(pattern.phi_deg[rows], 0), abs(pattern.theta_deg[columns] - 90)))[0]
+    best = np.lexsort((apart(pattern.phi_deg[rows], 0), abs(pattern.theta_deg[columns] - 90)))[0]
     return float(pattern.theta_deg[columns[best]]), float(pattern.phi_deg[rows[best]])
 
 
@@ -78,14 +78,15 @@ def beam(result: RunResult) -> Beam:
     return Beam(gain, theta, phi % 360, ratio)
 
 
+def beam_if_any(result: RunResult) -> Beam | None:
+    """None in a lossy medium, which has no far field."""
+    return beam(result) if result.has_far_field else None
+
+
 def receiving_directivity_db(pattern: Pattern) -> float:
     """RDF: the peak over the average on the whole sphere, with no field under a ground."""
     average = pattern.average_gain * pattern.solid_angle / (4 * math.pi)
     return pattern.peak[0] - 10 * math.log10(max(average, 1e-30))
-
-
-def _apart(angles: Array | float, other: float) -> Array:
-    return abs((np.asarray(angles) - other + 180) % 360 - 180)
 
 
 def cut_figures(cut: Cut, part: str = "total") -> CutFigures:
@@ -93,18 +94,18 @@ def cut_figures(cut: Cut, part: str = "total") -> CutFigures:
     angles, gains = cut.angles[order], cut.gain_db(part)[order]
     tied = np.flatnonzero(gains >= gains.max() - 1e-4)
     towards = 90.0 if cut.plane == "elevation" else 0.0
-    peak = int(tied[np.argmin(_apart(angles[tied], towards))])
+    peak = int(tied[np.argmin(apart(angles[tied], towards))])
     at, top = float(angles[peak]), float(gains[peak])
     if cut.plane == "azimuth":
-        theta, back, rear = cut.fixed, at + 180, _apart(angles, at) > 90 + 1e-6
+        theta, back, rear = cut.fixed, at + 180, apart(angles, at) > 90 + 1e-6
     else:
         theta, back = at, -at
         rear = np.sin(np.radians(angles)) * math.sin(math.radians(at)) < -1e-9
     behind = None
-    if rear.any() and _apart(angles, back).min() <= np.diff(angles).max() / 2 + 1e-6:
+    if rear.any() and apart(angles, back).min() <= np.diff(angles).max() / 2 + 1e-6:
         behind = min(top - float(np.interp(back, angles, gains, period=360)), MOST_DB)
     worst = min(top - float(gains[rear].max()), MOST_DB) if rear.any() else None
-    take_off = 90 - float(_apart(theta, 0))
+    take_off = 90 - float(apart(theta, 0))
     return CutFigures(top, at, take_off, _beamwidth(angles, gains, peak), behind, worst)
 
 
@@ -116,7 +117,7 @@ def _beamwidth(angles: Array, gains: Array, peak: int) -> float | None:
         here, count = angles[peak], int(once.sum())
         angles = np.concatenate([angles[once] + turn for turn in (-360, 0, 360)])
         gains = np.tile(gains[once], 3)
-        peak = count + int(np.argmin(_apart(angles[:count], here)))
+        peak = count + int(np.argmin(apart(angles[:count], here)))
     level, width = gains[peak] - 3, 0.0
     for side in (slice(peak, None), slice(peak, None, -1)):
         a, g = angles[side], gains[side]

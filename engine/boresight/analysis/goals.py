@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from boresight import limits
 from boresight.analysis.figures import beam, gain_towards
 from boresight.analysis.matching import swr
 from boresight.problems import fault
@@ -40,7 +41,7 @@ class Goal:
             raise fault(0, f"the {self.kind} goal needs a resistance above 0")
         if self.kind == "swr" and self.limit is not None and self.limit < 1:
             raise fault(0, "an SWR cannot be below 1")
-        if not all(1e-9 <= mhz <= 1e9 for mhz in self.frequencies_mhz):
+        if not all(map(limits.is_frequency, self.frequencies_mhz)):
             raise fault(0, f"the {self.kind} goal needs frequencies above 0")
 
     @classmethod

@@ -4,13 +4,13 @@ A pin holds currents, so it gives any cut or ground wave that the result it is l
 """
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from boresight.analysis.figures import Beam, beam
+from boresight.analysis.figures import Beam, beam_if_any
 from boresight.analysis.sweeps import Point, Sweep
 from boresight.constants import Array
 from boresight.fields.currents import Currents
@@ -108,15 +108,9 @@ def _pin(saved: dict[str, Any], lines: Array, coefficients: Array) -> Pin:
     result = RunResult(
         run, str(saved["solver"]), "", distribution, sources, (), (), power, in_networks, ()
     )
-    pin = Pin(
-        str(saved["name"]),
-        result,
-        None,
-        str(saved["deck"]),
-        beam(result) if result.has_far_field else None,
-    )
     points = tuple(
         Point(float(at), tuple(complex(*z) for z in ohms), float(gain), float(ratio))
         for at, ohms, gain, ratio in saved["sweep"] or ()
     )
-    return replace(pin, sweep=Sweep(points)) if points else pin
+    sweep = Sweep(points) if points else None
+    return Pin(str(saved["name"]), result, sweep, str(saved["deck"]), beam_if_any(result))

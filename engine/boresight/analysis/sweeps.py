@@ -76,7 +76,7 @@ def default_frequencies(deck: Deck) -> list[float]:
 
 
 def _runs_at(run: Run, frequencies: Sequence[float], solver: SolverName) -> list[Run]:
-    if not (0 < len(frequencies) <= limits.RUNS and all(1e-9 <= f <= 1e9 for f in frequencies)):
+    if not (0 < len(frequencies) <= limits.RUNS and all(map(limits.is_frequency, frequencies))):
         raise fault(0, f"a sweep takes 1 to {limits.RUNS:,} frequencies, from 1e-9 to 1e9 MHz")
     bare = run.bare()
     require_supported([bare.at(min(frequencies)), bare.at(max(frequencies))], solver)

@@ -44,7 +44,8 @@ def frequencies(card: Card) -> list[float]:
     steps = np.arange(count)
     with np.errstate(all="ignore"):
         values = card[4] * card[5] ** steps if card[0] else card[4] + card[5] * steps
-    if not ((values >= 1e-9) & (values <= 1e9)).all():
+    # A NaN among them makes both of these NaN.
+    if not (limits.is_frequency(values.min()) and limits.is_frequency(values.max())):
         raise Refusal("needs every frequency above 0 (1e-9 to 1e9 MHz); the first is field 5")
     return list(values.tolist())
 

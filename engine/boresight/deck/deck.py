@@ -62,7 +62,7 @@ class Deck:
             raise fault(0, "this deck only stores a structure; use the deck that reads it")
         if frequency_mhz is None:
             return runs[0]
-        if not 1e-9 <= frequency_mhz <= 1e9:
+        if not limits.is_frequency(frequency_mhz):
             raise fault(0, "the frequency must be above 0 (1e-9 to 1e9 MHz)")
         return min(runs, key=lambda run: abs(run.frequency_mhz - frequency_mhz)).at(frequency_mhz)
 

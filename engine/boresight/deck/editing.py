@@ -111,15 +111,9 @@ def with_variable(deck: Deck, line_number: int, column: int, name: str) -> str:
     taken = {*CONSTANTS, *FUNCTIONS, *(symbol.name.lower() for symbol in deck.symbols)}
     if not re.fullmatch(NAME, name) or name.lower() in taken:
         raise fault(0, f"{name!r} is taken, or is not a name; use letters, digits and _")
-    index = next(
-        (i for i, w in enumerate(fields_of(line, deck.symbols)[1]) if w.start <= span[0] < w.end),
-        None,
-    )
-    word = (
-        fields_of(line, deck.symbols)[1][index]
-        if index is not None
-        else lexer.Word(line, 0, len(line))
-    )
+    words = fields_of(line, deck.symbols)[1]
+    index = next((i for i, w in enumerate(words) if w.start <= span[0] < w.end), None)
+    word = lexer.Word(line, 0, len(line)) if index is None else words[index]
     times = "*" * bool(re.match(r"\s*[^\W\d]", line[span[1] : word.end]))  # before a unit
     changed = line[word.start : span[0]] + name + times + line[span[1] : word.end]
     lines[line_number - 1] = (

@@ -136,7 +136,7 @@ def read_setup(path: Path, line: int) -> Setup:
             loads.append(
                 Load(LoadKind(kind), chosen, (float(first), float(second), float(third)), line)
             )
-        if not (1e-9 <= header["frequency_mhz"] <= 1e9 and header["lumped_beyond"] > 0):
+        if not (limits.is_frequency(header["frequency_mhz"]) and header["lumped_beyond"] > 0):
             raise ValueError
         return Setup(
             structure,

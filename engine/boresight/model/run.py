@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from boresight.model.requests import Listing, PatternRequest, Request
 from boresight.model.sources import CurrentElement, PlaneWave, Source
 
 SolverName = Literal["auto", "nec2", "galerkin"]
+SOLVERS: tuple[SolverName, ...] = get_args(SolverName)
 
 
 @dataclass(frozen=True, eq=False)
