@@ -2,10 +2,21 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Literal, get_args
 
 Severity = Literal["error", "warning", "note"]
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)  # the gravest first
+
+
+class ProblemKind(StrEnum):
+    """What a problem is about, for code that must tell them apart. Messages are for people."""
+
+    GENERAL = "general"
+    NO_WIRES = "no wires"  # the model is still empty
+    NO_SOURCE = "no source"  # nothing drives the model yet
+    RULE_OF_THUMB = "rule of thumb"  # only a risk; a note once the answer proves sound
+    VERDICT = "verdict"  # what checking the answer found
 
 
 @dataclass(frozen=True)
@@ -14,6 +25,7 @@ class Problem:
     message: str
     severity: Severity = "error"
     segments: tuple[int, ...] = ()  # indices into the structure, for a viewer to light up
+    kind: ProblemKind = ProblemKind.GENERAL
 
     def describe(self, file: str = "deck") -> str:
         label = "" if self.severity == "error" else f"{self.severity}: "

@@ -16,7 +16,7 @@ from boresight.deck.tags import Tags
 from boresight.model.checks import model_problems
 from boresight.model.run import Model, Run, Setup, SolverName
 from boresight.model.support import refusals
-from boresight.problems import DeckError, Problem, Refusal, errors, fault, in_order
+from boresight.problems import DeckError, Problem, ProblemKind, Refusal, errors, fault, in_order
 from boresight.text import plain_line_ends, read_text, require_size
 
 
@@ -161,7 +161,8 @@ def _read_model(
     problems += builder.problems
     sound &= not errors(builder.problems)
     if sound and not len(structure):
-        problems.append(Problem(end.line, "there are no wires; a deck needs a GW card or the like"))
+        message = "there are no wires; a deck needs a GW card or the like"
+        problems.append(Problem(end.line, message, kind=ProblemKind.NO_WIRES))
     if not len(structure):
         return Model(structure, comments)
     setup = Setup(structure, earthed=end[0] == 1)

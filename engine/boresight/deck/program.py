@@ -19,7 +19,7 @@ from boresight.model.networks import Network, TransmissionLine
 from boresight.model.requests import Listing, PatternRequest, PlotFile, Request, Steps
 from boresight.model.run import Run, Setup, StoredStructure
 from boresight.model.sources import CurrentElement, PlaneWave, Source
-from boresight.problems import Problem, Refusal, Severity
+from boresight.problems import Problem, ProblemKind, Refusal, Severity
 
 # Cards in a row of one group add up; a later group replaces them.
 _GROUPS = {"EX": "EX", "LD": "LD", "TL": "TL and NT", "NT": "TL and NT", "CP": "CP"}
@@ -325,9 +325,8 @@ class Program:
         if self._sources or self._incident:
             self._execute(card, None)
         elif self._sound:
-            self._say(
-                card.line, "nothing drives the model; add a source: EX 0 tag segment", "error"
-            )
+            message = "nothing drives the model; add a source: EX 0 tag segment"
+            self.problems.append(Problem(card.line, message, kind=ProblemKind.NO_SOURCE))
 
     def _execute(self, card: Card, request: Request | None) -> None:
         self._waiting += [request] if request else []

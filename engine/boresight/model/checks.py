@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from boresight.geometry.checks import Finding, clashes, steps
+from boresight.model.field_checks import field_problems
 from boresight.model.ground import GroundKind
-from boresight.model.requests import GroundWaveRequest, NearFieldRequest, PatternRequest
 from boresight.model.run import Model, Run, SolverName
 from boresight.model.sources import CurrentElement, PlaneWave, SourceKind
 from boresight.problems import Problem, Refusal
@@ -119,19 +119,4 @@ def _run_problems(run: Run, solver: SolverName) -> Iterator[Problem]:
         if setup.medium.conductivity or (setup.buried and structure.segments.below_ground[at]):
             message = f"the source on {name} is in the soil, so its impedance depends on the gap"
             yield Problem(source.line, f"{message}, which is that segment", "warning", (at,))
-    for request in run.requests:
-        message = ""
-        if isinstance(request, NearFieldRequest):
-            if setup.ground.present and not galerkin and request.lowest < -1e-9:
-                message = (
-                    "some points are below the ground, where NEC-2's method lists a field that is "
-                    "not the real one; raise them, or use the Galerkin solver"
-                )
-        elif setup.medium.conductivity:
-            message = "a lossy medium has no far field, so RP is left out; use NE"
-        elif isinstance(request, GroundWaveRequest) and request.distance < setup.wavelength:
-            message = "the range of RP 1 is under a wavelength, in the near field; use NE there"
-        elif isinstance(request, PatternRequest) and not request.thetas_over(setup.ground).size:
-            message = "every direction of this RP is below the ground; theta starts at the zenith"
-        if message:
-            yield Problem(request.line, message, "warning")
+    yield from field_problems(run, solver)
