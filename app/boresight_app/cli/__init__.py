@@ -1,0 +1,78 @@
+"""The command line. Each command is the module of that name in this package.
+
+A command's module has `add_arguments(parser)`, and `execute(options)`, which returns the exit
+status or None for success. It imports the engine inside `execute`, so that --help is instant and a
+fault in the deck is reported before numba loads.
+"""
+
+import argparse
+import gc
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from boresight import __version__
+from boresight_app.cli.reporting import AT_FAULT, FAULTS, tell_fault
+
+COMMANDS = {
+    "run": "solve a deck",
+    "agt": "run the average gain test",
+    "efficiency": "find the radiation efficiency",
+    "check": "list a deck's errors and the model's warnings",
+    "convert": "write plain NEC-2 cards",
+    "plot": "draw a plot as PNG, SVG or PDF",
+    "export": "write CSV, Touchstone or MSI",
+    "optimize": "vary symbols to meet goals",
+}
+
+_INTERRUPTED = 130
+
+
+def _parser(name: str) -> argparse.ArgumentParser:
+    if name in COMMANDS:
+        purpose = COMMANDS[name]
+        description = f"{purpose[0].upper()}{purpose[1:]}."
+        return argparse.ArgumentParser(f"boresight {name}", description=description)
+    listed = "\n".join(f"  {command:12}{purpose}" for command, purpose in COMMANDS.items())
+    parser = argparse.ArgumentParser(
+        "boresight",
+        usage="boresight [DECK]\n       boresight COMMAND DECK [options]",
+        description="Model wire antennas from NEC decks. With no command, open the window.",
+        epilog=f"commands:\n{listed}\n\n'boresight COMMAND --help' gives a command's options.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"Boresight {__version__}")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Carry out a command line, by default that of the process, and return its exit status."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    name = words.pop(0) if words and words[0] in COMMANDS else "window"
+    command, parser = import_module(f"{__name__}.{name}"), _parser(name)
+    command.add_arguments(parser)
+    options = parser.parse_args(words)
+    try:
+        return int(command.execute(options) or 0)
+    except BrokenPipeError:  # the reader has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except FAULTS as error:
+        tell_fault(error, getattr(options, "deck", None))
+        return AT_FAULT
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+
+
+def console() -> int:
+    """`main` for a process of its own, which need not search its imports for garbage."""
+    gc.set_threshold(200_000, 20, 20)
+    try:
+        return main()
+    finally:
+        gc.freeze()  # or the interpreter's last collection takes as long as the imports

@@ -1,0 +1,49 @@
+"""`boresight agt`: the average gain test."""
+
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING, Any
+
+import boresight
+from boresight.problems import Problem
+from boresight_app.cli import arguments, decks
+from boresight_app.cli.reporting import show, tell
+from boresight_app.cli.terminal import progress_bar
+
+if TYPE_CHECKING:
+    from boresight.analysis.average_gain import AverageGain
+
+_JSON_KEYS = (
+    "average_gain",
+    "agt",
+    "correction_db",
+    "rating",
+    "ground",
+    "step_deg",
+    "frequency_mhz",
+    "note",
+)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    arguments.add_deck(parser)
+    parser.add_argument(
+        "--ground", choices=("auto", "free", "perfect"), default="auto", help="where to test"
+    )
+    arguments.add_shared(parser, "--step", "--frequency", "--json", "--solver")
+
+
+def execute(options: Namespace) -> None:
+    deck = decks.load_and_warn(options)
+    from boresight_app import summary
+
+    with progress_bar():
+        test = boresight.average_gain_test(
+            deck, options.ground, options.step, options.frequency, options.solver
+        )
+    if test.note and options.json:
+        tell([Problem(0, test.note, "note")], options.deck)
+    show(summary.of_average_gain(test), as_json(test) if options.json else None)
+
+
+def as_json(test: "AverageGain") -> dict[str, Any]:
+    return {key: getattr(test, key) for key in _JSON_KEYS}

@@ -1,0 +1,103 @@
+"""The kinds of value that options take, and the options that several commands share."""
+
+import argparse
+import math
+from typing import Any
+
+
+def number(text: str) -> float:
+    try:
+        if math.isfinite(value := float(text)):
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number")
+
+
+def positive(text: str) -> float:
+    if (value := number(text)) <= 0:
+        raise argparse.ArgumentTypeError(f"{text} is not above 0")
+    return value
+
+
+def whole_number(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    return int(text)
+
+
+def bounds(text: str) -> tuple[str, tuple[float, float]]:
+    name, _, span = text.partition("=")
+    if span.count(":") != 1:
+        raise argparse.ArgumentTypeError(f"write NAME=LOW:HIGH, not {text!r}")
+    low, high = map(number, span.split(":"))
+    return name.strip(), (low, high)
+
+
+def band(text: str) -> list[float]:
+    parts = text.split(":")
+    if len(parts) != 3 or not 2 <= (count := whole_number(parts[2])) <= 200_000:
+        raise argparse.ArgumentTypeError(
+            f"write FIRST:LAST:COUNT, with 2 to 200000 points, not {text!r}"
+        )
+    first, last = positive(parts[0]), positive(parts[1])
+    return [first + (last - first) * i / (count - 1) for i in range(count)]
+
+
+_SHARED: dict[str, dict[str, Any]] = {
+    "--json": {"action": "store_true", "help": "print JSON in place of the summary"},
+    "--power": {
+        "type": positive,
+        "metavar": "WATTS",
+        "help": "scale the sources to this input power",
+    },
+    "--solver": {
+        "choices": ("auto", "nec2", "galerkin"),
+        "default": "auto",
+        "help": "auto takes NEC-2's method, or Galerkin's for buried wires",
+    },
+    "--step": {
+        "type": positive,
+        "default": 1.0,
+        "metavar": "DEG",
+        "help": "between directions (default 1)",
+    },
+    "--frequency": {"type": positive, "metavar": "MHZ", "help": "in place of the deck's first"},
+    "--scheduler": {"metavar": "ADDRESS", "help": "share the work out on this Dask cluster"},
+    "--sweep": {
+        "type": band,
+        "metavar": "FIRST:LAST:COUNT",
+        "help": "MHz, in place of the deck's sweep",
+    },
+    "--z0": {
+        "type": positive,
+        "metavar": "OHMS",
+        "help": "reference impedance (the deck's Z0, or 50)",
+    },
+}
+
+
+def add_shared(parser: argparse.ArgumentParser, *flags: str) -> None:
+    for flag in flags:
+        parser.add_argument(flag, **_SHARED[flag])
+
+
+def add_deck(parser: argparse.ArgumentParser) -> None:
+    """Add the deck, and the options that say how to read it."""
+    parser.add_argument("deck", metavar="DECK")
+    add_reading(parser)
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--dialect",
+        type=lambda name: name.lower().replace("-", ""),
+        choices=("nec2", "4nec2", "nec4"),
+        help="in place of the one detected",
+    )
+
+
+def add_output(parser: argparse.ArgumentParser, metavar: str, required: bool = False) -> None:
+    parser.add_argument(
+        "-o", "--output", metavar=metavar, required=required, help="the file to write"
+    )

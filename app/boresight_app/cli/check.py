@@ -1,0 +1,24 @@
+"""`boresight check`: a deck's errors and its model's warnings, with no solve."""
+
+from argparse import ArgumentParser, Namespace
+
+import boresight
+from boresight.problems import SEVERITIES, errors
+from boresight_app.cli import arguments, decks
+from boresight_app.cli.reporting import AT_FAULT, tell
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    arguments.add_deck(parser)
+    arguments.add_shared(parser, "--solver")
+
+
+def execute(options: Namespace) -> int:
+    from boresight_app.wording import count
+
+    deck = decks.load(options)
+    problems = boresight.check(deck, options.solver)
+    tell(problems, options.deck)
+    counts = (count(sum(p.severity == kind for p in problems), kind) for kind in SEVERITIES)
+    print(f"{options.deck}: read as {deck.dialect}; {', '.join(counts)}")
+    return AT_FAULT if errors(problems) else 0

@@ -1,0 +1,24 @@
+"""`boresight convert`: write a deck as plain NEC-2 cards."""
+
+from argparse import ArgumentParser, Namespace
+
+from boresight_app.cli import arguments, decks
+from boresight_app.cli.reporting import tell
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    arguments.add_deck(parser)
+    arguments.add_output(parser, "PLAIN.nec")
+
+
+def execute(options: Namespace) -> None:
+    from boresight.deck.convert import plain_nec2
+    from boresight.files import write_text
+
+    deck = decks.load(options)
+    text = plain_nec2(deck)
+    tell(deck.problems, options.deck)
+    if options.output:
+        write_text(options.output, text)
+    else:
+        print(text, end="")

@@ -1,0 +1,29 @@
+"""Opening the deck that a command names."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import boresight
+from boresight.problems import fault
+from boresight_app.cli.reporting import tell
+
+if TYPE_CHECKING:
+    from boresight.deck.deck import Deck
+
+
+def load(options: Namespace, may_overwrite: bool = False) -> "Deck":
+    """Read the deck, having made sure that the command's output will not replace it."""
+    output = getattr(options, "output", None)
+    onto_deck = output and Path(output).exists() and Path(output).samefile(options.deck)
+    if onto_deck and not may_overwrite:
+        raise fault(0, "-o names the deck itself; choose another file")
+    return boresight.load(options.deck, options.dialect)
+
+
+def load_and_warn(options: Namespace) -> "Deck":
+    """Read a deck that is to be solved: raise its errors, and print its warnings."""
+    deck = load(options)
+    deck.require_solvable(options.solver)
+    tell(boresight.check(deck, options.solver), options.deck)
+    return deck

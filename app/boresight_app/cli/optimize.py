@@ -1,0 +1,79 @@
+"""`boresight optimize`: vary a deck's symbols to meet goals."""
+
+from argparse import ArgumentParser, Namespace
+
+import boresight
+from boresight.analysis.cluster import executor_at
+from boresight_app.cli import arguments, decks
+from boresight_app.cli.reporting import show, tell
+from boresight_app.cli.terminal import progress_bar
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    arguments.add_deck(parser)
+    arguments.add_output(parser, "BEST.nec")
+    parser.add_argument(
+        "--vary",
+        type=arguments.bounds,
+        action="append",
+        required=True,
+        metavar="NAME=LOW:HIGH",
+        help="an SY symbol; repeatable",
+    )
+    parser.add_argument(
+        "--goal",
+        action="append",
+        required=True,
+        help="resonance, swr, impedance, gain or fb, then options, such as "
+        "swr,z=25,limit=1.5,mhz=14/14.3,weight=2 or gain,theta=90,phi=0; repeatable",
+    )
+    parser.add_argument(
+        "--method",
+        choices=("local", "global"),
+        default="local",
+        help="a simplex, or differential evolution",
+    )
+    parser.add_argument(
+        "--seed", type=arguments.whole_number, default=0, help="of the global method"
+    )
+    parser.add_argument(
+        "--evaluations",
+        type=arguments.whole_number,
+        metavar="COUNT",
+        help="the most designs to try",
+    )
+    arguments.add_shared(parser, "--json", "--solver", "--scheduler")
+
+
+def execute(options: Namespace) -> None:
+    deck = decks.load(options, may_overwrite=True)
+    deck.require_solvable(options.solver)
+    from boresight.analysis.goals import Goal
+    from boresight.analysis.optimiser import optimise
+    from boresight.text import read_text, save_text
+    from boresight_app import summary
+    from boresight_app.cli import agt
+
+    goals = [Goal.parse(text) for text in options.goal]
+    with progress_bar(), executor_at(options.scheduler) as executor:
+        found = optimise(
+            deck,
+            dict(options.vary),
+            goals,
+            options.method,
+            seed=options.seed,
+            evaluations=options.evaluations,
+            solver=options.solver,
+            executor=executor,
+        )
+    if options.output:
+        save_text(options.output, found.text, read_text(options.deck)[1])
+    tell(
+        boresight.check(deck.with_text(found.text), options.solver), options.output or options.deck
+    )
+    best, test = found.best, found.average_gain
+    values = [f"  {name} = {value:.7g}" for name, value in best.values.items()]
+    lines = [*summary.of_optimum(found), *values]
+    described = {"values": best.values, "cost": best.cost, "achieved": best.achieved}
+    described |= {"evaluations": found.evaluations, "agt": test and agt.as_json(test)}
+    show(lines, described if options.json else None)

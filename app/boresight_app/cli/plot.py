@@ -1,0 +1,30 @@
+"""`boresight plot`: save one of the window's plots as a picture."""
+
+from argparse import ArgumentParser, Namespace
+
+from boresight.analysis.cluster import executor_at
+from boresight_app.cli import arguments, decks
+from boresight_app.cli.terminal import progress_bar
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    arguments.add_deck(parser)
+    arguments.add_output(parser, "FILE", required=True)
+    parser.add_argument(
+        "--kind", choices=("polar", "rectangular", "sweep", "smith"), default="polar"
+    )
+    parser.add_argument(
+        "--plane", choices=("elevation", "azimuth"), help="a cut through the peak, not the deck's"
+    )
+    parser.add_argument(
+        "--angle", type=arguments.number, metavar="DEG", help="the cut's phi, or its theta"
+    )
+    arguments.add_shared(parser, "--frequency", "--sweep", "--z0", "--solver", "--scheduler")
+
+
+def execute(options: Namespace) -> None:
+    deck = decks.load_and_warn(options)
+    from boresight_app.headless import plot
+
+    with progress_bar(), executor_at(options.scheduler) as executor:
+        plot(deck, options, executor)

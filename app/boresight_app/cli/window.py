@@ -1,0 +1,40 @@
+"""`boresight [DECK]`: open the window, or solve the deck where there is no display."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import boresight
+from boresight_app.cli import arguments, decks
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("deck", nargs="?", metavar="DECK", help="the deck to open")
+    arguments.add_reading(parser)
+
+
+def execute(options: Namespace) -> int:
+    from boresight_app.display import why_no_window
+
+    if not (reason := why_no_window()):
+        from boresight_app.window.application import open_window
+
+        return open_window(Path(options.deck) if options.deck else None, options.dialect)
+    try:
+        _solve_instead(options)
+    finally:
+        print(f"No window was opened: {reason}.", file=sys.stderr)
+    return 0
+
+
+def _solve_instead(options: Namespace) -> None:
+    from boresight_app import examples
+    from boresight_app.cli.run import solve_and_show
+
+    if options.deck:
+        deck = decks.load(options)
+    else:
+        deck = boresight.parse(examples.example(examples.FIRST))
+        print(f"Example: {examples.FIRST}")
+    unset = dict.fromkeys(("power", "scheduler", "output", "json"))
+    solve_and_show(deck, Namespace(deck=options.deck, solver="auto", **unset))
