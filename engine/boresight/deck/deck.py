@@ -11,6 +11,7 @@ from boresight.deck.card_table import CARDS, IGNORED
 from boresight.deck.cards import Card, Symbol, read_cards
 from boresight.deck.dialect import Dialect, Usage, detect, nec5_problems
 from boresight.deck.program import Program
+from boresight.deck.settings import Settings, is_settings, read_settings
 from boresight.deck.stores import Stores
 from boresight.deck.tags import Tags
 from boresight.model.checks import model_problems
@@ -29,6 +30,8 @@ class Deck:
     symbols: tuple[Symbol, ...] = field(repr=False)
     models: tuple[Model, ...] = field(repr=False)
     problems: tuple[Problem, ...]  # found in reading; `check` adds those of the model
+    settings: Settings = field(default_factory=Settings)  # as its text gives them
+    dialect_override: str | None = None  # the argument that it was read with, if any
 
     @property
     def dialect(self) -> Dialect:
@@ -43,7 +46,7 @@ class Deck:
         return next((card[0] for card in self.cards if card.name == "Z0" and card[0] > 0), 50.0)
 
     def with_text(self, text: str) -> "Deck":
-        return parse(text, self.path, self.dialect if self.usage.chosen else None)
+        return parse(text, self.path, self.dialect_override)
 
     def require_sound(self) -> None:
         if found := errors(self.problems):
@@ -77,20 +80,32 @@ def parse(text: str, path: str | PathLike[str] | None = None, dialect: str | Non
     require_size(len(text))
     text, where = plain_line_ends(text), Path(path) if path else None
     reading = read_cards(text)
-    usage = Usage(Dialect(dialect) if dialect else detect(reading.cards), bool(dialect))
-    problems, models, size = reading.problems, [], 0
+    settings, ignored = read_settings(reading.cards)
+    chosen = Dialect(dialect) if dialect else settings.dialect
+    usage = Usage(chosen or detect(reading.cards), bool(chosen))
+    problems, models, size = reading.problems + ignored, [], 0
     if nec5 := list(nec5_problems(reading.cards, usage.chosen)):
         problems = nec5
     else:
         stores = Stores(where)
         for cards in _split_at_nx(reading.cards):
-            models.append(_read_model(cards, usage, stores, where, problems))
+            models.append(_read_model(cards, usage, settings, stores, where, problems))
             size += len(models[-1].structure) + len(models[-1].runs) + 100
             if size > limits.DECK_SEGMENTS:
                 problems.append(Problem(cards[-1].line, "the deck holds too many structures"))
                 break
     found = in_order(problems)
-    return Deck(text, where, usage, (*reading.cards,), (*reading.symbols,), (*models,), found)
+    return Deck(
+        text,
+        where,
+        usage,
+        (*reading.cards,),
+        (*reading.symbols,),
+        (*models,),
+        found,
+        settings,
+        dialect,
+    )
 
 
 def check(deck: Deck, solver: SolverName = "auto") -> tuple[Problem, ...]:
@@ -144,9 +159,15 @@ def _sort_cards(cards: list[Card], problems: list[Problem]) -> tuple[list[Card],
 
 
 def _read_model(
-    cards: list[Card], usage: Usage, stores: Stores, path: Path | None, problems: list[Problem]
+    cards: list[Card],
+    usage: Usage,
+    settings: Settings,
+    stores: Stores,
+    path: Path | None,
+    problems: list[Problem],
 ) -> Model:
-    comments = tuple(card.text for card in cards if card.name in ("CM", "CE") and card.text)
+    remarks = (card for card in cards if card.name in ("CM", "CE") and not is_settings(card))
+    comments = tuple(card.text for card in remarks if card.text)
     geometry, end, control = _sort_cards(cards, problems)
     sound, stored = not any(card.broken for card in geometry), None
     if geometry and geometry[0].name == "GF" and not geometry[0].broken:
@@ -169,6 +190,7 @@ def _read_model(
     if stored:
         earthed = setup.earthed or stored.setup.earthed
         setup = replace(stored.setup, structure=structure, earthed=earthed, stored=stored)
+    setup = replace(setup, preferred_solver=settings.solver)
     program = Program(setup, Tags(structure.segments, builder.renumbered), usage, stores, path)
     program.cell = builder.symmetric_cell(grounded=end[0] != 0)
     program.follow(control, cards[-1].line)

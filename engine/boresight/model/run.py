@@ -33,6 +33,7 @@ class Setup:
     lumped_beyond: float = 1.0  # wavelengths past which a segment acts as a current element
     medium: Medium = AIR  # round the wires
     stored: "StoredStructure | None" = None  # the structure's first part, already factored
+    preferred_solver: SolverName = "auto"  # the deck's own choice
 
     @property
     def wavelength(self) -> float:
@@ -44,7 +45,14 @@ class Setup:
 
     @property
     def buried(self) -> bool:
-        return self.ground.present and bool(self.structure.segments.below_ground.any())
+        """Whether any wire is in the ground, or lies on its soil."""
+        below = self.structure.segments.below_ground
+        return self.ground.present and bool((below | self.lying_on_soil).any())
+
+    @property
+    def lying_on_soil(self) -> Array:
+        """(n,): segments drawn in the soil's surface, which lie on it."""
+        return self.structure.segments.on_ground.all(axis=1) & self.ground.is_soil
 
     @property
     def earthed_ends(self) -> Array:
@@ -75,6 +83,9 @@ class Setup:
         )
 
     def solver(self, wanted: SolverName) -> Literal["nec2", "galerkin"]:
+        """The solver to use: that wanted, or else the deck's, or else one that can take it."""
+        if wanted == "auto":
+            wanted = self.preferred_solver
         if wanted == "auto":
             return "galerkin" if self.buried or self.medium != AIR else "nec2"
         return wanted
