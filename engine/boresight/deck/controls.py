@@ -26,6 +26,7 @@ _LOADS = {
     5: LoadKind.CONDUCTIVITY,
     7: LoadKind.INSULATION,
 }
+_THICKEST_INSULATION = 30  # wire radii; a slip from inches to metres makes it at least 39
 LOAD_TYPES = {kind: number for number, kind in _LOADS.items()}
 SOURCE_KINDS = {0: SourceKind.VOLTAGE, 5: SourceKind.SLOPE, 6: SourceKind.CURRENT}
 
@@ -84,7 +85,7 @@ def cliff(card: Card, circular: bool, mhz: float) -> Cliff:
     return Cliff(medium(permittivity, conductivity, mhz), distance, drop, circular)
 
 
-def load(card: Card, segments: Segments, chosen: Array, mhz: float) -> Load:
+def load(card: Card, segments: Segments, chosen: Array) -> Load:
     kind, (first, second, third) = card.whole(0), card.values[4:7]
     if card.name == "IS":
         _require_insulation(first, third, segments.radius[chosen])
@@ -92,10 +93,7 @@ def load(card: Card, segments: Segments, chosen: Array, mhz: float) -> Load:
     if kind == 6:
         if second <= 0 or first < 0:
             raise Refusal("6 is a trap, and needs a Q and an inductance above 0")
-        q = first or 100
-        inductance = second * (1 + 1 / q**2)
-        values = (q * 2e6 * math.pi * mhz * inductance, inductance, third)
-        return Load(LoadKind.PARALLEL, chosen, values, card.line)
+        return Load(LoadKind.TRAP, chosen, (first or 100.0, second, third), card.line)
     if kind not in _LOADS:
         raise Refusal(f"type {kind} is not known; the types are -1 to 7")
     if kind == 5 and (first <= 0 or second < 0):
@@ -115,6 +113,20 @@ def _require_insulation(permittivity: float, outer: float, radii: Array) -> None
             f"gives an outer radius of {outer:g} m, inside the wire's {radii.max(initial=0):g} m; "
             "it is the radius over the insulation, in metres whatever GS says"
         )
+
+
+def insulation_doubt(load: Load, segments: Segments) -> str:
+    """A warning if the load is insulation so thick that its unit must have slipped, or else ""."""
+    if load.kind not in (LoadKind.INSULATION, LoadKind.SHEATH) or not len(load.segments):
+        return ""
+    outer = load.values[1 if load.kind == LoadKind.INSULATION else 2]
+    radius = segments.radius[load.segments].max()
+    if outer < _THICKEST_INSULATION * radius:
+        return ""
+    return (
+        f"this insulation has a radius of {outer:g} m, on a wire of {1000 * radius:.3g} mm; "
+        "its radius is in metres whatever GS says"
+    )
 
 
 def source(card: Card, tags: Tags) -> Source:

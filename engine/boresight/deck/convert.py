@@ -49,7 +49,7 @@ def _model(model: Model) -> Iterator[str]:
         "PT": ["PT -2"],
         "PQ": ["PQ -1"],
     }
-    for _, group in groupby(model.runs, lambda run: run.line):
+    for _, group in groupby(model.runs, _same_cards):
         runs = list(group)
         for name, cards in _conditions(runs[0]).items():
             if cards != written.get(name):
@@ -58,11 +58,21 @@ def _model(model: Model) -> Iterator[str]:
         yield from _execution(runs)
 
 
+def _same_cards(run: Run) -> tuple[int, float]:
+    """Equal for the runs of a sweep, unless a part needs new values at each frequency."""
+    varies = any(load.kind == LoadKind.TRAP for load in run.setup.loads)
+    return run.line, run.frequency_mhz if varies else 0.0
+
+
 def _conditions(run: Run) -> dict[str, list[str]]:
     setup, listing = run.setup, run.listing
     if setup.buried or setup.medium != AIR:
         line = (
-            int(setup.structure.segments.line[setup.structure.segments.below_ground][0])
+            int(
+                setup.structure.segments.line[
+                    setup.structure.segments.below_ground | setup.lying_on_soil
+                ][0]
+            )
             if setup.buried
             else run.line
         )
@@ -101,6 +111,9 @@ def _load(load: Load, setup: Setup) -> Iterator[str]:
         ohms = load.impedance(segments, setup.k) / segments.length[load.segments]
         henries = ohms.imag / (2e6 * np.pi * setup.frequency_mhz)
         kind, values = LoadKind.SERIES_PER_METRE, np.column_stack([ohms.real, henries, 0 * henries])
+    elif kind == LoadKind.TRAP:
+        trap = complex(load.impedance(segments, setup.k))
+        kind, values = LoadKind.IMPEDANCE, np.tile([trap.real, trap.imag], (len(values), 1))
     same = (np.diff(load.segments) == 1) & np.isclose(values[1:], values[:-1], 1e-9, 0).all(axis=1)
     for span in np.split(np.arange(len(values)), np.flatnonzero(~same) + 1) if len(values) else ():
         first, last = (load.segments[span[[0, -1]]] + 1).tolist()

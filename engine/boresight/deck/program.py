@@ -19,6 +19,7 @@ from boresight.model.networks import Network, TransmissionLine
 from boresight.model.requests import Listing, PatternRequest, PlotFile, Request, Steps
 from boresight.model.run import Run, Setup, StoredStructure
 from boresight.model.sources import CurrentElement, PlaneWave, Source
+from boresight.model.support import run_refusals
 from boresight.problems import Problem, ProblemKind, Refusal, Severity
 
 # Cards in a row of one group add up; a later group replaces them.
@@ -54,10 +55,8 @@ class Program:
         self._swept = False
         self._points = 0
         self._sound = True
-        self._trap_mhz = setup.frequency_mhz
 
     def follow(self, cards: Sequence[Card], end_line: int) -> None:
-        self._trap_mhz = next((c[4] for c in cards if c.name == "FR" and c[4] > 0), self._trap_mhz)
         for card in cards:
             self._sound &= not card.broken
             if not card.broken:
@@ -117,6 +116,15 @@ class Program:
         self._require_as_stored(
             np.allclose(wanted, self._setup.frequency_mhz, 1e-9, 0), "frequency"
         )
+        earlier = [other for other in self._unused[:-1] if other.name == "FR"]
+        if earlier and not set(self._frequencies) <= set(wanted):
+            low, high = min(self._frequencies), max(self._frequencies)
+            band = f"{low:g} to {high:g}" if low < high else f"{low:g}"
+            self._say(
+                earlier[-1].line,
+                f"{band} MHz is never solved, since the FR on line {card.line} replaces this one; "
+                "put XQ or RP after each FR",
+            )
         self._frequencies = wanted
 
     def _gn(self, card: Card) -> None:
@@ -174,9 +182,11 @@ class Program:
             chosen = chosen[len(self._setup.stored.setup.structure.segments) :]
         if not card.percent and card[2] and card[3] - card[2] >= len(chosen):
             self._say(card.line, f"{card.name} names segments past the end of the wire", "note")
-        load = controls.load(card, self._setup.structure.segments, chosen, self._trap_mhz)
+        load = controls.load(card, self._setup.structure.segments, chosen)
         if load.kind != LoadKind.CONDUCTIVITY and card[0] not in (6, 7) and card[4] < 0:
             self._say(card.line, "this load has a negative resistance, so it supplies power")
+        if doubt := controls.insulation_doubt(load, self._setup.structure.segments):
+            self._say(card.line, doubt)
         loads.append(load)
 
     def _ex(self, card: Card) -> None:
@@ -328,6 +338,17 @@ class Program:
             message = "nothing drives the model; add a source: EX 0 tag segment"
             self.problems.append(Problem(card.line, message, kind=ProblemKind.NO_SOURCE))
 
+    def _with_able_solver(self, run: Run) -> Setup:
+        """The run's setup, with NEC-2's method where only that can take what the deck has."""
+        if run.setup.preferred_solver != "galerkin":
+            return run.setup
+        obstacle = next(run_refusals(run, "galerkin"), None)
+        if obstacle is None or any(run_refusals(run, "nec2")):
+            return run.setup
+        message = f"NEC-2's method is used unless a solver is chosen: {obstacle.message}"
+        self.problems.append(replace(obstacle, message=message, severity="warning"))
+        return replace(run.setup, preferred_solver="nec2")
+
     def _execute(self, card: Card, request: Request | None) -> None:
         self._waiting += [request] if request else []
         if not (self._sources or self._incident):
@@ -347,6 +368,7 @@ class Program:
         setup = self._current_setup()
         sources, networks = tuple(self._sources), tuple(self._networks)
         coupled = tuple(dict.fromkeys(self._coupled))
+        setup = self._with_able_solver(Run(setup, sources, networks=networks, line=card.line))
         for mhz in self._frequencies:
             at = replace(setup, frequency_mhz=mhz)
             self.runs += [

@@ -34,6 +34,7 @@ class LoadKind(StrEnum):
     CONDUCTIVITY = "wire conductivity"  # S/m, relative permeability
     INSULATION = "insulation"  # permittivity, outer radius; 4nec2's rule
     SHEATH = "sheath"  # permittivity, S/m, outer radius; NEC-4's card
+    TRAP = "trap"  # the coil's Q, L, C
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +46,14 @@ class Load:
 
     @property
     def lumped(self) -> bool:
-        return self.kind in (LoadKind.SERIES, LoadKind.PARALLEL, LoadKind.IMPEDANCE)
+        return self.kind in (LoadKind.SERIES, LoadKind.PARALLEL, LoadKind.IMPEDANCE, LoadKind.TRAP)
 
     def lossless(self) -> "Load | None":
         first, second, third = self.values
         if self.kind == LoadKind.INSULATION:
             return self
+        if self.kind == LoadKind.TRAP:
+            return replace(self, kind=LoadKind.PARALLEL, values=(0.0, second, third))
         if self.kind == LoadKind.SHEATH:
             return replace(self, values=(first, 0.0, third))
         if self.kind == LoadKind.CONDUCTIVITY or not (second or third):
@@ -63,6 +66,8 @@ class Load:
         first, second, third = self.values
         if self.kind == LoadKind.IMPEDANCE:
             return complex(first, second)
+        if self.kind == LoadKind.TRAP:
+            return 1 / (jw * third + 1 / (jw * second * (1 - 1j / first)))
         length, radius = segments.length[self.segments], segments.radius[self.segments]
         if self.kind == LoadKind.CONDUCTIVITY:
             return length * _internal_impedance(radius, first, second or 1.0, jw)

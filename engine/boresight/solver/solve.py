@@ -10,7 +10,7 @@ from boresight.fields.incident import incident_field, reference_power
 from boresight.ground.tables import SweptTables
 from boresight.model.run import Run, Setup, SolverName
 from boresight.model.sources import SourceKind
-from boresight.problems import Problem, Refusal
+from boresight.problems import Problem, ProblemKind, Refusal
 from boresight.solver import circuit, factorisation
 from boresight.solver.collocation.system import Collocation
 from boresight.solver.factorisation import Inverse, StoredFactors
@@ -127,4 +127,4 @@ class Solver:
             "the matrix is badly conditioned, so the results may be wrong; look for overlapping "
             "wires, and for loops or segments far smaller than a wavelength"
         )
-        return (Problem(run.line, message, "warning"),)
+        return (Problem(run.line, message, "warning", kind=ProblemKind.RULE_OF_THUMB),)
