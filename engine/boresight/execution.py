@@ -13,7 +13,7 @@ import numpy as np
 from boresight import parallel, progress
 from boresight.deck.deck import Deck, check
 from boresight.deck.stores import remedy
-from boresight.formats import plot_file, stored_factors
+from boresight.formats import greens, plot_file, stored_factors
 from boresight.ground.tables import SweptTables
 from boresight.model.run import SOLVERS, Run, SolverName, StoredStructure
 from boresight.model.support import run_refusals
@@ -169,7 +169,9 @@ def _stored_factors(one: Run, kept: Kept) -> StoredFactors | None:
     if not (stored.from_file and stored.path):
         return kept.get(stored)
     try:
-        return stored_factors.read(stored.path)
+        return stored_factors.read(stored.path, stored.setup)
+    except greens.Rewritten as refusal:
+        raise fault(stored.line, f"GF: {refusal}; read the deck again") from None
     except Refusal as refusal:
         raise fault(stored.line, f"GF: {refusal}; {remedy(stored.path)}") from None
 

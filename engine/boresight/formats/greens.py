@@ -116,35 +116,66 @@ def reading(path: Path) -> Iterator[None]:
         raise Refusal(f"{path.name} is damaged") from None
 
 
-def read_factors(path: Path) -> tuple[str, dict[str, Array]]:
-    """The method that made them, and the arrays given to `write`."""
+class Rewritten(Refusal):
+    """The file no longer holds the structure that was read from it earlier."""
+
+
+def read_factors(path: Path, expected: Setup | None = None) -> tuple[str, dict[str, Array]]:
+    """Return the method that made the factors, and the arrays given to `write`.
+
+    With `expected`, raise `Rewritten` unless the file still holds that setup.
+    """
     with reading(path):
         contents = _Contents(path)
+        if expected and _identity(_setup(contents, 0)) != _identity(expected):
+            raise Rewritten(f"{path.name} has been rewritten since this deck was read")
         names = [name for name in contents.header["arrays"] if name.startswith("factor_")]
         arrays = {name.removeprefix("factor_"): contents.array(name, True) for name in names}
         return str(contents.header["method"]), arrays
 
 
+def _identity(setup: Setup) -> list[object]:
+    """Everything that a file stores of a setup, in a form that compares by value."""
+    structure = setup.structure
+    arrays = [
+        array
+        for part in (structure.segments, structure.patches)
+        for name, array in part.arrays().items()
+        if name != "line"
+    ]
+    arrays += [structure.joints, *(load.segments for load in setup.loads)]
+    return [
+        setup.ground,
+        setup.medium,
+        *(getattr(setup, name) for name in _NUMBERS),
+        *((load.kind, load.values) for load in setup.loads),
+        *(array.tobytes() for array in arrays),
+    ]
+
+
 def read_setup(path: Path, line: int) -> Setup:
-    """Its wires and loads are said to come from `line`."""
+    """Read the stored structure and its conditions. Wires and loads are given that `line`."""
     with reading(path):
-        contents = _Contents(path)
-        header, structure = contents.header, _structure(contents, line)
-        loads = []
-        for i, (kind, (first, second, third)) in enumerate(header["loads"]):
-            chosen = np.arange(len(structure.segments))[contents.array(f"load_{i}")]
-            loads.append(
-                Load(LoadKind(kind), chosen, (float(first), float(second), float(third)), line)
-            )
-        if not (limits.is_frequency(header["frequency_mhz"]) and header["lumped_beyond"] > 0):
-            raise ValueError
-        return Setup(
-            structure,
-            ground=ground_from(header["ground"]),
-            medium=Medium(**header["medium"]),
-            loads=tuple(loads),
-            **{name: header[name] for name in _NUMBERS},
+        return _setup(_Contents(path), line)
+
+
+def _setup(contents: _Contents, line: int) -> Setup:
+    header, structure = contents.header, _structure(contents, line)
+    loads = []
+    for i, (kind, (first, second, third)) in enumerate(header["loads"]):
+        chosen = np.arange(len(structure.segments))[contents.array(f"load_{i}")]
+        loads.append(
+            Load(LoadKind(kind), chosen, (float(first), float(second), float(third)), line)
         )
+    if not (limits.is_frequency(header["frequency_mhz"]) and header["lumped_beyond"] > 0):
+        raise ValueError
+    return Setup(
+        structure,
+        ground=ground_from(header["ground"]),
+        medium=Medium(**header["medium"]),
+        loads=tuple(loads),
+        **{name: header[name] for name in _NUMBERS},
+    )
 
 
 def ground_from(saved: dict[str, Any]) -> Ground:

@@ -28,8 +28,9 @@ def write(path: Path, setup: Setup, stored: StoredFactors) -> None:
     greens.write(path, setup, stored.method, arrays | stored.fingerprints._asdict())
 
 
-def read(path: Path) -> StoredFactors:
-    method, arrays = greens.read_factors(path)
+def read(path: Path, expected: Setup | None = None) -> StoredFactors:
+    """Read the factors. With `expected`, raise `greens.Rewritten` if they are not that setup's."""
+    method, arrays = greens.read_factors(path, expected)
     with greens.reading(path):
         symmetry = Symmetry(tuple(arrays["orders"].tolist()), arrays["orbits"], arrays["signs"])
         prints = Fingerprints(*(arrays[name] for name in Fingerprints._fields))

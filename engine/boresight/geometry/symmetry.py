@@ -131,16 +131,24 @@ def intact_nodes(nodes: Array, mapping: Mapping) -> tuple[Array, Array]:
 
 
 def find_symmetry(
-    centres: Array, size: int, grounded: bool, act: Callable[[Transform], Mapping]
+    centres: Array,
+    size: int,
+    grounded: bool,
+    act: Callable[[Transform], Mapping],
+    about_z_axis: bool = False,
 ) -> Symmetry | None:
     """The group that makes the solve cheapest, if any helps.
 
-    `act` says how an operation maps the `size` unknowns of items at `centres`.
+    `act` says how an operation maps the `size` unknowns of items at `centres`. An operation
+    must leave the ground as it is too: `grounded` rules out a level mirror, and `about_z_axis`, for
+    a ground with a radial screen, rules out all that move that axis.
     """
     if size < _SMALLEST:
         return None
 
     def generator(matrix: Array, origin: Array, order: int) -> Mapping | None:
+        if about_z_axis and origin.any():
+            return None
         mapping = act(Transform(matrix, origin - matrix @ origin))
         moves = (mapping.image >= 0) & (mapping.image != np.arange(size))
         return Mapping(mapping.image, mapping.sign, order) if moves.mean() > 0.4 else None

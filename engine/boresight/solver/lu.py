@@ -32,6 +32,8 @@ class Factors:
     def of(cls, matrix: Array, right_sides: int | None = None) -> "Factors":
         """Consumes `matrix`, in Fortran order. With no count of sides, precision is double."""
         size = len(matrix)
+        if not size:  # LAPACK prints a complaint about an empty matrix
+            return cls(matrix, np.zeros(0, np.int32))
         progress.advance("Factoring the matrix", 0.0)
         few = right_sides is not None and size >= _SINGLE + 60 * right_sides
         with parallel.blas.threaded(size >= _THREADED), np.errstate(all="ignore"):

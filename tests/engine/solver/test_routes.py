@@ -132,6 +132,19 @@ def test_a_bad_file_says_which_deck_to_run(tmp_path, spoil, cause):
         boresight.run(deck(f"GF 0 base; {MAST}; GE; EX 0 50 1", tmp_path / "b.nec"))
 
 
+@pytest.mark.parametrize(
+    "rewritten", [f"{RADIALS}; GE; FR 0 1 0 0 250", f"{RADIALS}; GE; GN 1", f"{GRID}; GE"]
+)
+def test_a_file_rewritten_after_reading_the_deck_is_not_mixed_with_it(tmp_path, rewritten):
+    boresight.run(deck(f"{RADIALS}; GE; WG base", tmp_path / "a.nec"))
+    waiting = deck(f"GF 0 base; {MAST}; GE; EX 0 50 1", tmp_path / "b.nec")
+    boresight.run(deck(f"{RADIALS}; GE; WG base", tmp_path / "a.nec"))
+    assert boresight.run(waiting).runs[0].route == "from the stored structure"
+    boresight.run(deck(f"{rewritten}; WG base", tmp_path / "a.nec"))
+    with pytest.raises(boresight.DeckError, match=r"line 1: .*rewritten since"):
+        boresight.run(waiting)
+
+
 @pytest.mark.parametrize("card", ["WG {}", "PL 1 1 0 0 {}; EX 0 1 1"])
 @pytest.mark.parametrize("name", ["../out", "sub/out", "notes.bgf"])
 def test_a_deck_writes_only_its_own_kind_of_file_in_its_own_folder(tmp_path, card, name):
