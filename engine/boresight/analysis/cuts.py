@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from boresight import limits
+from boresight.analysis.sampling import lowest_theta, radiating_size
 from boresight.constants import Array
 from boresight.fields.ground_wave import wave_at
 from boresight.fields.pattern import Pattern
@@ -15,6 +16,8 @@ from boresight.problems import Refusal, fault
 from boresight.results import RunResult
 
 Plane = Literal["elevation", "azimuth"]
+
+_FINEST_CUT = 0.01  # degrees
 
 
 def pattern_over(result: RunResult, theta: Steps, phi: Steps) -> Pattern:
@@ -28,7 +31,7 @@ def pattern_over(result: RunResult, theta: Steps, phi: Steps) -> Pattern:
         raise fault(result.run.line, str(refusal)) from None
 
 
-def _span(first: float, last: float, step: float) -> Steps:
+def span(first: float, last: float, step: float) -> Steps:
     """Both ends are met; a step that does not fit is made a little smaller."""
     if not 1e-3 <= step <= 90:
         raise fault(0, "the step must be from 0.001 to 90 degrees")
@@ -38,19 +41,18 @@ def _span(first: float, last: float, step: float) -> Steps:
 
 def whole_pattern(result: RunResult, step: float) -> Pattern:
     """The sphere in free space, and the hemisphere over ground."""
-    lowest = 90 if result.run.setup.ground.present else 180
-    return pattern_over(result, _span(0, lowest, step), _span(0, 360, step))
+    return pattern_over(result, span(0, lowest_theta(result), step), span(0, 360, step))
 
 
 def lobe_step(result: RunResult) -> float:
-    """Degrees that put several samples on the narrowest lobe that the model's size allows."""
-    setup = result.run.setup
-    points = setup.structure.points
-    size = np.ptp(points, axis=0)
-    if setup.ground.present:
-        size[2] = 2 * points[:, 2].max()
-    wanted = 20 * setup.wavelength / max(float(np.linalg.norm(size)), 1e-300)
-    return next((step for step in (5.0, 3.0, 2.0, 1.0) if step <= wanted), 0.5)
+    """Degrees, from 0.5 to 5, at which a picture of the whole pattern shows its lobes."""
+    return max(step_within(radiating_size(result).theta_fringe_deg), 0.5)
+
+
+def step_within(fringe_deg: float) -> float:
+    """A round number of degrees, 5 at the most, that puts about three samples on each fringe."""
+    steps = (5.0, 3.0, 2.0, 1.0, 0.5, 0.25, 0.2, 0.1, 0.05, 0.02)
+    return next((step for step in steps if step <= 0.35 * fringe_deg), 0.01)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,8 @@ class Cut:
 
     pattern: Pattern
     plane: Plane
+    # For an azimuth cut in free space: the cut at 180 - theta, which holds the opposite directions.
+    opposite: Pattern | None = None
 
     @property
     def angles(self) -> Array:
@@ -82,11 +86,17 @@ class Cut:
 
 def cut(result: RunResult, plane: Plane, fixed: float) -> Cut:
     """All round, at a fixed theta (azimuth) or phi (elevation)."""
-    step, one = min(lobe_step(result) / 2, 1.0), Steps(fixed, 0, 1)
-    if plane == "azimuth":
-        return Cut(pattern_over(result, one, _span(0, 360, step)), plane)
-    lowest = 90 if result.run.setup.ground.present else 180
-    return Cut(pattern_over(result, _span(-lowest, lowest, step), one), plane)
+    size, one = radiating_size(result), Steps(fixed, 0, 1)
+    fringe = size.phi_fringe_deg if plane == "azimuth" else size.theta_fringe_deg
+    step = min(max(step_within(fringe) / 2, _FINEST_CUT), 1.0)
+    if plane == "elevation":
+        lowest = lowest_theta(result)
+        return Cut(pattern_over(result, span(-lowest, lowest, step), one), plane)
+    around = span(0, 360, step)
+    pattern = pattern_over(result, one, around)
+    if pattern.over_ground:
+        return Cut(pattern, plane)
+    return Cut(pattern, plane, pattern_over(result, Steps(180 - fixed, 0, 1), around))
 
 
 def planes_of(pattern: Pattern) -> dict[Plane, Array]:
@@ -100,7 +110,11 @@ def planes_of(pattern: Pattern) -> dict[Plane, Array]:
 
 
 def cut_of(pattern: Pattern, plane: Plane, index: int) -> Cut:
-    return Cut(pattern.column(index) if plane == "azimuth" else pattern.row(index), plane)
+    if plane == "elevation":
+        return Cut(pattern.row(index), plane)
+    mirrored = np.flatnonzero(apart(pattern.theta_deg, 180 - pattern.theta_deg[index]) < 1e-6)
+    opposite = pattern.column(mirrored[0]) if len(mirrored) and not pattern.over_ground else None
+    return Cut(pattern.column(index), plane, opposite)
 
 
 def nearest_cut(pattern: Pattern, plane: Plane, fixed: float) -> Cut:

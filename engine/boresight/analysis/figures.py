@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boresight.analysis.cuts import Cut, apart, lobe_step, pattern_over, whole_pattern
+from boresight.analysis.cuts import Cut, apart, nearest, pattern_over
+from boresight.analysis.peak import peak_direction
+from boresight.analysis.sampling import true_average_gain
 from boresight.constants import NO_FIELD_DB, Array
 from boresight.fields.pattern import Pattern
 from boresight.model.requests import Steps
 from boresight.results import RunResult
 
-_TIE = 1e-5  # of the peak's power
-_OVERHEAD = 5.0  # degrees from the zenith, where azimuth means little
+_OVERHEAD = 5.0  # degrees from the z axis, where azimuth means little
 MOST_DB = 99.0  # of a ratio; past it there is only round-off
 
 
@@ -23,7 +24,7 @@ class Beam:
     peak_dbi: float
     theta_deg: float
     phi_deg: float
-    front_to_back_db: float  # against the same elevation, 180 degrees round
+    front_to_back_db: float  # see `gain_towards`
 
     @property
     def take_off_deg(self) -> float:
@@ -31,6 +32,8 @@ class Beam:
 
     @property
     def azimuth_cut_theta(self) -> float:
+        if self.theta_deg > 180 - _OVERHEAD:
+            return 135.0
         return 45.0 if self.theta_deg < _OVERHEAD else self.theta_deg
 
 
@@ -40,40 +43,28 @@ class CutFigures:
     peak_angle: float  # phi or theta
     take_off_deg: float
     beamwidth_deg: float | None  # None where the cut does not fall 3 dB on both sides
-    front_to_back_db: float | None  # against 180 degrees round in azimuth
+    front_to_back_db: float | None  # as `gain_towards` has it; None if the cut has no back
     worst_front_to_back_db: float | None  # against the strongest gain over 90 degrees round
 
 
-def _strongest(pattern: Pattern) -> tuple[float, float]:
-    """Among equals, the direction nearest to the horizon, then to +x."""
-    power = pattern.field_squared()
-    rows, columns = np.nonzero(power >= power.max() * (1 - _TIE))
-    best = np.lexsort((apart(pattern.phi_deg[rows], 0), abs(pattern.theta_deg[columns] - 90)))[0]
-    return float(pattern.theta_deg[columns[best]]), float(pattern.phi_deg[rows[best]])
-
-
 def gain_towards(result: RunResult, theta: float, phi: float) -> tuple[float, float]:
-    """dBi, and the front-to-back ratio."""
-    gains = pattern_over(result, Steps(theta, 0, 1), Steps(phi, 180, 2)).total_dbi.ravel()
+    """The gain in dBi, and the front-to-back ratio in dB.
+
+    The back is the opposite direction in free space. Over a ground it is at the same elevation,
+    180 degrees round.
+    """
+    over_ground = result.run.setup.ground.present
+    rows = Steps(theta, 0, 1) if over_ground else Steps(theta, 180 - 2 * theta, 2)
+    gains = pattern_over(result, rows, Steps(phi, 180, 2)).total_dbi.ravel()
     if not len(gains):
         return NO_FIELD_DB, 0.0
-    return float(gains[0]), min(round(float(gains[0] - gains[1]), 9) + 0.0, MOST_DB)
+    front, back = float(gains[0]), float(gains[-1])
+    return front, min(round(front - back, 9) + 0.0, MOST_DB)
 
 
 def beam(result: RunResult) -> Beam:
-    """Found on a coarse grid that suits the model's size, then to a degree or better."""
-    step = lobe_step(result)
-    whole = whole_pattern(result, step)
-    theta, phi = _strongest(whole)
-    fine = 1.0 if step > 2 else step / 4
-    reach = round(step / fine)
-    low, high = max(theta - step, 0), min(theta + step, whole.theta_deg[-1])
-    rows = Steps(low, fine, round((high - low) / fine) + 1)
-    near = pattern_over(result, rows, Steps(phi - step, fine, 2 * reach + 1))
-    if near.field_squared().max() > whole.field_squared().max() * (1 + _TIE):
-        theta, phi = _strongest(near)
-    if theta == 0:  # face the way in which the lobe is widest
-        phi = _strongest(whole.column(len(whole.theta_deg) // 2))[1]
+    """The peak of the whole pattern, to a degree or better and to about 0.05 dB."""
+    theta, phi = peak_direction(result)
     gain, ratio = gain_towards(result, theta, phi)
     return Beam(gain, theta, phi % 360, ratio)
 
@@ -89,24 +80,59 @@ def receiving_directivity_db(pattern: Pattern) -> float:
     return pattern.peak[0] - 10 * math.log10(max(average, 1e-30))
 
 
-def cut_figures(cut: Cut, part: str = "total") -> CutFigures:
+def rdf_db(result: RunResult, peak: Beam) -> float:
+    """`receiving_directivity_db` of the whole pattern, however narrow its lobes are."""
+    average = true_average_gain(result) * result.run.setup.ground.solid_angle / (4 * math.pi)
+    return peak.peak_dbi - 10 * math.log10(max(average, 1e-30))
+
+
+def cut_figures(cut: Cut, part: str = "total", towards: float | None = None) -> CutFigures:
+    """The figures of a cut's strongest lobe.
+
+    Of lobes that are equal within 0.1 dB, the one at the angle `towards` is taken, if any is there.
+    """
     order = np.argsort(cut.angles)
     angles, gains = cut.angles[order], cut.gain_db(part)[order]
     tied = np.flatnonzero(gains >= gains.max() - 1e-4)
-    towards = 90.0 if cut.plane == "elevation" else 0.0
-    peak = int(tied[np.argmin(apart(angles[tied], towards))])
+    favoured = 90.0 if cut.plane == "elevation" else 0.0
+    peak = int(tied[np.argmin(apart(angles[tied], favoured))])
+    if towards is not None and gains[hinted := nearest(angles, towards)] >= gains.max() - 0.1:
+        # A broad lobe's own top is still the peak, unless a dip lies between the two.
+        between = gains[min(peak, hinted) : max(peak, hinted) + 1]
+        peak = hinted if between.min() < gains[hinted] - 0.1 else peak
     at, top = float(angles[peak]), float(gains[peak])
-    if cut.plane == "azimuth":
-        theta, back, rear = cut.fixed, at + 180, apart(angles, at) > 90 + 1e-6
-    else:
-        theta, back = at, -at
-        rear = np.sin(np.radians(angles)) * math.sin(math.radians(at)) < -1e-9
-    behind = None
-    if rear.any() and apart(angles, back).min() <= np.diff(angles).max() / 2 + 1e-6:
-        behind = min(top - float(np.interp(back, angles, gains, period=360)), MOST_DB)
-    worst = min(top - float(gains[rear].max()), MOST_DB) if rear.any() else None
-    take_off = 90 - float(apart(theta, 0))
-    return CutFigures(top, at, take_off, _beamwidth(angles, gains, peak), behind, worst)
+    behind, strongest_behind = _gains_behind(cut, part, at)
+    return CutFigures(
+        top,
+        at,
+        90 - float(apart(cut.fixed if cut.plane == "azimuth" else at, 0)),
+        _beamwidth(angles, gains, peak),
+        None if behind is None else min(top - behind, MOST_DB),
+        None if strongest_behind is None else min(top - strongest_behind, MOST_DB),
+    )
+
+
+def _gains_behind(cut: Cut, part: str, front: float) -> tuple[float | None, float | None]:
+    """The gain at the back, and the greatest in the rear half, or None where the cut has none."""
+    angles, gains = cut.angles, cut.gain_db(part)
+    back, rear = front + 180, apart(angles, front) > 90 + 1e-6
+    if cut.plane == "elevation" and cut.pattern.over_ground:
+        back, rear = -front, np.sin(np.radians(angles)) * math.sin(math.radians(front)) < -1e-9
+    elif (
+        cut.plane == "azimuth" and not cut.pattern.over_ground and apart(2 * cut.fixed, 180) > 1e-6
+    ):
+        # The cut is a cone, and what lies behind it is on the opposite cone.
+        if cut.opposite is None:
+            return None, None
+        gains = cut.opposite.gain_db(part).ravel()
+        sin_squared = math.sin(math.radians(cut.fixed)) ** 2
+        rear = sin_squared * np.cos(np.radians(angles - front)) - (1 - sin_squared) < -1e-9
+    if not rear.any():
+        return None, None
+    spacing = np.diff(np.sort(angles)).max(initial=0)
+    reaches_back = apart(angles, back).min() <= spacing / 2 + 1e-6
+    behind = float(np.interp(back, angles, gains, period=360)) if reaches_back else None
+    return behind, float(gains[rear].max())
 
 
 def _beamwidth(angles: Array, gains: Array, peak: int) -> float | None:

@@ -100,6 +100,16 @@ def _interpolator(samples: Array, angles: Array) -> Array:
     return np.sinc(len(samples) * half / math.pi) / np.sinc(half / math.pi)
 
 
+def _worth_interpolating(samples: int, angles: int, lines: int, moments: int) -> bool:
+    """Whether `lines` of so many angles come sooner from samples than from sums over moments.
+
+    The costs are in units of one moment's term in one direction.
+    """
+    direct = angles * lines * (moments + 5)
+    sampled = samples * lines * (moments + 5) + samples * angles * (20 + 0.2 * lines)
+    return samples < 0.7 * angles and sampled < direct
+
+
 def _vectors(moments: Array, k: float, theta: Array, phi: Array) -> Array:
     """(3, phi, theta) for sources in the air, from few rows if the pattern's bandwidth allows."""
     if len(theta) * len(phi) > _FEW_DIRECTIONS and k * np.ptp(moments[:3]) < 20 * len(theta):
@@ -107,7 +117,7 @@ def _vectors(moments: Array, k: float, theta: Array, phi: Array) -> Array:
         moved = moments.copy()
         moved[2] -= height
         rows = _samples(k * math.sqrt((moved[:3] ** 2).sum(axis=0).max()))
-        if len(rows) < 0.7 * len(theta):
+        if _worth_interpolating(len(rows), len(theta), len(phi), moments.shape[1]):
             weights = _interpolator(rows, theta).T * np.exp(1j * k * height * np.cos(theta))
             return _over_phi(moved, k * np.sin(rows), k * np.cos(rows) + 0j, phi, weights)
     return _over_phi(moments, k * np.sin(theta), k * np.cos(theta) + 0j, phi)
@@ -120,7 +130,9 @@ def _over_phi(
     columns = phi
     if len(level) * len(phi) > _FEW_DIRECTIONS:
         radians = abs(level).max() * np.hypot(moments[0], moments[1]).max()
-        if radians < len(phi) and len(_samples(radians)) < 0.7 * len(phi):
+        if radians < len(phi) and _worth_interpolating(
+            len(_samples(radians)), len(phi), len(level), moments.shape[1]
+        ):
             columns = _samples(radians)
     out = np.empty((3, len(columns), len(level)), complex)
 

@@ -2,6 +2,7 @@ import pytest
 
 from boresight.analysis.cuts import cut, cut_of, whole_pattern
 from boresight.analysis.figures import beam, cut_figures, receiving_directivity_db
+from boresight.analysis.goals import Goal
 from support import DIPOLE, SOIL, solve
 
 SHORT = "GW 1 5 0 0 -.01 0 0 .01 .00001; GE; EX 0 1 3"
@@ -41,3 +42,36 @@ def test_take_off_angle_of_a_beam_over_soil():
     assert (peak.take_off_deg, peak.phi_deg) == (14, 0)
     assert figures.take_off_deg == 14
     assert figures.front_to_back_db == pytest.approx(peak.front_to_back_db)
+
+
+@pytest.mark.parametrize("tilt", [-90, -40, 25, 90])
+def test_front_to_back_in_free_space_does_not_depend_on_where_the_beam_points(tilt):
+    level = TWO_ELEMENTS.format(z=0)
+    expected = beam(solve(level)).front_to_back_db
+    result = solve(level.replace("GE", f"GM 0 0 0 {tilt} 0; GE") + "; RP 0 37 73 1000 0 0 5 5")
+    peak = beam(result)
+    assert expected > 8
+    assert (peak.take_off_deg, peak.front_to_back_db) == pytest.approx((-tilt, expected), abs=0.01)
+    assert Goal.parse("fb").value(result, 50) == pytest.approx(expected, abs=0.01)
+    theta = 90 + tilt
+    for through_peak in (
+        cut(result, "elevation", 0),
+        cut(result, "azimuth", theta),
+        cut_of(result.patterns[0], "azimuth", theta // 5),
+    ):
+        figures = cut_figures(through_peak)
+        assert figures.front_to_back_db == pytest.approx(expected, abs=0.01)
+        assert figures.worst_front_to_back_db <= figures.front_to_back_db + 1e-9
+
+
+def test_a_cone_with_no_opposite_has_no_front_to_back():
+    (pattern,) = solve(TWO_ELEMENTS.format(z=0) + "; RP 0 1 73 1000 40 0 0 5").patterns
+    assert cut_figures(cut_of(pattern, "azimuth", 0)).front_to_back_db is None
+
+
+def test_of_equal_lobes_a_cut_takes_the_one_that_is_asked_for():
+    result = solve("GW 1 11 0 -.24 1 0 .24 1 .001; GE; GN 1; EX 0 1 6")
+    over = cut(result, "elevation", 0)
+    assert cut_figures(over).take_off_deg == 49
+    assert cut_figures(over, towards=beam(result).theta_deg).take_off_deg == 14
+    assert cut_figures(over, towards=60).take_off_deg == 49  # a null
