@@ -9,7 +9,7 @@ from boresight.fields.elements import Elements
 from boresight.fields.far_field import reflection, transmission
 from boresight.fields.near_field import radiated
 from boresight.ground.fresnel import NO_MIRROR
-from boresight.model.ground import Ground, GroundKind
+from boresight.model.ground import Ground
 from boresight.model.sources import CurrentElement, PlaneWave
 
 
@@ -51,8 +51,7 @@ def _plane_wave(wave: PlaneWave, ground: Ground, k: float, points: Array, magnet
     buried = (points[:, 2] < 0) & ground.present
     waves: list[tuple[Array, complex, Array]] = [(np.array([cos, -sin, 1]), k * cos, ~buried)]
     if ground.present:
-        mirror = ground if ground.is_soil else Ground(GroundKind.PERFECT)
-        waves.append((reflection(mirror, k, theta)[:, 0], -k * cos, ~buried))
+        waves.append((reflection(ground, k, theta)[:, 0], -k * cos, ~buried))
     if buried.any():
         passed, refracted = transmission(ground, k, theta)
         waves.append((passed[:, 0], refracted[0], buried))

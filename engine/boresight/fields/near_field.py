@@ -12,8 +12,8 @@ from boresight.fields.elements import Elements
 from boresight.ground import sommerfeld
 from boresight.ground.fresnel import Mirror, fresnel_mirror, plain_mirror
 from boresight.ground.tables import Coverage, tabulate
-from boresight.model.ground import GroundKind
-from boresight.model.requests import NearFieldRequest, require_room
+from boresight.model.ground import Ground, GroundKind
+from boresight.model.requests import INTEGRATED_WITHIN, NearFieldRequest, require_room
 
 _STAGE = "Computing the near field"
 _TABLE_STEP = 0.125  # finer than the solvers', since direct and ground waves may nearly cancel
@@ -52,10 +52,13 @@ def field_at(
 ) -> Array:
     """(n, 3) in V/m or A/m.
 
+    Over soil it is by Sommerfeld's integrals, even if the currents were found with a simpler
+    ground, since neither reflection coefficients nor a perfect image give the surface wave.
+
     Below the surface, currents that are not `exact` give what NEC-2 does: the formulas for air
     carried on, as far as they have a value.
     """
-    ground, k, elements = currents.ground, currents.k, currents.elements
+    ground, k, elements = _ground_for(currents, points), currents.k, currents.elements
     probes = np.column_stack([points, np.zeros(len(points))])
 
     def mark(first: int, last: int) -> None:
@@ -81,6 +84,16 @@ def field_at(
                 currents, part, probes[chosen], magnetic, soils, asymptotic
             )
     return field
+
+
+def _ground_for(currents: Currents, points: Array) -> Ground:
+    """Reflection coefficients are kept for a radial screen, and for paths too long to integrate."""
+    ground = currents.ground
+    if ground.kind not in (GroundKind.FRESNEL, GroundKind.MININEC):
+        return ground
+    wavelengths = np.linalg.norm(points, axis=1).max(initial=0) * currents.k / (2 * np.pi)
+    reflected = ground.screen or wavelengths > INTEGRATED_WITHIN
+    return replace(ground, kind=GroundKind.FRESNEL if reflected else GroundKind.SOMMERFELD)
 
 
 def radiated(

@@ -8,6 +8,9 @@ from boresight import limits
 from boresight.constants import Array
 from boresight.model.ground import Ground
 
+# Wavelengths from the origin within which near fields over any soil are by Sommerfeld's integrals.
+INTEGRATED_WITHIN = 2000
+
 
 @dataclass(frozen=True)
 class Steps:
@@ -84,6 +87,12 @@ class NearFieldRequest:
         if not self.spherical:
             return float(last.min())
         return float(np.outer(first[[0, -1]], np.cos(np.radians(last))).min())
+
+    @property
+    def farthest(self) -> float:
+        """The greatest distance of its points from the origin, or a little more along a line."""
+        reaches = [abs(axis.values[[0, -1]]).max() for axis in self.axes]
+        return float(reaches[0] if self.spherical else np.linalg.norm(reaches))
 
     @property
     def points(self) -> Array:
