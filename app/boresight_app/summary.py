@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator
 
-from boresight.analysis.average_gain import AverageGain
+from boresight.analysis.average_gain import AverageGain, Efficiency
+from boresight.analysis.figures import beam, rdf_db
 from boresight.analysis.matching import swr
 from boresight.analysis.optimiser import Optimum
+from boresight.constants import NO_FIELD_DB
 from boresight.deck.deck import Deck
+from boresight.formats.reception import gain_unit, plane_wave, receiving_segment
 from boresight.results import SOLVER_TITLES, Results, RunResult
 from boresight_app import wording
 
 _MOST_RUNS = 3  # more are given a line each
+_MOST_BEAMS = 25  # of more runs than this, only the first, middle and last have their peak found
 
 
 def of_deck(deck: Deck) -> str:
@@ -23,25 +27,61 @@ def of_results(deck: Deck, results: Results) -> Iterator[str]:
     yield of_deck(deck)
     for stored in (stored for model in results.models for stored in model.stores):
         yield f"Stored the structure {stored.name} at {stored.setup.frequency_mhz:g} MHz"
-    for result in results.runs:
-        if len(results.runs) <= _MOST_RUNS:
+    count = len(results.runs)
+    for index, result in enumerate(results.runs):
+        if count <= _MOST_RUNS:
             yield from _run(result, deck.reference_ohms)
             continue
-        matches = (
-            f"{wording.ohms(z)} ohm, SWR {wording.ratio(float(swr(z, deck.reference_ohms)))}"
-            for z in result.impedance_ohm[:2]
+        yield _run_in_a_line(result, deck.reference_ohms)
+        if count <= _MOST_BEAMS or index in (0, count // 2, count - 1):
+            yield from (f"{'':16}{line}" for line in of_beam(result))
+
+
+def _gain(value: float, result: RunResult) -> str:
+    return wording.decibels(value, gain_unit(result.run, in_ascii=True))
+
+
+def _run_in_a_line(result: RunResult, reference: float) -> str:
+    matches = (
+        f"{wording.ohms(z)} ohm, SWR {wording.ratio(float(swr(z, reference)))}"
+        for z in result.impedance_ohm[:2]
+    )
+    peaks = (f"peak {_gain(p.peak[0], result)}" for p in result.patterns[:1] if p.e_theta.size)
+    parts = [*of_incident(result), *matches, *peaks]
+    return f"{result.frequency_mhz:>10.7g} MHz  " + "; ".join(parts)
+
+
+def of_incident(result: RunResult) -> Iterator[str]:
+    """Where a plane wave comes from, and the current that an incident field brings."""
+    if wave := plane_wave(result.run):
+        ellipse = f", axial ratio {wave.axial_ratio:g}" if wave.axial_ratio else ""
+        yield f"Plane wave from theta {wave.theta:g}, phi {wave.phi:g}, eta {wave.eta:g}{ellipse}"
+    if result.run.incident and (index := receiving_segment(result)) is not None:
+        segments = result.run.setup.structure.segments
+        yield (
+            f"Received current {wording.phasor(result.currents_a[index], 'A', 5)} "
+            f"on tag {segments.tag[index]} segment {segments.number_in_tag[index]}"
         )
-        peaks = (
-            f"peak {wording.decibels(p.peak[0], 'dBi')}"
-            for p in result.patterns[:1]
-            if p.e_theta.size
+
+
+def of_beam(result: RunResult) -> Iterator[str]:
+    """The figures of a transmitting model's whole pattern, whatever its RP cards ask for."""
+    if not (result.sources and result.has_far_field):
+        return
+    peak = beam(result)
+    if peak.peak_dbi > NO_FIELD_DB:
+        yield (
+            f"Peak gain {wording.decibels(peak.peak_dbi, 'dBi')} at phi {peak.phi_deg:.5g}, "
+            f"take-off {peak.take_off_deg:.4g} deg; "
+            f"F/B {wording.decibels(peak.front_to_back_db, digits=1)}, "
+            f"RDF {wording.decibels(rdf_db(result, peak))}"
         )
-        yield f"{result.frequency_mhz:>10.7g} MHz  " + "; ".join([*matches, *peaks])
 
 
 def _run(result: RunResult, reference: float) -> Iterator[str]:
     ground = result.distribution.currents.ground
     yield f"{result.frequency_mhz:.7g} MHz, {ground}, {SOLVER_TITLES[result.solver]} solver"
+    yield from (f"  {line}" for line in of_incident(result))
     for source in result.sources:
         z = source.impedance_ohm
         yield (
@@ -55,13 +95,12 @@ def _run(result: RunResult, reference: float) -> Iterator[str]:
             f"  Input power {result.input_power_w:.6g} W, "
             f"{lost:.2f}% of it lost in wires and networks"
         )
+    yield from (f"  {line}" for line in of_beam(result))
     for pattern in (pattern for pattern in result.patterns if pattern.e_theta.size):
         gain, theta, phi = pattern.peak
         average = f", average gain {pattern.average_gain:.6g}" * pattern.request.average
-        yield (
-            f"  Pattern: peak {wording.decibels(gain, 'dBi')} "
-            f"at theta {theta:g}, phi {phi:g}{average}"
-        )
+        name = "Scattering" if plane_wave(result.run) else "Pattern"
+        yield f"  {name}: peak {_gain(gain, result)} at theta {theta:g}, phi {phi:g}{average}"
     for wave in result.ground_waves:
         yield (
             f"  Ground wave at {wave.request.distance:g} m: E-theta "
@@ -85,6 +124,18 @@ def of_average_gain(test: AverageGain) -> Iterator[str]:
         yield test.note
     if not test.passed:
         yield "For a second opinion, try the other solver: --solver galerkin, or nec2"
+
+
+def of_efficiency(found: Efficiency) -> Iterator[str]:
+    corrected = "; the model has no AGT to correct it by"
+    if found.corrected_percent is not None:
+        corrected = f", or {found.corrected_percent:.2f}% corrected by the AGT of {found.agt:.4f}"
+    yield f"Radiation efficiency {found.efficiency_percent:.2f}%{corrected}"
+    yield (
+        f"Average gain {found.average_gain:.5f} over the "
+        f"{'hemisphere' if found.over_ground else 'sphere'}, "
+        f"{found.frequency_mhz:.7g} MHz, {found.step_deg:g} degree steps"
+    )
 
 
 def of_optimum(optimum: Optimum) -> Iterator[str]:

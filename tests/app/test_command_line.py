@@ -1,10 +1,13 @@
+import csv
 import json
 import os
+import re
 import subprocess
 import sys
 
 import pytest
 
+from boresight.formats.touchstone import read_one_port
 from boresight_app.cli import main
 from support import DIPOLE, SOIL, WIRE, ohms, saved
 
@@ -163,3 +166,68 @@ def test_with_no_display_it_solves_the_example_and_says_why(tmp_path):
         True,
         True,
     )
+
+
+def rows_of(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def test_the_summary_gives_the_figures_of_the_whole_pattern(command, tmp_path):
+    saved(tmp_path, "b.nec", "GW 1 11 0 -.24 .5 0 .24 .5 .001; GE; GN 1; EX 0 1 6")
+    found = re.search(
+        r"Peak gain (\S+) dBi at phi 0, take-off 30 deg; F/B 0.0 dB, RDF (\S+) dB",
+        command("run b.nec"),
+    )
+    # A half-wave dipole half a wavelength above its image has a directivity of 8.4 dBi.
+    assert [float(figure) for figure in found.groups()] == pytest.approx([8.4, 8.4], abs=0.06)
+
+
+@pytest.mark.parametrize("name", ["agt", "efficiency"])
+def test_the_step_is_chosen_and_a_coarse_one_draws_a_warning(command, tmp_path, name):
+    saved(tmp_path, "b.nec", f"GW 1 11 0 -.24 29 0 .24 29 .001; GE; {SOIL}; EX 0 1 6")
+    chosen, given = (
+        json.loads(command(f"{name} b.nec --json {step}")) for step in ("", "--step 1")
+    )
+    assert (chosen["step_deg"], chosen["warning"], given["step_deg"]) == (0.5, "", 1)
+    assert "too coarse" in given["warning"]
+
+
+def test_exports_hold_every_band_with_its_own_loads(command, tmp_path):
+    bands = "FR 0 3 0 0 300 5; XQ; LD 4 1 6 6 25; FR 0 2 0 0 150 5; XQ; FR 0 2 0 0 310 5; XQ"
+    saved(tmp_path, "b.nec", f"{DIPOLE}; {bands}")
+    runs = json.loads(command("run b.nec --json"))["runs"]
+    solved = {r["frequency_mhz"]: complex(*r["sources"][0]["impedance_ohm"]) for r in runs[::-1]}
+    command("export b.nec -o b.s1p")
+    command("export b.nec --kind sweep -o b.csv")
+    frequencies, impedances = read_one_port(tmp_path / "b.s1p")
+    rows = rows_of(tmp_path / "b.csv")
+    expected = [150, 155, 300, 305, 310, 315]
+    assert frequencies.tolist() == [float(row["frequency (MHz)"]) for row in rows] == expected
+    assert impedances == pytest.approx([solved[mhz] for mhz in expected])
+    assert [float(row["R (ohm)"]) for row in rows] == pytest.approx(impedances.real)
+
+
+def test_touchstone_needs_the_same_ports_in_every_band(command, tmp_path):
+    saved(tmp_path, "b.nec", f"{DIPOLE}; XQ; EX 0 1 5; EX 0 1 7; FR 0 1 0 0 310; XQ")
+    assert "b.nec:8: the number of sources changes" in command("export b.nec -o b.s1p", 2)
+
+
+@pytest.mark.parametrize("angles", [2, 5])
+def test_reception_names_the_arrival_and_the_received_current(command, tmp_path, angles):
+    cards = f"{WIRE}; GE; LD 4 1 3 3 50; EX 1 {angles} 1 0 90 20 0 -15; RP 0 1 1 1000 90 0"
+    saved(tmp_path, "b.nec", cards)
+    runs, summary = json.loads(command("run b.nec --json"))["runs"], command("run b.nec")
+    current = abs(complex(*runs[1]["currents_a"][2]))
+    assert (runs[1]["plane_wave"]["theta_deg"], runs[1]["received"]["tag_segment"]) == (75, 3)
+    assert runs[1]["received"]["current_a"] == runs[1]["currents_a"][2]
+    assert "from theta 75, phi 20" in summary
+    assert f"Received current {current:.5g} A" in summary
+    assert "dBi" not in summary
+    for kind in ("patterns", "currents", "sweep"):
+        frequency = "--frequency 299.8" if kind == "sweep" else ""
+        command(f"export b.nec --kind {kind} {frequency} -o x.csv")
+        rows = rows_of(tmp_path / "x.csv")
+        assert len({row["arrival theta (deg)"] for row in rows}) == angles
+        assert "dBi" not in "".join(rows[0])
+    assert float(rows[1]["received current (A)"]) == pytest.approx(current)
+    assert "drive it with EX 0" in command("export b.nec -o x.msi", 2)

@@ -21,6 +21,7 @@ _JSON_KEYS = (
     "step_deg",
     "frequency_mhz",
     "note",
+    "warning",
 )
 
 
@@ -40,6 +41,8 @@ def execute(options: Namespace) -> None:
         test = boresight.average_gain_test(
             deck, options.ground, options.step, options.frequency, options.solver
         )
+    if test.warning:
+        tell([Problem(0, test.warning, "warning")], options.deck)
     if test.note and options.json:
         tell([Problem(0, test.note, "note")], options.deck)
     show(summary.of_average_gain(test), as_json(test) if options.json else None)

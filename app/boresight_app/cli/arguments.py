@@ -58,9 +58,8 @@ _SHARED: dict[str, dict[str, Any]] = {
     },
     "--step": {
         "type": positive,
-        "default": 1.0,
         "metavar": "DEG",
-        "help": "between directions (default 1)",
+        "help": "between directions (by default 1, or less if the lobes need it)",
     },
     "--frequency": {"type": positive, "metavar": "MHZ", "help": "in place of the deck's first"},
     "--scheduler": {"metavar": "ADDRESS", "help": "share the work out on this Dask cluster"},

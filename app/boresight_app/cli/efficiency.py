@@ -3,11 +3,20 @@
 from argparse import ArgumentParser, Namespace
 
 import boresight
+from boresight.problems import Problem
 from boresight_app.cli import arguments, decks
-from boresight_app.cli.reporting import show
+from boresight_app.cli.reporting import show, tell
 from boresight_app.cli.terminal import progress_bar
 
-_JSON_KEYS = ("average_gain", "efficiency_percent", "step_deg", "frequency_mhz")
+_JSON_KEYS = (
+    "average_gain",
+    "efficiency_percent",
+    "agt",
+    "corrected_percent",
+    "step_deg",
+    "frequency_mhz",
+    "warning",
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -17,14 +26,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     deck = decks.load_and_warn(options)
+    from boresight_app import summary
+
     with progress_bar():
         found = boresight.radiation_efficiency(
             deck, options.step, options.frequency, options.solver
         )
-    lines = [
-        f"Radiation efficiency {found.efficiency_percent:.2f}%",
-        f"Average gain {found.average_gain:.5f} over the "
-        f"{'hemisphere' if found.over_ground else 'sphere'}, "
-        f"{found.frequency_mhz:.7g} MHz, {found.step_deg:g} degree steps",
-    ]
-    show(lines, {key: getattr(found, key) for key in _JSON_KEYS} if options.json else None)
+    if found.warning:
+        tell([Problem(0, found.warning, "warning")], options.deck)
+    as_json = {key: getattr(found, key) for key in _JSON_KEYS}
+    show(summary.of_efficiency(found), as_json if options.json else None)

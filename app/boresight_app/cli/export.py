@@ -1,12 +1,26 @@
 """`boresight export`: write results as CSV, Touchstone or MSI."""
 
+import re
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import TYPE_CHECKING
 
+import boresight
 from boresight.analysis.cluster import executor_at
+from boresight.problems import Problem, fault
 from boresight_app.cli import arguments, decks
+from boresight_app.cli.reporting import tell
 from boresight_app.cli.terminal import progress_bar
 
+if TYPE_CHECKING:
+    from boresight.deck.deck import Deck
+    from boresight.results import RunResult
+    from boresight_app.exporting import Band
+
 KINDS = ("patterns", "currents", "sweep", "near-fields", "ground-wave", "touchstone", "msi")
+_KIND_OF_SUFFIX = {".csv": "patterns", ".sp": "touchstone", ".msi": "msi", ".pln": "msi"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,7 +36,45 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     deck = decks.load_and_warn(options)
-    from boresight_app.exporting import export_deck
+    from boresight_app.exporting import export_band, export_results
 
+    path = Path(options.output)
+    kind = options.kind or _KIND_OF_SUFFIX.get(re.sub(r"\d+", "", path.suffix.lower()))
+    if not kind:
+        raise fault(0, "the suffix is not .csv, .s1p or .msi; say what to write with --kind")
     with progress_bar(), executor_at(options.scheduler) as executor:
-        export_deck(deck, options, executor)
+        if kind in ("sweep", "touchstone"):
+            export_band(kind, path, _band(kind, deck, options, executor))
+        else:
+            export_results(kind, path, _results(deck, options, executor), Path(options.deck).stem)
+
+
+def _results(deck: "Deck", options: Namespace, executor: Executor | None) -> "Sequence[RunResult]":
+    """The deck's own, or those of the one frequency that was asked for."""
+    from boresight.execution import solve
+
+    first = deck.run_at(options.frequency)
+    if options.frequency is None:
+        return boresight.run(
+            deck, options.solver, power=options.power, executor=executor, write_files=False
+        ).runs
+    result = solve(first, options.solver)
+    return [result.at_power(options.power) if options.power else result]
+
+
+def _band(kind: str, deck: "Deck", options: Namespace, executor: Executor | None) -> "Band":
+    from boresight.analysis.sweeps import default_frequencies, runs_over, swept_frequencies
+    from boresight_app.exporting import Band
+
+    asked = options.sweep or (options.frequency and [options.frequency])
+    frequencies = asked or (default_frequencies if kind == "sweep" else swept_frequencies)(deck)
+    runs = runs_over(deck, frequencies)
+    used = {run.line for run in runs}
+    if not asked and (left_out := next((run for run in deck.runs if run.line not in used), None)):
+        message = (
+            "what this card solves is left out: the file holds the first structure, and its first "
+            "solution at each frequency"
+        )
+        tell([Problem(left_out.line, message, "note")], options.deck)
+    reference = options.z0 or deck.reference_ohms
+    return Band(runs[0], frequencies, reference, options.solver, executor, runs)

@@ -14,6 +14,8 @@ from boresight.constants import Array
 from boresight.deck.deck import Deck, parse
 from boresight.deck.editing import with_symbols
 from boresight.execution import require_supported, solve, solve_each
+from boresight.formats.reception import receiving_segment
+from boresight.model.requests import Listing
 from boresight.model.run import Run, SolverName
 from boresight.model.sources import Source, SourceKind
 from boresight.problems import DeckError, fault
@@ -29,10 +31,13 @@ class Point:
     gain_dbi: float = np.nan  # at the peak
     front_to_back_db: float = np.nan
     failure: str = ""
+    received_a: complex | None = None  # under an incident field; see `receiving_segment`
 
     @classmethod
     def of(cls, result: RunResult) -> "Point":
         point = cls(result.frequency_mhz, tuple(result.impedance_ohm.tolist()))
+        if result.run.incident and (index := receiving_segment(result)) is not None:
+            point = replace(point, received_a=complex(result.currents_a[index]))
         if not result.has_far_field:
             return point
         peak = beam(result)
@@ -63,10 +68,27 @@ class Sweep:
         return np.array([point.front_to_back_db for point in self.points])
 
 
+def _own_runs(deck: Deck) -> dict[float, list[Run]]:
+    """By frequency, the runs of the first card that solves the first structure there.
+
+    A frequency has several if a plane wave arrives from several angles. A later card counts only
+    for frequencies that are new. Several blocks are put in rising order; one keeps its own.
+    """
+    structure = deck.run_at().setup.structure
+    found: dict[float, dict[object, Run]] = {}
+    lines: dict[float, int] = {}
+    for run in (run for run in deck.runs if run.setup.structure is structure):
+        mhz = float(f"{run.frequency_mhz:.10g}")  # blocks that meet can differ by round-off
+        if lines.setdefault(mhz, run.line) == run.line:
+            found.setdefault(mhz, {}).setdefault(run.incident, run)
+    order = sorted(found) if len(set(lines.values())) > 1 else found
+    groups = (list(found[mhz].values()) for mhz in order)
+    return {group[0].frequency_mhz: group for group in groups}
+
+
 def swept_frequencies(deck: Deck) -> list[float]:
-    """Those of the deck's first FR card."""
-    first = deck.run_at()
-    return list(dict.fromkeys(run.frequency_mhz for run in deck.runs if run.line == first.line))
+    """In MHz, those of all the FR cards of the deck's first structure, each once."""
+    return list(_own_runs(deck))
 
 
 def default_frequencies(deck: Deck) -> list[float]:
@@ -75,12 +97,55 @@ def default_frequencies(deck: Deck) -> list[float]:
     return own if len(own) > 1 else (own[0] * np.linspace(0.95, 1.05, 41)).tolist()
 
 
-def _runs_at(run: Run, frequencies: Sequence[float], solver: SolverName) -> list[Run]:
+def _require_frequencies(frequencies: Sequence[float]) -> None:
     if not (0 < len(frequencies) <= limits.RUNS and all(map(limits.is_frequency, frequencies))):
         raise fault(0, f"a sweep takes 1 to {limits.RUNS:,} frequencies, from 1e-9 to 1e9 MHz")
-    bare = run.bare()
-    require_supported([bare.at(min(frequencies)), bare.at(max(frequencies))], solver)
+
+
+def runs_at(run: Run, frequencies: Sequence[float]) -> list[Run]:
+    """One run, moved to each frequency in MHz."""
+    _require_frequencies(frequencies)
+    bare = _bare(run)
     return [bare.at(float(mhz)) for mhz in frequencies]
+
+
+def runs_over(deck: Deck, frequencies: Sequence[float] | None = None) -> list[Run]:
+    """The deck at each frequency in MHz, by default those of `default_frequencies`.
+
+    Each takes the loads, sources and ground of the deck's nearest frequency, since a deck can
+    change them from one band to the next.
+    """
+    frequencies = default_frequencies(deck) if frequencies is None else frequencies
+    _require_frequencies(frequencies)
+    own = _own_runs(deck)
+    known = np.sort(list(own))
+    nearest = known[np.searchsorted((known[1:] + known[:-1]) / 2, frequencies)]
+    return [
+        _bare(run).at(mhz)
+        for mhz, near in zip(frequencies, nearest.tolist(), strict=True)
+        for run in own[near]
+    ]
+
+
+def _bare(run: Run) -> Run:
+    """The run with nothing asked of it. It keeps the segments that PT names as receiving."""
+    return replace(run.bare(), listing=Listing(current_segments=run.listing.current_segments))
+
+
+def _require_supported(runs: Sequence[Run], solver: SolverName) -> None:
+    """Look at the ends of each block of frequencies, for each incident field."""
+    blocks: dict[object, list[Run]] = {}
+    for run in sorted(runs, key=lambda run: run.frequency_mhz):
+        blocks.setdefault((run.line, run.incident), []).append(run)
+    require_supported([run for block in blocks.values() for run in (block[0], block[-1])], solver)
+
+
+def sweep_of(
+    runs: Sequence[Run], solver: SolverName = "auto", executor: Executor | None = None
+) -> Iterator[Point]:
+    """Yield a point for each run, as it is finished."""
+    _require_supported(runs, solver)
+    return solve_each(runs, solver, Point.of, executor)
 
 
 def frequency_sweep(
@@ -90,7 +155,7 @@ def frequency_sweep(
     executor: Executor | None = None,
 ) -> Iterator[Point]:
     """Yield a point for each frequency in MHz, as it is finished."""
-    return solve_each(_runs_at(run, frequencies, solver), solver, Point.of, executor)
+    return sweep_of(runs_at(run, frequencies), solver, executor)
 
 
 def _source_currents(result: RunResult) -> list[complex]:
@@ -104,19 +169,34 @@ def port_admittances(
     executor: Executor | None = None,
 ) -> Array:
     """(frequency, port, port) in siemens, with a port at each source."""
-    if not run.sources:
-        raise fault(run.line, "there is no source to take as a port")
-    kinds = [SourceKind.VOLTAGE if s.kind == SourceKind.CURRENT else s.kind for s in run.sources]
-    listed = sorted(
-        zip(kinds, run.sources, strict=True), key=lambda pair: pair[0] == SourceKind.SLOPE
-    )
-    drives = [
-        tuple(Source(kind, s.segment, complex(s is driven), s.line) for kind, s in listed)
+    return admittances_of(runs_at(run, frequencies), solver, executor)
+
+
+def admittances_of(
+    runs: Sequence[Run], solver: SolverName = "auto", executor: Executor | None = None
+) -> Array:
+    """(run, port, port) in siemens, with a port at each source."""
+    ports = len(runs[0].sources)
+    for run in runs:
+        if not run.sources:
+            raise fault(run.line, "there is no source to take as a port")
+        if len(run.sources) != ports:
+            message = "the number of sources changes here, but every frequency needs the same ports"
+            raise fault(run.line, f"{message}; export one band at a time")
+    _require_supported(runs, solver)
+    driven = [replace(run, sources=drive) for run in runs for drive in _one_at_a_time(run.sources)]
+    currents = np.array(list(solve_each(driven, solver, _source_currents, executor)))
+    return currents.reshape(len(runs), ports, ports).transpose(0, 2, 1)
+
+
+def _one_at_a_time(sources: Sequence[Source]) -> list[tuple[Source, ...]]:
+    """For each source, in the order of a result's: 1 V on that one, and the others shorted."""
+    kinds = [SourceKind.VOLTAGE if s.kind == SourceKind.CURRENT else s.kind for s in sources]
+    listed = sorted(zip(kinds, sources, strict=True), key=lambda pair: pair[0] == SourceKind.SLOPE)
+    return [
+        tuple(replace(s, kind=kind, value=complex(s is driven)) for kind, s in listed)
         for _, driven in listed
     ]
-    runs = [replace(at, sources=d) for at in _runs_at(run, frequencies, solver) for d in drives]
-    currents = np.array(list(solve_each(runs, solver, _source_currents, executor)))
-    return currents.reshape(len(frequencies), len(drives), len(drives)).transpose(0, 2, 1)
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,14 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from boresight.constants import Array
 from boresight.fields.pattern import Pattern
+from boresight.formats.reception import gain_unit, plane_wave
+from boresight.model.run import Run
 from boresight.results import RunResult
 
 Columns = Mapping[str, Array | float | str]
@@ -36,7 +38,7 @@ def table(parts: Iterable[Columns]) -> str:
     return stream.getvalue()
 
 
-def _polar(name: str, unit: str, values: Array) -> dict[str, Array]:
+def polar_columns(name: str, unit: str, values: Array) -> dict[str, Array]:
     return {f"{name} ({unit})": abs(values), f"{name} phase (deg)": np.degrees(np.angle(values))}
 
 
@@ -44,30 +46,61 @@ def _position(points: Array) -> dict[str, Array]:
     return {f"{axis} (m)": points[:, i] for i, axis in enumerate("xyz")}
 
 
-def patterns(found: Iterable[Pattern]) -> str:
+def arrival_columns(runs: Sequence[Run]) -> list[dict[str, float]]:
+    """For each run, the columns that give its plane wave. There are none if no run has one."""
+    waves = [plane_wave(run) for run in runs]
+    if not any(waves):
+        return [{} for _ in waves]
+    return [
+        {
+            "arrival theta (deg)": wave.theta if wave else np.nan,
+            "arrival phi (deg)": wave.phi if wave else np.nan,
+            "polarisation eta (deg)": wave.eta if wave else np.nan,
+        }
+        for wave in waves
+    ]
+
+
+def gain_heading(runs: Sequence[Run]) -> str:
+    """The unit of a column of gains from these runs, in ASCII, which every spreadsheet reads."""
+    units = dict.fromkeys(gain_unit(run, in_ascii=True) for run in runs)
+    return " or ".join(units) or "dBi"
+
+
+def _with_arrivals(results: Iterable[RunResult]) -> Iterable[tuple[RunResult, dict[str, float]]]:
+    results = list(results)
+    return zip(results, arrival_columns([result.run for result in results]), strict=True)
+
+
+def patterns(found: Iterable[Pattern], runs: Sequence[Run] = ()) -> str:
+    """`runs` holds the run of each pattern. Without it, they are taken as transmitting."""
+    found, unit = list(found), gain_heading(runs)
+    arrivals = arrival_columns(runs) or [{} for _ in found]
+    circular_unit = unit.replace("dBi", "dBic")
     return table(
         {
             "frequency (MHz)": pattern.frequency_mhz,
             "theta (deg)": pattern.theta_deg,
             "phi (deg)": pattern.phi_deg[:, None],
             **{
-                f"{part} (dBi)": pattern.gain_db(part)
+                f"{part} ({unit})": pattern.gain_db(part)
                 for part in ("total", "vertical", "horizontal")
             },
-            **{f"{part} (dBic)": pattern.gain_db(part) for part in ("right", "left")},
+            **{f"{part} ({circular_unit})": pattern.gain_db(part) for part in ("right", "left")},
             "axial ratio": pattern.axial_ratio,
             "tilt (deg)": pattern.tilt_deg,
             "sense": pattern.sense,
             "range (m)": pattern.request.range_m or 1.0,
-            **_polar("E theta", "V/m", pattern.e_theta),
-            **_polar("E phi", "V/m", pattern.e_phi),
+            **polar_columns("E theta", "V/m", pattern.e_theta),
+            **polar_columns("E phi", "V/m", pattern.e_phi),
+            **arrival,
         }
-        for pattern in found
+        for pattern, arrival in zip(found, arrivals, strict=True)
     )
 
 
 def currents(results: Iterable[RunResult]) -> str:
-    def columns(result: RunResult) -> Columns:
+    def columns(result: RunResult, arrival: Columns) -> Columns:
         segments = result.run.setup.structure.segments
         return {
             "frequency (MHz)": result.frequency_mhz,
@@ -78,10 +111,11 @@ def currents(results: Iterable[RunResult]) -> str:
             "length (m)": segments.length,
             "real (A)": result.currents_a.real,
             "imaginary (A)": result.currents_a.imag,
-            **_polar("current", "A", result.currents_a),
+            **polar_columns("current", "A", result.currents_a),
+            **arrival,
         }
 
-    return table(map(columns, results))
+    return table(columns(*pair) for pair in _with_arrivals(results))
 
 
 def near_fields(results: Iterable[RunResult]) -> str:
@@ -93,11 +127,14 @@ def near_fields(results: Iterable[RunResult]) -> str:
             **{
                 name: column
                 for i, axis in enumerate("xyz")
-                for name, column in _polar(f"{axis} part", "V/m or A/m", near.vectors[:, i]).items()
+                for name, column in polar_columns(
+                    f"{axis} part", "V/m or A/m", near.vectors[:, i]
+                ).items()
             },
             "peak (V/m or A/m)": near.peak,
+            **arrival,
         }
-        for result in results
+        for result, arrival in _with_arrivals(results)
         for near in result.near_fields
     )
 
@@ -109,10 +146,11 @@ def ground_waves(results: Iterable[RunResult]) -> str:
             "distance (m)": wave.request.distance,
             "phi (deg)": wave.request.phi.values[:, None],
             "height (m)": wave.request.height.values,
-            **_polar("E theta", "V/m", wave.e_theta),
-            **_polar("E phi", "V/m", wave.e_phi),
-            **_polar("E radial", "V/m", wave.e_radial),
+            **polar_columns("E theta", "V/m", wave.e_theta),
+            **polar_columns("E phi", "V/m", wave.e_phi),
+            **polar_columns("E radial", "V/m", wave.e_radial),
+            **arrival,
         }
-        for result in results
+        for result, arrival in _with_arrivals(results)
         for wave in result.ground_waves
     )

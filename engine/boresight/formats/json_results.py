@@ -7,6 +7,7 @@ import numpy as np
 from boresight.constants import Array
 from boresight.fields.ground_wave import GroundWave
 from boresight.fields.pattern import Pattern
+from boresight.formats.reception import gain_unit, plane_wave, receiving_segment
 from boresight.results import Results, RunResult
 from boresight.solver.circuit import Port
 
@@ -74,10 +75,36 @@ def _ground_wave(wave: GroundWave) -> dict[str, Any]:
     }
 
 
+def _plane_wave(result: RunResult) -> dict[str, Any] | None:
+    if not (wave := plane_wave(result.run)):
+        return None
+    return {
+        "theta_deg": wave.theta,
+        "phi_deg": wave.phi,
+        "eta_deg": wave.eta,
+        "axial_ratio": wave.axial_ratio,
+    }
+
+
+def _received(result: RunResult) -> dict[str, Any] | None:
+    if not result.run.incident or (index := receiving_segment(result)) is None:
+        return None
+    segments = result.run.setup.structure.segments
+    return {
+        "tag": int(segments.tag[index]),
+        "segment": index + 1,
+        "tag_segment": int(segments.number_in_tag[index]),
+        "current_a": pairs(result.currents_a[index]),
+    }
+
+
 def _run(result: RunResult) -> dict[str, Any]:
     return {
         "frequency_mhz": result.frequency_mhz,
         "solver": result.solver,
+        "plane_wave": _plane_wave(result),
+        "received": _received(result),
+        "gain_unit": gain_unit(result.run, in_ascii=True),
         "input_power_w": result.input_power_w,
         "structure_loss_w": result.structure_loss_w,
         "network_loss_w": result.network_loss_w,

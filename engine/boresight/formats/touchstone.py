@@ -1,7 +1,11 @@
 """Touchstone version 1: .sNp out, and .s1p in."""
 
+import math
+import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,16 +14,28 @@ from boresight.problems import fault
 from boresight.text import read_text
 
 _MHZ = {"HZ": 1e-6, "KHZ": 1e-3, "MHZ": 1.0, "GHZ": 1e3}
+_CHOICES = {"unit": tuple(_MHZ), "parameter": ("S", "Y", "Z"), "layout": ("MA", "DB", "RI")}
+
+
+@dataclass(frozen=True)
+class _Options:
+    """The option line, with the format's defaults."""
+
+    unit: str = "GHZ"
+    parameter: str = "S"
+    layout: str = "MA"
+    reference_ohms: float = 50.0
 
 
 def from_admittances(frequencies_mhz: Sequence[float], admittances: Array, reference: float) -> str:
-    """`admittances` is (frequency, port, port)."""
+    """`admittances` is (frequency, port, port). The format needs rising frequencies, each once."""
     ports = admittances.shape[1]
     scattering = np.linalg.solve(
         np.eye(ports) + reference * admittances, np.eye(ports) - reference * admittances
     )
-    lines = ["! Written by Boresight", f"# MHz S RI R {reference:g}"]
-    for index in np.argsort(frequencies_mhz):
+    lines = ["! Written by Boresight", f"# MHz S RI R {reference:.10g}"]
+    written = [float(f"{mhz:.10g}") for mhz in frequencies_mhz]
+    for index in np.unique(written, return_index=True)[1]:
         matrix = scattering[index]
         # Two-ports alone go by column; larger ones by row, four values to a line.
         rows = (
@@ -33,14 +49,41 @@ def from_admittances(frequencies_mhz: Sequence[float], admittances: Array, refer
     return "\n".join(lines) + "\n"
 
 
+def _read_options(text: str, line: int) -> _Options:
+    """Read what follows the #, in capitals. Slips with one meaning, such as R75, pass."""
+    text = re.sub(r"(?<=\d),(?=\d)", ".", text).replace(",", " ")
+    words = iter(re.sub(r"\bR(?=[-+.\d])", "R ", text).split())
+    found: dict[str, Any] = {}
+    for word in words:
+        name = next((name for name, choices in _CHOICES.items() if word in choices), None)
+        value: str | float = word
+        if word == "R":
+            name, value = "reference_ohms", _resistance(next(words, ""), line)
+        if name is None:
+            known = "Hz, kHz, MHz or GHz; S, Y or Z; MA, DB or RI; and R with the ohms"
+            raise fault(line, f"{word!r} is not an option of a .s1p file, which takes {known}")
+        if found.setdefault(name, value) != value:
+            raise fault(line, f"the option line gives both {found[name]} and {value}")
+    return _Options(**found)
+
+
+def _resistance(word: str, line: int) -> float:
+    try:
+        if 0 < (ohms := float(word)) < math.inf:
+            return ohms
+    except ValueError:
+        pass
+    raise fault(line, "the option line needs a resistance after R, above 0")
+
+
 def read_one_port(path: Path | str) -> tuple[Array, Array]:
     """Frequencies in MHz, and impedances."""
-    options: list[str] = []
+    options: _Options | None = None  # the format says that only the first option line counts
     rows = []
     for number, raw in enumerate(read_text(path)[0].upper().split("\n"), 1):
         line = raw.partition("!")[0].strip()
         if line.startswith("#"):
-            options = options or line[1:].split()
+            options = options or _read_options(line[1:], number)
         elif line.startswith("["):
             raise fault(number, "this is Touchstone 2; save it as version 1")
         elif line:
@@ -49,26 +92,14 @@ def read_one_port(path: Path | str) -> tuple[Array, Array]:
             except ValueError:
                 raise fault(number, "a .s1p file has three numbers on a line") from None
             rows.append((frequency, first, second))
-    try:
-        reference = (
-            float(options[options.index("R") + 1].replace(",", ".")) if "R" in options else 50.0
-        )
-    except (ValueError, IndexError):
-        raise fault(0, "the option line needs a resistance after R") from None
+    options = options or _Options()
     if not rows or not np.isfinite(rows).all():
         raise fault(0, "the file holds no measurements, or one that is not a number")
     frequencies, firsts, seconds = np.array(rows).T
     with np.errstate(all="ignore"):
-        sizes = 10 ** (firsts / 20) if "DB" in options else firsts
-        values = (
-            firsts + 1j * seconds if "RI" in options else sizes * np.exp(1j * np.radians(seconds))
-        )
-        ratio = (
-            values
-            if "Z" in options
-            else 1 / values
-            if "Y" in options
-            else (1 + values) / (1 - values)
-        )
-        ohms = np.where(np.isfinite(ratio), reference * ratio, 1e30)
-    return frequencies * next((_MHZ[o] for o in options if o in _MHZ), 1e3), ohms
+        sizes = 10 ** (firsts / 20) if options.layout == "DB" else firsts
+        polar = sizes * np.exp(1j * np.radians(seconds))
+        values = firsts + 1j * seconds if options.layout == "RI" else polar
+        ratio = {"Z": values, "Y": 1 / values, "S": (1 + values) / (1 - values)}[options.parameter]
+        ohms = np.where(np.isfinite(ratio), options.reference_ohms * ratio, 1e30)
+    return frequencies * _MHZ[options.unit], ohms

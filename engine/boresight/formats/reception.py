@@ -1,0 +1,43 @@
+"""What the summary and the files say of a model that receives a wave in place of transmitting."""
+
+import numpy as np
+
+from boresight.model.run import Run
+from boresight.model.sources import PlaneWave
+from boresight.results import RunResult
+
+
+def plane_wave(run: Run) -> PlaneWave | None:
+    return run.incident if isinstance(run.incident, PlaneWave) else None
+
+
+def gain_unit(run: Run, in_ascii: bool = False) -> str:
+    """The unit of a run's gains, which are dBi only if it has sources.
+
+    Under a plane wave they are the scattering cross-section over the wavelength squared.
+    """
+    if isinstance(run.incident, PlaneWave):
+        return "dB sigma/lambda^2" if in_ascii else "dB σ/λ²"
+    return "dB" if run.incident else "dBi"
+
+
+def receiving_segment(result: RunResult) -> int | None:
+    """The index of the segment whose current counts as received, or None if there are no wires.
+
+    It has the greatest current among those that PT names; or else among those with a load of their
+    own or a network, which are the likely terminals; or else among all.
+    """
+    run = result.run
+    named = run.listing.current_segments
+    loaded = [
+        load.segments[0] for load in run.setup.loads if load.lumped and len(load.segments) == 1
+    ]
+    for group in (
+        [] if named is None else named,
+        [*loaded, *run.ports],
+        range(len(result.currents_a)),
+    ):
+        if len(group):
+            indices = np.asarray(group)
+            return int(indices[np.argmax(abs(result.currents_a[indices]))])
+    return None
