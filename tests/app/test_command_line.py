@@ -231,3 +231,18 @@ def test_reception_names_the_arrival_and_the_received_current(command, tmp_path,
         assert "dBi" not in "".join(rows[0])
     assert float(rows[1]["received current (A)"]) == pytest.approx(current)
     assert "drive it with EX 0" in command("export b.nec -o x.msi", 2)
+
+
+def test_run_takes_many_decks_and_carries_on_past_a_bad_one(command, tmp_path, capsys):
+    saved(tmp_path, "bad.nec", f"{WIRE}; GE; EX 0 2 1")
+    alone = json.loads(command("run a.nec --json"))
+    assert main(["run", "bad.nec", "none.nec", "a.nec", "--json"]) == 2
+    printed = capsys.readouterr()
+    bad, missing, good = map(json.loads, printed.out.splitlines())
+    assert (bad["deck"], bad["runs"], bad["problems"][0]["line"]) == ("bad.nec", [], 3)
+    assert (missing["deck"], missing["problems"][0]["severity"]) == ("none.nec", "error")
+    assert good == alone | {"deck": "a.nec"}
+    assert "deck" not in alone
+    assert printed.err.startswith("bad.nec:3: EX names tag 2")
+    assert command("run a.nec a.nec") == 2 * command("run a.nec")
+    assert "one deck" in command("run a.nec bad.nec -o x.out", 2)

@@ -17,7 +17,7 @@ from boresight import __version__
 from boresight_app.cli.reporting import AT_FAULT, FAULTS, tell_fault
 
 COMMANDS = {
-    "run": "solve a deck",
+    "run": "solve one deck or several",
     "agt": "run the average gain test",
     "efficiency": "find the radiation efficiency",
     "check": "list a deck's errors and the model's warnings",

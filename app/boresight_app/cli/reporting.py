@@ -13,7 +13,8 @@ FAULTS = (DeckError, Refusal, MemoryError, OSError)  # the user's to mend, so sh
 
 def show(lines: Iterable[str], as_json: dict[str, Any] | None = None) -> None:
     """Print the lines, or the JSON in their place if there is any."""
-    print("\n".join(lines) if as_json is None else json.dumps(as_json, allow_nan=False))
+    text = "\n".join(lines) if as_json is None else json.dumps(as_json, allow_nan=False)
+    print(text, flush=True)
 
 
 def tell(problems: Iterable[Problem], file: str | None) -> None:

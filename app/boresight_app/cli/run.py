@@ -1,12 +1,13 @@
-"""`boresight run`: solve a deck, and print its summary or its JSON."""
+"""`boresight run`: solve decks, and print the summary or the JSON of each."""
 
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 import boresight
 from boresight.analysis.cluster import executor_at
+from boresight.problems import fault
 from boresight_app.cli import arguments, decks
-from boresight_app.cli.reporting import show, tell
+from boresight_app.cli.reporting import AT_FAULT, FAULTS, problems_of, show, tell, tell_fault
 from boresight_app.cli.terminal import progress_bar
 
 if TYPE_CHECKING:
@@ -14,16 +15,37 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    arguments.add_deck(parser)
+    parser.add_argument("decks", nargs="+", metavar="DECK", help="one or more")
+    arguments.add_reading(parser)
     arguments.add_output(parser, "REPORT")
     arguments.add_shared(parser, "--json", "--power", "--solver", "--scheduler")
 
 
-def execute(options: Namespace) -> None:
-    solve_and_show(decks.load(options), options)
+def execute(options: Namespace) -> int:
+    """Solve each deck in turn. The status is that of a fault if any deck has one."""
+    several = len(options.decks) > 1
+    if several and options.output:
+        raise fault(0, "-o writes one report, so give it one deck")
+    status = 0
+    for path in options.decks:
+        one = Namespace(**vars(options), deck=path)
+        label = {"deck": path} if several else {}
+        try:
+            solve_and_show(decks.load(one), one, label)
+        except BrokenPipeError:
+            raise
+        except FAULTS as error:
+            tell_fault(error, path)
+            status = AT_FAULT
+            if several and options.json:
+                from boresight.formats.json_results import failure_as_json
+
+                show((), label | failure_as_json(problems_of(error)))
+    return status
 
 
-def solve_and_show(deck: "Deck", options: Namespace) -> None:
+def solve_and_show(deck: "Deck", options: Namespace, label: dict[str, str] | None = None) -> None:
+    """`label` holds keys to put first in the JSON."""
     deck.require_solvable(options.solver)
     tell(boresight.check(deck, options.solver), options.deck)
     from boresight.formats.json_results import results_as_json
@@ -35,4 +57,7 @@ def solve_and_show(deck: "Deck", options: Namespace) -> None:
         if options.output:
             write_report(options.output, results)
     tell(results.solver_problems, options.deck)
-    show(summary.of_results(deck, results), results_as_json(results) if options.json else None)
+    show(
+        summary.of_results(deck, results),
+        (label or {}) | results_as_json(results) if options.json else None,
+    )

@@ -132,19 +132,11 @@ def _bare(run: Run) -> Run:
     return replace(run.bare(), listing=Listing(current_segments=run.listing.current_segments))
 
 
-def _require_supported(runs: Sequence[Run], solver: SolverName) -> None:
-    """Look at the ends of each block of frequencies, for each incident field."""
-    blocks: dict[object, list[Run]] = {}
-    for run in sorted(runs, key=lambda run: run.frequency_mhz):
-        blocks.setdefault((run.line, run.incident), []).append(run)
-    require_supported([run for block in blocks.values() for run in (block[0], block[-1])], solver)
-
-
 def sweep_of(
     runs: Sequence[Run], solver: SolverName = "auto", executor: Executor | None = None
 ) -> Iterator[Point]:
     """Yield a point for each run, as it is finished."""
-    _require_supported(runs, solver)
+    require_supported(runs, solver)
     return solve_each(runs, solver, Point.of, executor)
 
 
@@ -183,7 +175,7 @@ def admittances_of(
         if len(run.sources) != ports:
             message = "the number of sources changes here, but every frequency needs the same ports"
             raise fault(run.line, f"{message}; export one band at a time")
-    _require_supported(runs, solver)
+    require_supported(runs, solver)
     driven = [replace(run, sources=drive) for run in runs for drive in _one_at_a_time(run.sources)]
     currents = np.array(list(solve_each(driven, solver, _source_currents, executor)))
     return currents.reshape(len(runs), ports, ports).transpose(0, 2, 1)

@@ -1,5 +1,6 @@
 """Results as plain values for JSON. Complex numbers are [real, imaginary]."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from boresight.constants import Array
 from boresight.fields.ground_wave import GroundWave
 from boresight.fields.pattern import Pattern
 from boresight.formats.reception import gain_unit, plane_wave, receiving_segment
+from boresight.problems import Problem
 from boresight.results import Results, RunResult
 from boresight.solver.circuit import Port
 
@@ -19,15 +21,21 @@ def pairs(values: Array | complex) -> list[Any]:
     return np.stack([array.real, array.imag], axis=-1).tolist()
 
 
+def problems_as_json(problems: Iterable[Problem]) -> list[dict[str, Any]]:
+    return [{"line": p.line, "severity": p.severity, "message": p.message} for p in problems]
+
+
 def results_as_json(results: Results) -> dict[str, Any]:
-    problems = [
-        {"line": p.line, "severity": p.severity, "message": p.message} for p in results.problems
-    ]
     return {
         "version": VERSION,
         "runs": [_run(result) for result in results.runs],
-        "problems": problems,
+        "problems": problems_as_json(results.problems),
     }
+
+
+def failure_as_json(problems: Iterable[Problem]) -> dict[str, Any]:
+    """What stands for the results of a deck that could not be solved."""
+    return {"version": VERSION, "runs": [], "problems": problems_as_json(problems)}
 
 
 def _port(port: Port) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from boresight.constants import Array
 from boresight.files import replacing, require_replaceable
+from boresight.formats.reception import gain_unit
 from boresight.formats.report.layout import parts, polar
 from boresight.model.requests import PlotFile
 from boresight.problems import Refusal, fault
@@ -65,7 +66,7 @@ def _tables(plot: PlotFile, result: RunResult) -> Iterator[dict[str, Array]]:
                 columns |= _complex(name, field, True)
         for i, part in enumerate(("vertical", "horizontal", "total"), 1):
             if extra in (i, 4):
-                columns[f"{part} dBi"] = pattern.gain_db(part)
+                columns[f"{part} {gain_unit(result.run, in_ascii=True)}"] = pattern.gain_db(part)
         yield columns
     for wave in result.ground_waves if table == 3 else ():
         height, phi = np.meshgrid(wave.request.height.values, wave.request.phi.values)

@@ -65,8 +65,9 @@ def differences(name, lines):
                 continue
             allowed = tolerance * max(map(np.linalg.norm, rows.values())) + 1e-20
             for row, values in rows.items():
-                if not abs(np.subtract(found[kind][index][int(row)], values)).max() <= allowed:
-                    yield f"{kind} table {index} row {row}: {found[kind][index][int(row)]}, not {values}"
+                got = found[kind][index][int(row)]
+                if not abs(np.subtract(got, values)).max() <= allowed:
+                    yield f"{kind} table {index} row {row}: {got}, not {values}"
 
 
 def lines_of(name):
