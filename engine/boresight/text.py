@@ -3,7 +3,9 @@
 import codecs
 import re
 from collections import defaultdict, deque
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 
 from boresight import limits
@@ -17,7 +19,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-_LINE_END = re.compile(r"(\r\r\n|\r\n|\r|\n)")
+_WORDS = {
+    # Three Cyrillic letters, not all alike, that no Latin letter touches.
+    "cp1251": re.compile(rb"(?<![A-Za-z])([\xc0-\xff])(?!\1)[\xc0-\xff]{2,}(?![A-Za-z])"),
+    # Two kana or common kanji of Shift-JIS, which take two bytes each.
+    "cp932": re.compile(rb"(?:[\x81-\x98][\x40-\xfc]){2}"),
+}
+_LINE_END = re.compile(r"(\r\r\n|\r\n|\r|\n|\u2028|\u2029)")
 
 
 @dataclass(frozen=True)
@@ -36,7 +44,28 @@ class TextStyle:
 
 
 def plain_line_ends(text: str) -> str:
-    return _LINE_END.sub("\n", text) if "\r" in text else text
+    """The text with "\\n" for every line end, including Unicode's separators."""
+    other_ends = "\r" in text or "\u2028" in text or "\u2029" in text
+    return _LINE_END.sub("\n", text) if other_ends else text
+
+
+def _code_pages(data: bytes) -> Iterator[str]:
+    """The code pages that bytes may be in, the likeliest first.
+
+    Western text has accents and signs only here and there, which is too little to judge by. So
+    another script is considered only if the bytes spell a word in it, and write back unchanged.
+    """
+    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:20_000]
+    possible = [
+        page
+        for page, word in _WORDS.items()
+        if word.search(sample) and data.decode(page, "replace").encode(page, "replace") == data
+    ]
+    if len(possible) > 1:
+        from charset_normalizer import from_bytes
+
+        yield from (match.encoding for match in from_bytes(sample, cp_isolation=possible))
+    yield from (*possible, "cp1252")
 
 
 def decode(data: bytes) -> tuple[str, TextStyle]:
@@ -45,14 +74,14 @@ def decode(data: bytes) -> tuple[str, TextStyle]:
     head = data[:400]
     if not mark and head.count(0) > len(head) / 4:
         marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    # Any other code page survives as Latin-1, since only comments hold its letters.
-    for encoding in filter(None, (marked, "utf-8", "cp1252", "latin-1")):
+    # Latin-1 takes any bytes, so that they survive even if their code page is not found.
+    for encoding in filter(None, chain((marked, "utf-8"), _code_pages(data), ("latin-1",))):
         try:
             text = data[len(mark) :].decode(encoding)
             break
         except UnicodeError:
             continue
-    ends = _LINE_END.findall(text) if "\r" in text else ["\n"]
+    ends = [end for end in _LINE_END.findall(text) if end.isascii()] if "\r" in text else ["\n"]
     kinds = sorted(set(ends), key=ends.count)
     style = TextStyle(encoding, mark, kinds[-1], text if len(kinds) > 1 else "")
     return plain_line_ends(text), style
@@ -64,7 +93,7 @@ def encode(text: str, style: TextStyle) -> bytes:
     parts = _LINE_END.split(style.mixed)
     ends: defaultdict[str, deque[str]] = defaultdict(deque)
     for line, end in zip(parts[::2], parts[1::2], strict=False):
-        ends[line].append(end)
+        ends[line].append(end if end.isascii() else style.line_end)
     *lines, last = text.split("\n")
     ended = (line + (ends[line].popleft() if ends[line] else style.line_end) for line in lines)
     return style.mark + ("".join(ended) + last).encode(style.encoding)
@@ -75,11 +104,15 @@ def require_size(size: int) -> None:
         raise fault(0, f"the deck is larger than the limit of {limits.TEXT_BYTES / 1e6:g} MB")
 
 
-def read_text(path: Path | str) -> tuple[str, TextStyle]:
+def read_bytes(path: Path | str) -> bytes:
     with open(path, "rb") as stream:
         data = stream.read(limits.TEXT_BYTES + 1)
     require_size(len(data))
-    return decode(data)
+    return data
+
+
+def read_text(path: Path | str) -> tuple[str, TextStyle]:
+    return decode(read_bytes(path))
 
 
 def save_text(path: Path | str, text: str, style: TextStyle) -> TextStyle:
