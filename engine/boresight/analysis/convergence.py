@@ -10,6 +10,7 @@ from boresight.analysis.sweeps import Point
 from boresight.execution import solve
 from boresight.geometry.refinement import refine
 from boresight.model.loads import load_labels
+from boresight.model.places import OffCentre, SegmentEnd
 from boresight.model.run import Run, SolverName
 from boresight.model.sources import SourceKind
 from boresight.problems import DeckError, fault
@@ -25,33 +26,45 @@ def refined(run: Run, factor: float) -> Run:
     if not 0 < len(old) * factor <= limits.SEGMENTS:
         raise fault(run.line, f"the test needs wires, and at most {limits.SEGMENTS:,} segments")
     slopes = {source.segment for source in run.sources if source.kind == SourceKind.SLOPE}
-    pinned = {
-        *run.ports,
-        *(i for load in setup.loads if load.lumped for i in load.segments.tolist()),
-    }
+    centred = (load for load in setup.loads if load.lumped and load.end is None)
+    pinned = {*run.ports, *(i for load in centred for i in load.segments.tolist())}
     labels = load_labels([load for load in setup.loads if not load.lumped], len(old))
-    labels += 1e3 * np.cumsum(np.isin(np.arange(len(old)), list(slopes)))  # EX 5 is at a first end
+    # A change of label keeps a node where it is. EX 5 is at the first end of its segment.
+    after_nodes = [gap.segment + gap.end for gap in run.gaps if isinstance(gap, SegmentEnd)]
+    labels += 1e3 * np.cumsum(np.isin(np.arange(len(old)), [*slopes, *after_nodes]))
     structure, origin = refine(setup.structure, factor, pinned - slopes, labels)
     centres = structure.segments.centre
 
-    def moved(segment: int) -> int:
+    def moved(segment: int, end: int | None = None) -> int:
+        """The new segment that has an old one's centre, or one of its ends."""
         inside = np.flatnonzero(origin == segment)
-        distances = np.linalg.norm(centres[inside] - old.centre[segment], axis=1)
-        return int(inside[0 if segment in slopes else distances.argmin()])
+        if end is not None or segment in slopes:
+            return int(inside[-1 if end else 0])
+        return int(inside[np.linalg.norm(centres[inside] - old.centre[segment], axis=1).argmin()])
+
+    def reconnected(segment: int, at: OffCentre) -> tuple[int, OffCentre]:
+        if isinstance(at, SegmentEnd):
+            return moved(segment, at.end), SegmentEnd(moved(segment, at.end), at.end)
+        return moved(segment), at
 
     loads = tuple(
-        replace(load, segments=np.array([moved(i) for i in load.segments], int))
+        replace(load, segments=np.array([moved(i, load.end) for i in load.segments], int))
         if load.lumped
         else replace(load, segments=np.flatnonzero(np.isin(origin, load.segments)))
         for load in setup.loads
     )
+    sources, networks = [], []
+    for source in run.sources:
+        segment, at = reconnected(source.segment, source.at)
+        sources.append(replace(source, segment=segment, at=at))
+    for network in run.networks:
+        (one, one_at), (other, other_at) = map(reconnected, network.segments, network.at)
+        networks.append(replace(network, segments=(one, other), at=(one_at, other_at)))
     return replace(
         run.bare(),
-        setup=replace(setup, structure=structure, loads=loads, stored=None),
-        sources=tuple(replace(source, segment=moved(source.segment)) for source in run.sources),
-        networks=tuple(
-            replace(n, segments=(moved(n.segments[0]), moved(n.segments[1]))) for n in run.networks
-        ),
+        setup=replace(setup, structure=structure, loads=loads, stored=None, leeson=None),
+        sources=tuple(sources),
+        networks=tuple(networks),
     )
 
 

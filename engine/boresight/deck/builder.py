@@ -9,7 +9,7 @@ import numpy as np
 from boresight import limits
 from boresight.constants import Array
 from boresight.deck.cards import Card
-from boresight.deck.dialect import Usage
+from boresight.deck.dialect import Dialect, Usage
 from boresight.deck.tags import Tags
 from boresight.geometry import patches, wires
 from boresight.geometry.junctions import spread
@@ -39,6 +39,7 @@ class Builder:
     def __init__(self, usage: Usage, stored: Structure | None = None) -> None:
         self.problems: list[Problem] = []
         self.renumbered: dict[int, int] = {}  # the line of the GM that took each tag away
+        self.left_out: set[int] = set()  # the tags of wires of no segments
         self._usage = usage
         self._stored = stored or Structure(Segments.none())
         self._parts = [Segments.none()]
@@ -51,6 +52,8 @@ class Builder:
     def symmetric_cell(self, grounded: bool) -> tuple[int, int] | None:
         """The segments in NEC's symmetric cell, and the line that made it, if one still stands."""
         cell, count = self._cell, len(self._parts[0])
+        if self._usage.dialect == Dialect.NEC5:
+            return None
         if cell.size != self._size or len(self._stored) or (grounded and cell.tilted):
             return None
         segments = cell.segments * (2 if grounded and cell.mirrored_in_z else 1)
@@ -66,6 +69,8 @@ class Builder:
                 while self._following("GC") or self._following("SC"):
                     pass
                 continue
+            if self._is_empty_wire(card):
+                continue
             try:
                 getattr(self, f"_{card.name.lower()}")(card)
             except Refusal as refusal:
@@ -73,6 +78,20 @@ class Builder:
                     self.problems.append(Problem(card.line, f"{card.name}: {refusal}"))
                 sound = False
         return self._finish(end_line)
+
+    def _is_empty_wire(self, card: Card) -> bool:
+        """Whether the card is a wire of no segments, which is then passed over."""
+        if card.name not in ("GW", "GA", "GH", "CW") or card.whole(1):
+            return False
+        taper = self._cards[0] if self._cards and self._cards[0].name == "GC" else None
+        if taper and card[8] == 0 and taper[0] == 2:  # that chooses the number itself
+            return False
+        self._following("GC")
+        self.left_out.add(card.whole(0))
+        self.problems.append(
+            Problem(card.line, "this wire has no segments, so it is left out", "warning")
+        )
+        return True
 
     def _finish(self, end_line: int) -> Structure:
         segments, sheets = self._drawn()

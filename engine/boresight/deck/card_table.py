@@ -1,7 +1,7 @@
 """What each card's fields mean. Parsing, messages, the editor and the manual all read this."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from boresight.model.ground import SOILS
@@ -14,6 +14,7 @@ class Field:
     unit: str = ""
     choices: Mapping[float, str] = field(default_factory=dict)
     segment: bool = False  # takes a place along the wire, such as 50%
+    node: bool = False  # also takes the beginning or the end of a segment, such as 6b or 6e
 
 
 Fields = tuple[Field, ...]
@@ -52,13 +53,15 @@ def _choice(name: str, *labels: str, first: int = 0) -> Field:
     return Field(name, choices=dict(enumerate(labels, first)))
 
 
-def _place(suffix: str = "") -> Fields:
-    return Field(f"tag{suffix}"), Field(f"segment{suffix}", segment=True)
+def _place(suffix: str = "", node: bool = True) -> Fields:
+    return Field(f"tag{suffix}"), Field(f"segment{suffix}", segment=True, node=node)
 
 
 _X = Field("")
 _WIRE = _each("", "tag", "segments")
 _RANGE = (Field("tag"), Field("first segment", segment=True), Field("last segment", segment=True))
+_LUMPED_RANGE = (Field("tag"), *(replace(one, node=True) for one in _RANGE[1:]))
+_BETWEEN = (*_place(" 1"), *_place(" 2"))
 _RADIUS = Field("wire radius", "m")
 _MEDIUM = (Field("permittivity"), Field("conductivity", "S/m"))
 _CLIFF = (
@@ -100,6 +103,10 @@ _LD = _choice(
     first=-1,
 )
 _LC = (Field("inductance", "H"), Field("capacitance", "F"))
+_CIRCUIT = _choice("circuit", "Series", "Parallel", "Trap: R and L across C", "Fixed R + jX")
+_QS = _each("", "coil Q", "capacitor Q")
+_WITH_Q = (Field("resistance", "ohm"), *_LC, *_QS, Field("frequency of the resistance", "MHz"))
+LAPLACE_TERMS = 12
 _PER_METRE = (
     *(_LD, *_RANGE),
     *(Field("resistance", "ohm/m"), Field("inductance", "H/m"), Field("capacitance", "F/m")),
@@ -311,15 +318,29 @@ CARDS: dict[str, CardType] = {
         "Load",
         "Loads segments; 0 for both segments means the whole tag, and tag 0 too every wire. An R, "
         "L or C of 0 is absent. LD cards in a row add up, and a later group replaces them.",
-        (_LD, *_RANGE, Field("resistance", "ohm"), *_LC),
+        (_LD, *_LUMPED_RANGE, Field("resistance", "ohm"), *_LC),
         forms={
             -1: (_LD,),
             **dict.fromkeys((2, 3), _PER_METRE),
-            4: (_LD, *_RANGE, *_each("ohm", "resistance", "reactance")),
+            4: (_LD, *_LUMPED_RANGE, *_each("ohm", "resistance", "reactance")),
             5: (_LD, *_RANGE, _METAL, Field("permeability")),
-            6: (_LD, *_RANGE, Field("Q"), *_LC),
+            6: (_LD, *_LUMPED_RANGE, Field("Q"), *_LC),
             7: (_LD, *_RANGE, Field("permittivity"), Field("outer radius", "m")),
         },
+    ),
+    "LQ": CardType(
+        "Load with Q",
+        "Boresight's own. A lumped load whose coil and capacitor each have |X| / Q in series, at "
+        "every frequency. A value of 0 is absent. Given a frequency, the resistance rises as the "
+        "root of the frequency. It belongs with the LD cards.",
+        (_CIRCUIT, *_LUMPED_RANGE, *_WITH_Q),
+        forms={3: (_CIRCUIT, *_LUMPED_RANGE, *_each("ohm", "resistance", "reactance"))},
+    ),
+    "LP": CardType(
+        "Laplace load",
+        "Boresight's own. A lumped load of (a0 + a1 s + ...) / (b0 + b1 s + ...) ohms, where s is "
+        "j omega in radians a second. It belongs with the LD cards.",
+        (_X, *_LUMPED_RANGE, *(Field(f"{c}{n}") for n in range(LAPLACE_TERMS) for c in "ab")),
     ),
     "IS": CardType(
         "Sheath",
@@ -331,7 +352,7 @@ CARDS: dict[str, CardType] = {
         "A lossless line between two segments. A negative impedance crosses it, and length 0 is "
         "the straight distance. TL and NT cards in a row act together.",
         (
-            *(*_place(" 1"), *_place(" 2"), Field("impedance", "ohm"), Field("length", "m")),
+            *(*_BETWEEN, Field("impedance", "ohm"), Field("length", "m")),
             *_each("S", "shunt G 1", "shunt B 1", "shunt G 2", "shunt B 2"),
         ),
     ),
@@ -341,7 +362,43 @@ CARDS: dict[str, CardType] = {
             "A two-port between two segments, by its admittances. "
             "`NT 0 -1` removes networks and lines."
         ),
-        (*_place(" 1"), *_place(" 2"), *_each("S", "G11", "B11", "G12", "B12", "G22", "B22")),
+        (*_BETWEEN, *_each("S", "G11", "B11", "G12", "B12", "G22", "B22")),
+    ),
+    "CL": CardType(
+        "Cable",
+        "Boresight's own. A line as for TL, with a velocity factor (0 means 1) and a matched loss "
+        "of k1 sqrt(f) + k2 f, with f in MHz. A stub ends on circuit node 0 if it is shorted, and "
+        "on an unused node if it is open. It belongs with the TL and NT cards.",
+        (
+            *(*_BETWEEN, Field("impedance", "ohm"), Field("length", "m")),
+            *(Field("velocity factor"), *_each("dB/m at 1 MHz", "k1", "k2")),
+        ),
+    ),
+    "XF": CardType(
+        "Transformer",
+        "Boresight's own. An ideal transformer that makes impedance 2 look like impedance 1. A "
+        "negative impedance reverses it. It belongs with the TL and NT cards.",
+        (*_BETWEEN, *_each("ohm", "impedance 1", "impedance 2", "resistance of winding 1")),
+    ),
+    "LN": CardType(
+        "L network",
+        "Boresight's own. L and C in series between two places, and L and C in parallel across "
+        "the second. A value of 0 is absent. It belongs with the TL and NT cards.",
+        (
+            *(*_BETWEEN, Field("series inductance", "H"), Field("series capacitance", "F")),
+            *(Field("shunt inductance", "H"), Field("shunt capacitance", "F"), *_QS),
+        ),
+    ),
+    "ZS": CardType(
+        "Series part",
+        "Boresight's own. A part as for LQ, in series between two places. In a fixed circuit, the "
+        "field after the resistance is the reactance in ohms. It belongs with the TL and NT cards.",
+        (*_BETWEEN, _CIRCUIT, *_WITH_Q),
+    ),
+    "ZP": CardType(
+        "Shunt part",
+        "Boresight's own. A part as for ZS, across one place.",
+        (*_place(), _X, _X, _CIRCUIT, *_WITH_Q),
     ),
     "EK": CardType(
         "Extended kernel",
@@ -355,8 +412,9 @@ CARDS: dict[str, CardType] = {
     ),
     "CP": CardType(
         "Coupling",
-        "Lists the greatest coupling between each pair of the segments that CP cards name.",
-        (*_place(" 1"), *_place(" 2")),
+        "Lists the greatest coupling between each pair of the segments that CP cards name. "
+        "A deck with no source gets 1 V on the first.",
+        (*_place(" 1", node=False), *_place(" 2", node=False)),
     ),
     "RP": CardType(
         "Radiation pattern",

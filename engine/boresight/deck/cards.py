@@ -1,7 +1,7 @@
 """Reading text into cards whose fields are numbers."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from boresight import limits, progress
 from boresight.deck import lexer
@@ -12,6 +12,7 @@ from boresight.problems import Problem, Refusal
 _MOST_FIELDS = 12
 _LONGEST_CARD = 20_000  # characters
 _BARE_NUMBERS = re.compile(r"[-+.\deE \t]*")
+_SEGMENT_END = re.compile(r"([\d.]+%?|.*[%)])([beBE])")
 _TITLE_LIKE = re.compile(r"\s*[^\W\d]{3}")
 
 
@@ -24,12 +25,17 @@ class Card:
     percent: frozenset[int] = frozenset()  # fields that are a place along the wire
     computed: bool = False  # some field is more than a number
     broken: bool = False
+    ends: tuple[tuple[int, int], ...] = ()  # fields that name a segment's start (0) or end (1)
 
     def __getitem__(self, index: int) -> float:
         return self.values[index]
 
     def whole(self, index: int) -> int:
         return round(self.values[index])
+
+    def end(self, index: int) -> int | None:
+        """Which end of a segment a field names, or None for its centre."""
+        return dict(self.ends).get(index)
 
 
 @dataclass(frozen=True)
@@ -46,7 +52,8 @@ class Reading:
     symbols: list[Symbol] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     values: dict[str, float] = field(default_factory=dict)  # by lower-case name, so far
-    undefined: set[str] = field(default_factory=set)  # symbols whose definition failed
+    undefined: dict[str, int] = field(default_factory=dict)  # the line where each symbol failed
+    malformed: list[tuple[str, Problem]] = field(default_factory=list)  # their names and faults
 
 
 def read_cards(text: str) -> Reading:
@@ -76,7 +83,27 @@ def read_cards(text: str) -> Reading:
             if len(reading.problems) >= limits.ERRORS:
                 reading.problems.append(Problem(number, "too many errors; is this a NEC deck?"))
                 break
+    _judge_malformed_symbols(reading, text)
     return reading
+
+
+def _judge_malformed_symbols(reading: Reading, text: str) -> None:
+    """A symbol that cannot be read is an error only if a card below it mentions its name."""
+    if not reading.malformed:
+        return
+    lines = text.lower().split("\n")
+    below = [c.line for c in reading.cards if c.name != "SY" and (c.computed or c.broken)]
+    bodies = [(n, lexer.tidy(lines[n - 1]).lstrip()[2:]) for n in below]
+    uses = [(n, body[: lexer.comment_start(body)]) for n, body in bodies]
+    uses += [(symbol.line, symbol.word.text.lower()) for symbol in reading.symbols]
+    for name, problem in reversed(reading.malformed):
+        mention = re.compile(rf"(?<![^\W\d]){re.escape(name.lower())}(?!\w)")
+        if name and any(n >= problem.line and mention.search(use) for n, use in uses):
+            uses.append((problem.line, lines[problem.line - 1]))
+            _report(reading, problem)
+        else:
+            message = f"{problem.message}; nothing uses it, so it is passed over"
+            _report(reading, replace(problem, message=message, severity="warning"))
 
 
 def _is_title(line: str, name: str) -> bool:
@@ -95,9 +122,14 @@ def _record(reading: Reading, name: str, number: int, message: str) -> None:
     if name in CARDS:
         reading.cards.append(Card(name, number, broken=True))
         message = f"{name}: {message}"
-    unknown = re.search(r"(\w+) is not defined", message)
-    if not (unknown and unknown[1].lower() in reading.undefined):  # said once, where it failed
-        reading.problems.append(Problem(number, message))
+    _report(reading, Problem(number, message))
+
+
+def _report(reading: Reading, problem: Problem) -> None:
+    unknown = re.search(r"(\w+) is not defined", problem.message)
+    # A symbol's fault is given once, where its definition failed.
+    if not (unknown and reading.undefined.get(unknown[1].lower(), problem.line) < problem.line):
+        reading.problems.append(problem)
 
 
 def _read_card(reading: Reading, line: str, name: str, start: int, number: int) -> Card:
@@ -133,19 +165,25 @@ def _bare_wire(text: str, number: int) -> Card | None:
 
 
 def _define(reading: Reading, line: str, start: int, number: int) -> None:
-    try:
-        for name, word in lexer.definitions(line, start):
+    for name, word, fault in lexer.definitions(line, start):
+        try:
+            if fault:
+                raise Refusal(fault)
             value = reading.values[name.lower()] = evaluate(word.text, reading.values)
             reading.symbols.append(Symbol(name, value, number, word))
-    except Refusal:
-        reading.undefined.update(re.findall(r"(\w+)\s*=", line[start:].lower()))
-        raise
+        except Refusal as refusal:
+            reading.undefined.setdefault(name.lower(), number)
+            reading.malformed.append((name, Problem(number, f"SY: {refusal}")))
+            if len(reading.malformed) >= limits.ERRORS:
+                del reading.malformed[-1]
+                raise
 
 
 def _take_file_name(line: str, name: str, words: list[lexer.Word]) -> tuple[list[lexer.Word], str]:
     for index, word in enumerate(words):
         if name == "GN":  # its fields may be symbols, so only a name with a suffix is a file
             is_name = index == len(words) - 1 and bool(re.search(r"\.[A-Za-z]{2,4}$", word.text))
+            is_name |= word.text.upper() == "NOFILE"
         elif name == "WG" or (name == "GF" and index > 0):  # a name may be a number, but not 0
             is_name = bool(word.text.strip("0.+-")) and not re.fullmatch(
                 r"[-+0.]+[eE][-+\d]+", word.text
@@ -161,13 +199,18 @@ def _evaluate(
     reading: Reading, name: str, number: int, words: list[lexer.Word], file_name: str, commas: bool
 ) -> Card:
     kind = CARDS[name]
-    values, percent, computed = [0.0] * _MOST_FIELDS, set(), False
+    values, percent, computed = [0.0] * max(_MOST_FIELDS, len(kind.fields)), set(), False
+    ends = []
     fields: Fields = kind.fields
     for index, word in enumerate(words):
         if index >= len(fields):
             _check_extra(reading, name, number, words[index:], commas)
             break
         text, label = word.text, fields[index].name or f"field {index + 1}"
+        at_end = fields[index].node and _SEGMENT_END.fullmatch(text)
+        if at_end and text.lower() not in reading.values:
+            text = at_end[1]
+            ends.append((index, "be".index(at_end[2].lower())))
         if text.endswith("%") and fields[index].segment:
             text = text[:-1]
             percent.add(index)
@@ -186,7 +229,9 @@ def _evaluate(
         values[index] = value
         if index == 0:
             fields = kind.fields_for(round(value))
-    return Card(name, number, tuple(values), file_name, frozenset(percent), computed)
+    return Card(
+        name, number, tuple(values), file_name, frozenset(percent), computed, ends=tuple(ends)
+    )
 
 
 def _check_extra(

@@ -1,18 +1,20 @@
 """What each control card means on its own. Card order is the business of `program`."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from boresight import limits
 from boresight.constants import EPS0, Array
+from boresight.deck import parts
 from boresight.deck.cards import Card
 from boresight.deck.dialect import Dialect
 from boresight.deck.tags import Tags
 from boresight.geometry.structure import Segments
 from boresight.model.ground import Cliff, Ground, GroundKind, Medium, Screen
 from boresight.model.loads import Load, LoadKind
-from boresight.model.networks import Network, TransmissionLine
+from boresight.model.places import SHORT
 from boresight.model.requests import GroundWaveRequest, NearFieldRequest, PatternRequest, Steps
 from boresight.model.sources import CurrentElement, PlaneWave, Source, SourceKind
 from boresight.problems import Refusal
@@ -85,56 +87,64 @@ def cliff(card: Card, circular: bool, mhz: float) -> Cliff:
     return Cliff(medium(permittivity, conductivity, mhz), distance, drop, circular)
 
 
-def load(card: Card, segments: Segments, chosen: Array) -> Load:
+def load(card: Card, chosen: Array, end: int | None) -> Load:
+    """From an LD, IS, LQ or LP card. `end` puts a lumped load at that end of its segments."""
+    return Load(*_load_kind(card, chosen), card.line, end)
+
+
+def _load_kind(card: Card, chosen: Array) -> tuple[LoadKind, Array, tuple[float, ...]]:
     kind, (first, second, third) = card.whole(0), card.values[4:7]
+    if card.name == "LQ":
+        circuit, values = parts.lumped(kind, card.values[4:10])
+        return circuit, chosen, values
+    if card.name == "LP":
+        return LoadKind.LAPLACE, chosen, parts.laplace(card.values[4:])
+    if (card.name == "IS" or kind == 7) and first < 1:
+        raise Refusal("needs insulation with a permittivity of at least 1")
     if card.name == "IS":
-        _require_insulation(first, third, segments.radius[chosen])
-        return Load(LoadKind.SHEATH, chosen, (first, abs(second), third), card.line)
+        return LoadKind.SHEATH, chosen, (first, abs(second), third)
     if kind == 6:
         if second <= 0 or first < 0:
             raise Refusal("6 is a trap, and needs a Q and an inductance above 0")
-        return Load(LoadKind.TRAP, chosen, (first or 100.0, second, third), card.line)
+        return LoadKind.TRAP, chosen, (first or 100.0, second, third)
     if kind not in _LOADS:
         raise Refusal(f"type {kind} is not known; the types are -1 to 7")
     if kind == 5 and (first <= 0 or second < 0):
         raise Refusal("5 needs a conductivity above 0, such as 5.8e7 for copper")
     if kind in (1, 3) and not (first or second or third):
         raise Refusal("is a parallel load with no R, L or C, which is an open circuit")
-    if kind == 7:
-        _require_insulation(first, second, segments.radius[chosen])
-    return Load(_LOADS[kind], chosen, (first, second, third), card.line)
+    return _LOADS[kind], chosen, (first, second, third)
 
 
-def _require_insulation(permittivity: float, outer: float, radii: Array) -> None:
-    if permittivity < 1:
-        raise Refusal("needs insulation with a permittivity of at least 1")
-    if outer < radii.max(initial=1e-30):
-        raise Refusal(
-            f"gives an outer radius of {outer:g} m, inside the wire's {radii.max(initial=0):g} m; "
-            "it is the radius over the insulation, in metres whatever GS says"
-        )
-
-
-def insulation_doubt(load: Load, segments: Segments) -> str:
-    """A warning if the load is insulation so thick that its unit must have slipped, or else ""."""
-    if load.kind not in (LoadKind.INSULATION, LoadKind.SHEATH) or not len(load.segments):
-        return ""
+def fitted_insulation(load: Load, segments: Segments) -> tuple[Load, str]:
+    """Insulation on only those of its wires that it fits round, and a warning or else ""."""
     outer = load.values[1 if load.kind == LoadKind.INSULATION else 2]
-    radius = segments.radius[load.segments].max()
-    if outer < _THICKEST_INSULATION * radius:
-        return ""
-    return (
-        f"this insulation has a radius of {outer:g} m, on a wire of {1000 * radius:.3g} mm; "
-        "its radius is in metres whatever GS says"
-    )
+    radius = segments.radius[load.segments]
+    fits, unit = radius <= outer, "it is the radius over the insulation, in metres whatever GS says"
+    if not fits.all():
+        bare = load.segments[~fits]
+        more = f" and {len(bare) - 1:,} more" if len(bare) > 1 else ""
+        return replace(load, segments=load.segments[fits]), (
+            f"an outer radius of {outer:g} m is inside the wire's {radius[~fits][0]:g} m, so "
+            f"{segments.name(bare[0])}{more} will be bare; {unit}"
+        )
+    if len(radius) and outer >= _THICKEST_INSULATION * radius.max():
+        size = f"a radius of {outer:g} m, on a wire of {1000 * radius.max():.3g} mm"
+        return load, f"this insulation has {size}; {unit}"
+    return load, ""
 
 
 def source(card: Card, tags: Tags) -> Source:
     value = complex(card[4], card[5])
-    kind = SOURCE_KINDS[card.whole(0)]
+    kind, place = SOURCE_KINDS[card.whole(0)], tags.place(card, 1)
     if abs(value) < 1e-20:
         value = 0j if kind == SourceKind.CURRENT else 1 + 0j
-    return Source(kind, tags.segment(card, 1), value, card.line)
+    segment, at = parts.segment_and_place(place)
+    if place == SHORT:
+        raise Refusal("names circuit node 0, which is a short circuit")
+    if at and kind == SourceKind.SLOPE:
+        raise Refusal("5 takes a plain segment; use EX 0 at a node")
+    return Source(kind, segment, value, card.line, at)
 
 
 def incident_fields(card: Card) -> list[PlaneWave] | list[CurrentElement]:
@@ -153,18 +163,6 @@ def incident_fields(card: Card) -> list[PlaneWave] | list[CurrentElement]:
         for p in phi.values.tolist()
         for t in theta.values.tolist()
     ]
-
-
-def network(card: Card, tags: Tags, segments: Segments) -> Network | TransmissionLine:
-    ends = (tags.segment(card, 0), tags.segment(card, 2))
-    first, second, third = (complex(card[i], card[i + 1]) for i in (4, 6, 8))
-    if card.name == "NT":
-        return Network(ends, (first, second, third), card.line)
-    if abs(card[4]) < 1e-20:
-        raise Refusal("needs the line's impedance, in field 5")
-    straight = math.dist(*segments.centre[list(ends)])
-    length = card[5] if card[5] > 0 else straight
-    return TransmissionLine(ends, abs(card[4]), length, card[4] < 0, (second, third), card.line)
 
 
 def pattern(card: Card, over: Ground | None) -> PatternRequest:

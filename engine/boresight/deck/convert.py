@@ -14,13 +14,13 @@ from boresight.constants import Array
 from boresight.deck import plain_geometry
 from boresight.deck.controls import LOAD_TYPES
 from boresight.deck.deck import Deck
+from boresight.deck.plain_circuit import PlainCircuit, is_plain
 from boresight.deck.plain_geometry import card
 from boresight.model.ground import AIR, Cliff, Ground, GroundKind
 from boresight.model.loads import Load, LoadKind
-from boresight.model.networks import Network
 from boresight.model.requests import GroundWaveRequest, NearFieldRequest, Request, Steps
 from boresight.model.run import Model, Run, Setup
-from boresight.model.sources import CurrentElement, PlaneWave, SourceKind
+from boresight.model.sources import CurrentElement, PlaneWave
 from boresight.problems import fault
 
 _GROUND_TYPES = {GroundKind.FREE: -1, GroundKind.FRESNEL: 0, GroundKind.SOMMERFELD: 2}
@@ -29,7 +29,14 @@ _GROUND_TYPES = {GroundKind.FREE: -1, GroundKind.FRESNEL: 0, GroundKind.SOMMERFE
 def plain_nec2(deck: Deck) -> str:
     deck.run_at()
     models = [model for model in deck.models if model.runs]  # a stored structure is written out
-    return "\nNX\n".join("\n".join(_model(model)) for model in models) + "\nEN\n"
+    parts = (part for model in models for part in _by_structure(model))
+    return "\nNX\n".join("\n".join(_model(part)) for part in parts) + "\nEN\n"
+
+
+def _by_structure(model: Model) -> Iterator[Model]:
+    """The model once for each set of wires, which Leeson's correction varies with frequency."""
+    for structure, runs in groupby(model.runs, lambda run: run.setup.structure):
+        yield replace(model, structure=structure, runs=tuple(runs))
 
 
 def _model(model: Model) -> Iterator[str]:
@@ -38,8 +45,9 @@ def _model(model: Model) -> Iterator[str]:
             yield f"CM {line}"
     yield "CE"
     yield from plain_geometry.cards(model.structure)
-    feeds = max(sum(s.kind == SourceKind.CURRENT for s in run.sources) for run in model.runs)
-    yield from plain_geometry.feed_wires(model, feeds)
+    groups = [list(group) for _, group in groupby(model.runs, _same_cards)]
+    circuits = [PlainCircuit(runs[0]) for runs in groups]
+    yield from plain_geometry.far_wires(model, max(circuit.far_wires for circuit in circuits))
     yield card("GE", int(model.runs[0].setup.earthed))
     written: dict[str, list[str]] = {"EK": ["EK -1"], "KH": [card("KH", 0, 0, 0, 0, 1.0)]}
     written |= {
@@ -49,22 +57,28 @@ def _model(model: Model) -> Iterator[str]:
         "PT": ["PT -2"],
         "PQ": ["PQ -1"],
     }
-    for _, group in groupby(model.runs, _same_cards):
-        runs = list(group)
-        for name, cards in _conditions(runs[0]).items():
+    for runs, circuit in zip(groups, circuits, strict=True):
+        for name, cards in _conditions(runs[0], circuit).items():
             if cards != written.get(name):
                 yield from cards
             written[name] = cards
-        yield from _execution(runs)
+        yield from _execution(runs, circuit)
 
 
 def _same_cards(run: Run) -> tuple[int, float]:
     """Equal for the runs of a sweep, unless a part needs new values at each frequency."""
-    varies = any(load.kind == LoadKind.TRAP for load in run.setup.loads)
-    return run.line, run.frequency_mhz if varies else 0.0
+    plain = all(map(is_plain, run.networks)) and all(map(_is_plain_load, run.setup.loads))
+    return run.line, 0.0 if plain else run.frequency_mhz
 
 
-def _conditions(run: Run) -> dict[str, list[str]]:
+def _is_plain_load(load: Load) -> bool:
+    """Whether the same cards say what the load is at every frequency."""
+    if load.kind == LoadKind.SHEATH:
+        return not load.values[1]
+    return load.kind in LOAD_TYPES and (load.end is None or load.kind == LoadKind.IMPEDANCE)
+
+
+def _conditions(run: Run, circuit: PlainCircuit) -> dict[str, list[str]]:
     setup, listing = run.setup, run.listing
     if setup.buried or setup.medium != AIR:
         line = (
@@ -77,12 +91,13 @@ def _conditions(run: Run) -> dict[str, list[str]]:
             else run.line
         )
         raise fault(line, "NEC-2 has no cards for buried wires or UM, and would solve them wrongly")
+    loads = [line for load in circuit.loads for line in _load(load, setup)]
     return {
         "EK": ["EK 0" if setup.extended_kernel else "EK -1"],
         "KH": [card("KH", 0, 0, 0, 0, setup.lumped_beyond)],
         "GN": [_ground(setup.ground)],
-        "LD": [line for load in setup.loads for line in _load(load, setup)] or ["LD -1"],
-        "NT": list(_networks(run)) or ["NT 0 -1"],
+        "LD": [*loads, *circuit.opening_cards()] or ["LD -1"],
+        "NT": circuit.networks or ["NT 0 -1"],
         "PT": [_listed("PT", listing.current_style, listing.current_segments)],
         "PQ": [_listed("PQ", listing.charges - 1, listing.charge_segments)],
     }
@@ -111,40 +126,13 @@ def _load(load: Load, setup: Setup) -> Iterator[str]:
         ohms = load.impedance(segments, setup.k) / segments.length[load.segments]
         henries = ohms.imag / (2e6 * np.pi * setup.frequency_mhz)
         kind, values = LoadKind.SERIES_PER_METRE, np.column_stack([ohms.real, henries, 0 * henries])
-    elif kind == LoadKind.TRAP:
-        trap = complex(load.impedance(segments, setup.k))
-        kind, values = LoadKind.IMPEDANCE, np.tile([trap.real, trap.imag], (len(values), 1))
+    elif kind not in LOAD_TYPES:
+        lumped = complex(load.impedance(segments, setup.k))
+        kind, values = LoadKind.IMPEDANCE, np.tile([lumped.real, lumped.imag], (len(values), 1))
     same = (np.diff(load.segments) == 1) & np.isclose(values[1:], values[:-1], 1e-9, 0).all(axis=1)
     for span in np.split(np.arange(len(values)), np.flatnonzero(~same) + 1) if len(values) else ():
         first, last = (load.segments[span[[0, -1]]] + 1).tolist()
         yield card("LD", LOAD_TYPES[kind], 0, first, last, *values[span[0]])
-
-
-def _parts(values: Iterable[complex]) -> list[float]:
-    return [part for value in values for part in (value.real, value.imag)]
-
-
-def _named(run: Run, segment: int) -> tuple[int, int]:
-    segments = run.setup.structure.segments
-    return int(segments.tag[segment]), int(segments.number_in_tag[segment])
-
-
-def _feeds(run: Run) -> dict[int, int]:
-    """For each current source's segment, the number of the far wire that drives it."""
-    driven = (source.segment for source in run.sources if source.kind == SourceKind.CURRENT)
-    return {segment: i for i, segment in enumerate(driven, len(run.setup.structure.segments) + 1)}
-
-
-def _networks(run: Run) -> Iterator[str]:
-    for network in run.networks:
-        ends = (*_named(run, network.segments[0]), *_named(run, network.segments[1]))
-        if isinstance(network, Network):
-            yield card("NT", *ends, *_parts(network.siemens))
-        else:
-            ohms = -network.impedance if network.crossed else network.impedance
-            yield card("TL", *ends, ohms, network.length, *_parts(network.shunts))
-    for segment, feed in _feeds(run).items():  # a quarter wave of one ohm turns volts into amperes
-        yield card("NT", 0, feed, *_named(run, segment), 0.0, 0.0, 0.0, 1.0)
 
 
 def _steps(values: Iterable[float]) -> Steps:
@@ -154,16 +142,8 @@ def _steps(values: Iterable[float]) -> Steps:
     )
 
 
-def _excitation(runs: list[Run]) -> Iterator[str]:
-    run, feeds = runs[0], _feeds(runs[0])
-    for source in run.sources:
-        if source.segment in feeds:
-            yield card(
-                "EX", 0, 0, feeds[source.segment], 0, *_parts([1j * (source.value or 1e-15)])
-            )
-        else:
-            kind = 5 if source.kind == SourceKind.SLOPE else 0
-            yield card("EX", kind, *_named(run, source.segment), 0, *_parts([source.value]))
+def _incident_fields(runs: list[Run]) -> Iterator[str]:
+    run = runs[0]
     if isinstance(e := run.incident, CurrentElement):
         yield card("EX", 4, 0, 0, 0, *e.position, e.elevation, e.azimuth, e.moment)
     if waves := [r.incident for r in runs if isinstance(r.incident, PlaneWave)]:
@@ -175,7 +155,7 @@ def _excitation(runs: list[Run]) -> Iterator[str]:
         )
 
 
-def _execution(runs: list[Run]) -> Iterator[str]:
+def _execution(runs: list[Run], circuit: PlainCircuit) -> Iterator[str]:
     """A sweep has one request; where it needs more, each frequency is written out."""
     mhz = _steps(run.frequency_mhz for run in runs)
     wanted = list(dict.fromkeys(run.frequency_mhz for run in runs))
@@ -183,12 +163,13 @@ def _execution(runs: list[Run]) -> Iterator[str]:
     simple = len(requests) < 2 and not any(isinstance(r, NearFieldRequest) for r in requests)
     if len(wanted) > 1 and not (simple and np.allclose(mhz.values, wanted, 1e-9, 0)):
         for _, group in groupby(runs, lambda run: run.frequency_mhz):
-            yield from _execution(list(group))
+            yield from _execution(list(group), circuit)
         return
     yield card("FR", 0, mhz.count, 0, 0, mhz.first, mhz.step)
-    yield from _excitation(runs)
-    for i in range(0, len(coupled := runs[0].coupled), 2):
-        yield card("CP", *(n for segment in coupled[i : i + 2] for n in _named(runs[0], segment)))
+    yield from circuit.sources
+    yield from _incident_fields(runs)
+    for i in range(0, len(circuit.coupled), 2):
+        yield card("CP", *(number for address in circuit.coupled[i : i + 2] for number in address))
     if not requests:
         yield "XQ"
     for request in runs[-1].requests:

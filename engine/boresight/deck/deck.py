@@ -6,19 +6,21 @@ from os import PathLike
 from pathlib import Path
 
 from boresight import limits
+from boresight.deck import nec5
 from boresight.deck.builder import Builder
 from boresight.deck.card_table import CARDS, IGNORED
 from boresight.deck.cards import Card, Symbol, read_cards
-from boresight.deck.dialect import Dialect, Usage, detect, nec5_problems
+from boresight.deck.dialect import Dialect, Usage, detect
+from boresight.deck.importers import read_model
 from boresight.deck.program import Program
-from boresight.deck.settings import Settings, is_settings, read_settings
+from boresight.deck.settings import Settings, is_remark, is_settings, read_remarks, read_settings
 from boresight.deck.stores import Stores
-from boresight.deck.tags import Tags
+from boresight.deck.substitutes import merged_wires, replacement_notes
 from boresight.model.checks import model_problems
 from boresight.model.run import Model, Run, Setup, SolverName
 from boresight.model.support import refusals
 from boresight.problems import DeckError, Problem, ProblemKind, Refusal, errors, fault, in_order
-from boresight.text import plain_line_ends, read_text, require_size
+from boresight.text import plain_line_ends, require_size
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,8 @@ class Deck:
     problems: tuple[Problem, ...]  # found in reading; `check` adds those of the model
     settings: Settings = field(default_factory=Settings)  # as its text gives them
     dialect_override: str | None = None  # the argument that it was read with, if any
+    leeson_override: bool | None = None  # likewise
+    imported_from: str | None = None  # the program whose file is at `path`, if it is not a deck
 
     @property
     def dialect(self) -> Dialect:
@@ -46,7 +50,20 @@ class Deck:
         return next((card[0] for card in self.cards if card.name == "Z0" and card[0] > 0), 50.0)
 
     def with_text(self, text: str) -> "Deck":
-        return parse(text, self.path, self.dialect_override)
+        changed = parse(text, self.path, self.dialect_override, self.leeson_override)
+        return replace(changed, imported_from=self.imported_from)
+
+    @property
+    def leeson(self) -> bool:
+        """Whether Leeson's correction is applied to stepped tubing."""
+        return self.settings.leeson if self.leeson_override is None else self.leeson_override
+
+    def with_leeson(self, leeson: bool | None) -> "Deck":
+        """The same deck with Leeson's correction on or off, whatever it says. None leaves it."""
+        if leeson is None:
+            return self
+        overridden = replace(self, leeson_override=leeson)
+        return overridden if leeson == self.leeson else overridden.with_text(self.text)
 
     def require_sound(self) -> None:
         if found := errors(self.problems):
@@ -71,41 +88,49 @@ class Deck:
 
 
 def load(path: str | PathLike[str], dialect: str | None = None) -> Deck:
-    """Read a deck file. Its faults are in `Deck.problems`, and `run` raises them."""
-    return parse(read_text(Path(path))[0], path, dialect)
+    """Read a deck, or import an EZNEC or MMANA file, to which `dialect` does not apply.
+
+    A deck's faults are in `Deck.problems`, and `run` raises them. A file that cannot be imported
+    raises `DeckError` at once.
+    """
+    file = read_model(path)
+    deck = parse(file.text, path, None if file.imported_from else dialect)
+    return replace(deck, imported_from=file.imported_from)
 
 
-def parse(text: str, path: str | PathLike[str] | None = None, dialect: str | None = None) -> Deck:
-    """Read a deck's text. `path` says where its stored structures and plot files live."""
+def parse(
+    text: str,
+    path: str | PathLike[str] | None = None,
+    dialect: str | None = None,
+    leeson: bool | None = None,
+) -> Deck:
+    """Read a deck's text. `path` says where its stored structures and plot files live.
+
+    `dialect` and `leeson` override the deck's own settings, unless they are None.
+    """
     require_size(len(text))
     text, where = plain_line_ends(text), Path(path) if path else None
     reading = read_cards(text)
     settings, ignored = read_settings(reading.cards)
     chosen = Dialect(dialect) if dialect else settings.dialect
     usage = Usage(chosen or detect(reading.cards), bool(chosen))
-    problems, models, size = reading.problems + ignored, [], 0
-    if nec5 := list(nec5_problems(reading.cards, usage.chosen)):
-        problems = nec5
-    else:
-        stores = Stores(where)
-        for cards in _split_at_nx(reading.cards):
-            models.append(_read_model(cards, usage, settings, stores, where, problems))
-            size += len(models[-1].structure) + len(models[-1].runs) + 100
-            if size > limits.DECK_SEGMENTS:
-                problems.append(Problem(cards[-1].line, "the deck holds too many structures"))
-                break
-    found = in_order(problems)
-    return Deck(
-        text,
-        where,
-        usage,
-        (*reading.cards,),
-        (*reading.symbols,),
-        (*models,),
-        found,
-        settings,
-        dialect,
-    )
+    problems, cards = reading.problems + ignored + read_remarks(reading.cards), reading.cards
+    in_force = settings if leeson is None else replace(settings, leeson=leeson)
+    if usage.dialect == Dialect.NEC5:
+        cards = nec5.translated(cards, problems)
+        if in_force.solver == "auto":
+            in_force = replace(in_force, solver="galerkin")
+    elif not chosen:
+        problems += nec5.hints(cards)
+    stores, models, size = Stores(where), [], 0
+    for own in _split_at_nx(cards):
+        models.append(_read_model(own, usage, in_force, stores, where, problems))
+        size += len(models[-1].structure) + len(models[-1].runs) + 100
+        if size > limits.DECK_SEGMENTS:
+            problems.append(Problem(own[-1].line, "the deck holds too many structures"))
+            break
+    read = (*reading.cards,), (*reading.symbols,), (*models,), in_order(problems)
+    return Deck(text, where, usage, *read, settings, dialect, leeson)
 
 
 def check(deck: Deck, solver: SolverName = "auto") -> tuple[Problem, ...]:
@@ -167,7 +192,7 @@ def _read_model(
     problems: list[Problem],
 ) -> Model:
     remarks = (card for card in cards if card.name in ("CM", "CE") and not is_settings(card))
-    comments = tuple(card.text for card in remarks if card.text)
+    comments = tuple(card.text for card in remarks if card.text and not is_remark(card))
     geometry, end, control = _sort_cards(cards, problems)
     sound, stored = not any(card.broken for card in geometry), None
     if geometry and geometry[0].name == "GF" and not geometry[0].broken:
@@ -186,16 +211,21 @@ def _read_model(
         problems.append(Problem(end.line, message, kind=ProblemKind.NO_WIRES))
     if not len(structure):
         return Model(structure, comments)
+    kept = len(stored.setup.structure.segments) if stored else 0
+    structure, tags = merged_wires(structure, builder.renumbered, control, kept, problems)
     setup = Setup(structure, earthed=end[0] == 1)
     if stored:
         earthed = setup.earthed or stored.setup.earthed
         setup = replace(stored.setup, structure=structure, earthed=earthed, stored=stored)
     setup = replace(setup, preferred_solver=settings.solver)
-    program = Program(setup, Tags(structure.segments, builder.renumbered), usage, stores, path)
+    program = Program(setup, tags, usage, stores, path)
     program.cell = builder.symmetric_cell(grounded=end[0] != 0)
+    program.left_out, program.leeson = builder.left_out, settings.leeson
     program.follow(control, cards[-1].line)
     # A wire that could not be drawn takes its tag with it, which is no fault of other cards.
     problems += [p for p in program.problems if sound or " names " not in p.message]
     if not sound:
         return Model(structure, comments)
+    if settings.leeson:
+        problems += replacement_notes(program.runs)
     return Model(structure, comments, tuple(program.runs), tuple(program.stored))

@@ -1,19 +1,19 @@
 """Telling which program a deck was written for, where the same card can mean two things."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
 from boresight.deck.card_table import IGNORED
 from boresight.deck.cards import Card
-from boresight.problems import Problem
+from boresight.deck.nec5 import is_nec5
 
 
 class Dialect(StrEnum):
     NEC2 = "NEC-2"
     FOUR_NEC2 = "4nec2"
     NEC4 = "NEC-4"
+    NEC5 = "NEC-5"
 
     @classmethod
     def _missing_(cls, value: object) -> "Dialect | None":
@@ -30,10 +30,10 @@ class Usage:
 
     @property
     def allows_nec4(self) -> bool:
-        return not self.chosen or self.dialect == Dialect.NEC4
+        return not self.chosen or self.dialect in (Dialect.NEC4, Dialect.NEC5)
 
     def nec4_helix(self, card: Card) -> bool:
-        return self.dialect == Dialect.NEC4 if self.chosen else _looks_like_nec4_helix(card)
+        return self.allows_nec4 if self.chosen else _looks_like_nec4_helix(card)
 
 
 def _looks_like_nec4_helix(card: Card) -> bool:
@@ -64,31 +64,11 @@ def _only_nec4(card: Card) -> bool:
 
 def detect(cards: Sequence[Card]) -> Dialect:
     sound = [card for card in cards if not card.broken]
+    if any(map(is_nec5, sound)):
+        return Dialect.NEC5
     if any(map(_only_4nec2, sound)):
         return Dialect.FOUR_NEC2
     if any(map(_only_nec4, sound)):
         return Dialect.NEC4
     mininec = any(card.name == "GN" and card[0] == 3 for card in sound)
     return Dialect.FOUR_NEC2 if mininec else Dialect.NEC2
-
-
-def nec5_problems(cards: Sequence[Card], chosen: bool) -> Iterator[Problem]:
-    for card in cards:
-        if card.name in ("CM", "CE"):
-            said = not chosen and re.search(r"(?i)\bNEC-?5 format", card.text)
-            sign = "its comments say so" if said else ""
-        elif card.name == "EX" and card[0] == 4 and card[1] and card[2]:
-            sign = "EX 4 names a segment"
-        elif (card.name == "EX" and card[2] < 0) or (
-            card.name in ("TL", "NT") and card[2] > 0 and min(card[1], card[3]) < 0
-        ):
-            sign = "a segment number is negative"
-        else:
-            continue
-        if sign:
-            yield Problem(
-                card.line,
-                f"this is a NEC-5 deck ({sign}). NEC-5 puts sources at segment ends, so reading it "
-                "as NEC-2 would be wrong; save it again in NEC-2 or NEC-4 format",
-            )
-            return

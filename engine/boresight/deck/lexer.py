@@ -49,8 +49,14 @@ def comment_start(line: str) -> int:
     return found.start() if found else len(line)
 
 
-def definitions(line: str, start: int) -> list[tuple[str, Word]]:
-    """The names and expressions of an SY card."""
+class Definition(NamedTuple):
+    name: str  # whatever stands before the =, or the whole text if there is none
+    word: Word  # the expression
+    fault: str = ""  # why it cannot be read
+
+
+def definitions(line: str, start: int) -> list[Definition]:
+    """The parts of an SY card."""
     stop, depth, cuts = comment_start(line), 0, [start - 1]
     for mark in re.compile(r"[(),]").finditer(line, start, stop):
         depth += (mark[0] == "(") - (mark[0] == ")")
@@ -61,11 +67,13 @@ def definitions(line: str, start: int) -> list[tuple[str, Word]]:
         part = line[first + 1 : last].rstrip()
         if match := _DEFINITION.match(part):
             span = (first + 1 + place for place in match.span(2))
-            found.append((match[1], Word(match[2], *span)))
-        elif part[:1].isdigit() and found:
-            raise Refusal(DECIMAL_COMMA)
+            found.append(Definition(match[1], Word(match[2], *span)))
+        elif part[:1].isdigit() and "=" not in part and found:
+            found[-1] = found[-1]._replace(fault=DECIMAL_COMMA)
         elif part:
-            raise Refusal(f"write name=value, not {part.strip()[:40]!r}")
+            fault = f"write name=value, not {part.strip()[:40]!r}"
+            name = part.partition("=")[0].strip() if "=" in part else part.split()[0]
+            found.append(Definition(name, Word("", last, last), fault))
     return found
 
 
@@ -81,13 +89,11 @@ def split_fields(line: str, name: str, start: int, symbols: Container[str] = ())
 
 
 def _separate(body: str, start: int) -> list[Word]:
-    """Split at blanks and commas that are outside brackets."""
+    """Split at blanks and commas that are outside brackets. Several in a row are one separator."""
     spans: list[list[int]] = []
     depth, after_comma = 0, False
     for piece in _PIECE.finditer(body, start):
         if piece[0] == "," and depth <= 0:
-            if after_comma:
-                spans.append([piece.start(), piece.start()])
             after_comma = True
             continue
         if spans and not after_comma and (depth > 0 or spans[-1][1] == piece.start()):

@@ -1,7 +1,8 @@
 """A structure as GW and SP cards."""
 
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -10,18 +11,34 @@ from boresight.geometry.refinement import wire_starts
 from boresight.geometry.structure import Structure
 from boresight.model.run import Model
 
+_COLUMNS = 80  # all that the Fortran program reads
+_DIGITS = 15
 
-def card(name: str, *fields: float) -> str:
-    """With as many digits as fit in the 80 columns that the Fortran program reads."""
+
+def _number(value: float, digits: int) -> str:
+    """As short as it can be written."""
+    if isinstance(value, int):
+        return str(value)
+    text = re.sub(r"e\+?(-?)0*", r"e\1", f"{value + 0.0:.{digits}g}")
+    return re.sub(r"^(-?)0\.", r"\1.", text)
+
+
+def _line(name: str, fields: Sequence[float], digits: int) -> str:
     values = list(fields)
     while len(values) > 4 and values[-1] == 0:
         values.pop()
-    for digits in (10, 9, 8, 7):
-        numbers = (str(v) if isinstance(v, int) else f"{v + 0.0:.{digits}g}" for v in values)
-        line = " ".join([name, *numbers]).replace(" 0.", " .").replace("-0.", "-.")
-        if len(line) <= 80:
-            break
-    return line
+    return " ".join([name, *(_number(value, digits) for value in values)])
+
+
+def fits(name: str, *fields: float) -> bool:
+    """Whether the card has room for its numbers to 12 digits."""
+    return len(_line(name, fields, 12)) <= _COLUMNS
+
+
+def card(name: str, *fields: float, digits: int = _DIGITS) -> str:
+    """With as many digits as fit in the card's columns."""
+    lines = (_line(name, fields, fewer) for fewer in range(digits, 6, -1))
+    return next((line for line in lines if len(line) <= _COLUMNS), _line(name, fields, 7))
 
 
 def cards(structure: Structure) -> Iterator[str]:
@@ -52,8 +69,8 @@ def cards(structure: Structure) -> Iterator[str]:
         index += count
 
 
-def feed_wires(model: Model, count: int) -> Iterator[str]:
-    """Tiny wires far overhead, whose gaps drive the networks that stand for current sources."""
+def far_wires(model: Model, count: int) -> Iterator[str]:
+    """Tiny wires far overhead, whose gaps are circuit nodes."""
     wavelengths = [run.setup.wavelength for run in model.runs]
     size = float(f"{min(wavelengths) / 500:.1g}")
     height = float(f"{abs(model.structure.points).max() * 2 + 20 * max(wavelengths):.2g}")

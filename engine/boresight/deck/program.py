@@ -7,26 +7,41 @@ from pathlib import Path
 import numpy as np
 
 from boresight import limits
-from boresight.deck import controls
+from boresight.deck import controls, parts
 from boresight.deck.cards import Card
-from boresight.deck.dialect import Usage
+from boresight.deck.dialect import Dialect, Usage
 from boresight.deck.stores import Stores
 from boresight.deck.tags import Tags
 from boresight.files import plain_name
 from boresight.model.ground import Ground, GroundKind
+from boresight.model.leeson import Correction
 from boresight.model.loads import Load, LoadKind, load_labels
-from boresight.model.networks import Network, TransmissionLine
+from boresight.model.networks import AnyNetwork
+from boresight.model.places import Place, SegmentEnd, place_name
 from boresight.model.requests import Listing, PatternRequest, PlotFile, Request, Steps
 from boresight.model.run import Run, Setup, StoredStructure
-from boresight.model.sources import CurrentElement, PlaneWave, Source
+from boresight.model.sources import CurrentElement, PlaneWave, Source, SourceKind
 from boresight.model.support import run_refusals
 from boresight.problems import Problem, ProblemKind, Refusal, Severity
 
 # Cards in a row of one group add up; a later group replaces them.
-_GROUPS = {"EX": "EX", "LD": "LD", "TL": "TL and NT", "NT": "TL and NT", "CP": "CP"}
+_GROUPS = {"EX": "EX", "CP": "CP"} | dict.fromkeys(("LD", "LQ", "LP"), "LD")
+_GROUPS |= dict.fromkeys(parts.NETWORK_CARDS, "TL and NT")
 _EXECUTING = ("RP", "XQ", "NE", "NH", "LE", "LH")
 _TRANSPARENT = ("PT", "PQ", "PL", "IS", "Z0")  # they do not end a group
 _NO_NEW_SOLVE = (*_EXECUTING, "PT", "PQ", "PL", "GD", "WG", "Z0")
+
+
+def _sentence(card: Card, refusal: Refusal) -> str:
+    joint = ": " if str(refusal).startswith(("this", "the ", "'")) else " "
+    return f"{card.name}{joint}{refusal}"
+
+
+def _clears(card: Card) -> bool:
+    """Whether the card only removes the earlier ones of its group."""
+    if card.name in ("TL", "NT"):
+        return card[1] == -1
+    return card.name in ("LD", "IS") and card[0] == -1
 
 
 class Program:
@@ -37,6 +52,8 @@ class Program:
         self.stored: list[StoredStructure] = []
         self.problems: list[Problem] = []
         self.cell: tuple[int, int] | None = None  # see `Builder.symmetric_cell`
+        self.left_out: set[int] = set()  # see `Builder.left_out`
+        self.leeson = False  # whether stepped tubing is corrected
         self._setup, self._tags, self._usage = setup, tags, usage
         self._stores, self._path = stores, path
         self._frequencies = [setup.frequency_mhz]
@@ -44,7 +61,7 @@ class Program:
         self._sheaths: list[Load] = []
         self._sources: list[Source] = []
         self._incident: Sequence[PlaneWave | CurrentElement] = ()
-        self._networks: list[Network | TransmissionLine] = []
+        self._networks: list[AnyNetwork] = []
         self._coupled: list[int] = []
         self._listing = Listing()
         self._ground_card: Card | None = None
@@ -55,12 +72,17 @@ class Program:
         self._swept = False
         self._points = 0
         self._sound = True
+        self._has_source = True
+        self._corrections: dict[tuple[object, ...], Correction] = {}
 
     def follow(self, cards: Sequence[Card], end_line: int) -> None:
+        self._has_source = any(card.name == "EX" for card in cards)
+        last = max((card.line for card in cards if card.name in (*_EXECUTING, "WG")), default=0)
         for card in cards:
             self._sound &= not card.broken
             if not card.broken:
-                self._attempt(card, self._take)
+                idle = card.line > last and bool(self.runs) and not self._waiting
+                self._attempt(card, self._take_idle if idle else self._take)
         driven = self._sources or self._incident
         if self._waiting or (not self.runs and (driven or not self.stored)):
             self._attempt(Card("XQ", end_line), self._finish)
@@ -75,9 +97,18 @@ class Program:
         try:
             step(card)
         except Refusal as refusal:
-            joint = ": " if str(refusal).startswith(("this", "the ", "'")) else " "
-            self.problems.append(Problem(card.line, f"{card.name}{joint}{refusal}"))
+            self.problems.append(Problem(card.line, _sentence(card, refusal)))
             self._sound = False
+
+    def _take_idle(self, card: Card) -> None:
+        """Take a card that follows the last run, where its faults can do no harm."""
+        try:
+            self._take(card)
+        except Refusal as refusal:
+            self._unused = [other for other in self._unused if other is not card]
+            self._say(
+                card.line, f"{_sentence(card, refusal)}; no run follows, so it is passed over"
+            )
 
     def _say(self, line: int, message: str, severity: Severity = "warning") -> None:
         self.problems.append(Problem(line, message, severity))
@@ -90,12 +121,13 @@ class Program:
             self._previous = group
         if card.name not in _NO_NEW_SOLVE:
             self._unused.append(card)
-        handlers = {"TL": self._nt, "NH": self._ne, "LE": self._ne, "LH": self._ne}
+        handlers = dict.fromkeys(parts.NETWORK_CARDS, self._nt)
+        handlers |= {"LQ": self._ld, "LP": self._ld, "NH": self._ne, "LE": self._ne, "LH": self._ne}
         (handlers.get(card.name) or getattr(self, f"_{card.name.lower()}"))(card)
 
     def _start_group(self, card: Card, group: str) -> None:
         lost = [earlier for earlier in self._unused if _GROUPS.get(earlier.name) == group]
-        if lost and card[0] != -1 and lost[-1][0] != -1:
+        if lost and not (_clears(card) or _clears(lost[-1])):
             self._say(
                 card.line,
                 f"this {card.name} discards the {lost[0].name} on line {lost[0].line}, since other "
@@ -133,7 +165,7 @@ class Program:
         self._ground_card = card
         if not ground.screen and (card[6] or not self._cliff_card or self._cliff_card.name == "GN"):
             self._cliff_card = card if card[6] else None
-        if card[0] == 3 and not self._usage.chosen:
+        if card[0] == 3 and not self._usage.chosen and self._usage.dialect != Dialect.NEC5:
             message = f"GN 3 is taken as {ground.kind}, as in {self._usage.dialect}"
             self._say(card.line, f"{message}; choose another dialect if that is wrong", "note")
 
@@ -174,20 +206,37 @@ class Program:
         self._add_load(card, self._sheaths)
 
     def _add_load(self, card: Card, loads: list[Load]) -> None:
-        if card[0] == -1:
+        if _clears(card):
             loads.clear()
+            return
+        if card[1] and card[1] in self.left_out and card[1] not in self._tags.drawn.tag:
+            self._say(card.line, "this load is on a wire of no segments, so it is left out")
             return
         chosen = self._tags.span(card)
         if self._setup.stored and not any(card.values[1:4]):
             chosen = chosen[len(self._setup.stored.setup.structure.segments) :]
         if not card.percent and card[2] and card[3] - card[2] >= len(chosen):
             self._say(card.line, f"{card.name} names segments past the end of the wire", "note")
-        load = controls.load(card, self._setup.structure.segments, chosen)
-        if load.kind != LoadKind.CONDUCTIVITY and card[0] not in (6, 7) and card[4] < 0:
+        if card.end(3) not in (None, card.end(2)):
+            raise Refusal("names different ends in its two segment fields; make them alike")
+        load = controls.load(card, chosen, self._tags.end(card, 2))
+        if card.name == "LD" and card[0] < 5 and card[4] < 0:
             self._say(card.line, "this load has a negative resistance, so it supplies power")
-        if doubt := controls.insulation_doubt(load, self._setup.structure.segments):
-            self._say(card.line, doubt)
+        if load.kind in (LoadKind.INSULATION, LoadKind.SHEATH):
+            load, doubt = controls.fitted_insulation(load, self._tags.drawn)
+            if doubt:
+                self._say(card.line, doubt)
+        for gap in () if load.end is None else self._as_solved(load).places:
+            if self._is_free_end(gap):
+                self._say(card.line, "this load is at a free end, where it has no effect")
         loads.append(load)
+
+    def _is_free_end(self, place: Place) -> bool:
+        if not isinstance(place, SegmentEnd):
+            return False
+        setup, end = self._setup, (place.segment, place.end)
+        earthed = setup.earthed and setup.structure.segments.on_ground[end]
+        return bool(setup.structure.free_ends[end] and not earthed)
 
     def _ex(self, card: Card) -> None:
         mixed = "this EX replaces those above it: an incident field cannot be mixed with others"
@@ -197,33 +246,41 @@ class Program:
             self._sources, self._incident = [], controls.incident_fields(card)
             return
         source = controls.source(card, self._tags)
+        if self._is_free_end(source.place):
+            name = place_name(source.place, self._setup.structure.segments)
+            raise Refusal(f"names {name}, which is a free end; no current can flow there")
         if self._incident:
             self._say(card.line, mixed)
-        for twin in [s for s in self._sources if s.segment == source.segment]:
-            self._say(card.line, f"this EX replaces the one on line {twin.line}: same segment")
+        for twin in [s for s in self._sources if s.place == source.place]:
+            if self._usage.dialect == Dialect.NEC5 and twin.kind == source.kind:
+                source = replace(source, value=source.value + twin.value)
+                self._say(card.line, f"this EX adds to the one on line {twin.line}", "note")
+            else:
+                self._say(card.line, f"this EX replaces the one on line {twin.line}: same segment")
             self._sources.remove(twin)
         self._sources.append(source)
         self._incident = ()
 
     def _nt(self, card: Card) -> None:
-        if card[1] == -1:
+        if _clears(card):
             self._networks = []
         else:
-            self._networks.append(
-                controls.network(card, self._tags, self._setup.structure.segments)
-            )
+            self._networks += parts.networks(card, self._tags, self._setup.structure.segments)
 
     def _cp(self, card: Card) -> None:
-        self._coupled += [self._tags.segment(card, field) for field in (0, 2) if card[field + 1]]
+        for place in (self._tags.place(card, field) for field in (0, 2) if card[field + 1]):
+            if not isinstance(place, int):
+                raise Refusal("takes segments of wires, and not circuit nodes")
+            self._coupled.append(place)
 
     def _pt(self, card: Card) -> None:
         style = -2 if card[2] == 0 and card[0] != -1 else max(card.whole(0), -2)
-        chosen = self._tags.span(card) if style >= 0 else None
+        chosen = self._tags.solved(self._tags.span(card)) if style >= 0 else None
         style = 2 if style > 3 else style
         self._listing = replace(self._listing, current_style=style, current_segments=chosen)
 
     def _pq(self, card: Card) -> None:
-        chosen = self._tags.span(card) if card[0] != -1 and card[2] else None
+        chosen = self._tags.solved(self._tags.span(card)) if card[0] != -1 and card[2] else None
         self._listing = replace(self._listing, charges=card[0] != -1, charge_segments=chosen)
 
     def _pl(self, card: Card) -> None:
@@ -268,10 +325,12 @@ class Program:
         """NEC gives every copy that GR or GX made the loads of the first."""
         if not self.cell:
             return self._loads
-        (size, line), count = self.cell, len(self._setup.structure.segments)
+        (size, line), count = self.cell, len(self._tags.drawn)
         starts = np.arange(0, count, size)[:, None]
         repeated = [
             replace(load, segments=(starts + load.segments[load.segments < size]).ravel())
+            if load.end is None
+            else load
             for load in self._loads
         ]
         changed = abs(load_labels(repeated, count) - load_labels(self._loads, count)) > 1e-9
@@ -281,13 +340,20 @@ class Program:
             f"as in NEC-2, every copy that line {line} makes takes the loads of the first, and no "
             "others; to load them differently, make the copies with GM"
         )
-        at_fault = next(load for load in self._loads if len(load.segments) < count)
+        at_fault = next(
+            load for load in self._loads if len(load.segments) < count and load.end is None
+        )
         self._say(at_fault.line, message)
         return [load for load in repeated if len(load.segments)]
 
+    def _as_solved(self, load: Load) -> Load:
+        chosen = self._tags.solved(load.segments)
+        return load if chosen is load.segments else replace(load, segments=chosen)
+
     def _current_setup(self) -> Setup:
         kept = self._setup.stored.setup.loads if self._setup.stored else ()
-        loads = (*kept, *self._repeated_loads(), *self._sheaths)
+        own = (self._as_solved(load) for load in (*self._repeated_loads(), *self._sheaths))
+        loads = (*kept, *own)
         mhz = self._frequencies[0]
         return replace(self._setup, frequency_mhz=mhz, ground=self._ground(), loads=loads)
 
@@ -296,6 +362,9 @@ class Program:
         if not 0 <= mode <= 6:
             raise Refusal(f"mode {mode} is not known; the modes are 0 to 6")
         if mode == 1:
+            if self._cliff_card and ground.present and not ground.cliff:
+                message = "RP 1 takes the first ground all the way out, and ignores the second"
+                self._say(card.line, f"{message} on line {self._cliff_card.line}")
             self._execute(card, controls.ground_wave(card))
             return
         if mode >= 4 and ground.present:
@@ -332,11 +401,42 @@ class Program:
         self._waiting = [request] if request else []
 
     def _finish(self, card: Card) -> None:
+        self._feed_coupled(card)
         if self._sources or self._incident:
             self._execute(card, None)
         elif self._sound:
             message = "nothing drives the model; add a source: EX 0 tag segment"
             self.problems.append(Problem(card.line, message, kind=ProblemKind.NO_SOURCE))
+
+    def _feed_coupled(self, card: Card) -> None:
+        """Coupling does not depend on the sources, so a deck that asks for it needs none."""
+        if self._coupled and not self._has_source:
+            name = self._setup.structure.segments.name(self._coupled[0])
+            self._say(card.line, f"there is no source, so {name} is fed with 1 V", "note")
+            self._sources = [Source(SourceKind.VOLTAGE, self._coupled[0], 1 + 0j, card.line)]
+
+    def _circuit(self) -> tuple[tuple[Source, ...], tuple[AnyNetwork, ...]]:
+        sources, networks, loose = parts.anchored(self._sources, self._networks)
+        for part in loose:
+            if isinstance(part, Source):
+                raise Refusal(f"cannot be run: the source on line {part.line} leads to no wire")
+            self._say(part.line, f"this {part.title} leads to no wire, so it is left out")
+        return sources, networks
+
+    def _corrected(self, run: Run) -> Setup:
+        """The run's setup, ready to take Leeson's correction at each frequency."""
+        setup = run.setup
+        if not self.leeson:
+            return setup
+        if setup.stored or self.stored:
+            self._say(run.line, "Leeson's correction is not applied to a stored structure")
+            return setup
+        gaps = (*run.gaps, *(gap for load in setup.loads if load.lumped for gap in load.places))
+        key = (setup.ground.present, *gaps)
+        if key not in self._corrections:
+            self._corrections[key] = Correction.of(setup.structure, setup.earthed_ends, gaps)
+        correction = self._corrections[key]
+        return replace(setup, leeson=correction) if correction.elements else setup
 
     def _with_able_solver(self, run: Run) -> Setup:
         """The run's setup, with NEC-2's method where only that can take what the deck has."""
@@ -351,6 +451,7 @@ class Program:
 
     def _execute(self, card: Card, request: Request | None) -> None:
         self._waiting += [request] if request else []
+        self._feed_coupled(card)
         if not (self._sources or self._incident):
             return  # the request waits for a source, as xnec2c allows
         requests, self._waiting = tuple(self._waiting), []
@@ -365,12 +466,12 @@ class Program:
         if not fresh:
             self.runs[-1] = replace(self.runs[-1], requests=self.runs[-1].requests + requests)
             return
-        setup = self._current_setup()
-        sources, networks = tuple(self._sources), tuple(self._networks)
+        sources, networks = self._circuit()
         coupled = tuple(dict.fromkeys(self._coupled))
-        setup = self._with_able_solver(Run(setup, sources, networks=networks, line=card.line))
+        first = Run(self._current_setup(), sources, None, networks, (), coupled, line=card.line)
+        setup = self._corrected(replace(first, setup=self._with_able_solver(first)))
         for mhz in self._frequencies:
-            at = replace(setup, frequency_mhz=mhz)
+            at = setup.at(mhz)
             self.runs += [
                 Run(at, sources, wave, networks, requests, coupled, self._listing, card.line)
                 for wave in self._incident or (None,)

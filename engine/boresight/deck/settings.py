@@ -1,5 +1,8 @@
-"""A deck's own settings, which sit on one comment line that other NEC programs pass over.
+"""The comment lines that mean something to Boresight, and that other NEC programs pass over.
 
+One holds the deck's settings, and others hold what an importer had to say:
+
+CM Boresight note: the file does not store its soil
 CM Boresight v1: solver=galerkin leeson=on dialect=NEC-5 units=ft
 """
 
@@ -12,7 +15,7 @@ from boresight.deck import lexer
 from boresight.deck.cards import Card
 from boresight.deck.dialect import Dialect
 from boresight.model.run import SOLVERS, SolverName
-from boresight.problems import Problem, fault
+from boresight.problems import Problem, Severity, fault
 
 VERSION = 1
 
@@ -20,6 +23,7 @@ Units = Literal["m", "cm", "mm", "ft", "in", "wavelengths"]
 UNITS: tuple[Units, ...] = get_args(Units)
 
 _HEADING = re.compile(r"(?i)\s*Boresight v(\d{1,6}):")
+_REMARK = re.compile(r"Boresight (note|warning): ")
 _SETTING = re.compile(r"(\w+)\s*=\s*([^\s,;]*)|[^\s,;]+")
 _SPELLINGS: dict[str, Mapping[str, Any]] = {
     "solver": {name: name for name in SOLVERS},
@@ -41,6 +45,24 @@ class Settings:
 
 def is_settings(card: Card) -> bool:
     return card.name in ("CM", "CE") and bool(_HEADING.match(card.text))
+
+
+def is_remark(card: Card) -> bool:
+    return card.name == "CM" and bool(_REMARK.match(card.text))
+
+
+def remark_line(severity: Severity, message: str) -> str:
+    """A comment that is shown as a note or a warning for as long as it stays in the deck."""
+    return f"CM Boresight {severity}: {message}"
+
+
+def read_remarks(cards: Iterable[Card]) -> list[Problem]:
+    """What an importer had to say about the deck that it wrote."""
+    problems = []
+    for card in filter(is_remark, cards):
+        heading, _, message = card.text.partition(": ")
+        problems.append(Problem(card.line, message, "note" if "note" in heading else "warning"))
+    return problems
 
 
 def _value(name: str, spelled: str) -> Any:

@@ -1,6 +1,7 @@
 """The structures that WG cards store and GF cards read, within a deck or beside it."""
 
 import re
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -14,14 +15,25 @@ from boresight.text import decode
 _UNNAMED = "structure"
 
 
+def _in_any_case(path: Path) -> Path:
+    """The path, or else the file beside it whose name differs only in case, as on Windows."""
+    with suppress(OSError):
+        if not path.exists():
+            alike = (p for p in path.parent.iterdir() if p.name.lower() == path.name.lower())
+            return min(alike, default=path)
+    return path
+
+
 class Stores:
     def __init__(self, deck: Path | None) -> None:
         self._folder = deck.parent if deck else None
         self._kept: dict[str, StoredStructure] = {}
 
     def _name(self, card: Card) -> tuple[str, Path | None]:
-        name = plain_name(card.text or _UNNAMED).removesuffix(greens.SUFFIX)
-        return name, self._folder / (name + greens.SUFFIX) if self._folder else None
+        name = plain_name(card.text or _UNNAMED)
+        if name.lower().endswith(greens.SUFFIX):
+            name = name[: -len(greens.SUFFIX)]
+        return name, _in_any_case(self._folder / (name + greens.SUFFIX)) if self._folder else None
 
     def keep(self, card: Card, setup: Setup) -> StoredStructure:
         name, path = self._name(card)

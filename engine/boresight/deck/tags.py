@@ -7,6 +7,7 @@ import numpy as np
 from boresight.constants import Array
 from boresight.deck.cards import Card
 from boresight.geometry.structure import Segments
+from boresight.model.places import CIRCUIT_TAG, CircuitNode, Place, SegmentEnd
 from boresight.problems import Refusal
 
 
@@ -19,12 +20,23 @@ def number_ranges(numbers: Array, most: int = 8) -> str:
 
 
 class Tags:
-    def __init__(self, segments: Segments, renumbered: Mapping[int, int]) -> None:
-        self._segments, self._renumbered = segments, renumbered
+    """Cards name segments as they were drawn. Where overlaps were merged, those solved differ.
+
+    `origin` then gives, for each solved segment, the drawn one that it is all or part of.
+    """
+
+    def __init__(
+        self, drawn: Segments, renumbered: Mapping[int, int], origin: Array | None = None
+    ) -> None:
+        self.drawn, self._renumbered, self._origin = drawn, renumbered, origin
+
+    def solved(self, drawn: Array) -> Array:
+        """The indices of the solved segments that come from these drawn ones."""
+        return drawn if self._origin is None else np.flatnonzero(np.isin(self._origin, drawn))
 
     def of(self, tag: int) -> Array:
         """The segments of a tag; tag 0 stands for them all."""
-        tags = self._segments.tag
+        tags = self.drawn.tag
         if not len(tags):
             raise Refusal("names a wire, but there are none")
         found = np.flatnonzero(tags == tag) if tag else np.arange(len(tags))
@@ -46,8 +58,39 @@ class Tags:
             return card.whole(field)
         if not 0 <= card[field] <= 100:
             raise Refusal("names a place outside 0% to 100% of the wire")
-        ends = np.cumsum(self._segments.length[self.of(tag)])
+        ends = np.cumsum(self.drawn.length[self.of(tag)])
+        if card.end(field) is not None:
+            return self._nearest_node(card, tag, field)[0]
         return int(np.searchsorted(ends, ends[-1] * (card[field] / 100 - 1e-9))) + 1
+
+    def _nearest_node(self, card: Card, tag: int, field: int) -> tuple[int, int]:
+        """The segment's number and the end that are nearest to a percentage along a wire."""
+        nodes = np.cumsum([0, *self.drawn.length[self.of(tag)]])
+        node = int(abs(nodes / nodes[-1] - (card[field] / 100 - 1e-9)).argmin())
+        from_start = node == 0 or (card.end(field) == 0 and node < len(nodes) - 1)
+        return (node + 1, 0) if from_start else (node, 1)
+
+    def end(self, card: Card, field: int) -> int | None:
+        """Which end is meant of the segment in `field`, or None for its centre."""
+        if field in card.percent and card.end(field) is not None:
+            return self._nearest_node(card, card.whole(field - 1), field)[1]
+        return card.end(field)
+
+    def place(self, card: Card, field: int) -> Place:
+        """The place in the solved model that a tag in `field` and the field after it name."""
+        if card.whole(field) == CIRCUIT_TAG:
+            if card[field + 1] < 0 or field + 1 in card.percent or card.end(field + 1) is not None:
+                raise Refusal("names a circuit node, whose number is a plain one from 0 up")
+            return CircuitNode(card.whole(field + 1))
+        drawn = self.segment(card, field)
+        found = self.solved(np.array([drawn]))
+        if len(found) != 1:
+            raise Refusal(
+                f"names {self.drawn.name(drawn)}, which overlaps another that is also in use; "
+                "remove one of the two wires"
+            )
+        end = self.end(card, field + 1)
+        return int(found[0]) if end is None else SegmentEnd(int(found[0]), end)
 
     def segment(self, card: Card, field: int) -> int:
         """The one named by a tag in `field` and a number after it."""

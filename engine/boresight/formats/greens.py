@@ -25,7 +25,7 @@ from boresight.model.run import Setup
 from boresight.problems import Refusal
 
 SUFFIX = ".bgf"
-VERSION = 1
+VERSION = 2  # version 1 had three values for each load, and no loads at nodes
 
 _SIGNATURE = b"Boresight Green's function file\n"
 _ALIGNMENT = 64
@@ -56,7 +56,7 @@ def write(path: Path, setup: Setup, method: str, factors: Mapping[str, Array]) -
         **{name: getattr(setup, name) for name in _NUMBERS},
         "ground": asdict(setup.ground),
         "medium": asdict(setup.medium),
-        "loads": [[load.kind, load.values] for load in setup.loads],
+        "loads": [[load.kind, load.values, load.end] for load in setup.loads],
         "arrays": index,
         "bytes": offset,
     }
@@ -148,7 +148,7 @@ def _identity(setup: Setup) -> list[object]:
         setup.ground,
         setup.medium,
         *(getattr(setup, name) for name in _NUMBERS),
-        *((load.kind, load.values) for load in setup.loads),
+        *((load.kind, load.values, load.end) for load in setup.loads),
         *(array.tobytes() for array in arrays),
     ]
 
@@ -162,11 +162,12 @@ def read_setup(path: Path, line: int) -> Setup:
 def _setup(contents: _Contents, line: int) -> Setup:
     header, structure = contents.header, _structure(contents, line)
     loads = []
-    for i, (kind, (first, second, third)) in enumerate(header["loads"]):
+    for i, (kind, values, *end) in enumerate(header["loads"]):
         chosen = np.arange(len(structure.segments))[contents.array(f"load_{i}")]
-        loads.append(
-            Load(LoadKind(kind), chosen, (float(first), float(second), float(third)), line)
-        )
+        load = Load(LoadKind(kind), chosen, tuple(map(float, values)), line, *end)
+        if not load.well_formed:
+            raise ValueError
+        loads.append(load)
     if not (limits.is_frequency(header["frequency_mhz"]) and header["lumped_beyond"] > 0):
         raise ValueError
     return Setup(

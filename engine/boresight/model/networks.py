@@ -1,47 +1,167 @@
-"""Two-ports between the gaps of segments."""
+"""Two-ports that join the gaps of wires and circuit nodes to each other."""
 
+import cmath
 import math
-from dataclasses import dataclass, replace
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from boresight.constants import LIGHT_SPEED
+from boresight.model.loads import LoadKind, lumped_impedance, lumped_without_loss
+from boresight.model.places import SHORT, OffCentre, Place
 
 Admittances = tuple[complex, complex, complex]  # Y11, Y12, Y22 in siemens
 
+_DB_PER_NEPER = 20 / math.log(10)
+_SHORT_OHMS = 1e-6  # a perfect short has no admittance matrix, so it gets this reactance
+_LEAKAGE = 1e-7  # of its impedance: nor has a perfect transformer, which gets this reactance
+
 
 @dataclass(frozen=True)
-class Network:
+class TwoPort(ABC):
+    """A side is at the centre of its segment, unless `at` names another place for it.
+
+    For a circuit node, the segment is the first on a wire that its circuit leads to.
+    """
+
     segments: tuple[int, int]
+    at: tuple[OffCentre, OffCentre] = field(default=(None, None), kw_only=True)
+
+    @property
+    def places(self) -> tuple[Place, Place]:
+        return self.at[0] or self.segments[0], self.at[1] or self.segments[1]
+
+    @property
+    @abstractmethod
+    def title(self) -> str:
+        """What kind of part it is, in a word or two."""
+
+    @abstractmethod
+    def admittances(self, k: float) -> Admittances:
+        """At the free-space wavenumber `k`, in radians a metre."""
+
+    @abstractmethod
+    def lossless(self) -> Self: ...
+
+
+@dataclass(frozen=True)
+class Network(TwoPort):
     siemens: Admittances
     line: int = 0
+
+    @property
+    def title(self) -> str:
+        return "network"
 
     def admittances(self, k: float) -> Admittances:
         return self.siemens
 
-    def lossless(self) -> "Network":
+    def lossless(self) -> Self:
+        g11, g12, g22 = (y.real for y in self.siemens)
         y11, y12, y22 = (1j * y.imag for y in self.siemens)
+        if abs(g12) > abs(y12) and abs(g11 * g22 - g12**2) < 1e-3 * g12**2:
+            # A series resistor, or a transformer's winding, becomes a short and not a break.
+            mutual = math.copysign(math.sqrt(g11 * g22), g12)
+            y11, y12, y22 = y11 - 1e4j * g11, y12 - 1e4j * mutual, y22 - 1e4j * g22
         return replace(self, siemens=(y11, y12, y22))
 
 
 @dataclass(frozen=True)
-class TransmissionLine:
-    segments: tuple[int, int]
+class TransmissionLine(TwoPort):
     impedance: float  # ohms
-    length: float  # metres, at the speed of light
+    length: float  # metres
     crossed: bool
     shunts: tuple[complex, complex]  # siemens across each end
     line: int = 0
+    velocity_factor: float = 1.0
+    conductor_loss: float = 0.0  # dB/m at 1 MHz, rising as the root of the frequency
+    dielectric_loss: float = 0.0  # dB/m at 1 MHz, rising as the frequency
+
+    @property
+    def title(self) -> str:
+        return "line"
+
+    @property
+    def lossy(self) -> bool:
+        return bool(self.conductor_loss or self.dielectric_loss)
 
     def admittances(self, k: float) -> Admittances:
-        sine = math.sin(k * self.length)
-        # Whole half waves have no admittance matrix; this is a hair longer.
-        sine = math.copysign(max(abs(sine), 1e-8), sine)
-        own = -1j * math.cos(k * self.length) / (self.impedance * sine)
-        mutual = 1j / (self.impedance * sine)
+        """Y11 = Y22 = coth(gamma l) / Zc and Y12 = -1 / (Zc sinh(gamma l)).
+
+        With the attenuations ac of the conductors and ad of the dielectric,
+        gamma = ac + ad + j beta and Zc = Z0 (1 - j (ac - ad) / beta).
+        """
+        mhz, beta = k * LIGHT_SPEED / (2e6 * math.pi), k / self.velocity_factor
+        conductor = self.conductor_loss * math.sqrt(mhz) / _DB_PER_NEPER
+        dielectric = self.dielectric_loss * mhz / _DB_PER_NEPER
+        ohms = self.impedance * complex(1, (dielectric - conductor) / beta)
+        # After 100 nepers nothing comes back, and many more would overflow.
+        angle = complex(min((conductor + dielectric) * self.length, 100), beta * self.length)
+        sinh = cmath.sinh(angle)
+        if abs(sinh) < 1e-8:  # whole half waves have no admittance matrix; this is a hair longer
+            sinh = complex(0, math.copysign(1e-8, sinh.imag))
+        own, mutual = cmath.cosh(angle) / (ohms * sinh), -1 / (ohms * sinh)
         return own + self.shunts[0], -mutual if self.crossed else mutual, own + self.shunts[1]
 
-    def lossless(self) -> "TransmissionLine":
+    def lossless(self) -> Self:
         first, second = (_without_loss(y) for y in self.shunts)
-        return replace(self, shunts=(first, second))
+        return replace(self, shunts=(first, second), conductor_loss=0.0, dielectric_loss=0.0)
 
 
 def _without_loss(shunt: complex) -> complex:
     # A shorted stub is written as a huge conductance, and must stay shorted.
     return 1j * abs(shunt) if shunt.real >= 100 else 1j * shunt.imag
+
+
+@dataclass(frozen=True)
+class Transformer(TwoPort):
+    impedances: tuple[float, float]  # ohms: it makes the second look like the first
+    reversed: bool = False
+    resistance: float = 0.0  # ohms in series with the first winding
+    line: int = 0
+
+    @property
+    def title(self) -> str:
+        return "transformer"
+
+    def admittances(self, k: float) -> Admittances:
+        first, second = self.impedances
+        turns = math.sqrt(first / second) * (-1 if self.reversed else 1)
+        least = _LEAKAGE * first
+        series = 1 / (complex(self.resistance) if self.resistance > least else 1j * least)
+        return series, -turns * series, turns**2 * series
+
+    def lossless(self) -> Self:
+        return replace(self, resistance=0.0)
+
+
+@dataclass(frozen=True)
+class Branch(TwoPort):
+    """A lumped impedance in series between two places. One that goes to `SHORT` is a shunt."""
+
+    kind: LoadKind
+    values: tuple[float, ...]  # as for a load of that kind
+    line: int = 0
+
+    @property
+    def is_shunt(self) -> bool:
+        return SHORT in self.places
+
+    @property
+    def title(self) -> str:
+        return "shunt part" if self.is_shunt else "series part"
+
+    def admittances(self, k: float) -> Admittances:
+        ohms = lumped_impedance(self.kind, self.values, k)
+        siemens = 1 / (ohms if abs(ohms) > _SHORT_OHMS else 1j * _SHORT_OHMS)
+        return siemens, -siemens, siemens
+
+    def lossless(self) -> Self:
+        """A resistor alone becomes a short in series, and an open circuit as a shunt."""
+        open_circuit = self.is_shunt and self.values[0]
+        resistor = (LoadKind.IMPEDANCE, (0.0, -1e15 if open_circuit else 0.0, 0.0))
+        kind, values = lumped_without_loss(self.kind, self.values) or resistor
+        return replace(self, kind=kind, values=values)
+
+
+AnyNetwork = Network | TransmissionLine | Transformer | Branch

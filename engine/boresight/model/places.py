@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
-from boresight.geometry.structure import Segments
+import numpy as np
+
+from boresight.constants import Array
+from boresight.geometry.structure import Segments, Structure
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ CIRCUIT_TAG = -1  # what a card gives as the tag of a circuit node
 
 Gap = int | SegmentEnd  # an integer is the gap at the centre of the segment with that index
 Place = Gap | CircuitNode
+OffCentre = SegmentEnd | CircuitNode | None  # a place, or None for the centre of a known segment
 
 
 def segment_of(gap: Gap) -> int:
@@ -53,3 +57,21 @@ def place_name(place: Place, segments: Segments) -> str:
     if isinstance(place, SegmentEnd):
         return f"the {('start', 'end')[place.end]} of {segments.name(place.segment)}"
     return segments.name(place)
+
+
+def nearest_centres(gap: Gap, structure: Structure, earthed_ends: Array) -> dict[int, float]:
+    """How NEC-2's method, which has gaps only at centres, shares a gap among segments.
+
+    Each segment takes its share of the voltage, and gives that share of the current. A share is
+    negative where the segment runs against the gap. A free end has no gap, and so no shares.
+    """
+    if not isinstance(gap, SegmentEnd):
+        return {gap: 1.0}
+    own = (gap.segment, gap.end)
+    if structure.free_ends[own] and not earthed_ends[own]:
+        return {}
+    meeting = np.argwhere(structure.nodes == structure.nodes[own]).tolist()
+    if earthed_ends[own] or len(meeting) != 2:
+        return {gap.segment: 1.0}
+    other, other_end = next(pair for pair in meeting if tuple(pair) != own)
+    return {gap.segment: 0.5, other: -0.5 if other_end == gap.end else 0.5}

@@ -11,8 +11,10 @@ import numpy as np
 from boresight.constants import LIGHT_SPEED, Array
 from boresight.geometry.structure import Structure
 from boresight.model.ground import AIR, Ground, Medium
+from boresight.model.leeson import Correction
 from boresight.model.loads import Load
-from boresight.model.networks import Network, TransmissionLine
+from boresight.model.networks import AnyNetwork
+from boresight.model.places import CircuitNode, Gap, SegmentEnd
 from boresight.model.requests import Listing, PatternRequest, Request
 from boresight.model.sources import CurrentElement, PlaneWave, Source
 
@@ -34,6 +36,7 @@ class Setup:
     medium: Medium = AIR  # round the wires
     stored: "StoredStructure | None" = None  # the structure's first part, already factored
     preferred_solver: SolverName = "auto"  # the deck's own choice
+    leeson: Correction | None = None  # what chose `structure`, if stepped tubing is corrected
 
     @property
     def wavelength(self) -> float:
@@ -52,7 +55,7 @@ class Setup:
     @property
     def lying_on_soil(self) -> Array:
         """(n,): segments drawn in the soil's surface, which lie on it."""
-        return self.structure.segments.on_ground.all(axis=1) & self.ground.is_soil
+        return np.asarray(self.structure.segments.on_ground.all(axis=1) & self.ground.is_soil)
 
     @property
     def earthed_ends(self) -> Array:
@@ -82,6 +85,17 @@ class Setup:
             in_soil, self.ground.soil.wavenumber(self.k), self.medium.wavenumber(self.k)
         )
 
+    @property
+    def loaded_nodes(self) -> list[Gap]:
+        return [gap for load in self.loads if load.end is not None for gap in load.places]
+
+    def at(self, frequency_mhz: float) -> "Setup":
+        """The same at another frequency, where Leeson's correction may replace other elements."""
+        moved = replace(self, frequency_mhz=float(frequency_mhz))
+        if self.leeson and self.leeson.made(self.structure):
+            return replace(moved, structure=self.leeson.structure(moved.wavelength))
+        return moved
+
     def solver(self, wanted: SolverName) -> Literal["nec2", "galerkin"]:
         """The solver to use: that wanted, or else the deck's, or else one that can take it."""
         if wanted == "auto":
@@ -107,7 +121,7 @@ class Run:
     setup: Setup
     sources: tuple[Source, ...] = ()
     incident: PlaneWave | CurrentElement | None = None
-    networks: tuple[Network | TransmissionLine, ...] = ()
+    networks: tuple[AnyNetwork, ...] = ()
     requests: tuple[Request, ...] = ()
     coupled: tuple[int, ...] = ()  # segments whose mutual coupling is wanted
     listing: Listing = field(default_factory=Listing)
@@ -119,9 +133,20 @@ class Run:
 
     @property
     def ports(self) -> tuple[int, ...]:
-        """Segments whose gaps a source or a network uses."""
-        linked = (segment for network in self.networks for segment in network.segments)
-        return tuple(dict.fromkeys([*(s.segment for s in self.sources), *linked, *self.coupled]))
+        """Segments at whose centres a source or a network is."""
+        return tuple(gap for gap in self.gaps if not isinstance(gap, SegmentEnd))
+
+    @property
+    def gaps(self) -> tuple[Gap, ...]:
+        """Where the circuit meets the wires: at sources, networks, and the loads at nodes."""
+        linked = (place for network in self.networks for place in network.places)
+        places = [
+            *(s.place for s in self.sources),
+            *linked,
+            *self.coupled,
+            *self.setup.loaded_nodes,
+        ]
+        return tuple(p for p in dict.fromkeys(places) if not isinstance(p, CircuitNode))
 
     @property
     def pattern_ground(self) -> Ground:
@@ -136,7 +161,14 @@ class Run:
         return replace(self, setup=setup, requests=(), coupled=(), listing=Listing())
 
     def at(self, frequency_mhz: float) -> "Run":
-        return replace(self, setup=replace(self.setup, frequency_mhz=float(frequency_mhz)))
+        return replace(self, setup=self.setup.at(frequency_mhz))
+
+    def as_drawn(self) -> "Run":
+        """The same run on the stepped tubing itself, if Leeson's correction replaced any."""
+        leeson = self.setup.leeson
+        if not (leeson and leeson.made(self.setup.structure)):
+            return self
+        return replace(self, setup=replace(self.setup, structure=leeson.drawn, leeson=None))
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from boresight.model.places import OffCentre, Place
+
 
 class SourceKind(StrEnum):
     VOLTAGE = "voltage"
@@ -13,9 +15,14 @@ class SourceKind(StrEnum):
 @dataclass(frozen=True)
 class Source:
     kind: SourceKind
-    segment: int  # index into the structure
+    segment: int  # index into the structure; for a circuit node, the first that it leads to
     value: complex  # peak volts or amperes
     line: int = 0
+    at: OffCentre = None
+
+    @property
+    def place(self) -> Place:
+        return self.at or self.segment
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,25 @@
-"""Sources and networks at the gaps of segments."""
+"""Sources, networks and the loads at nodes: the circuit that the wires' gaps are part of."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 import numpy as np
 
 from boresight import limits
 from boresight.constants import Array
+from boresight.model.loads import node_impedances
+from boresight.model.networks import AnyNetwork
+from boresight.model.places import (
+    CIRCUIT_TAG,
+    SHORT,
+    CircuitNode,
+    Gap,
+    Place,
+    SegmentEnd,
+    position,
+    segment_of,
+)
 from boresight.model.run import Run
 from boresight.model.sources import SourceKind
 from boresight.problems import Refusal
@@ -18,13 +30,24 @@ from boresight.solver.system import System
 
 @dataclass(frozen=True)
 class Port:
-    """The gap of a segment, with peak values."""
+    """A gap in a wire, or a circuit node, with peak values."""
 
-    tag: int
-    segment: int  # counted from 1 through the whole structure, as the report does
+    tag: int  # -1 for a circuit node
+    segment: int  # counted from 1 through the whole structure, as the report does; 0 for none
     tag_segment: int  # as cards name it
     voltage_v: complex
     current_a: complex
+    place: Place | None = field(default=None, compare=False)
+    position_m: tuple[float, float, float] | None = field(default=None, compare=False)
+
+    @property
+    def name(self) -> str:
+        if self.tag == CIRCUIT_TAG:
+            return f"circuit node {self.tag_segment}"
+        name = f"tag {self.tag} segment {self.tag_segment}"
+        if isinstance(self.place, SegmentEnd):
+            return f"the {('start', 'end')[self.place.end]} of {name}"
+        return name
 
     @property
     def impedance_ohm(self) -> complex:
@@ -39,6 +62,18 @@ class Port:
 
 
 @dataclass(frozen=True)
+class PartFlow:
+    """What passes through one line, transformer or other network."""
+
+    network: AnyNetwork
+    sides: tuple[Port, Port]  # with the current that goes into the network
+
+    @property
+    def loss_w(self) -> float:
+        return self.sides[0].power_w + self.sides[1].power_w
+
+
+@dataclass(frozen=True)
 class Coupling:
     """The most power that can pass between two segments, and the match that gives it."""
 
@@ -48,55 +83,73 @@ class Coupling:
     input_ohm: complex = 0j
 
 
-def port(run: Run, segment: int, voltage: complex, current: complex) -> Port:
-    segments = run.setup.structure.segments
+def port(run: Run, place: Place, voltage: complex, current: complex) -> Port:
+    if isinstance(place, CircuitNode):
+        return Port(CIRCUIT_TAG, 0, place.number, complex(voltage), complex(current), place)
+    segments, segment = run.setup.structure.segments, segment_of(place)
     tag, number = int(segments.tag[segment]), int(segments.number_in_tag[segment])
-    return Port(tag, segment + 1, number, complex(voltage), complex(current))
+    where = position(place, segments)
+    return Port(tag, segment + 1, number, complex(voltage), complex(current), place, where)
+
+
+def part_flows(run: Run, network_ports: tuple[Port, ...]) -> tuple[PartFlow, ...]:
+    """The voltages and currents of each of the run's networks, from the voltages at their ports."""
+    volts = {one.place: one.voltage_v for one in network_ports}
+    flows = []
+    for network in run.networks:
+        first, second = network.places
+        v1, v2 = volts.get(first, 0j), volts.get(second, 0j)
+        y11, y12, y22 = network.admittances(run.setup.k)
+        sides = (
+            port(run, first, v1, y11 * v1 + y12 * v2),
+            port(run, second, v2, y12 * v1 + y22 * v2),
+        )
+        flows.append(PartFlow(network, sides))
+    return tuple(flows)
 
 
 @dataclass(frozen=True, eq=False)
 class Driven:
     solution: Array
-    sources: dict[int, Port]  # by segment index; without EX 5
+    sources: dict[Place, Port]  # without EX 5
     network_ports: tuple[Port, ...]  # with the current that goes into the wire
     network_loss_w: float
     couplings: tuple[Coupling, ...]
+    node_load_loss_w: float = 0.0
 
 
 def drive(run: Run, system: System, inverse: Inverse, fixed: Array, added: Array | None) -> Driven:
-    """Solve (Y_wires + Y_networks) V = I_sources - I_shorted at the gaps whose V is not given.
+    """Solve (Y_wires + Y_networks) V = I_sources - I_shorted at the places whose V is not given.
 
     `fixed` is the right-hand side of other excitation, and `added` its own current in each segment.
     """
-    volts = {s.segment: s.value for s in run.sources if s.kind == SourceKind.VOLTAGE}
-    amperes = {s.segment: s.value for s in run.sources if s.kind == SourceKind.CURRENT}
-    linked = list(
-        dict.fromkeys(segment for network in run.networks for segment in network.segments)
-    )
-    circuit = list(dict.fromkeys([*linked, *amperes, *run.coupled]))
-    plain = [segment for segment in volts if segment not in circuit]
-    gaps, count = circuit + plain, len(circuit)
-    limits.require_memory(64.0 * (system.size + count) * len(gaps), "the sources and networks")
-    drives = system.gap_drives(gaps)
-    voltages = np.array([volts.get(segment, 0j) for segment in gaps], complex)
-    first = fixed + drives[:, count:] @ voltages[count:]
-    responses = inverse.solve(np.column_stack([first, drives[:, :count]]))
-    currents = system.gap_currents(gaps, responses)
+    volts = {s.place: s.value for s in run.sources if s.kind == SourceKind.VOLTAGE}
+    amperes = {s.place: s.value for s in run.sources if s.kind == SourceKind.CURRENT}
+    loads = node_impedances(run.setup.loads, run.setup.k)
+    sides = (place for network in run.networks for place in network.places)
+    linked = [place for place in dict.fromkeys(sides) if place != SHORT]
+    circuit: list[Place] = list(dict.fromkeys([*linked, *amperes, *run.coupled, *loads]))
+    places, count = circuit + [place for place in volts if place not in circuit], len(circuit)
+    limits.require_memory(64.0 * (system.size + count) * len(places), "the sources and networks")
+    voltages = np.array([volts.get(place, 0j) for place in places], complex)
+    responses, currents = _responses(system, inverse, places, voltages[count:], fixed)
     if added is not None:
-        currents[:, 0] += added[gaps]
-    solution, into_wires, into_networks = (
-        responses[:, 0],
-        currents[:, 0],
-        np.zeros(len(gaps), complex),
-    )
+        currents[:, 0] += [
+            0 if isinstance(p, CircuitNode) else added[segment_of(p)] for p in places
+        ]
+    loaded, ohms = [circuit.index(gap) for gap in loads], np.array([*loads.values()], complex)
+    if loads:
+        responses, currents = _with_series_loads(responses, currents, loaded, ohms)
+    solution, into_wires = responses[:, 0], currents[:, 0]
+    into_networks = np.zeros(len(places), complex)
     couplings: tuple[Coupling, ...] = ()
     if circuit:
         networks = _network_admittances(run, circuit)
         total = currents[:count, 1:] + networks
         free = [
-            i for i, s in enumerate(circuit) if s in amperes or (s in linked and s not in volts)
+            i for i, p in enumerate(circuit) if p in amperes or (p in linked and p not in volts)
         ]
-        wanted = np.array([amperes.get(segment, 0j) for segment in circuit])
+        wanted = np.array([amperes.get(place, 0j) for place in circuit])
         lacking = wanted - into_wires[:count] - total @ voltages[:count]
         voltages[free] = _solve(total[np.ix_(free, free)], lacking[free])
         solution = solution + responses[:, 1:] @ voltages[:count]
@@ -104,16 +157,52 @@ def drive(run: Run, system: System, inverse: Inverse, fixed: Array, added: Array
         into_networks[:count] = networks @ voltages[:count]
         couplings = _couplings(run, circuit, total, linked)
     fed = {
-        segment: port(
-            run, segment, voltages[i], amperes.get(segment, into_wires[i] + into_networks[i])
-        )
-        for i, segment in enumerate(gaps)
-        if segment in volts or segment in amperes
+        place: port(run, place, voltages[i], amperes.get(place, into_wires[i] + into_networks[i]))
+        for i, place in enumerate(places)
+        if place in volts or place in amperes
     }
-    ports = tuple(
-        port(run, segment, voltages[i], into_wires[i]) for i, segment in enumerate(linked)
+    return Driven(
+        solution,
+        fed,
+        tuple(port(run, place, voltages[i], into_wires[i]) for i, place in enumerate(linked)),
+        float(np.vdot(into_networks, voltages).real) / 2,
+        couplings,
+        float(ohms.real @ abs(into_wires[loaded]) ** 2) / 2,
     )
-    return Driven(solution, fed, ports, float(np.vdot(into_networks, voltages).real) / 2, couplings)
+
+
+def _responses(
+    system: System, inverse: Inverse, places: list[Place], given: Array, fixed: Array
+) -> tuple[Array, Array]:
+    """Solutions (size, cases), and the amperes that they send into the wires (places, cases).
+
+    The first case has `fixed` and the volts `given` to the last places. Each of the other places
+    then has a case, with one volt across it alone.
+    """
+    gaps: dict[int, Gap] = {i: p for i, p in enumerate(places) if not isinstance(p, CircuitNode)}
+    on_wires, count = list(gaps), len(places) - len(given)
+    drives = np.zeros((system.size, len(places)), complex, order="F")
+    drives[:, on_wires] = system.gap_drives(list(gaps.values()))
+    first = fixed + drives[:, count:] @ given
+    responses = inverse.solve(np.column_stack([first, drives[:, :count]]))
+    currents = np.zeros((len(places), count + 1), complex)
+    currents[on_wires] = system.gap_currents(list(gaps.values()), responses)
+    return responses, currents
+
+
+def _with_series_loads(
+    responses: Array, currents: Array, loaded: list[int], ohms: Array
+) -> tuple[Array, Array]:
+    """What `_responses` gives once impedances Z are in series with some of the gaps.
+
+    Each takes the voltage Z I from its gap, so their currents obey (1 + Y Z) I = I_unloaded.
+    """
+    cases = [1 + place for place in loaded]
+    through = _solve(np.eye(len(loaded)) + currents[np.ix_(loaded, cases)] * ohms, currents[loaded])
+    drops = ohms[:, None] * through
+    currents = currents - currents[:, cases] @ drops
+    currents[loaded] = through  # the difference above loses its digits behind a large load
+    return responses - responses[:, cases] @ drops, currents
 
 
 def _solve(matrix: Array, sides: Array) -> Array:
@@ -123,15 +212,16 @@ def _solve(matrix: Array, sides: Array) -> Array:
         raise Refusal(SINGULAR) from None
 
 
-def _network_admittances(run: Run, gaps: list[int]) -> Array:
-    place = {segment: i for i, segment in enumerate(gaps)}
-    matrix = np.zeros((len(gaps), len(gaps)), complex)
+def _network_admittances(run: Run, places: list[Place]) -> Array:
+    # The short has no voltage, so its row and column, which come last, are dropped.
+    index = {place: i for i, place in enumerate([*places, SHORT])}
+    matrix = np.zeros((len(index), len(index)), complex)
     for network in run.networks:
-        a, b = (place[segment] for segment in network.segments)
+        a, b = (index[place] for place in network.places)
         y11, y12, y22 = network.admittances(run.setup.k)
         for at, value in (((a, a), y11), ((a, b), y12), ((b, a), y12), ((b, b), y22)):
             matrix[at] += value
-    return matrix
+    return matrix[:-1, :-1]
 
 
 def port_admittances(total: Array, outer: list[int], inner: list[int]) -> Array:
@@ -140,7 +230,9 @@ def port_admittances(total: Array, outer: list[int], inner: list[int]) -> Array:
     return total[np.ix_(outer, outer)] - total[np.ix_(outer, inner)] @ through
 
 
-def _couplings(run: Run, gaps: list[int], total: Array, linked: list[int]) -> tuple[Coupling, ...]:
+def _couplings(
+    run: Run, gaps: list[Place], total: Array, linked: list[Place]
+) -> tuple[Coupling, ...]:
     """By Linvill's method."""
     found = []
     for pair in combinations(run.coupled, 2):

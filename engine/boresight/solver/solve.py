@@ -8,8 +8,10 @@ import numpy as np
 from boresight.constants import Array
 from boresight.fields.incident import incident_field, reference_power
 from boresight.ground.tables import SweptTables
+from boresight.model.places import Place
 from boresight.model.run import Run, Setup, SolverName
-from boresight.model.sources import SourceKind
+from boresight.model.sources import Source, SourceKind
+from boresight.model.split_sources import split_sources, with_split
 from boresight.problems import Problem, ProblemKind, Refusal
 from boresight.solver import circuit, factorisation
 from boresight.solver.collocation.system import Collocation
@@ -31,19 +33,36 @@ class Solution:
     network_loss_w: float
     problems: tuple[Problem, ...]
 
+    @property
+    def parts(self) -> tuple[circuit.PartFlow, ...]:
+        """The voltages, currents and loss of each line, transformer and other network."""
+        return circuit.part_flows(self.run, self.network_ports)
+
 
 def system_for(run: Run, solver: SolverName, tables: SweptTables) -> System:
     if run.setup.solver(solver) == "nec2":
         return Collocation(run.setup, tables)
     from boresight.solver.galerkin.system import Galerkin
 
-    return Galerkin(run.setup, tables, run.ports)
+    return Galerkin(run.setup, tables, run.gaps)
 
 
 def conditions(setup: Setup) -> tuple[object, ...]:
     """What entries depend on, besides the wires and loads themselves."""
     ground = setup.ground if setup.ground.cliff is None else replace(setup.ground, cliff=None)
     return setup.frequency_mhz, ground, setup.extended_kernel, setup.lumped_beyond, setup.medium
+
+
+def _whole_port(
+    run: Run, source: Source, halves: dict[Source, float], ports: dict[Place, circuit.Port]
+) -> circuit.Port:
+    """The one port of a split source. As in EZNEC, its impedance is the sum of its halves'."""
+    ohms = sum(ports[half.place].impedance_ohm for half in halves)
+    voltage = sum(sign * ports[half.place].voltage_v for half, sign in halves.items())
+    current = sum(sign * ports[half.place].current_a for half, sign in halves.items()) / len(halves)
+    if source.kind == SourceKind.VOLTAGE and ohms:
+        current = voltage / ohms
+    return circuit.port(run, source.place, voltage, current)
 
 
 class Solver:
@@ -86,20 +105,29 @@ class Solver:
             fixed = system.incident_drive(
                 partial(incident_field, run.incident, setup.ground, setup.k)
             )
-        driven = self._drive(run, fixed, added)
+        split = split_sources(run) if system.name == "nec2" else {}
+        driven = self._drive(with_split(run, split), fixed, added)
         if not np.isfinite(driven.solution).all():
             raise Refusal("the currents overflow; check the sizes of loads, sources and wires")
         distribution = system.distribution(driven.solution, slopes)
+        if driven.node_load_loss_w:
+            loss = distribution.load_loss + driven.node_load_loss_w
+            distribution = replace(distribution, load_loss=loss)
         ports = driven.sources | {
             source.segment: circuit.port(run, source.segment, source.value, current)
             for source, current in zip(slopes, distribution.slope_source_currents, strict=True)
         }
         in_order = sorted(run.sources, key=lambda source: source.kind == SourceKind.SLOPE)
-        sources = tuple(ports[source.segment] for source in in_order)
+        sources = tuple(
+            _whole_port(run, source, split[source], ports)
+            if source in split
+            else ports[source.place]
+            for source in in_order
+        )
         power = (
             reference_power(run.incident, setup.k)
             if run.incident
-            else sum(s.power_w for s in sources)
+            else sum(s.power_w for s in ports.values())
         )
         if not 1e-200 < power < 1e200:
             raise Refusal(

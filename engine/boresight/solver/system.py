@@ -10,6 +10,7 @@ from boresight import parallel
 from boresight.constants import Array
 from boresight.fields.currents import Currents
 from boresight.geometry.symmetry import Symmetry
+from boresight.model.places import Gap
 from boresight.model.run import Setup
 from boresight.model.sources import Source
 
@@ -62,11 +63,11 @@ class System(Protocol):
 
     def fingerprints(self) -> Fingerprints: ...
 
-    def gap_drives(self, segments: Sequence[int]) -> Array:
-        """(size, segments): the right-hand side for one volt across each."""
+    def gap_drives(self, gaps: Sequence[Gap]) -> Array:
+        """(size, gaps): the right-hand side for one volt across each."""
 
-    def gap_currents(self, segments: Sequence[int], solutions: Array) -> Array:
-        """(segments, solutions): amperes at their centres."""
+    def gap_currents(self, gaps: Sequence[Gap], solutions: Array) -> Array:
+        """(gaps, solutions): amperes through each."""
 
     def incident_drive(self, field: IncidentField) -> Array: ...
 

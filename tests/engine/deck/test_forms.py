@@ -14,7 +14,7 @@ CLEAN = text(f"CM Antenne für 1 m, 5° Neigung; CE; {DIPOLE}; RP 0 3 1 1000 0 0
 @pytest.mark.parametrize(
     "cards",
     [
-        "GW1,11,0,0,-.24,0,0,.24,1D-3,; GE; EX 0,1,6,,1.",
+        "GW1,11,0,0,-.24,0,0,.24,1D-3,; GE; EX 0,1,6,,0,1.",
         "gw\t1\t11\t0\t0\t-.24\t0\t0\t+.24\t1.E-3 ' note; ge; ex 0 1 6 00 0 0; en; not a card",
         f"{WIRE}; GE; EX  0    1    6        1.",
         f"My first dipole; {DIPOLE}",
@@ -59,7 +59,9 @@ def test_a_character_that_the_encoding_lacks_is_not_lost(tmp_path):
     assert read_text(path)[0] == CLEAN + "λ"
 
 
-@pytest.mark.parametrize("wire", ["GW 1 11 0 0 -0,24 0 0 0,24 0,001", "SY h=0,24"])
+@pytest.mark.parametrize(
+    "wire", ["GW 1 11 0 0 -0,24 0 0 0,24 0,001", "SY h=0,24; GW 1 11 0 0 0 0 0 h .001"]
+)
 def test_decimal_commas_are_named(wire):
     assert "decimal comma" in said(f"{wire}; GE; EX 0 1 6")[0]
 
@@ -78,8 +80,8 @@ def test_the_chosen_dialect_decides_what_gn_3_is():
     assert "Sommerfeld" in deck(cards, dialect="nec4").runs[0].setup.ground.kind
 
 
-def test_nec5_is_refused_by_name():
-    assert "NEC-5" in said(f"{WIRE}; GE; EX 4 1 6 0 1")[0]
+def test_commas_in_a_row_are_one_separator():
+    assert solve(f"{WIRE}; GE; EX 0,1,6,,0,0.,2.").sources[0].voltage_v == 2j
 
 
 def test_mininec_ground_has_perfect_ground_currents_and_a_soil_pattern():

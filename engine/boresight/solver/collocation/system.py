@@ -1,7 +1,7 @@
 """NEC-2's equations for one setup: an unknown for each segment, then two for each patch."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -19,10 +19,11 @@ from boresight.ground.tables import Coverage, SweptTables, Table
 from boresight.lazy import cached_property
 from boresight.model.ground import GroundKind
 from boresight.model.loads import load_labels, segment_impedances
+from boresight.model.places import Gap, nearest_centres
 from boresight.model.run import Setup
 from boresight.model.sources import Source
 from boresight.solver.collocation import fill
-from boresight.solver.collocation.basis import Topology
+from boresight.solver.collocation.basis import EARTHED, Topology
 from boresight.solver.collocation.surfaces import Surfaces
 from boresight.solver.system import Distribution, Fingerprints, IncidentField, blank_matrix
 
@@ -128,7 +129,7 @@ class Collocation:
         return self._outline(np.column_stack([*traits, flags]))
 
     def symmetry(self) -> Symmetry | None:
-        key = (*self._key, self.setup.loads, self.setup.extended_kernel)
+        key = (*self._key, self.setup.loads, self.setup.extended_kernel, self.setup.ground.screen)
         return self.setup.structure.memo(key, self._find_symmetry)
 
     def _find_symmetry(self) -> Symmetry | None:
@@ -148,20 +149,30 @@ class Collocation:
                         mapping.image[segment] = -1
             return mapping
 
-        return find_symmetry(matcher.centres, self.size, self.setup.ground.present, act)
+        ground = self.setup.ground
+        screened = ground.screen is not None
+        return find_symmetry(matcher.centres, self.size, ground.present, act, about_z_axis=screened)
 
-    def gap_drives(self, segments: Sequence[int]) -> Array:
-        drives = np.zeros((self.size, len(segments)), complex, order="F")
-        drives[list(segments), np.arange(len(segments))] = 1
+    def _shares(self, gaps: Sequence[Gap]) -> Iterator[tuple[int, int, float]]:
+        """The number of each gap, with each segment that has a share of it and that share."""
+        earthed = self._topology.end_kinds == EARTHED
+        for number, gap in enumerate(gaps):
+            for segment, share in nearest_centres(gap, self.setup.structure, earthed).items():
+                yield number, segment, share
+
+    def gap_drives(self, gaps: Sequence[Gap]) -> Array:
+        drives = np.zeros((self.size, len(gaps)), complex, order="F")
+        for number, segment, share in self._shares(gaps):
+            drives[segment, number] = share
         return drives
 
-    def gap_currents(self, segments: Sequence[int], solutions: Array) -> Array:
+    def gap_currents(self, gaps: Sequence[Gap], solutions: Array) -> Array:
         first, column = self._topology.first, self._topology.column
-        currents = np.empty((len(segments), solutions.shape[1]), complex)
-        for row, segment in enumerate(segments):
+        currents = np.zeros((len(gaps), solutions.shape[1]), complex)
+        for number, segment, share in self._shares(gaps):
             entries = slice(first[segment], first[segment + 1])
             at_centre = self._shapes[entries, 0] + self._shapes[entries, 2]
-            currents[row] = at_centre @ solutions[column[entries]]
+            currents[number] += share * at_centre @ solutions[column[entries]]
         return currents
 
     def incident_drive(self, field: IncidentField) -> Array:

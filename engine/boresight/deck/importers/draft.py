@@ -1,0 +1,75 @@
+"""The deck that an importer writes, and the spelling of its numbers."""
+
+import cmath
+import math
+from dataclasses import dataclass, field
+
+from boresight.deck.settings import remark_line, with_settings
+from boresight.problems import Problem, Severity
+
+_PROBE_VOLTS = 1e-10  # stands for a source of no volts, since EX takes 0 as 1 V
+
+
+def number(value: float, digits: int = 7) -> str:
+    return f"{value + 0.0:.{digits}g}"
+
+
+def henries(value: float) -> str:
+    return f"{number(value * 1e6)}uH" if value else "0"
+
+
+def farads(value: float) -> str:
+    return f"{number(value * 1e12)}pF" if value else "0"
+
+
+def phasor(size: float, degrees: float) -> tuple[float, float]:
+    """The real and imaginary parts of a source, for an EX card."""
+    value = cmath.rect(size or _PROBE_VOLTS, math.radians(degrees))
+    real, imaginary = (
+        part if abs(part) > 1e-12 * abs(value) else 0.0 for part in (value.real, value.imag)
+    )
+    return real, imaginary
+
+
+def _one_line(text: str) -> str:
+    """Text that cannot end its line, or the deck."""
+    return "".join(letter if letter.isprintable() else " " for letter in text).strip()
+
+
+@dataclass
+class Draft:
+    settings: dict[str, object]
+    comments: list[str] = field(default_factory=list)
+    cards: list[str] = field(default_factory=list)
+    remarks: dict[str, Severity] = field(default_factory=dict)
+
+    def comment(self, text: str) -> None:
+        """Add a line of the author's own text."""
+        line = _one_line(text)
+        # Quoted, it cannot be taken for the deck's settings.
+        self.comments.append(f'"{line}"' if line.lower().startswith("boresight") else line)
+
+    def card(self, name: str, *fields: float | str, about: str = "") -> None:
+        spelled = (number(one) if isinstance(one, float) else str(one) for one in fields)
+        self.cards.append(" ".join([name, *spelled]) + (f"  ' {_one_line(about)}" if about else ""))
+
+    def aside(self, text: str) -> None:
+        """Add a comment among the cards."""
+        self.cards.append(f"' {_one_line(text)}")
+
+    def note(self, message: str) -> None:
+        self.remarks[message] = "note"
+
+    def warn(self, message: str) -> None:
+        self.remarks[message] = "warning"
+
+    def problems(self) -> tuple[Problem, ...]:
+        lines = enumerate(self.remarks.items(), len(self.comments) + 1)
+        return tuple(Problem(line, message, severity) for line, (message, severity) in lines)
+
+    def text(self) -> str:
+        head = [f"CM {comment}".rstrip() for comment in self.comments]
+        head += [remark_line(severity, message) for message, severity in self.remarks.items()]
+        # The dialect is fixed so that GN 3 is MININEC ground, whatever the comments mention.
+        text = "\n".join([*head, "CE", *self.cards, "EN", ""])
+        return with_settings(text, dialect="4nec2", **self.settings)

@@ -1,0 +1,390 @@
+"""The records of EZNEC's .ez files. All lengths are in metres.
+
+A file is a header, some rows, a near-field request and a record of zeros, each of 170 bytes, and
+then optional blocks. Row k holds the k-th medium, wire, source, load and line side by side.
+"""
+
+import math
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from boresight import limits
+from boresight.problems import Refusal
+from boresight.text import decode
+
+_RECORD = 170
+_SIGNATURE = struct.pack("<h", 1304)  # at byte 63
+_VERSIONS = (31, 45, 46, 47, 48, 49, 50)
+_BLOCK_HEAD = "hiB"  # type, length with this head, revision
+
+_SWEEP, _INSULATION, _WIRE_LOSS, _LINE_LOSS, _TRANSFORMERS, _Y_NETWORKS = range(11, 17)
+_L_NETWORKS, _VIRTUAL, _PLANE_WAVE, _WRITER, _ENGINE = 17, 18, 31, 101, 102
+_REVISIONS = {_L_NETWORKS: (2,), _WRITER: (1, 2), _ENGINE: (2,)} | dict.fromkeys(
+    (_SWEEP, _INSULATION, _WIRE_LOSS, _LINE_LOSS, _TRANSFORMERS, _VIRTUAL, _PLANE_WAVE), (1,)
+)
+
+SHORTED_STUB, OPEN_STUB = -1, -2  # in place of a wire's number
+
+
+class Position(NamedTuple):
+    wire: int  # counted from 1
+    percent: float
+
+
+class Medium(NamedTuple):
+    conductivity: float
+    permittivity: float
+    boundary: float
+    height: float
+
+
+class Insulation(NamedTuple):
+    permittivity: float
+    thickness: float
+    loss_tangent: float
+
+
+class Metal(NamedTuple):
+    resistivity: float  # ohm metres; 0 is lossless
+    permeability: float
+
+
+class Wire(NamedTuple):
+    start: tuple[float, ...]
+    end: tuple[float, ...]
+    diameter: float
+    gauge: int  # AWG, or -1
+    segments: int
+    metal: Metal
+    insulation: Insulation | None
+
+
+class Source(NamedTuple):
+    position: Position
+    rms: float
+    degrees: float
+    kind: str  # V or I; W or J if it is split
+
+
+class Circuit(NamedTuple):
+    """A lumped impedance."""
+
+    kind: str  # Z fixed, L Laplace, or S series, P parallel, T trap
+    values: tuple[float, ...]  # R and X; a0, b0, a1, b1 and so on; or R, L, C and the MHz of R
+
+
+class Load(NamedTuple):
+    position: Position
+    circuit: Circuit
+
+
+class Line(NamedTuple):
+    ends: tuple[Position, Position]
+    impedance: float  # negative if it is reversed
+    length: float  # 0 for the straight distance, and negative for degrees
+    velocity_factor: float
+    loss: float  # dB/m
+    loss_mhz: float
+
+
+class Transformer(NamedTuple):
+    ends: tuple[Position, Position]
+    impedances: tuple[float, ...]
+
+
+class LNetwork(NamedTuple):
+    ends: tuple[Position, Position]
+    series: Circuit
+    shunt: Circuit  # across the second end
+
+
+class Plot(NamedTuple):
+    kind: str  # A azimuth, E elevation, 3 three dimensions
+    angle: float  # the cut's fixed elevation or azimuth
+    step: float
+    span: tuple[float, ...] | None  # the first and last angles of a partial cut
+
+
+@dataclass(frozen=True)
+class EznecModel:
+    title: str
+    frequency_mhz: float
+    units: str  # M metres, L millimetres, F feet, I inches, W wavelengths
+    ground: str  # F free, P perfect, or a real one's method: H Sommerfeld, R reflection, M MININEC
+    media: list[Medium]
+    radial_boundary: bool
+    wires: list[Wire]
+    sources: list[Source]
+    loads: list[Load]
+    lines: list[Line]
+    transformers: list[Transformer]
+    l_networks: list[LNetwork]
+    virtual_wire: int  # the number of the wire whose segments are only circuit nodes, or 0
+    plot: Plot
+    sweep: tuple[float, ...]  # start, stop and step in MHz, if there is one
+    other_reference_ohms: float
+    for_nec5: bool
+    extended_ground: bool  # NEC-4's other Sommerfeld ground
+
+
+class _Bytes:
+    """A record or a block, which refuses to be read past its end or as numbers that are none."""
+
+    def __init__(self, data: bytes, name: str) -> None:
+        self.data, self._name, self._next = data, name, 0
+
+    def read(self, layout: str, offset: int | None = None) -> tuple[Any, ...]:
+        """The values at an offset, or else after those last read."""
+        offset = self._next if offset is None else offset
+        self._next = offset + struct.calcsize("<" + layout)
+        if self._next > len(self.data):
+            raise Refusal(f"{self._name} is cut short")
+        values = struct.unpack_from("<" + layout, self.data, offset)
+        if not all(math.isfinite(value) for value in values):
+            raise Refusal(f"{self._name} is damaged: it holds a value that is not a number")
+        return values
+
+    def one(self, layout: str, offset: int | None = None) -> Any:
+        return self.read(layout, offset)[0]
+
+    def rows(self, layout: str, count: int) -> list[tuple[Any, ...]]:
+        if count < 0:
+            raise Refusal(f"{self._name} is damaged: it has a count below 0")
+        return [self.read(layout) for _ in range(count)]
+
+    def letter(self, offset: int | None, known: str, what: str) -> str:
+        letter = chr(self.one("B", offset))
+        if letter not in known:
+            raise Refusal(f"{self._name} has an unknown {what}, {letter!r}")
+        return letter
+
+    def position(self, offset: int) -> Position:
+        return Position(*self.read("hf", offset))
+
+
+def recognises(data: bytes) -> bool:
+    return data[63:65] == _SIGNATURE
+
+
+def read(data: bytes) -> EznecModel:
+    """Raise `Refusal` for a file that is damaged, or that holds what cannot be read safely."""
+    header = _Bytes(data[:_RECORD], "the header")
+    count = _row_count(header)
+    if len(data) < _RECORD * (count + 3):
+        raise Refusal(
+            f"it is cut short, at {len(data):,} of {_RECORD * (count + 3):,} bytes or more"
+        )
+    records = [data[_RECORD * k : _RECORD * (k + 1)] for k in range(count + 3)]
+    rows = [_Bytes(record, f"row {k}") for k, record in enumerate(records[1 : count + 1], 1)]
+    if any(records[-1]) or any(any(row.data[167:]) for row in rows):
+        raise Refusal("it uses bytes whose meaning is not known, or it is damaged")
+    blocks = dict(_blocks(data[_RECORD * (count + 3) :]))
+    if _PLANE_WAVE in blocks and blocks[_PLANE_WAVE].one("i"):
+        raise Refusal("it has a plane wave, which is not imported")
+
+    def used(offset: int) -> list[_Bytes]:
+        if not 0 <= header.one("h", offset) <= count:
+            raise Refusal("the header is damaged: it counts more parts than the file has rows")
+        return rows[: header.one("h", offset)]
+
+    ground = _ground(header)
+    media = [Medium(*row.read("4f", 0)) for row in used(2)] if ground not in "FP" else []
+    if ground not in "FP" and len(media) not in (1, 2):
+        raise Refusal(f"its ground has {len(media)} media, and only one or two can be imported")
+    return EznecModel(
+        title=decode(header.data[18:48].replace(b"\0", b" "))[0],
+        frequency_mhz=_frequency(header),
+        units=header.letter(65, "MLFIW", "unit"),
+        ground=ground,
+        media=media,
+        radial_boundary=len(media) < 2 or header.letter(4, "RX", "boundary") == "R",
+        wires=_wires(used(48), header, blocks),
+        sources=[_source(row) for row in used(50)],
+        loads=[_load(row, header) for row in used(52)],
+        lines=_lines(used(120), blocks),
+        transformers=_transformers(_counted(header, 152, blocks, _TRANSFORMERS)),
+        l_networks=_l_networks(_counted(header, 156, blocks, _L_NETWORKS), header),
+        virtual_wire=virtual.one("i", 4)
+        if (virtual := _counted(header, 158, blocks, _VIRTUAL))
+        else 0,
+        plot=_plot(header),
+        sweep=_sweep(blocks.get(_SWEEP)),
+        other_reference_ohms=header.one("f", 110),
+        for_nec5=_ENGINE in blocks and blocks[_ENGINE].one("i") == 8,
+        extended_ground=ground == "H" and header.data[162:163] == b"X",
+    )
+
+
+def _row_count(header: _Bytes) -> int:
+    """The number of rows, once the header proves to be of a kind that is understood."""
+    header.one("B", _RECORD - 1)
+    if (version := header.one("h", 114)) not in _VERSIONS:
+        raise Refusal(f"its format is version {version}, and only 31 and 45 to 50 are known")
+    if not 0 <= (count := header.one("h", 0)) < 32767:
+        raise Refusal("it is damaged, or has 32,767 wires or more")
+    if any(header.data[160:162] + header.data[163:]) or header.one("i", 140) & ~3:
+        raise Refusal("its header has options whose meaning is not known")
+    if header.one("h", 154):
+        raise Refusal("it has Y-parameter networks, which are not imported")
+    return int(count)
+
+
+def _blocks(tail: bytes) -> Iterator[tuple[int, _Bytes]]:
+    start, head = 0, struct.calcsize("<" + _BLOCK_HEAD)
+    while any(tail[start : start + head]):  # some versions pad the end with zeros
+        kind, length, revision = _Bytes(tail, "its last block").read(_BLOCK_HEAD, start)
+        if not head <= length <= len(tail) - start:
+            raise Refusal(f"block {kind} is cut short or damaged")
+        if kind == _Y_NETWORKS:
+            raise Refusal("it has Y-parameter networks, which are not imported")
+        if kind >= 0 and revision not in _REVISIONS.get(kind, ()):
+            raise Refusal(f"it has a block of type {kind}, revision {revision}, which is not known")
+        yield kind, _Bytes(tail[start + head : start + length], f"block {kind}")
+        start += length
+    if any(tail[start:]):
+        raise Refusal("its blocks are damaged")
+
+
+def _counted(header: _Bytes, offset: int, blocks: dict[int, _Bytes], kind: int) -> _Bytes | None:
+    """The block whose parts the header counts at `offset`, or None if there are none."""
+    count, block = header.one("h", offset), blocks.get(kind)
+    if count != (block.one("i", 0) if block else 0):
+        raise Refusal(f"it is cut short or damaged: block {kind} lacks what the header counts")
+    return block if count else None
+
+
+def _frequency(header: _Bytes) -> float:
+    if not limits.is_frequency(mhz := header.one("f", 5)):
+        raise Refusal(f"its frequency is {mhz:g} MHz")
+    return float(mhz)
+
+
+def _ground(header: _Bytes) -> str:
+    if (kind := header.letter(54, "FPR", "ground")) != "R":
+        return kind
+    if header.one("h", 55):
+        raise Refusal("its ground has a screen of radials, which is not imported")
+    return header.letter(123, "HFM", "method for real ground").replace("F", "R")
+
+
+def _for_each(blocks: dict[int, _Bytes], kind: int, layout: str, count: int) -> list[Any]:
+    """A block's entry for each of `count` wires, or None where it has none."""
+    block = blocks.get(kind)
+    found = block.rows(layout, block.one("i", 0)) if block else []
+    return [*found, *[None] * count][:count]
+
+
+def _wires(rows: list[_Bytes], header: _Bytes, blocks: dict[int, _Bytes]) -> list[Wire]:
+    coats = _for_each(blocks, _INSULATION, "3f", len(rows))
+    metals = _for_each(blocks, _WIRE_LOSS, "2f", len(rows))
+    return [
+        Wire(
+            row.read("3f", 16),
+            row.read("3f"),
+            row.one("f"),
+            row.one("h"),
+            row.one("h"),
+            Metal(*(metal or header.read("2f", 98))),
+            Insulation(*coat) if coat and Insulation(*coat).thickness else None,
+        )
+        for row, coat, metal in zip(rows, coats, metals, strict=True)
+    ]
+
+
+def _source(row: _Bytes) -> Source:
+    position, rms, degrees = row.position(48), row.one("f"), row.one("f")
+    return Source(position, rms, degrees, row.letter(62, "VIWJ", "type of source"))
+
+
+def _load(row: _Bytes, header: _Bytes) -> Load:
+    if row.letter(149, "S\0P", "connection of a load") == "P":
+        raise Refusal("it has a load connected in parallel, which is not imported")
+    kind = header.letter(117, "ZRL \0", "type of load")
+    if kind in " \0":
+        kind = header.letter(80, "ZS", "type of load").replace("S", "L")
+    if kind == "Z":
+        return Load(row.position(63), Circuit(kind, row.read("2f", 69)))
+    if kind == "R":
+        circuit = row.letter(150, "SPT", "circuit of a load")
+        return Load(row.position(63), Circuit(circuit, row.read("4f", 151)))
+    above, below = row.read("6f", 77), row.read("6f", 101)
+    if not any(below):
+        raise Refusal("it has a Laplace load whose denominator is 0")
+    pairs = zip(above, below, strict=True)
+    return Load(row.position(63), Circuit(kind, tuple(value for pair in pairs for value in pair)))
+
+
+def _lines(rows: list[_Bytes], blocks: dict[int, _Bytes]) -> list[Line]:
+    losses: dict[int, tuple[float, float]] = {}
+    if block := blocks.get(_LINE_LOSS):
+        count = block.one("i", 0)
+        pairs = zip(block.rows("f", count), block.rows("f", count), strict=True)
+        losses = {k: (loss, mhz) for k, ((loss,), (mhz,)) in enumerate(pairs)}
+    lines = []
+    for k, row in enumerate(rows):
+        ends = row.position(125), row.position(131)
+        impedance, length, velocity_factor = row.read("3f", 137)
+        lines.append(Line(ends, impedance, length, velocity_factor, *losses.get(k, (0.0, 0.0))))
+    return lines
+
+
+def _after_first(block: _Bytes, layout: str, count: int) -> list[tuple[Any, ...]]:
+    """The next array of a block of networks, whose first entry is never used."""
+    block.read(f"{struct.calcsize('<' + layout)}x")
+    return block.rows(layout, count)
+
+
+def _ends(block: _Bytes, count: int) -> list[tuple[Position, Position]]:
+    pairs = zip(_after_first(block, "2i", count), _after_first(block, "2f", count), strict=True)
+    return [
+        (Position(one, at_one), Position(two, at_two)) for (one, two), (at_one, at_two) in pairs
+    ]
+
+
+def _transformers(block: _Bytes | None) -> list[Transformer]:
+    if not block:
+        return []
+    count = block.one("i", 0)
+    return list(map(Transformer, _ends(block, count), _after_first(block, "2f", count)))
+
+
+def _l_networks(block: _Bytes | None, header: _Bytes) -> list[LNetwork]:
+    if not block:
+        return []
+    count = block.one("i", 0)
+    ends, fixed = _ends(block, count), _after_first(block, "4f", count)
+    if header.letter(89, "ZR", "type of L network") == "Z":
+        branches = [(Circuit("Z", ohms[:2]), Circuit("Z", ohms[2:])) for ohms in fixed]
+    elif not block.one("i"):
+        raise Refusal("its L networks are given as parts, but it holds none")
+    else:
+        values = _after_first(block, "8f", count)  # the series and shunt values alternate
+        block.read("2x")
+        branches = [
+            (
+                Circuit(block.letter(None, "SPT", "circuit"), own[0::2]),
+                Circuit(block.letter(None, "SPT", "circuit"), own[1::2]),
+            )
+            for own in values
+        ]
+    return [LNetwork(pair, *own) for pair, own in zip(ends, branches, strict=True)]
+
+
+def _plot(header: _Bytes) -> Plot:
+    kind = header.letter(122, "AE32", "type of plot")
+    if kind == "3":
+        return Plot(kind, 0.0, header.one("f", 136), None)
+    if kind == "2":
+        kind = header.letter(9, "AE", "type of plot")
+    span = header.read("2f", 72) if header.data[66:67] == b"P" else None
+    return Plot(kind, header.one("f", 10), header.one("f", 14), span)
+
+
+def _sweep(block: _Bytes | None) -> tuple[float, ...]:
+    """It is only offered in a comment, so one that makes no sense is no fault."""
+    if not block or len(block.data) < 30:
+        return ()
+    start, stop, step = struct.unpack_from("<3f", block.data, 18)
+    return (start, stop, step) if 0 < start < stop < 1e9 and (stop - start) / 1e4 < step else ()

@@ -1,0 +1,153 @@
+"""What the cards for lines, transformers, networks and lumped parts mean."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from boresight.deck.cards import Card
+from boresight.deck.tags import Tags
+from boresight.geometry.structure import Segments
+from boresight.model.loads import LoadKind
+from boresight.model.networks import AnyNetwork, Branch, Network, Transformer, TransmissionLine
+from boresight.model.places import (
+    SHORT,
+    CircuitNode,
+    OffCentre,
+    Place,
+    SegmentEnd,
+    position,
+    segment_of,
+)
+from boresight.model.sources import Source
+from boresight.problems import Refusal
+
+NETWORK_CARDS = ("TL", "NT", "CL", "XF", "LN", "ZS", "ZP")
+
+_CIRCUITS = (LoadKind.SERIES_WITH_Q, LoadKind.PARALLEL_WITH_Q, LoadKind.TRAP_WITH_Q)
+
+
+def lumped(circuit: float, values: Sequence[float]) -> tuple[LoadKind, tuple[float, ...]]:
+    """The kind and values of a part from its circuit's number, and R, L, C, two Qs and MHz."""
+    if circuit == 3:
+        if values[0] < 0:
+            raise Refusal("needs a resistance of 0 or more")
+        return LoadKind.IMPEDANCE, (values[0], values[1], 0.0)
+    if circuit not in (0, 1, 2):
+        raise Refusal("takes a series (0), parallel (1), trap (2) or fixed (3) circuit")
+    if min(values) < 0:
+        raise Refusal("takes no values below 0; a value of 0 means that the part is absent")
+    if circuit and not any(values[:3]):
+        raise Refusal("is a parallel circuit with no R, L or C, which is an open circuit")
+    return _CIRCUITS[int(circuit)], tuple(values)
+
+
+def laplace(values: Sequence[float]) -> tuple[float, ...]:
+    """The pairs of coefficients, without the highest ones that are 0."""
+    if not any(values[1::2]):
+        raise Refusal("needs a denominator: all its b coefficients are 0")
+    highest = max(i for i, value in enumerate(values) if value) // 2
+    return tuple(values[: 2 * highest + 2])
+
+
+def segment_and_place(place: Place) -> tuple[int, OffCentre]:
+    """A place as sources and networks hold it. `anchored` finds a circuit node's segment."""
+    if isinstance(place, CircuitNode):
+        return 0, place
+    return segment_of(place), place if isinstance(place, SegmentEnd) else None
+
+
+def networks(card: Card, tags: Tags, segments: Segments) -> list[AnyNetwork]:
+    """The parts that one of `NETWORK_CARDS` gives. Only an L network has two."""
+    first = tags.place(card, 0)
+    second = SHORT if card.name == "ZP" else tags.place(card, 2)
+    if card.name != "LN":
+        return [_between(_part(card, first, second, segments), first, second)]
+    series_l, series_c, shunt_l, shunt_c, *qs = card.values[4:10]
+    parts = [
+        _between(
+            Branch((0, 0), *lumped(0, (0, series_l, series_c, *qs, 0)), card.line), first, second
+        )
+    ]
+    if shunt_l or shunt_c:
+        shunt = Branch((0, 0), *lumped(1, (0, shunt_l, shunt_c, *qs, 0)), card.line)
+        parts.append(_between(shunt, second, SHORT))
+    return parts
+
+
+def _between(part: AnyNetwork, first: Place, second: Place) -> AnyNetwork:
+    (one, one_at), (other, other_at) = segment_and_place(first), segment_and_place(second)
+    return replace(part, segments=(one, other), at=(one_at, other_at))
+
+
+def _part(card: Card, first: Place, second: Place, segments: Segments) -> AnyNetwork:
+    """The part that a card describes, not yet connected."""
+    nowhere = (0, 0)
+    y11, y12, y22 = (complex(card[i], card[i + 1]) for i in (4, 6, 8))
+    if card.name == "NT":
+        return Network(nowhere, (y11, y12, y22), card.line)
+    if card.name in ("ZS", "ZP"):
+        return Branch(nowhere, *lumped(card[4], card.values[5:11]), card.line)
+    if card.name == "XF":
+        if min(abs(card[4]), abs(card[5])) < 1e-20 or card[6] < 0:
+            raise Refusal("needs both impedances, in fields 5 and 6, and no resistance below 0")
+        ohms = (abs(card[4]), abs(card[5]))
+        return Transformer(nowhere, ohms, card[4] * card[5] < 0, card[6], card.line)
+    if abs(card[4]) < 1e-20:
+        raise Refusal("needs the line's impedance, in field 5")
+    length = card[5] if card[5] > 0 else _distance(first, second, segments)
+    line = TransmissionLine(nowhere, abs(card[4]), length, card[4] < 0, (y12, y22), card.line)
+    if card.name == "TL":
+        return line
+    if card[5] < 0:
+        raise Refusal("needs a length above 0, or 0 for the straight distance")
+    if not (card[6] == 0 or 1e-3 <= card[6] <= 1):
+        raise Refusal("needs a velocity factor from 0.001 to 1, in field 7")
+    if min(card[7], card[8]) < 0:
+        raise Refusal("takes no loss below 0")
+    return replace(
+        line,
+        shunts=(0j, 0j),
+        velocity_factor=card[6] or 1.0,
+        conductor_loss=card[7],
+        dielectric_loss=card[8],
+    )
+
+
+def _distance(first: Place, second: Place, segments: Segments) -> float:
+    one, other = position(first, segments), position(second, segments)
+    if one is None or other is None:
+        raise Refusal("needs a length, in field 6, since a circuit node has no position")
+    return math.dist(one, other)
+
+
+def anchored(
+    sources: Sequence[Source], parts: Sequence[AnyNetwork]
+) -> tuple[tuple[Source, ...], tuple[AnyNetwork, ...], list[Source | AnyNetwork]]:
+    """The sources and networks, with each circuit node given the segment that it leads to.
+
+    Last come those that lead to no wire, which are left out of the first two.
+    """
+    leads_to: dict[Place, int] = {}
+    neighbours: dict[Place, list[Place]] = {}
+    for part in parts:
+        one, other = part.places
+        neighbours.setdefault(one, []).append(other)
+        neighbours.setdefault(other, []).append(one)
+    for place in [*neighbours, *(source.place for source in sources)]:
+        if not isinstance(place, CircuitNode):
+            leads_to[place] = segment_of(place)
+    waiting = list(leads_to)
+    for place in waiting:
+        for other in neighbours.get(place, []):
+            if other != SHORT and other not in leads_to:
+                leads_to[other] = leads_to[place]
+                waiting.append(other)
+    loose: list[Source | AnyNetwork] = [s for s in sources if s.place not in leads_to]
+    joined = []
+    for part in parts:
+        if found := [leads_to[place] for place in part.places if place in leads_to]:
+            joined.append(replace(part, segments=(found[0], found[-1])))
+        else:
+            loose.append(part)
+    fed = (replace(s, segment=leads_to[s.place]) for s in sources if s.place in leads_to)
+    return tuple(fed), tuple(joined), loose

@@ -1,0 +1,140 @@
+"""A run's sources, networks and loads at nodes, as plain NEC-2 cards.
+
+NEC-2 connects things only to the centres of segments, so each circuit node becomes a tiny wire
+far away. A network whose only admittance is Y12 = j siemens is an inverter: it turns the volts
+on one side into amperes on the other. Inverters make current sources, and they put the gaps of
+two segments in series, which is how a gap at a node between them is made.
+"""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from boresight.deck.plain_geometry import card, fits
+from boresight.model.loads import Load, lumped_impedance
+from boresight.model.networks import Admittances, AnyNetwork, Network, TransmissionLine
+from boresight.model.places import SHORT, CircuitNode, Place, nearest_centres
+from boresight.model.run import Run
+from boresight.model.sources import Source, SourceKind
+from boresight.model.split_sources import split_sources, with_split
+
+Address = tuple[int, int]  # a tag and a segment, as a card has them
+
+_SHORTING_SIEMENS = 1e10
+_OPENING_OHMS = 1e12  # keeps a far wire from loading its circuit node
+
+
+def _parts(values: Iterable[complex]) -> list[float]:
+    return [part for value in values for part in (value.real, value.imag)]
+
+
+def is_plain(network: AnyNetwork) -> bool:
+    """Whether one TL or NT card says what the network is at every frequency."""
+    return (
+        not network.lossy if isinstance(network, TransmissionLine) else isinstance(network, Network)
+    )
+
+
+class PlainCircuit:
+    """The cards of one run. They need `far_wires` tiny wires after the structure's own."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run = with_split(run, split_sources(run))
+        self._far: dict[Hashable, Address] = {}
+        structure, earthed = run.setup.structure, run.setup.earthed_ends
+        self._shares = {gap: nearest_centres(gap, structure, earthed) for gap in run.gaps}
+        self._uses = Counter(segment for own in self._shares.values() for segment in own)
+        self._in_series: dict[int, Address] = {}  # the far side of each such segment's inverter
+        self.loads: list[Load] = []  # those that LD cards can give
+        self.networks: list[str] = []
+        self._addresses: dict[Place, Address] = {}
+        for network in run.networks:
+            self._add_network(network)
+        for load in run.setup.loads:
+            self._add_load(load)
+        self.sources = [self._source(source) for source in run.sources]
+        self.coupled = [self._address(segment) for segment in run.coupled]
+
+    @property
+    def far_wires(self) -> int:
+        return len(self._far)
+
+    def opening_cards(self) -> Iterator[str]:
+        """The load that leaves the far wires open."""
+        if any(not isinstance(key, Source) for key in self._far):
+            first = len(self._run.setup.structure.segments) + 1
+            yield card("LD", 4, 0, first, first + len(self._far) - 1, _OPENING_OHMS)
+
+    def _far_wire(self, key: Hashable) -> Address:
+        number = len(self._run.setup.structure.segments) + len(self._far) + 1
+        return self._far.setdefault(key, (0, number))
+
+    def _segment(self, index: int) -> Address:
+        segments = self._run.setup.structure.segments
+        return int(segments.tag[index]), int(segments.number_in_tag[index])
+
+    def _nt(self, one: Address, other: Address, siemens: Admittances) -> None:
+        """Networks in parallel add up, so one that needs more digits than fit is written as two."""
+        whole = [siemens]
+        if not fits("NT", *one, *other, *_parts(siemens)):
+            y11, y12, y22 = siemens
+            whole = [(y11.real, y12.real, y22.real), (1j * y11.imag, 1j * y12.imag, 1j * y22.imag)]
+        self.networks += [
+            card("NT", *one, *other, *_parts(y)) for y in whole if any(y) or y is siemens
+        ]
+
+    def _inverted(self, segment: int) -> Address:
+        """The far wire whose volts are j times a segment's amperes."""
+        if segment not in self._in_series:
+            self._in_series[segment] = self._far_wire(("inverter", segment))
+            self._nt(self._segment(segment), self._in_series[segment], (0, 1j, 0))
+        return self._in_series[segment]
+
+    def _address(self, place: Place) -> Address:
+        if isinstance(place, CircuitNode):
+            return self._far_wire(place)
+        if place not in self._addresses:
+            shares = self._shares[place]
+            if [self._uses[segment] for segment in shares] == [1]:
+                self._addresses[place] = self._segment(next(iter(shares)))
+            else:
+                self._addresses[place] = self._far_wire(("gap", place))
+                for segment, share in shares.items():
+                    self._nt(self._inverted(segment), self._addresses[place], (0, -1j * share, 0))
+        return self._addresses[place]
+
+    def _add_network(self, network: AnyNetwork) -> None:
+        one, other = map(self._address, network.places)
+        live = [place != SHORT for place in network.places]
+        if isinstance(network, TransmissionLine) and is_plain(network):
+            ohms = -network.impedance if network.crossed else network.impedance
+            shunts = np.where(live, network.shunts, _SHORTING_SIEMENS).tolist()
+            length = network.length / network.velocity_factor
+            self.networks.append(card("TL", *one, *other, ohms, length, *_parts(shunts)))
+        else:
+            y11, y12, y22 = network.admittances(self._run.setup.k)
+            self._nt(one, other, (y11 * live[0], y12 * all(live), y22 * live[1]))
+
+    def _add_load(self, load: Load) -> None:
+        if load.end is None:
+            self.loads.append(load)
+            return
+        for shares in (self._shares[gap] for gap in load.places):
+            if len(shares) == 1:
+                self.loads.append(replace(load, segments=np.array([*shares]), end=None))
+            elif shares:  # behind the inverters, admittances act as impedances
+                ohms = lumped_impedance(load.kind, load.values, self._run.setup.k)
+                (one, a), (other, b) = shares.items()
+                inverted = self._inverted(one), self._inverted(other)
+                self._nt(*inverted, (ohms * a * a, ohms * a * b, ohms * b * b))
+
+    def _source(self, source: Source) -> str:
+        address = self._address(source.place)
+        if source.kind == SourceKind.CURRENT:
+            self._nt(self._far_wire(source), address, (0, 1j, 0))
+            address, volts = self._far_wire(source), 1j * (source.value or 1e-15)
+            return card("EX", 0, *address, 0, *_parts([volts]))
+        kind = 5 if source.kind == SourceKind.SLOPE else 0
+        return card("EX", kind, *address, 0, *_parts([source.value]))

@@ -1,0 +1,151 @@
+"""Leeson's correction: a uniform element in place of one of stepped tubing.
+
+NEC-2's method errs where the radius steps. The substitute has the length and radius that give
+the same reactance near resonance: D. B. Leeson, Physical Design of Yagi Antennas (1992),
+chapter 8. Elements qualify by the rules that EZNEC follows.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from boresight.constants import Array
+from boresight.geometry.junctions import ends_that_meet
+from boresight.geometry.structure import Segments, Structure
+from boresight.model.places import Gap, position, segment_of
+
+_NEAR_RESONANCE = 0.15  # the share by which a half element may differ from a quarter wave
+_ALIKE = 2e-3  # the share by which dimensions that are meant to be equal may differ
+_STRAIGHT = 0.99999  # the least cosine between an element's segments
+
+
+def uniform_half(lengths: Array, radii: Array) -> tuple[float, float]:
+    """The length and radius of the uniform half element, from its sections, centre first."""
+    length = float(lengths.sum())
+    mean_radius = math.exp(lengths @ np.log(radii) / length)
+    weights = np.log(radii / mean_radius)
+    x = np.concatenate([[0.0], np.cumsum(lengths)])
+    cosine, sine = np.cos(np.pi * x / length), np.sin(np.pi * x / length)
+
+    def weighted(values: Array) -> float:
+        return float(weights @ np.diff(values))
+
+    # The names are Leeson's: K is the mean characteristic impedance, in ohms like the rest.
+    k = 120 * (math.log(2 * length / mean_radius) - 1)
+    m = -21.13 - 60 * weighted(cosine)
+    reactance = (42.545 - 60 * weighted(sine)) * (1 - m / k)
+    slope = k - 2 * m - (1 - m / k) * (56.93 + 120 / length * weighted(x * cosine))
+    slope -= reactance / k * (76.39 + 120 / length * weighted(x * sine))
+    ratio = 1 - 2 * (reactance - 42.545 * (1 + 21.13 / k)) / (math.pi * slope)
+    uniform_k = ratio * slope + 14.67 + 4253 / k + 68673 / k**2
+    return length / ratio, 2 * length / ratio * math.exp(-uniform_k / 120 - 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Element:
+    """A straight element of stepped tubing, and its uniform substitute. Sizes are in metres."""
+
+    segments: Array  # indices into the structure
+    centre: Array  # (3,): its middle, or its base if it is earthed
+    earthed: bool
+    half_length: float  # from the centre to a tip
+    uniform_half_length: float
+    uniform_radius: float
+
+    def near_resonance(self, wavelength: float) -> bool:
+        return abs(self.half_length / (wavelength / 4) - 1) <= _NEAR_RESONANCE
+
+
+def _chains(structure: Structure, earthed_ends: Array) -> Iterator[list[int]]:
+    """Unbranched runs of segments with a free tip, as the ends (2 * segment + end) walked into."""
+    one, other = ends_that_meet(np.where(earthed_ends, -1, structure.nodes))
+    meets = np.bincount(one, minlength=earthed_ends.size)
+    onward = dict(zip(one.tolist(), other.tolist(), strict=True))
+    tips = (structure.free_ends & ~earthed_ends).ravel()
+    for tip in np.flatnonzero(tips).tolist():
+        chain = [tip]
+        while meets[chain[-1] ^ 1] == 1:
+            chain.append(onward[chain[-1] ^ 1])
+        last = chain[-1] ^ 1
+        if earthed_ends.flat[last] or (tips[last] and last > tip):
+            yield chain
+
+
+def _element(segments: Segments, chain: Array, earthed: bool) -> Element | None:
+    """The chain as an element, if it is stepped, straight, and symmetrical unless it is earthed."""
+    own = chain // 2
+    lengths, radii = segments.length[own], segments.radius[own]
+    steps = np.flatnonzero(abs(np.diff(np.log(radii))) > 1e-6) + 1
+    directions = segments.direction[own] * (1 - 2 * (chain % 2))[:, None]
+    if not len(steps) or (directions @ directions[0]).min() < _STRAIGHT:
+        return None
+    starts = np.concatenate([[0], steps])
+    sections, radii = np.add.reduceat(lengths, starts), radii[starts]
+    tip, far_end = segments.ends.reshape(-1, 3)[[chain[0], chain[-1] ^ 1]]
+    if not earthed:
+        mirrored = np.allclose(sections, sections[::-1], 0, _ALIKE * sections.sum() / 2)
+        if not (mirrored and np.allclose(radii, radii[::-1], _ALIKE, 0)):
+            return None
+        middle = len(sections) // 2
+        sections = np.append(sections[:middle], sections.sum() / 2 - sections[:middle].sum())
+        radii = radii[: middle + 1]
+    if sections.sum() < 10 * radii.max():  # too stout for the equations
+        return None
+    centre = far_end if earthed else (tip + far_end) / 2
+    uniform = uniform_half(sections[::-1], radii[::-1])
+    return Element(own, centre, earthed, float(sections.sum()), *uniform)
+
+
+def _only_at_centre(element: Element, segments: Segments, gaps: Sequence[Gap]) -> bool:
+    """Whether each gap in the element is at its centre, or on a segment that touches that."""
+    own = set(element.segments.tolist())
+    for gap in (gap for gap in gaps if segment_of(gap) in own):
+        reach = segments.length[gap] / 2 if isinstance(gap, int) else 0.0
+        distance = np.linalg.norm(np.array(position(gap, segments)) - element.centre)
+        if distance > reach + _ALIKE * element.half_length:
+            return False
+    return True
+
+
+@dataclass(frozen=True, eq=False)
+class Correction:
+    """The elements of a structure that are replaced at the frequencies where they resonate."""
+
+    drawn: Structure
+    elements: tuple[Element, ...]
+    _structures: dict[tuple[Element, ...], Structure] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def of(cls, drawn: Structure, earthed_ends: Array, gaps: Sequence[Gap]) -> "Correction":
+        """`gaps` are the places of all sources, lumped loads and networks."""
+        segments = drawn.segments
+        found = (
+            _element(segments, np.array(chain), bool(earthed_ends.flat[chain[-1] ^ 1]))
+            for chain in _chains(drawn, earthed_ends)
+        )
+        return cls(drawn, tuple(e for e in found if e and _only_at_centre(e, segments, gaps)))
+
+    def replaced(self, wavelength: float) -> tuple[Element, ...]:
+        return tuple(element for element in self.elements if element.near_resonance(wavelength))
+
+    def made(self, structure: Structure) -> bool:
+        """Whether the structure is the drawn one or a corrected one, and not a finer copy."""
+        return structure is self.drawn or structure in self._structures.values()
+
+    def structure(self, wavelength: float) -> Structure:
+        """The structure to solve. Each substitute keeps its segments, stretched alike."""
+        replaced = self.replaced(wavelength)
+        if not replaced:
+            return self.drawn
+        if replaced not in self._structures:
+            old = self.drawn.segments
+            ends, radius = old.ends.copy(), old.radius.copy()
+            for element in replaced:
+                own, stretch = element.segments, element.uniform_half_length / element.half_length
+                ends[own] = element.centre + (ends[own] - element.centre) * stretch
+                radius[own] = element.uniform_radius
+            segments = replace(old, start=ends[:, 0].copy(), end=ends[:, 1].copy(), radius=radius)
+            self._structures.setdefault(replaced, replace(self.drawn, segments=segments))
+        return self._structures[replaced]

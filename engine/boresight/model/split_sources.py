@@ -1,0 +1,43 @@
+"""Sources at nodes, as NEC-2's method takes them: split over the two segments that meet there."""
+
+from collections import Counter
+from dataclasses import replace
+
+from boresight.model.places import CircuitNode, SegmentEnd, nearest_centres
+from boresight.model.run import Run
+from boresight.model.sources import Source, SourceKind
+
+
+def split_sources(run: Run) -> dict[Source, dict[Source, float]]:
+    """The sources at centres that stand for each one at a node, and their signs against it.
+
+    As in EZNEC, each gets half of a voltage or the whole of a current, in parallel with any
+    network at that centre. A source is left out if it shares a segment with another source or
+    with a part at a node, since those have to be solved in series with it.
+    """
+    at_nodes = [source for source in run.sources if isinstance(source.place, SegmentEnd)]
+    if not at_nodes:
+        return {}
+    structure, earthed = run.setup.structure, run.setup.earthed_ends
+    shares = {gap: nearest_centres(gap, structure, earthed) for gap in run.gaps}
+    users = [*(source.place for source in run.sources), *run.coupled, *run.setup.loaded_nodes]
+    users += [place for network in run.networks for place in network.at if place]
+    uses = Counter(i for gap in users if not isinstance(gap, CircuitNode) for i in shares[gap])
+    split = {}
+    for source in at_nodes:
+        assert isinstance(source.place, SegmentEnd)
+        own = shares[source.place]
+        if own and all(uses[segment] == 1 for segment in own):
+            each = source.value / (len(own) if source.kind == SourceKind.VOLTAGE else 1)
+            signs = {segment: share / abs(share) for segment, share in own.items()}
+            split[source] = {
+                replace(source, segment=segment, at=None, value=sign * each): sign
+                for segment, sign in signs.items()
+            }
+    return split
+
+
+def with_split(run: Run, split: dict[Source, dict[Source, float]]) -> Run:
+    """The run with the sources that stand for those at nodes."""
+    sources = (half for source in run.sources for half in split.get(source, [source]))
+    return replace(run, sources=tuple(sources)) if split else run
