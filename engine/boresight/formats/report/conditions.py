@@ -112,5 +112,5 @@ def excitation(result: RunResult) -> Iterator[str]:
             values = [complex(network.impedance, network.length), *network.shunts]
             kind = "CROSSED" if network.crossed else "STRAIGHT"
         else:
-            values, kind = list(network.siemens), "NETWORK"
+            values, kind = list(network.admittances(run.setup.k)), "NETWORK"
         yield ends + "".join(f"   {v.real:11.4E} {v.imag:11.4E}" for v in values) + f"  {kind}"
