@@ -1,16 +1,20 @@
 """Works the window as a user does, with clicks and keys."""
 
+import re
 from unittest.mock import patch
+from xml.etree import ElementTree
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
-from PySide6.QtGui import QColor, QImage, QKeySequence
+from PySide6.QtCore import QBuffer, QEvent, QPoint, Qt, QTimer
+from PySide6.QtGui import QColor, QImage, QKeySequence, QPainter
+from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
+from boresight_app.core.home import Home
 from boresight_app.examples import example
-from boresight_app.state.home import Home
-from boresight_app.window.main_window import MainWindow
+from boresight_app.shell.main_window import MainWindow
+from boresight_app.widgets import dialogs
 from support import text
 
 LEFT = Qt.MouseButton.LeftButton
@@ -33,6 +37,39 @@ def vivid(picture):
     return int((np.ptp(pixels(picture), axis=2) > 80).sum())
 
 
+def words(plot):
+    """Every piece of text that a plot draws, with its tick labels, in the order drawn."""
+    buffer, drawing = QBuffer(), QSvgGenerator()
+    drawing.setOutputDevice(buffer)
+    drawing.setResolution(plot.logicalDpiX())
+    drawing.setSize(plot.size())
+    with QPainter(drawing) as painter:
+        if getattr(plot, "is_flat", True):
+            plot.draw(painter)
+        else:
+            plot.annotate(painter)
+    root = ElementTree.fromstring(bytes(buffer.data().data()))
+    return [node.text.strip() for node in root.findall(".//{*}text") if node.text]
+
+
+def reading(plot, name):
+    """The value that a plot prints under a name."""
+    drawn = words(plot)
+    return drawn[drawn.index(name) + 1]
+
+
+def numbers(plot):
+    """The bare numbers that a plot draws, which are its tick labels."""
+    return [float(word) for word in words(plot) if re.fullmatch(r"-?[\d.]+(e[-+]\d+)?", word)]
+
+
+def cells(table):
+    return [
+        [table.item(line, column).text() for column in range(table.columnCount())]
+        for line in range(table.rowCount())
+    ]
+
+
 def point(place):
     return QPoint(round(place.real), round(place.imag))
 
@@ -41,12 +78,18 @@ class Driver:
     def __init__(self, qtbot, folder, answers, asked):
         self.qtbot, self.folder, self.answers, self.asked = qtbot, folder, answers, asked
         self.window = MainWindow(Home(folder / "home"))
-        self.workspace, self.editor = self.window.workspace, self.window.editor
+        self.core, self.editor = self.window.core, self.pane("Deck").editor
+        self.solving, self.status = self.core.solving, self.window.statusBar()
+        self.strip = self.window.features["results"].bars["Results"]
+        (self.step_box,) = self.window.features["surface"].tools.values()
         self.window.showNormal()
         self.window.resize(1366, 740)
         qtbot.waitExposed(self.window)
         self.activate()
-        qtbot.waitUntil(lambda: bool(self.window.viewer.view or self.window.viewer.message.text()))
+        qtbot.waitUntil(lambda: bool(self.pane("Model").view or self.pane("Model").message.text()))
+
+    def pane(self, name):
+        return self.window.docks[name].widget()
 
     def activate(self):
         self.window.activateWindow()
@@ -54,25 +97,24 @@ class Driver:
 
     def close(self):
         if self.window:
-            with patch.object(self.window.files, "may_discard", return_value=True):
+            with patch.object(dialogs, "ask", return_value=dialogs.Button.Discard):
                 self.window.close()
-            assert all(worker.close(60) for worker in self.workspace.workers)
+            assert all(worker.close(60) for worker in self.core.tasks.workers)
             self.window.deleteLater()
             QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         self.window = None
 
     def settle(self):
         def idle():
-            timers = [timer for timer in self.workspace.findChildren(QTimer) if timer.isActive()]
-            return not (self.workspace.busy or timers)
+            timers = [timer for timer in self.solving.findChildren(QTimer) if timer.isActive()]
+            return not (self.core.busy or timers)
 
         for _ in range(2):
             QTest.qWait(1)
             self.qtbot.waitUntil(idle, timeout=180_000)
 
     def open(self, cards):
-        self.window.document.start(text(cards), "Test")
-        self.window.show_document()
+        self.core.document.start(text(cards), "Test")
         self.settle()
 
     def example(self, title):
@@ -141,9 +183,9 @@ class Driver:
         self.editor.setTextCursor(self.editor.document().find(old))
         assert self.editor.textCursor().selectedText() == old
         QTest.keyClicks(self.editor, new)
-        self.window.completion.popup().hide()
+        self.pane("Deck").completion.popup().hide()
         if settle:
             self.settle()
 
     def figure(self, name):
-        return self.window.strip.values[name].text()
+        return self.strip.values[name].text()

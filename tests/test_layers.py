@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -23,12 +24,13 @@ ENGINE = [
 ]
 APP = [
     "base",
-    "state",
+    "core",
     "plots",
-    "panes",
+    "widgets",
+    "features",
+    "shell",
     "window",
     "headless",
-    "commands",
     "cli",
     "__main__",
 ]
@@ -76,13 +78,35 @@ def test_the_app_holds_no_physics():
     assert [a for a, b in imports("boresight_app") if b[:1] in banned or b[:2] in banned] == []
 
 
-def test_the_workspace_has_no_widgets():
-    assert [a for a, b in imports("boresight_app") if a[1] == "state" and "QtWidgets" in b] == []
+def test_the_core_has_no_widgets():
+    assert [a for a, b in imports("boresight_app") if a[1] == "core" and "QtWidgets" in b] == []
+
+
+def test_no_feature_imports_another():
+    found = [(a, b) for a, b in imports("boresight_app") if a[1:2] == ("features",)]
+    assert len(found) > 100
+    assert [(a, b) for a, b in found if b[1:2] == ["features"] and b[2] != a[2]] == []
+
+
+def test_only_the_launchers_import_the_shell():
+    outside = {a[1:] for a, b in imports("boresight_app") if b[1:2] == ["shell"] != [a[1]]}
+    assert outside == {("cli", "window"), ("window", "application")}
+
+
+def test_the_window_has_no_circle_of_imports():
+    """Imports inside functions and for type hints count too."""
+    found = [(a, b) for a, b in imports("boresight_app") if a[1] != "cli"]
+    needs = {tuple(part for part in a if part != "__init__"): set() for a, _ in found}
+    for a, b in found:
+        module = next((tuple(b[:n]) for n in range(len(b), 1, -1) if tuple(b[:n]) in needs), None)
+        if module and module != (own := tuple(part for part in a if part != "__init__")):
+            needs[own].add(module)
+    assert len(list(TopologicalSorter(needs).static_order())) > 60
 
 
 def test_reading_a_deck_does_not_load_the_compiler():
     code = (
-        "import sys, boresight, boresight_app.commands; boresight.check(boresight.parse('GW "
+        "import sys, boresight, boresight_app.cli.run; boresight.check(boresight.parse('GW "
         "1 3 0 0 0 0 0 1 .001')); print(*sys.modules)"
     )
     loaded = subprocess.run(

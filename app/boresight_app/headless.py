@@ -42,15 +42,15 @@ def plot(deck: Deck, options: Namespace, executor: Executor | None) -> None:
     for _ in range(3):  # axes find their sizes as they are first drawn
         widget.grab()
         QApplication.processEvents()
-    pictures.save_picture(widget, path)
+    pictures.save_picture(widget, path, deck.path.stem if deck.path else "")
     widget.close()
 
 
 def _of_cut(deck: Deck, options: Namespace) -> "QWidget":
+    from boresight_app.core.cuts import PLANES, Choice, make_cut, make_pair
     from boresight_app.plots import figures
     from boresight_app.plots.charts import Charts
     from boresight_app.plots.polar import PolarPlot
-    from boresight_app.state.cuts import Choice, make_cut
 
     result = solve(deck.run_at(options.frequency), options.solver)
     choice = Choice(
@@ -58,10 +58,14 @@ def _of_cut(deck: Deck, options: Namespace) -> "QWidget":
         options.plane,
         options.angle,
     )
-    shown = make_cut(result, beam_if_any(result), choice)
+    beam = beam_if_any(result)
+    shown = make_cut(result, beam, choice)
     if options.kind == "polar":
-        polar = PolarPlot()
-        polar.show_cut(shown)
+        polar, cuts = PolarPlot(), [shown]
+        if choice == Choice():  # no one cut was asked for
+            pair = make_pair(result, beam, {plane: Choice(plane=plane) for plane in PLANES})
+            cuts = list(pair.cuts.values())
+        polar.show_cuts(cuts)
         return polar
     charts = Charts()
     charts.show_figure(figures.of_cut(shown))
@@ -84,8 +88,10 @@ def _of_sweep(deck: Deck, options: Namespace, executor: Executor | None) -> "QWi
     reference = options.z0 or deck.reference_ohms
     if options.kind == "smith":
         smith = SmithChart()
-        smith.show_lines(figures.smith_lines(curves), reference)
+        smith.show_lines(
+            figures.smith_lines(curves), reference, None, figures.match_readings(curves, reference)
+        )
         return smith
     charts = Charts()
-    charts.show_figure(figures.of_curves(curves, figures.QUANTITIES, reference, "Frequency (MHz)"))
+    charts.show_figure(figures.of_sweep(curves, figures.QUANTITIES, reference))
     return charts

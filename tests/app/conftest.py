@@ -4,7 +4,7 @@ import threading
 import pytest
 
 from boresight_app.plots.opengl import has_opengl
-from boresight_app.window import dialogs
+from boresight_app.widgets import dialogs
 from driver import Driver
 
 
@@ -15,7 +15,7 @@ def start(qtbot, qapp, tmp_path, monkeypatch):
     gc.disable()  # as the application does
     drivers, answers, asked = [], [], []
 
-    def ask(parent, text, *_):
+    def ask(text, *_):
         asked.append(text)
         return answers.pop(0)
 

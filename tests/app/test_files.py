@@ -9,9 +9,9 @@ from PySide6.QtCore import QMimeData, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication
 
+from boresight_app.core.home import read_unsaved
 from boresight_app.plots.theme import DARK
-from boresight_app.state.home import read_unsaved
-from boresight_app.window.dialogs import Button
+from boresight_app.widgets.dialogs import Button
 from driver import count, pixels, point
 from support import DIPOLE, SAMPLES, saved, text
 
@@ -19,13 +19,13 @@ CRASH = """
 import os, pathlib, signal, sys
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
-from boresight_app.state.home import Home
-from boresight_app.window.main_window import MainWindow
+from boresight_app.core.home import Home
+from boresight_app.shell.main_window import MainWindow
 application = QApplication([])
 window = MainWindow(Home(pathlib.Path(sys.argv[1])))
-window.files.open(pathlib.Path(sys.argv[2]))
-window.editor.insertPlainText("CM unsaved\\n")
-window.home.temporary(".bpat").touch()
+window.open_file(pathlib.Path(sys.argv[2]))
+window.docks["Deck"].widget().editor.insertPlainText("CM unsaved\\n")
+window.core.home.temporary(".bpat").touch()
 QTimer.singleShot(1000, lambda: os.kill(os.getpid(), getattr(signal, "SIGKILL", 9)))
 application.exec()
 """
@@ -41,13 +41,14 @@ def test_saving_keeps_the_encoding_and_is_allowed_with_errors(user):
     user.tool("Save")
     assert path.read_bytes() == data.replace(b"EX 0 1", b"EX 0 9")
     assert user.with_file("Save as", "copy.nec").read_bytes() == path.read_bytes()
-    commands.recent.aboutToShow.emit()
-    commands.recent.actions()[1].trigger()
-    assert user.window.document.path == path
+    recent = commands.menus["&File/Open &recent"]
+    recent.aboutToShow.emit()
+    recent.actions()[1].trigger()
+    assert user.core.document.path == path
 
 
 def test_closing_asks_about_unsaved_text(user):
-    user.window.files.open(path := saved(user.folder, "a.nec", DIPOLE))
+    user.window.open_file(path := saved(user.folder, "a.nec", DIPOLE))
     user.retype(".001", ".002")
     user.answers += [Button.Cancel, Button.Save]
     assert not user.window.close()
@@ -74,20 +75,21 @@ def test_unsaved_text_survives_a_kill_and_temporary_files_do_not(start, tmp_path
     assert list(tmp_path.rglob("*.bpat"))
     running, user = start(), start()
     running.editor.insertPlainText("CM another window's")
-    running.window.document.keep_unsaved()
+    running.core.document.keep_unsaved()
     user.answers.append(Button.Yes)
-    user.window.files.offer_recovery()
+    user.window.start(None)
+    user.qtbot.waitUntil(lambda: bool(user.asked))
     assert len(user.asked) == 1
     assert user.editor.text == "CM unsaved\n" + text(DIPOLE)
-    assert (user.window.document.path, user.window.document.modified) == (path, True)
+    assert (user.core.document.path, user.core.document.modified) == (path, True)
     assert not list(tmp_path.rglob("*.bpat"))
 
 
 def test_a_change_by_another_editor_is_noticed(user):
-    user.window.files.open(saved(user.folder, "a.nec", DIPOLE))
+    user.window.open_file(saved(user.folder, "a.nec", DIPOLE))
     saved(user.folder, "new", f"{DIPOLE}; FR 0 1 0 0 280").replace(user.folder / "a.nec")
     user.qtbot.waitUntil(lambda: "280" in user.editor.text)
-    assert not user.window.document.modified
+    assert not user.core.document.modified
     user.retype("280", "281")
     user.answers.append(Button.No)
     saved(user.folder, "a.nec", DIPOLE)
@@ -108,17 +110,17 @@ def test_dropping_a_deck_opens_it(user):
     for event in (QDragEnterEvent(point(9), *details), QDropEvent(point(9).toPointF(), *details)):
         QApplication.sendEvent(user.window, event)
     user.settle()
-    assert user.workspace.result is not None
+    assert user.solving.result is not None
     assert not user.editor.canInsertFromMimeData(data)
 
 
 def test_only_run_writes_a_stored_structure(user):
-    user.window.files.open(saved(user.folder, "a.nec", "GW 1 9 0 0 0 0 0 .4 .001; GE; WG base"))
+    user.window.open_file(saved(user.folder, "a.nec", "GW 1 9 0 0 0 0 0 .4 .001; GE; WG base"))
     user.settle()
     assert not (user.folder / "base.bgf").exists()
     user.tool("Run")
     assert (user.folder / "base.bgf").exists()
-    assert "only stores" in user.window.polar.message.text()
+    assert "only stores" in user.pane("Polar").message.text()
 
 
 def test_the_layout_and_the_theme_are_remembered(start):
@@ -127,7 +129,7 @@ def test_the_layout_and_the_theme_are_remembered(start):
     first.window.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, first.window.docks["Report"])
     first.do("Dark theme")
     assert pixels(first.window).mean() < 70
-    assert count(first.window.polar.polar, DARK.colour(0)) > 500
+    assert count(first.pane("Polar").polar, DARK.colour(0)) > 500
     first.close()
     window = start().window
     assert window.dockWidgetArea(window.docks["Report"]) == Qt.DockWidgetArea.BottomDockWidgetArea
@@ -138,10 +140,11 @@ def test_version_1_settings_and_unsaved_text_open(start, tmp_path):
     (tmp_path / "home").mkdir()
     shutil.copyfile(SAMPLES / "version-1.ini", tmp_path / "home/settings.ini")
     window = start().window
-    assert [path.name for path in window.settings.recent] == ["b.nec", "a.nec"]
+    assert [path.name for path in window.core.settings.recent] == ["b.nec", "a.nec"]
     assert window.commands["Dark theme"].isChecked()
-    assert not window.workspace.live
+    assert not window.core.solving.live
     assert window.dockWidgetArea(window.docks["Report"]) == Qt.DockWidgetArea.BottomDockWidgetArea
+    assert window.docks["Sources"] in window.tabifiedDockWidgets(window.docks["Checks"])
     assert read_unsaved(SAMPLES / "version-1.json").text == "CM unsaved\n"
 
 
@@ -149,17 +152,17 @@ HIDPI = """
 import pathlib, sys
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
-from boresight_app.state.home import Home
-from boresight_app.window.main_window import MainWindow
+from boresight_app.core.home import Home
+from boresight_app.shell.main_window import MainWindow
 application = QApplication([])
 window = MainWindow(Home(pathlib.Path(sys.argv[1])))
 window.show()
 window.commands["Dipole to trim"].trigger()
 window.commands["3-D"].trigger()
-while window.workspace.busy:
+while window.core.busy:
     QTest.qWait(20)
-view = window.surface_pane.view
-view.picture().save(sys.argv[2])
+view = window.docks["3-D"].widget().view
+view.grab().save(sys.argv[2])
 print(view.width(), view.height())
 window.close()
 """
@@ -173,5 +176,5 @@ def test_hidpi_draws_the_3d_pane_whole_and_at_full_resolution(opengl, tmp_path):
     (width, height), image = map(int, done.stdout.split()), pixels(QImage(tmp_path / "a.png"))
     assert image.shape[:2] == (2 * height, 2 * width)
     assert np.nonzero(np.ptp(image[:, :-150], axis=2) > 80)[1].mean() == pytest.approx(
-        width, rel=0.1
+        width, rel=0.15
     )

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 
 from boresight_app.exporting import TITLES
 from boresight_app.plots.theme import LIGHT
-from driver import count, vivid
+from driver import count, vivid, words
 from support import DIPOLE, ohms
 
 
@@ -18,7 +18,7 @@ def labels(chart):
 def test_a_sweep_needs_no_fr_card_and_a_click_picks_the_frequency(user):
     user.open(DIPOLE)
     user.tool("Sweep")
-    pane = user.window.sweep_pane
+    pane = user.pane("Sweep")
     user.fill(pane.first, "250")
     user.fill(pane.last, "350")
     user.fill(pane.reference, "72")
@@ -27,25 +27,23 @@ def test_a_sweep_needs_no_fr_card_and_a_click_picks_the_frequency(user):
     assert swr.lines[0].y.min() < 1.06
     assert count(pane.charts, LIGHT.colour(1)) > 300
     user.click(pane.charts.viewport(), pane.charts.place_of(325).toPoint())
-    assert user.workspace.result.impedance_ohm[0] == pytest.approx(
-        ohms(f"{DIPOLE}; FR 0 1 0 0 325")
-    )
-    assert not user.window.document.modified
+    assert user.solving.result.impedance_ohm[0] == pytest.approx(ohms(f"{DIPOLE}; FR 0 1 0 0 325"))
+    assert not user.core.document.modified
     user.choose(pane.kind, "Smith chart")
     assert count(pane.smith, LIGHT.colour(0)) > 300
     user.tool("Polar")
-    assert "325 MHz" in user.window.polar.polar.title
+    assert words(user.pane("Polar").polar)[0].endswith("325 MHz")
     user.retype("GE 0", "GE 0 ")
-    assert user.workspace.result.frequency_mhz == 325
+    assert user.solving.result.frequency_mhz == 325
     user.editor.appendPlainText("FR 0 1 0 0 280")
     user.settle()
-    assert user.workspace.result.frequency_mhz == 280
+    assert user.solving.result.frequency_mhz == 280
 
 
 def test_a_sweep_fills_in_as_frequencies_finish(user):
     user.open(f"{DIPOLE}; FR 0 20000 0 0 200 .01")
     user.tool("Sweep", settle=False)
-    charts = user.window.sweep_pane.charts
+    charts = user.pane("Sweep").charts
     user.qtbot.waitUntil(lambda: bool(charts.figure.charts), timeout=60_000)
     user.tool("Cancel")
     assert 0 < len(charts.figure.charts[0].lines[0].x) < 20_000
@@ -55,8 +53,8 @@ def test_a_measurement_is_laid_over_the_sweep(user):
     user.open(DIPOLE)
     user.tool("Sweep")
     user.with_file("Touchstone", "vna.s1p")
-    user.with_file(user.window.sweep_pane.measured, "vna.s1p")
-    model, measured = user.window.sweep_pane.charts.figure.charts[1].lines
+    user.with_file(user.pane("Sweep").measured, "vna.s1p")
+    model, measured = user.pane("Sweep").charts.figure.charts[1].lines
     assert measured.label == "vna.s1p"
     assert measured.y == pytest.approx(model.y, rel=1e-6)
 
@@ -66,12 +64,12 @@ def test_pins_overlay_other_soils_and_can_be_saved_and_reopened(user):
     user.tool("Sweep")
     user.tool("Pin")
     user.retype("13 0.005", "81 5")
-    assert labels(user.window.sweep_pane.charts.figure.charts[1]) == ["SWR", "1: Average soil"]
+    assert labels(user.pane("Sweep").charts.figure.charts[1]) == ["SWR", "1: Average soil"]
     user.with_file("Save pins", "soils.bpin")
-    user.click(user.window.pins.clear)
+    user.click(user.pane("Pins").clear)
     user.with_file("Open pins", "soils.bpin")
     user.tool("Polar")
-    table = user.window.pins.table
+    table = user.pane("Pins").table
     assert [table.item(0, column).text() for column in range(4)] == [
         "1: Average soil",
         "68.9 + j0.5",
@@ -81,8 +79,8 @@ def test_pins_overlay_other_soils_and_can_be_saved_and_reopened(user):
     assert table.item(1, 2).text() != "1.87"
     table.item(0, 0).setText("<i>Garden")
     user.settle()
-    assert labels(user.window.polar.polar) == ["Current", "<i>Garden"]
-    assert count(user.window.polar.polar, LIGHT.colour(1)) > 50
+    assert labels(user.pane("Polar").polar) == ["Current", "<i>Garden"]
+    assert count(user.pane("Polar").polar, LIGHT.colour(3)) > 50
 
 
 @pytest.mark.parametrize("name", ["Polar", "Rectangular", "Sweep", "3-D"])
@@ -108,7 +106,7 @@ def test_each_export_writes_its_file(user):
 def test_a_parameter_sweep(user):
     user.example("Dipole to trim")
     user.do("Parameter sweep")
-    pane = user.window.parameter
+    pane = user.pane("Parameter")
     user.click(pane.start)
     reactance = pane.charts.figure.charts[0].lines[1]
     assert (reactance.x[0], reactance.x[-1]) == (9.72, 11.9)
@@ -118,12 +116,12 @@ def test_a_parameter_sweep(user):
 def test_the_optimiser_applies_its_winner_as_one_undo_step(user):
     user.example("Dipole to trim")
     user.do("Optimiser")
-    pane, before = user.window.optimiser, user.editor.text
+    pane, before = user.pane("Optimiser"), user.editor.text
     user.click(pane.start)
     assert "AGT 0.999: Passed" in pane.status.text()
     assert user.editor.text == before
     user.click(pane.apply)
-    assert abs(user.workspace.result.impedance_ohm[0].imag) < 0.5
+    assert abs(user.solving.result.impedance_ohm[0].imag) < 0.5
     user.keys("Ctrl+Z")
     assert user.editor.text == before
 
@@ -131,7 +129,7 @@ def test_the_optimiser_applies_its_winner_as_one_undo_step(user):
 def test_stopping_the_optimiser_keeps_its_best(user):
     user.example("Yagi to optimise")
     user.do("Optimiser")
-    pane = user.window.optimiser
+    pane = user.pane("Optimiser")
     for line in range(5):
         pane.symbols.item(line, 0).setCheckState(Qt.CheckState.Checked)
     user.choose(pane.goals.kind_box(0), "Gain")

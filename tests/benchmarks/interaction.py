@@ -12,10 +12,10 @@ from PySide6.QtWidgets import QApplication
 from scale import helix
 from timing import DECKS, header, row
 
+from boresight_app.core.home import Home
 from boresight_app.examples import example
-from boresight_app.state.home import Home
-from boresight_app.window.application import prepare
-from boresight_app.window.main_window import MainWindow
+from boresight_app.shell.application import prepare
+from boresight_app.shell.main_window import MainWindow
 
 
 def until(condition):
@@ -48,7 +48,7 @@ def median_ms(window, action, state):
     times = []
     for i in range(11):
         pause(0.4)
-        until(lambda: not window.workspace.busy)
+        until(lambda: not window.core.busy)
         before, started = state(), perf_counter()
         action(i)
         until(lambda before=before: state() is not before)
@@ -57,16 +57,15 @@ def median_ms(window, action, state):
 
 
 def show(window, text):
-    window.document.start(text, "Benchmark")
-    window.show_document()
-    until(lambda: not window.workspace.busy)
+    window.core.document.start(text, "Benchmark")
+    until(lambda: not window.core.busy)
     pause(0.5)
 
 
 def slider_rate(window, polar):
     show(window, example("Yagi to optimise"))
     window.docks.reveal("Variables")
-    slider = window.variables.variables["dir"].slider
+    slider = window.docks["Variables"].widget().variables["dir"].slider
     slider.setSliderDown(True)
     frames, started = len(polar.seen), perf_counter()
     mouse = QTimer(interval=8)
@@ -81,11 +80,16 @@ def slider_rate(window, polar):
 def cancel_ms(window, text):
     """Some way into a step that reports its progress, which a factorisation does not."""
     show(window, text)
-    window.workspace.run()
-    until(lambda: 5 <= window.status.progress.value() < 60 and window.status.progress.isVisible())
+    window.core.solving.run()
+    until(
+        lambda: (
+            5 <= window.statusBar().progress.value() < 60
+            and window.statusBar().progress.isVisible()
+        )
+    )
     started = perf_counter()
-    window.cancel()
-    until(lambda: window.workspace.solver._running is None)
+    window.core.cancel()
+    until(lambda: window.core.tasks.solver.running is None)
     return 1e3 * (perf_counter() - started)
 
 
@@ -101,26 +105,31 @@ def main():
         window = MainWindow(Home(Path(folder)))
         window.showNormal()
         window.resize(1366, 740)
-        polar = Painted(window.polar.polar, lambda: window.polar.polar.shown)
+        plot = window.docks["Polar"].widget().polar
+        polar = Painted(plot, lambda: plot.dials)
         sweep = (DECKS / "yagi-sweep.nec").read_text()
         show(window, yagi := sweep.replace("FR 0 101", "FR 0 1"))
         header("On the 210-segment Yagi", "Median")
-        edit = lambda i: window.editor.replace_text(yagi.replace("0.51 ", f"0.51{i}1 "))  # noqa: E731
+        edit = lambda i: window.core.document.edit(yagi.replace("0.51 ", f"0.51{i}1 "))  # noqa: E731
         row("Changed deck to redrawn polar plot", median_ms(window, edit, lambda: polar.seen[-1]))
         row(
             "AGT",
             median_ms(
-                window, lambda _: window.check("agt"), lambda: window.checks.average_gain.value
+                window,
+                lambda _: window.commands["AGT"].trigger(),
+                lambda: window.core.checks.average_gain.value,
             ),
         )
-        window.plot("3-D")
-        surface = Painted(window.surface_pane.view, lambda: window.surface_pane.view.saved)
+        window.commands["3-D"].trigger()
+        surface = Painted(
+            window.docks["3-D"].widget().view, lambda: window.docks["3-D"].widget().view.saved
+        )
         until(lambda: surface.seen and surface.seen[-1])
         row(
             "2° surface, drawn",
-            median_ms(window, lambda _: window.plot("3-D"), lambda: surface.seen[-1]),
+            median_ms(window, lambda _: window.commands["3-D"].trigger(), lambda: surface.seen[-1]),
         )
-        window.plot("Polar")
+        window.commands["Polar"].trigger()
         row("Dragging a slider (three-element Yagi)", slider_rate(window, polar))
         near = yagi.replace("EN", "NE 0 300 300 9 1 1 1 .1 .1 .1")
         jobs = (sweep.replace("FR 0 101", "FR 0 9999"), helix(9000), near)

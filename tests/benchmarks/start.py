@@ -14,7 +14,7 @@ DIPOLE = "CE\nGW 1 11 0 0 -.24 0 0 .24 .001\nGE\nEX 0 1 6 0 1\nRP 0 181 1 1000 0
 # Leaves as soon as the editor is first painted.
 WINDOW = """
 import os
-from boresight_app.window.editor import Editor
+from boresight_app.features.deck.editor import Editor
 Editor.paintEvent = lambda *_: os._exit(0)
 from boresight_app.cli import console
 console()

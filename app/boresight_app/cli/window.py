@@ -17,7 +17,7 @@ def execute(options: Namespace) -> int:
     from boresight_app.display import why_no_window
 
     if not (reason := why_no_window()):
-        from boresight_app.window.application import open_window
+        from boresight_app.shell.application import open_window
 
         return open_window(Path(options.deck) if options.deck else None, options.dialect)
     try:

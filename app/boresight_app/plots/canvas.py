@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
+from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 from boresight.constants import Array
@@ -37,8 +37,18 @@ def polygon(points: Array) -> QPolygonF:
     return QPolygonF([QPointF(z.real, z.imag) for z in points[np.isfinite(points)].tolist()])
 
 
+def arrow_step(event: QKeyEvent) -> int:
+    """1 for the right arrow key, -1 for the left, and 0 for any other."""
+    return (event.key() == Qt.Key.Key_Right) - (event.key() == Qt.Key.Key_Left)
+
+
 def label(painter: QPainter, at: complex, text: str) -> None:
+    """Centre text on a place in the widget, given as x + jy."""
     painter.drawText(QRectF(at.real - 60, at.imag - 12, 120, 24), CENTRE, text)
+
+
+def point(place: complex) -> QPointF:
+    return QPointF(place.real, place.imag)
 
 
 class Canvas(QWidget):
@@ -51,6 +61,7 @@ class Canvas(QWidget):
         self.title, self.caption = "", ""
         self.lines: Sequence[Line] = ()
         self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(220, 200)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -66,16 +77,20 @@ class Canvas(QWidget):
         painter.setFont(self.font())
         row = self.fontMetrics().height() + 2
         area.adjust(8, 6, -8, -4)
-        painter.setPen(QColor(colours.ink))
-        painter.drawText(QRectF(area.left(), area.top(), area.width(), row), CENTRE, self.title)
-        area.setTop(area.top() + row)
-        painter.setPen(QColor(colours.faint))
-        wrapped = (
-            Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignBottom | Qt.TextFlag.TextWordWrap
-        )
-        used = painter.boundingRect(area, wrapped, self.caption).height()
-        painter.drawText(area, wrapped, self.caption)
-        area.setBottom(area.bottom() - used - 2)
+        if self.title:
+            painter.setPen(QColor(colours.ink))
+            painter.drawText(QRectF(area.left(), area.top(), area.width(), row), CENTRE, self.title)
+            area.setTop(area.top() + row)
+        if self.caption:
+            painter.setPen(QColor(colours.faint))
+            wrapped = (
+                Qt.AlignmentFlag.AlignHCenter
+                | Qt.AlignmentFlag.AlignBottom
+                | Qt.TextFlag.TextWordWrap
+            )
+            used = painter.boundingRect(area, wrapped, self.caption).height()
+            painter.drawText(area, wrapped, self.caption)
+            area.setBottom(area.bottom() - used - 2)
         if len(self.lines) > 1:
             area.setBottom(self._draw_legend(painter, area, row))
         self.draw_plot(painter, area)

@@ -7,13 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QFontMetricsF, QKeyEvent, QMouseEvent, QPainter
+from PySide6.QtWidgets import QFrame
 
-from boresight_app.plots import theme
-from boresight_app.plots.canvas import Line
+from boresight_app.plots import readings, theme
+from boresight_app.plots.canvas import Line, arrow_step
+from boresight_app.plots.readings import Reading
 
 Range = tuple[float, float]
+
+_ALONE = 2.2  # the size of readings that stand in place of a chart, against the font's
+_LEAST_SPAN = 1e-3  # of the largest value; less would magnify round-off
 
 # pyqtgraph's own labels on a logarithmic axis run into each other.
 _DECADES = [
@@ -27,6 +32,20 @@ class Chart:
     label: str
     lines: Sequence[Line]
     y_range: Range | None = None
+    least_span: float = 0.0  # of y, so that a change too small to matter looks flat
+    shaded: Range | None = None  # of x
+    level: float | None = None  # a y that is marked with a line
+
+    def limits(self) -> Range | None:
+        """The range of y that is shown, or None where the curves' own will do."""
+        values = np.concatenate(
+            [line.y[np.isfinite(line.y)] for line in self.lines] or [np.zeros(0)]
+        )
+        if self.y_range or not len(values):
+            return self.y_range
+        least = max(self.least_span, _LEAST_SPAN * float(abs(values).max())) or 1.0
+        middle = float(values.max() + values.min()) / 2
+        return (middle - least / 2, middle + least / 2) if np.ptp(values) < least else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +57,23 @@ class Figure:
     marker: float | None = None
     logarithmic: bool = False
     degrees: bool = False  # put ticks at multiples of 30
+    readings: Sequence[Reading] = ()  # above the charts, or alone if there are none
+
+
+class _PlainAxis(pg.AxisItem):
+    """An axis whose labels are the values themselves."""
+
+    def updateAutoSIPrefix(self) -> None:
+        """pyqtgraph would scale the labels by a prefix, even when told not to show one."""
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.logMode:
+            return list(super().tickStrings(values, scale, spacing))
+        return [f"{value if abs(value) > 1e-6 * spacing else 0:.10g}" for value in values]
+
+
+def new_plot() -> pg.PlotItem:
+    return pg.PlotItem(axisItems={side: _PlainAxis(side) for side in ("left", "bottom")})
 
 
 def style_axes(plot: pg.PlotItem) -> None:
@@ -46,14 +82,18 @@ def style_axes(plot: pg.PlotItem) -> None:
     plot.setMenuEnabled(False)
     for side in ("left", "bottom"):
         axis = plot.getAxis(side)
-        axis.setPen(colours.faint)
-        axis.setTextPen(colours.ink)
-        axis.enableAutoSIPrefix(False)
+        axis.setPen(colours.edge)
+        axis.setTickPen(colours.faint)
+        axis.setTextPen(colours.faint)
         axis.setStyle(maxTickLevel=1, tickTextOffset=4)
 
 
 class Sheet(pg.GraphicsLayoutWidget):
     """A pyqtgraph scene that can be drawn on any paint device."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFrameShape(QFrame.Shape.NoFrame)
 
     def draw(self, painter: QPainter) -> None:
         painter.fillRect(self.rect(), theme.current().paper)
@@ -65,7 +105,7 @@ class _Panel:
     """One chart, whose items are used again from one figure to the next."""
 
     def __init__(self) -> None:
-        self.plot = pg.PlotItem()
+        self.plot = new_plot()
         self.plot.showGrid(x=True, y=True, alpha=0.2)
         self.plot.getAxis("left").setWidth(58)
         # In place of the title, where it hides no curve.
@@ -74,7 +114,11 @@ class _Panel:
         self.legend.setParentItem(self.plot)
         self.legend.anchor((0, 0), (0, 0), (62, 0))
         self.marker = pg.InfiniteLine()
-        self.plot.addItem(self.marker, ignoreBounds=True)
+        self._level = pg.InfiniteLine(angle=0)
+        self._shade = pg.LinearRegionItem(movable=False, pen=pg.mkPen(None))
+        self._shade.setZValue(-10)
+        for item in (self.marker, self._level, self._shade):
+            self.plot.addItem(item, ignoreBounds=True)
         self._curves: list[pg.PlotDataItem] = []
         self._look: object = None
 
@@ -93,11 +137,16 @@ class _Panel:
             curve.setData(line.x, np.maximum(line.y, 1e-30) if figure.logarithmic else line.y)
         self.marker.setVisible(figure.marker is not None)
         self.marker.setValue(figure.marker or 0)
-        plot.enableAutoRange(x=figure.x_range is None, y=chart.y_range is None)
+        self._level.setVisible(chart.level is not None)
+        self._level.setValue(chart.level or 0)
+        self._shade.setVisible(chart.shaded is not None)
+        self._shade.setRegion(chart.shaded or (0, 1))
+        limits = None if figure.logarithmic else chart.limits()
+        plot.enableAutoRange(x=figure.x_range is None, y=limits is None)
         if figure.x_range:
             plot.setXRange(*figure.x_range, padding=0.01)
-        if chart.y_range:
-            plot.setYRange(*chart.y_range, padding=0.03)
+        if limits:
+            plot.setYRange(*limits, padding=0.03)
 
     def _restyle(self, chart: Chart, figure: Figure, last: bool) -> None:
         colours, plot = theme.current(), self.plot
@@ -108,10 +157,12 @@ class _Panel:
         plot.setLabel("left", html.escape(chart.label), color=colours.ink)
         plot.setLabel("bottom", html.escape(figure.x_label), color=colours.ink)
         plot.getAxis("bottom").showLabel(last)
-        plot.getAxis("bottom").setTickSpacing(*((90, 30) if figure.degrees else ()))
+        plot.getAxis("bottom").setTickSpacing(*((30, 30) if figure.degrees else ()))
         for side in ("left", "bottom"):
             plot.getAxis(side).setTicks(_DECADES if figure.logarithmic else None)
         self.marker.setPen(pg.mkPen(colours.faint, style=Qt.PenStyle.DashLine))
+        self._level.setPen(pg.mkPen(colours.edge))
+        self._shade.setBrush(theme.tinted(colours.good, 0.1))
         self.legend.clear()
         self.legend.setLabelTextColor(colours.ink)
         longest = max((len(line.label) for line in chart.lines), default=0)
@@ -129,6 +180,39 @@ class _Panel:
         plot.layout.setRowFixedHeight(0, 24 * math.ceil(len(self.legend.items) / columns))
 
 
+class _Heading(pg.GraphicsWidget):
+    """A figure's title and readings."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._figure = Figure()
+
+    def show_figure(self, figure: Figure) -> None:
+        self._figure = figure
+        height = (QFontMetricsF(self.font()).height() + 4) * bool(figure.title)
+        height += readings.tile_size(figure.readings, self.font()).height() * bool(figure.readings)
+        self.setMinimumHeight(height)
+        self.setMaximumHeight(height if figure.charts else 1e5)
+        self.setPreferredSize(1e5, self.maximumHeight())
+        self.update()
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        figure, area, font = self._figure, self.rect(), self.font()
+        if figure.title:
+            painter.setFont(theme.scaled_font(font, 1, bold=True))
+            painter.setPen(QColor(theme.current().ink))
+            metrics = painter.fontMetrics()
+            text = metrics.elidedText(figure.title, Qt.TextElideMode.ElideRight, int(area.width()))
+            painter.drawText(area, Qt.AlignmentFlag.AlignLeft, text)
+            area.setTop(area.top() + metrics.height() + 4)
+        if figure.charts:
+            readings.draw_row(painter, area, figure.readings, font)
+        elif figure.readings:
+            width = readings.tile_size(figure.readings, font, _ALONE).width()
+            area.setLeft(max(area.center().x() - width / 2, 0))
+            readings.draw_column(painter, area, figure.readings, font, _ALONE)
+
+
 class Charts(Sheet):
     pointed = Signal(float)  # the x under the mouse
     clicked = Signal(float)
@@ -136,9 +220,12 @@ class Charts(Sheet):
     def __init__(self) -> None:
         super().__init__()
         self.figure = Figure()
-        self._title = self.addLabel("", row=0, col=0)
-        self._title.updateMin = lambda: None  # a long title must not widen the charts
+        self._heading = _Heading()
+        self.addItem(self._heading, row=0, col=0)
+        self.ci.setContentsMargins(8, 6, 12, 4)
+        self.ci.setSpacing(2)
         self._panels: list[_Panel] = []
+        self._keyed: float | None = None  # the x that the arrow keys have reached
         self._placed, self._pressed = 0, QPointF()
         self.setMinimumSize(220, 160)
         self.show_figure(self.figure)
@@ -146,8 +233,7 @@ class Charts(Sheet):
     def show_figure(self, figure: Figure) -> None:
         self.figure, colours = figure, theme.current()
         self.setBackground(colours.paper)
-        self._title.setText(html.escape(figure.title), color=colours.ink)
-        self._title.setFixedHeight(self.fontMetrics().height() + 6 if figure.title else 0)
+        self._heading.show_figure(figure)
         self._panels += [_Panel() for _ in figure.charts[len(self._panels) :]]
         for panel in self._panels[len(figure.charts) : self._placed]:
             self.removeItem(panel.plot)
@@ -188,9 +274,18 @@ class Charts(Sheet):
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.show_figure(self.figure)  # undoes any zoom
 
-    def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.PaletteChange and "_panels" in self.__dict__:
-            self.show_figure(self.figure)
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """The arrow keys read along the first curve, and Enter acts as a click there."""
+        lines = [line for chart in self.figure.charts for line in chart.lines if len(line.x)]
+        step, entered = arrow_step(event), event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if not (lines and (step or entered)):
+            event.ignore()
+            return
+        places = lines[0].x
+        start = self._keyed if self._keyed is not None else self.figure.marker or places[0]
+        index = int(np.argmin(abs(places - start))) + step
+        self._keyed = float(places[min(max(index, 0), len(places) - 1)])
+        (self.clicked if entered else self.pointed).emit(self._keyed)
 
     def read_out(self, x: float, unit: str) -> str:
         lines = [line for chart in self.figure.charts for line in chart.lines if len(line.x)]

@@ -23,17 +23,20 @@ def coloured(shares: Array) -> Array:
 
 
 def draw_bar(painter: QPainter, view: QRectF, title: str, ticks: Mapping[float, str]) -> None:
-    bar = QRectF(
-        view.right() - 18, view.top() + 28, 10, min(view.height() - 60, 50 + 25 * len(ticks))
-    )
+    """Draw the bar at the top right of a view, with labels at shares of its height."""
+    bar = QRectF(view.right() - 16, view.top() + 30, 8, min(0.36 * view.height(), 200))
     gradient = QLinearGradient(bar.bottomLeft(), bar.topLeft())
     for share in np.linspace(0, 1, 17):
         gradient.setColorAt(share, QColor.fromRgbF(*coloured(share).tolist()))
     painter.fillRect(bar, gradient)
-    painter.setPen(QColor(theme.current().ink))
+    painter.setPen(QColor(theme.current().faint))
     right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
     painter.drawText(QRectF(bar.right() - 200, bar.top() - 26, 200, 18), right, title)
-    for share, text in ticks.items():
+    last = -np.inf
+    for share, text in sorted(ticks.items(), reverse=True):
         y = bar.bottom() - share * bar.height()
+        if y - last < painter.fontMetrics().height() - 1:  # it would run into the one above
+            continue
+        last = y
         painter.drawLine(QPointF(bar.left() - 2, y), QPointF(bar.left(), y))
         painter.drawText(QRectF(bar.left() - 104, y - 9, 100, 18), right, text)

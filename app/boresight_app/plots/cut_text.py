@@ -3,10 +3,12 @@
 import numpy as np
 
 from boresight.analysis.cuts import Cut, apart, nearest
+from boresight.constants import NO_FIELD_DB
 from boresight.fields.pattern import Pattern
 from boresight_app import wording
+from boresight_app.core.cuts import ShownCut
 from boresight_app.plots.canvas import Line
-from boresight_app.state.cuts import ShownCut
+from boresight_app.plots.readings import Reading
 
 _NAMES = {"right": "Right-hand", "left": "Left-hand"}
 _COLOURS = {"total": 0, "vertical": 1, "horizontal": 2, "right": 0, "left": 1}
@@ -37,10 +39,9 @@ def lines(shown: ShownCut, distance: float | None = None) -> list[Line]:
     ]
     if shown.pinned and len(own) == 1:
         own = [Line("Current", own[0].x, own[0].y, own[0].colour)]
-    first = max(line.colour for line in own) + 1
     return own + [
-        Line(name, cut.angles, _values(cut, shown.main_part, distance), first + i, dashed=True)
-        for i, (name, cut) in enumerate(shown.pinned)
+        Line(name, cut.angles, _values(cut, shown.main_part, distance), colour, dashed=True)
+        for name, colour, cut in shown.pinned
     ]
 
 
@@ -52,56 +53,81 @@ def bearing_of(phi: float) -> float:
     return (90 - phi) % 360
 
 
+def short_place(shown: ShownCut) -> str:
+    """The angle that the cut holds fixed, for a label beside its slider."""
+    fixed = shown.cut.fixed
+    if shown.cut.plane == "azimuth":
+        return f"elev. {elevation_of(fixed):g}°" if shown.by_elevation else f"θ {fixed:g}°"
+    return f"brg {bearing_of(fixed):g}°" if shown.by_bearing else f"φ {fixed:g}°"
+
+
 def title(shown: ShownCut) -> str:
-    cut, compass = shown.cut, shown.choice.compass
-    if cut.plane == "azimuth":
-        where = (
-            f"Azimuth cut at {elevation_of(cut.fixed):g}° elevation"
-            + f" (θ = {cut.fixed:g}°)" * (not compass)
-        )
+    cut = shown.cut
+    if cut.plane == "elevation":
+        place = f"bearing {bearing_of(cut.fixed):g}°" if shown.by_bearing else f"φ = {cut.fixed:g}°"
     else:
-        where = (
-            f"Elevation cut at bearing {bearing_of(cut.fixed):g}°"
-            if compass
-            else f"Elevation cut at φ = {cut.fixed:g}°"
+        place = (
+            f"{elevation_of(cut.fixed):g}° elevation"
+            if shown.by_elevation
+            else f"θ = {cut.fixed:g}°"
         )
     directive = ", directive gain" * cut.pattern.request.directive
-    return f"{where}, {cut.pattern.frequency_mhz:.7g} MHz{directive}"
+    return (
+        f"{cut.plane.capitalize()} cut at {place}, {cut.pattern.frequency_mhz:.7g} MHz{directive}"
+    )
 
 
 def axis_name(shown: ShownCut) -> str:
     if shown.cut.plane == "azimuth":
-        return "Bearing, clockwise from +y" if shown.choice.compass else "φ, anticlockwise from +x"
-    return "Elevation" if shown.choice.compass else "θ, down from the zenith"
+        return "Bearing, clockwise from +y" if shown.by_bearing else "φ, anticlockwise from +x"
+    return "Elevation" if shown.by_elevation else "θ, down from the zenith"
+
+
+def angle_label(shown: ShownCut, angle: float) -> float:
+    """The number that an angle along the cut is labelled with."""
+    if shown.cut.plane == "azimuth":
+        return bearing_of(angle) if shown.by_bearing else angle
+    return elevation_of(angle) if shown.by_elevation else angle
 
 
 def direction(shown: ShownCut, angle: float) -> str:
     if shown.cut.plane == "azimuth":
-        return f"bearing {bearing_of(angle):g}°" if shown.choice.compass else f"φ {angle:g}°"
-    return f"elevation {elevation_of(angle):g}°" + f" (θ {angle:g}°)" * (not shown.choice.compass)
+        return f"{'bearing' if shown.by_bearing else 'φ'} {angle_label(shown, angle):g}°"
+    return f"elevation {elevation_of(angle):g}°" + f" (θ {angle:g}°)" * (not shown.by_elevation)
 
 
-def figures(shown: ShownCut) -> str:
-    found = shown.figures
+def readings(shown: ShownCut) -> list[Reading]:
+    """A cut's key figures. Only a cut through the whole pattern's peak has its take-off angle."""
+    found, through = shown.figures, shown.through_peak
     peak = wording.decibels(found.peak_db, gain_unit(shown.main_part))
-    parts = [
-        f"Peak {peak}"
-        + f" at {direction(shown, found.peak_angle)}" * (shown.cut.plane == "azimuth"),
-        f"take-off {found.take_off_deg:g}°",
-        f"beamwidth {f'{found.beamwidth_deg:.1f}°' if found.beamwidth_deg else '-'}",
-        f"F/B (180°) {wording.decibels(found.front_to_back_db, digits=1)}",
-        f"worst F/B (rear half) {wording.decibels(found.worst_front_to_back_db, digits=1)}",
+    if found.peak_db <= NO_FIELD_DB:
+        return [Reading("In this cut", peak)]
+    width = Reading("Beamwidth", f"{found.beamwidth_deg:.1f}°" if found.beamwidth_deg else "-")
+    figures = [Reading("Peak" if through else "Peak of this cut", peak)]
+    if shown.cut.plane == "elevation":
+        name = "Take-off" if through else "At elevation"
+        return [*figures, Reading(name, f"{found.take_off_deg:g}°"), width]
+    heading = f"{angle_label(shown, found.peak_angle % 360):g}°"
+    return [
+        *figures,
+        width,
+        Reading("F/B", wording.decibels(found.front_to_back_db, digits=1)),
+        Reading("Worst F/B", wording.decibels(found.worst_front_to_back_db, digits=1)),
+        Reading("Bearing" if shown.by_bearing else "Towards φ", heading),
     ]
-    return f"{' · '.join(parts[:3])}\n{' · '.join(parts[3:])}"
+
+
+def value_text(shown: ShownCut, line: Line, angle: float, distance: float | None) -> str:
+    value = float(line.y[nearest(line.x, angle)])
+    return f"{value:.4g} V/m" if distance else wording.decibels(value, gain_unit(shown.main_part))
 
 
 def read_out(shown: ShownCut, angle: float, distance: float | None = None) -> str:
-    at, pattern, parts = nearest(shown.cut.angles, angle), shown.cut.pattern, []
-    for line in lines(shown, distance):
-        value = float(line.y[nearest(line.x, shown.cut.angles[at])])
-        number = (
-            f"{value:.4g} V/m" if distance else wording.decibels(value, gain_unit(shown.main_part))
-        )
-        parts.append(f"{line.label} {number}")
-    parts += polarisation(pattern, at)
-    return f"{direction(shown, float(shown.cut.angles[at]))}: {' · '.join(parts)}"
+    at = nearest(shown.cut.angles, angle)
+    angle = float(shown.cut.angles[at])
+    parts = [
+        f"{line.label} {value_text(shown, line, angle, distance)}"
+        for line in lines(shown, distance)
+    ]
+    parts += polarisation(shown.cut.pattern, at)
+    return f"{direction(shown, angle)}: {' · '.join(parts)}"

@@ -8,8 +8,9 @@ from PySide6.QtGui import QMouseEvent
 from boresight.constants import Array
 from boresight.fields.near_field import NearField
 from boresight_app.plots import theme
-from boresight_app.plots.charts import Sheet, style_axes
+from boresight_app.plots.charts import Sheet, new_plot, style_axes
 from boresight_app.plots.colour_bar import colour_table
+from boresight_app.plots.scales import round_log_ticks
 
 _DECADES = 3
 
@@ -35,7 +36,8 @@ class FieldMap(Sheet):
 
     def __init__(self) -> None:
         super().__init__()
-        self._plot = self.addPlot()
+        self._plot = new_plot()
+        self.addItem(self._plot)
         self._image = pg.ImageItem(axisOrder="col-major")
         self._plot.addItem(self._image)
         self._wires = pg.PlotCurveItem(connect="pairs", antialias=True)
@@ -65,7 +67,9 @@ class FieldMap(Sheet):
         self._image.setRect(QRectF(x.first - dx / 2, y.first - dy / 2, dx * x.count, dy * y.count))
         self._bar.setLevels((low, top))
         scale = self._bar.getAxis("right")
-        scale.setTicks([[(level, f"{10**level:.3g}") for level in np.linspace(low, top, 5)]])
+        scale.setTicks(
+            [[(np.log10(tick), f"{tick:.6g}") for tick in round_log_ticks(10**low, 10**top)]]
+        )
         scale.setTextPen(colours.ink)
         scale.setWidth(62)
         flat = wires[: 0 if near.request.spherical else None].reshape(-1, 3)

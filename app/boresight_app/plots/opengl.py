@@ -39,13 +39,13 @@ def has_opengl() -> bool:
     return _context() is not None
 
 
-class Film:
+class FrameBuffers:
     """Frame buffers that are kept from one picture to the next."""
 
     def __init__(self) -> None:
         self._buffers: dict[int, QOpenGLFramebufferObject] = {}
 
-    def expose(self, size: QSize, samples: int, draw: Callable[[], None]) -> QImage:
+    def render(self, size: QSize, samples: int, draw: Callable[[], None]) -> QImage:
         found = _context()
         assert found
         context, surface = found

@@ -1,138 +1,145 @@
-"""A cut on a polar grid."""
+"""One or two cuts on polar grids, each with its key figures, laid out to fill the widget."""
 
-import cmath
-import math
+from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
 
-import numpy as np
-from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
+from PySide6.QtCore import QEvent, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
 
-from boresight.analysis.cuts import nearest
-from boresight.constants import Array
+from boresight.analysis.cuts import Plane, nearest
 from boresight_app import wording
-from boresight_app.plots import cut_text, scales, theme
-from boresight_app.plots.canvas import Canvas, label, polygon
-from boresight_app.state.cuts import ShownCut
+from boresight_app.core.cuts import ShownCut
+from boresight_app.plots import cut_text, readings, scales, theme
+from boresight_app.plots.canvas import Canvas, arrow_step
+from boresight_app.plots.dial import Dial
+
+_WEAKEST_RING_DB = -200.0
+
+
+class _Cell(NamedTuple):
+    """The parts of the widget that one cut takes."""
+
+    title: QRectF
+    grid: QRectF
+    figures: QRectF
 
 
 class PolarPlot(Canvas):
+    plane_clicked = Signal(str)
+
     def __init__(self) -> None:
         super().__init__()
-        self.shown: ShownCut | None = None
+        self.dials: list[Dial] = []
         self.scale = next(iter(scales.SCALES))
-        self._cursor: float | None = None
-        self._centre, self._radius, self._outer = 0j, 1.0, 0.0
+        self._chosen: Plane | None = None
+        self._cursor: tuple[Plane, float] | None = None
 
-    def show_cut(self, shown: ShownCut | None) -> None:
-        self.shown, self.lines = shown, cut_text.lines(shown) if shown else ()
-        if shown:
-            self._outer = max(max(float(line.y.max()) for line in self.lines), -200.0)
-            outer = wording.decibels(self._outer, cut_text.gain_unit(shown.main_part))
-            self.title = cut_text.title(shown)
-            self.caption = (
-                f"{cut_text.figures(shown)}\nOuter ring {outer} · {cut_text.axis_name(shown)}"
-            )
+    def show_cuts(self, cuts: Sequence[ShownCut], chosen: Plane | None = None) -> None:
+        """The cuts share one outer ring. `chosen` is the plane that the controls move."""
+        self.dials, self._chosen = [Dial(shown) for shown in cuts], chosen
+        self.lines = max((dial.lines for dial in self.dials), key=len, default=())
+        if cuts:
+            peaks = (float(line.y.max()) for dial in self.dials for line in dial.lines)
+            outer = max(*peaks, _WEAKEST_RING_DB)
+            for dial in self.dials:
+                dial.outer_db = outer
+            ring = wording.decibels(outer, cut_text.gain_unit(cuts[0].main_part))
+            self.caption = f"Outer ring {ring}; inner rings in dB below it"
         self.update()
 
     def set_scale(self, scale: str) -> None:
         self.scale = scale
         self.update()
 
-    @property
-    def _upright(self) -> bool:
-        return bool(self.shown and self.shown.cut.plane == "elevation")
+    def _figure_scale(self, area: QRectF) -> float:
+        return 1.65 if min(area.width(), area.height()) > 620 else 1.4
 
-    def _place(self, angles: Array | float, radii: Array | float) -> Array:
-        turn = np.radians(90 - np.asarray(angles) if self._upright else angles)
-        return self._centre + self._radius * radii * np.exp(-1j * turn)
+    def _cells(self, area: QRectF, stacked: bool, beside: bool) -> list[_Cell]:
+        """Lay the cuts out stacked or side by side, with figures beside or below each."""
+        every = [reading for dial in self.dials for reading in dial.readings]
+        widest = readings.Reading("Peak of this cut", "-00.00 dBi")  # so that edits move nothing
+        tile = readings.tile_size([widest, *every], self.font(), self._figure_scale(area))
+        weights = [0.72 if dial.half and stacked else 1.0 for dial in self.dials]
+        cells, start = [], 0.0
+        for weight in weights:
+            share, whole = weight / sum(weights), QRectF(area)
+            if stacked:
+                whole.setTop(area.top() + start * area.height())
+                whole.setHeight(share * area.height())
+            else:
+                whole.setLeft(area.left() + start * area.width())
+                whole.setWidth(share * area.width())
+            start += share
+            title, grid = QRectF(whole), whole.adjusted(0, self.fontMetrics().height() + 3, 0, -3)
+            figures = QRectF(grid)
+            if beside:
+                figures.setLeft(grid.right() - tile.width())
+                grid.setRight(figures.left())
+            else:
+                figures.setTop(grid.bottom() - tile.height())
+                grid.setBottom(figures.top())
+            cells.append(_Cell(title, grid, figures))
+        return cells
+
+    def _covered(self, cells: list[_Cell]) -> float:
+        sizes = zip(self.dials, cells, strict=True)
+        return sum(dial.radius_in(cell.grid.size()) ** 2 for dial, cell in sizes)
 
     def draw_plot(self, painter: QPainter, area: QRectF) -> None:
-        assert self.shown
-        half = self._upright and self.shown.cut.pattern.over_ground
-        margin = self.fontMetrics().height() + 6
-        tall = area.height() - 2 * margin
-        self._radius = max(min(area.width() / 2 - 2.2 * margin, tall if half else tall / 2), 10)
-        self._centre = complex(area.center().x(), area.center().y() + half * self._radius / 2)
-        self._draw_grid(painter, half)
-        for line in reversed(self.lines):
-            points = polygon(self._place(line.x, scales.radius(self.scale, self._outer - line.y)))
-            if line is self.lines[0] and len(line.x) > 2:
-                painter.setPen(Qt.PenStyle.NoPen)
-                painter.setBrush(theme.tinted(theme.current().colour(line.colour), 0.1))
-                painter.drawPolygon(
-                    [*points.toList(), QPointF(self._centre.real, self._centre.imag)]
-                )
-            painter.setPen(line.pen())
-            # Separate strokes are drawn many times sooner than one long path.
-            corners = points.toList()
-            if line.dashed:
-                painter.drawPolyline(points)
-            else:
-                painter.drawLines(
-                    [QLineF(a, b) for a, b in zip(corners, corners[1:] or corners, strict=False)]
-                )
-        if self._cursor is not None:
-            self._draw_cursor(painter, self._cursor)
+        layouts = (self._cells(area, *way) for way in product((True, False), repeat=2))
+        for dial, cell in zip(self.dials, max(layouts, key=self._covered), strict=True):
+            dial.scale = self.scale
+            dial.fit(cell.grid)
+            self._draw_title(painter, cell.title, dial)
+            # A dashed ray shows where the other cut passes through this one.
+            dial.draw(painter, [other.shown.cut.fixed for other in self.dials if other is not dial])
+            beside = cell.figures.top() == cell.grid.top()
+            draw = readings.draw_column if beside else readings.draw_row
+            draw(painter, cell.figures, dial.readings, self.font(), self._figure_scale(area))
+            if self._cursor and self._cursor[0] == dial.shown.cut.plane:
+                dial.draw_cursor(painter, self._cursor[1])
 
-    def _draw_grid(self, painter: QPainter, half: bool) -> None:
-        assert self.shown
-        colours, centre = theme.current(), QPointF(self._centre.real, self._centre.imag)
-        painter.setBrush(Qt.BrushStyle.NoBrush)
-        for down in (0, *scales.SCALES[self.scale]):
-            size = self._radius * float(scales.radius(self.scale, down))
-            painter.setPen(QPen(QColor(colours.grid if down else colours.faint), 1))
-            painter.drawArc(
-                QRectF(centre.x() - size, centre.y() - size, 2 * size, 2 * size),
-                0,
-                16 * (180 if half else 360),
-            )
-        spokes = (
-            range(-90, 91, 15)
-            if half
-            else range(-150, 181, 30)
-            if self._upright
-            else range(0, 360, 30)
+    def _draw_title(self, painter: QPainter, area: QRectF, dial: Dial) -> None:
+        chosen = len(self.dials) == 1 or dial.shown.cut.plane == self._chosen
+        painter.setFont(theme.scaled_font(self.font(), 1, bold=chosen))
+        painter.setPen(QColor(theme.current().ink))
+        text = painter.fontMetrics().elidedText(
+            cut_text.title(dial.shown), Qt.TextElideMode.ElideRight, int(area.width())
         )
-        for angle in spokes:
-            tip = complex(self._place(angle, 1))
-            painter.setPen(
-                QPen(QColor(colours.soil), 2)
-                if half and abs(angle) == 90
-                else QPen(QColor(colours.grid), 1)
-            )
-            painter.drawLine(centre, QPointF(tip.real, tip.imag))
-            number: float = angle
-            if self.shown.choice.compass:
-                number = (
-                    cut_text.elevation_of(angle) if self._upright else cut_text.bearing_of(angle)
-                )
-            outward = (tip - self._centre) / self._radius
-            painter.setPen(QColor(colours.faint))
-            label(painter, tip + complex(22 * outward.real, 12 * outward.imag), f"{number:g}°")
-        for down in scales.SCALES[self.scale]:
-            at = self._place(-7.5 if self._upright else 105, scales.radius(self.scale, down))
-            label(painter, complex(at), f"−{down}")
+        painter.drawText(area, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop, text)
+        painter.setFont(self.font())
 
-    def _draw_cursor(self, painter: QPainter, angle: float) -> None:
-        line = self.lines[0]
-        at = nearest(line.x, angle)
-        tip, spot = (
-            complex(self._place(line.x[at], r))
-            for r in (1, scales.radius(self.scale, self._outer - line.y[at]))
-        )
-        painter.setPen(QPen(QColor(theme.current().ink), 1))
-        painter.drawLine(QPointF(self._centre.real, self._centre.imag), QPointF(tip.real, tip.imag))
-        painter.setBrush(QColor(theme.current().colour(line.colour)))
-        painter.drawEllipse(QPointF(spot.real, spot.imag), 4, 4)
+    def _nearest_dial(self, event: QMouseEvent) -> tuple[Dial, complex]:
+        place = complex(event.position().x(), event.position().y())
+        return min(self.dials, key=lambda dial: abs(place - dial.centre) - dial.radius), place
+
+    def _point_at(self, dial: Dial, angle: float) -> None:
+        self._cursor = dial.shown.cut.plane, angle
+        self.hovered.emit(cut_text.read_out(dial.shown, angle))
+        self.update()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self.shown:
-            turn = -math.degrees(
-                cmath.phase(complex(event.position().x(), event.position().y()) - self._centre)
-            )
-            self._cursor = 90 - turn if self._upright else turn
-            self.hovered.emit(cut_text.read_out(self.shown, self._cursor))
-            self.update()
+        if self.dials:
+            dial, place = self._nearest_dial(event)
+            self._point_at(dial, dial.angle_at(place))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if len(self.dials) > 1:
+            self.plane_clicked.emit(self._nearest_dial(event)[0].shown.cut.plane)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """The arrow keys move the cursor along the chosen cut."""
+        if not ((step := arrow_step(event)) and self.dials):
+            super().keyPressEvent(event)
+            return
+        dial = max(self.dials, key=lambda dial: dial.shown.cut.plane == self._chosen)
+        angles = dial.shown.cut.angles
+        if self._cursor and self._cursor[0] == dial.shown.cut.plane:
+            angle = angles[(nearest(angles, self._cursor[1]) + step) % len(angles)]
+        else:
+            angle = dial.shown.figures.peak_angle
+        self._point_at(dial, float(angle))
 
     def leaveEvent(self, event: QEvent) -> None:
         self._cursor = None

@@ -1,4 +1,6 @@
-"""From decibels below the outer ring to a radius from 0 to 1."""
+"""The radial scales of patterns, and round numbers for ticks."""
+
+import math
 
 import numpy as np
 
@@ -15,7 +17,38 @@ SCALES = {
 
 
 def radius(scale: str, below_db: Array | float) -> Array:
+    """Turn decibels below the outer ring into a radius from 0 to 1."""
     down = np.maximum(below_db, 0.0)
     if scale == "Linear dB":
         return 1 - np.minimum(down, FLOOR_DB) / FLOOR_DB
     return 0.89 ** (down / 2) if scale == "ARRL scale" else 10 ** (-down / 20)
+
+
+def round_step(most: float) -> float:
+    """The largest of 1, 2 or 5 times a power of ten that is no more than `most`."""
+    power = 10.0 ** math.floor(math.log10(most))
+    return max(factor * power for factor in (1, 2, 5) if factor * power <= most * (1 + 1e-9))
+
+
+def round_ticks(low: float, high: float, at_least: int = 3) -> list[float]:
+    """Evenly spaced round numbers from `low` to `high`."""
+    step = round_step((high - low) / at_least)
+    return [
+        n * step for n in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+    ]
+
+
+def round_log_ticks(low: float, high: float) -> list[float]:
+    """Round numbers from `low` to `high`, both above 0, for a logarithmic scale."""
+    if high < 10 * low:
+        return round_ticks(low, high)
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    values = (factor * 10.0**power for power in powers for factor in (1, 2, 5))
+    return [value for value in values if low <= value <= high]
+
+
+def length_text(metres: float) -> str:
+    """A length in the unit that suits its size."""
+    units = ((1e3, "km"), (0.1, "m"), (0.0, "mm"))
+    unit = next(name for least, name in units if abs(metres) >= least)
+    return f"{metres * {'km': 1e-3, 'm': 1.0, 'mm': 1e3}[unit]:.4g} {unit}"

@@ -1,5 +1,7 @@
 """Impedances on a Smith chart."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
@@ -7,7 +9,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 from boresight.analysis.matching import reflection, swr
 from boresight.constants import Array
 from boresight_app import wording
-from boresight_app.plots import theme
+from boresight_app.plots import readings, theme
 from boresight_app.plots.canvas import Canvas, Line, label, polygon
 
 _GRID = (0.2, 0.5, 1, 2, 5)
@@ -23,11 +25,18 @@ class SmithChart(Canvas):
         super().__init__()
         self._reference, self._centre, self._radius = 50.0, 0j, 1.0
         self._marker: float | None = None
+        self._readings: Sequence[readings.Reading] = ()
 
-    def show_lines(self, lines: list[Line], reference: float, marker: float | None = None) -> None:
+    def show_lines(
+        self,
+        lines: list[Line],
+        reference: float,
+        marker: float | None = None,
+        figures: Sequence[readings.Reading] = (),
+    ) -> None:
+        self._readings = figures
         self.lines, self._reference, self._marker = lines, reference, marker
-        self.title = f"Impedance on {reference:g} Ω"
-        self.caption = "The dotted circle is an SWR of 2"
+        self.caption = f"Impedance on {reference:g} Ω; the dotted circle is an SWR of 2"
         self.update()
 
     def _place(self, ohms: Array | complex) -> Array:
@@ -35,6 +44,9 @@ class SmithChart(Canvas):
 
     def draw_plot(self, painter: QPainter, area: QRectF) -> None:
         colours, z0 = theme.current(), self._reference
+        if self._readings:
+            readings.draw_row(painter, area, self._readings, self.font())
+            area.setTop(area.top() + readings.tile_size(self._readings, self.font()).height())
         self._centre = complex(area.center().x(), area.center().y())
         self._radius = max(min(area.width() / 2 - 40, area.height() / 2 - 22), 10)
         painter.setPen(QPen(QColor(colours.grid), 1))

@@ -7,10 +7,11 @@ import numpy as np
 import pyqtgraph.opengl as gl
 from OpenGL import GL
 from pyqtgraph.opengl.GLViewWidget import GLViewMixin
-from PySide6.QtCore import QEvent, QPointF, Qt, QTimer, Signal
+from PySide6.QtCore import QMargins, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QColor,
     QImage,
+    QKeyEvent,
     QMatrix4x4,
     QMouseEvent,
     QPainter,
@@ -24,12 +25,12 @@ from PySide6.QtWidgets import QWidget
 
 from boresight.constants import Array
 from boresight_app.plots import theme
-from boresight_app.plots.canvas import label
-from boresight_app.plots.opengl import Film
+from boresight_app.plots.canvas import label, point
+from boresight_app.plots.opengl import FrameBuffers
 
 # Elevation and azimuth of the camera.
 VIEWS = {
-    "Oblique": (22.0, -55.0),
+    "Oblique": (24.0, -55.0),
     "From +x": (0.0, 0.0),
     "From −y": (0.0, -90.0),
     "From above": (90.0, -90.0),
@@ -37,29 +38,44 @@ VIEWS = {
 
 _BLENDED: dict[object, object] = {GL.GL_BLEND: True, GL.GL_CULL_FACE: False}
 _BLENDED_ARGUMENTS = (GL.GL_SRC_ALPHA, GL.GL_ONE_MINUS_SRC_ALPHA, GL.GL_ONE, GL.GL_ONE)
+_ARROWS: dict[int, QPointF] = {  # as drags, in pixels
+    Qt.Key.Key_Left: QPointF(-15, 0),
+    Qt.Key.Key_Right: QPointF(15, 0),
+    Qt.Key.Key_Up: QPointF(0, -15),
+    Qt.Key.Key_Down: QPointF(0, 15),
+}
+_ZOOMS: dict[int, float] = {Qt.Key.Key_Plus: 0.8, Qt.Key.Key_Equal: 0.8, Qt.Key.Key_Minus: 1.25}
 _POLISH_MS = 200
 _QUICK_SECONDS = 0.005
 _LENS = math.tan(math.radians(11))  # a long one, so that elements keep their relative lengths
 
 
 class SpaceView(GLViewMixin, QWidget):
-    """Its contents should be about 1 across. Drag orbits; Shift, middle or right drag pans."""
+    """Its contents should be about 1 across. Drag orbits; Shift, middle or right drag pans.
+
+    The arrow keys orbit, or with Shift pan; + and - zoom, and Home fits.
+    """
 
     clicked = Signal(QPointF, bool)  # and whether with the right button
+    stepped = Signal(int)  # 1 for Page Down, and -1 for Page Up
+    is_flat = False  # its pictures cannot be vectors
+    margins = QMargins(14, 14, 14, 14)  # pixels that framing leaves clear
 
     def __init__(self) -> None:
         super().__init__()
-        self._film, self._smooth, self._quick = Film(), False, False
+        self._buffers, self._smooth, self._quick = FrameBuffers(), False, False
+        self._framed: Array | None = None  # points kept in view until the user moves the camera
         self._image: QImage | None = None
         self._polish = QTimer(self, singleShot=True, interval=_POLISH_MS)
         self._polish.timeout.connect(self._finish)
         self._pressed = self._last = QPointF()
         self._dragged = False
         self.setMinimumSize(180, 140)
-        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setBackgroundColor(theme.current().paper)
-        self.look("Oblique")
+        elevation, azimuth = VIEWS["Oblique"]
+        self.setCameraPosition(elevation=elevation, azimuth=azimuth)
 
     def isValid(self) -> bool:
         """Tells pyqtgraph to set items up as they are first drawn."""
@@ -118,9 +134,55 @@ class SpaceView(GLViewMixin, QWidget):
     def look(self, name: str) -> None:
         elevation, azimuth = VIEWS[name]
         self.setCameraPosition(elevation=elevation, azimuth=azimuth)
+        self.fit()
 
-    def frame(self, centre: Array, radius: float) -> None:
-        self.setCameraPosition(pos=QVector3D(*centre.tolist()), distance=radius / _LENS)
+    def fit(self) -> None:
+        """Show all of the contents."""
+
+    def frame(self, points: Array) -> None:
+        """Move the camera, without turning it, so that points (n, 3) fill the view."""
+        self._framed, room = points, QRectF(self.rect().marginsRemoved(self.margins))
+        centre = (points.min(axis=0) + points.max(axis=0)) / 2
+        reach = float(np.linalg.norm(points - centre, axis=1).max()) or 1.0
+        self.setCameraPosition(pos=QVector3D(*centre.tolist()), distance=reach / _LENS)
+        for _ in range(3):  # perspective changes a little with each move
+            places = self.project(points)
+            width, height = np.ptp(places.real), np.ptp(places.imag)
+            middle = complex(places.real.min() + width / 2, places.imag.min() + height / 2)
+            self._pan(room.center() - point(middle))
+            fullness = max(width / max(room.width(), 20), height / max(room.height(), 20))
+            self.setCameraPosition(distance=max(self.opts["distance"] * fullness, 2 * reach))
+
+    def keep_in_view(self, points: Array) -> None:
+        """Frame points again if they have left the view or shrunk to a speck in it."""
+        if self._framed is not None:
+            places, self._framed = self.project(points), points
+            x, y = places.real / self.width(), places.imag / self.height()
+            inside = ((x >= 0) & (x <= 1) & (y >= 0) & (y <= 1)).all()
+            if not inside or max(np.ptp(x), np.ptp(y)) < 0.25:
+                self.fit()
+
+    @property
+    def pixel_size(self) -> float:
+        """The length that a pixel covers at the middle of the view."""
+        return float(2 * _LENS * self.opts["distance"] / max(min(self.width(), self.height()), 1))
+
+    def _pan(self, step: QPointF) -> None:
+        move = QVector3D(-step.x(), step.y(), 0) * self.pixel_size
+        self.setCameraPosition(
+            pos=self.opts["center"] + self.viewMatrix().inverted()[0].mapVector(move)
+        )
+
+    def _zoom(self, factor: float) -> None:
+        self._framed = None
+        self.setCameraPosition(distance=min(max(self.opts["distance"] * factor, 1e-3), 1e4))
+
+    def _drag(self, step: QPointF, pans: bool) -> None:
+        self._framed = None
+        if pans:
+            self._pan(step)
+        else:
+            self.orbit(-step.x() / 2, step.y() / 2)
 
     def projectionMatrix(self, region: object = None, viewport: object = None) -> QMatrix4x4:
         distance, matrix = self.opts["distance"], QMatrix4x4()
@@ -143,7 +205,7 @@ class SpaceView(GLViewMixin, QWidget):
     def _render(self, smooth: bool) -> QImage:
         """Smooth edges wait for a pause, unless they have proved cheap."""
         started, ratio = perf_counter(), self.devicePixelRatioF()
-        image = self._film.expose(self.size() * ratio, 4 * smooth, self._draw_items)
+        image = self._buffers.render(self.size() * ratio, 4 * smooth, self._draw_items)
         image.setDevicePixelRatio(ratio)
         if smooth:
             self._quick = perf_counter() - started < _QUICK_SECONDS
@@ -157,45 +219,63 @@ class SpaceView(GLViewMixin, QWidget):
             self._render(smooth=True)
             QWidget.update(self)
 
-    def picture(self) -> QImage:
-        self._render(smooth=True)
-        return self.grab().toImage()
+    def draw(self, painter: QPainter) -> None:
+        """Draw the view at its best, for a picture."""
+        self._compose(painter, self._image if self._image and self._smooth else self._render(True))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         image = self._render(self._quick) if self._image is None else self._image
         with QPainter(self) as painter:
-            painter.fillRect(
-                self.rect(), theme.current().paper
-            )  # a fractional scale leaves a sliver
-            painter.drawImage(0, 0, image)
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self.annotate(painter)
+            self._compose(painter, image)
+
+    def _compose(self, painter: QPainter, image: QImage) -> None:
+        painter.fillRect(self.rect(), theme.current().paper)  # a fractional scale leaves a sliver
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        painter.drawImage(0, 0, image)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setFont(self.font())
+        self.annotate(painter)
 
     def annotate(self, painter: QPainter) -> None:
-        """Draws the axes' directions in a corner."""
+        """Draw the axes' directions in a corner."""
         turn = np.array(self.viewMatrix().data()).reshape(4, 4)[:3, :2] @ [1, -1j]
-        origin, colours = complex(34, self.height() - 34), theme.current()
+        origin, colours = complex(28, self.height() - 24), theme.current()
         for name, heading, colour in zip("xyz", turn.tolist(), (1, 2, 0), strict=True):
-            tip = origin + 20 * heading
+            tip = origin + 17 * heading
             painter.setPen(QPen(QColor(colours.colour(colour)), 1.5))
             painter.drawLine(QPointF(origin.real, origin.imag), QPointF(tip.real, tip.imag))
             if abs(heading) > 0.2:
                 label(painter, tip + 8 * heading / abs(heading), name)
 
     def redraw(self) -> None:
-        """Called when the theme changes."""
+        """Make the items again, in the theme's colours."""
+        self.setBackgroundColor(theme.current().paper)
 
     def update(self) -> None:  # type: ignore[override]
         self._image = None
         super().update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        if self._framed is not None:
+            self.frame(self._framed)
         self.update()
 
-    def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.PaletteChange and "_film" in self.__dict__:
-            self.setBackgroundColor(theme.current().paper)
-            self.redraw()
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key = event.key()
+        if key in _ARROWS:
+            pans = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+            self._drag(_ARROWS[key], pans)
+        elif key in _ZOOMS:
+            self._zoom(_ZOOMS[key])
+        elif key in (Qt.Key.Key_PageUp, Qt.Key.Key_PageDown):
+            self.stepped.emit(1 if key == Qt.Key.Key_PageDown else -1)
+        elif key == Qt.Key.Key_Home:
+            self.fit()
+        else:
+            event.ignore()
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        event.ignore()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed = self._last = event.position()
@@ -208,17 +288,11 @@ class SpaceView(GLViewMixin, QWidget):
         if not (self._dragged and event.buttons()):
             return
         step, self._last = event.position() - self._last, event.position()
-        if event.buttons() == Qt.MouseButton.LeftButton and not event.modifiers():
-            self.orbit(-step.x() / 2, step.y() / 2)
-            return
-        pixel = 2 * _LENS * self.opts["distance"] / min(self.width(), self.height())
-        shift = self.viewMatrix().inverted()[0].mapVector(QVector3D(-step.x(), step.y(), 0) * pixel)
-        self.setCameraPosition(pos=self.opts["center"] + shift)
+        self._drag(step, event.buttons() != Qt.MouseButton.LeftButton or bool(event.modifiers()))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if not self._dragged:
             self.clicked.emit(event.position(), event.button() == Qt.MouseButton.RightButton)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        distance = self.opts["distance"] * 0.9985 ** event.angleDelta().y()
-        self.setCameraPosition(distance=min(max(distance, 1e-3), 1e4))
+        self._zoom(0.9985 ** event.angleDelta().y())

@@ -1,13 +1,14 @@
 """A whole pattern as a surface, coloured by gain."""
 
 import numpy as np
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QMargins, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from boresight.analysis.cuts import Cut
 from boresight.constants import Array
 from boresight.formats.pattern_file import SavedPattern
 from boresight_app import wording
+from boresight_app.core.preferences import Angles
 from boresight_app.plots import cut_text, scales, theme
 from boresight_app.plots.canvas import label
 from boresight_app.plots.colour_bar import coloured, draw_bar
@@ -15,7 +16,7 @@ from boresight_app.plots.space import SpaceView
 
 _LIGHT = np.array([0.35, -0.5, 0.79])
 _NET_DEGREES = 6  # between the lines of a wire frame
-_AXIS = 1.15
+_PAST = 0.12  # how far the axes reach past the pattern
 
 
 def _directions(theta_deg: Array, phi_deg: Array) -> Array:
@@ -34,12 +35,15 @@ def _net(grid: Array, every: int) -> Array:
 
 
 class SurfaceView(SpaceView):
+    margins = QMargins(20, 52, 60, 18)
+
     def __init__(self) -> None:
         super().__init__()
         self.saved: SavedPattern | None = None
         self.parts: tuple[str, ...] = ("total",)  # a second one is drawn as a net
         self.scale = next(iter(scales.SCALES))
-        self.wire_frame = False
+        self.wire_frame, self.angles = False, Angles.AUTOMATIC
+        self._axis_ends = np.zeros((3, 2, 3))
         self._cut: Cut | None = None
         self._top = 0.0
         self._drawn = self._towards = np.zeros((0, 0, 3))
@@ -48,21 +52,28 @@ class SurfaceView(SpaceView):
             self.add_lines(1, 1),
             self.add_lines(2, 1),
         )
-        self._plane, self._trace = self.add_mesh(4, translucent=True), self.add_lines(3, 3)
+        self._trace = self.add_lines(3, 2.5)
         self._axes, self._antenna = (
             self.add_lines(5, 1, depth_test=False),
             self.add_lines(6, 2.5, depth_test=False),
         )
 
     def show_pattern(self, saved: SavedPattern | None) -> None:
-        before, self.saved = self.saved, saved
-        if saved and (before is None or before.pattern.over_ground != saved.pattern.over_ground):
-            self.fit()
+        first, self.saved = self.saved is None, saved
         self.redraw()
+        if saved and first:
+            self.fit()
+        elif saved:
+            self.keep_in_view(self._outline())
+
+    def _outline(self) -> Array:
+        return np.concatenate(
+            [self._drawn[::2, ::2].reshape(-1, 3), self._axis_ends.reshape(-1, 3)]
+        )
 
     def fit(self) -> None:
-        over = bool(self.saved and self.saved.pattern.over_ground)
-        self.frame(np.array([0, 0, 0.3 * over]), 1.25)
+        if self.saved:
+            self.frame(self._outline())
 
     def show_cut(self, cut: Cut | None) -> None:
         self._cut = cut
@@ -76,6 +87,7 @@ class SurfaceView(SpaceView):
         )
 
     def redraw(self) -> None:
+        super().redraw()
         for item in self.items:
             item.setVisible(False)
         if self.saved:
@@ -117,8 +129,11 @@ class SurfaceView(SpaceView):
 
     def _draw_antenna(self, saved: SavedPattern) -> None:
         colours, over = theme.current(), saved.pattern.over_ground
-        axes = np.stack([-np.diag([1, 1, not over]), np.eye(3)], axis=1) * _AXIS
-        self.set_lines(self._axes, axes, theme.rgba(colours.faint, 0.7))
+        # Each axis reaches a little past the pattern, so that the pattern can fill the view.
+        low, high = self._drawn.min(axis=(0, 1)), self._drawn.max(axis=(0, 1))
+        low = np.minimum(low - _PAST, 0) * [1, 1, not over]
+        self._axis_ends = np.stack([np.diag(low), np.diag(np.maximum(high, 0.3) + _PAST)], axis=1)
+        self.set_lines(self._axes, self._axis_ends, theme.rgba(colours.faint, 0.7))
         if len(saved.wires):
             points = saved.wires.reshape(-1, 3)
             wires = saved.wires - (points.min(axis=0) + points.max(axis=0)) * [
@@ -133,29 +148,23 @@ class SurfaceView(SpaceView):
     def _draw_cut(self) -> None:
         if not (self.saved and self._cut):
             self._trace.setVisible(False)
-            self._plane.setVisible(False)
             return
         pattern, ink = self._cut.pattern, theme.current().ink
         towards = _directions(pattern.theta_deg, pattern.phi_deg).reshape(-1, 3)
         trace = self._shape(self._cut.gain_db(self.parts[0]), towards) * 1.008
         self.set_lines(self._trace, np.stack([trace[:-1], trace[1:]], axis=1), theme.rgba(ink))
-        rim = np.arange(1, len(towards))
-        fan = np.column_stack([0 * rim, rim, rim + 1, 0 * rim])
-        self.set_mesh(
-            self._plane, np.vstack([np.zeros(3), towards * 1.04]), fan, theme.rgba(ink, 0.07)
-        )
 
     def annotate(self, painter: QPainter) -> None:
         if not self.saved:
             return
         colours, unit = theme.current(), cut_text.gain_unit(self.parts[0])
         ticks = {
-            float(scales.radius("ARRL scale", down)): f"{self._top - down:.1f}"
-            for down in (0, 3, 6, 10, 20, 40)
+            float(scales.radius("ARRL scale", self._top - gain)): f"{gain:g}"
+            for gain in scales.round_ticks(self._top - scales.FLOOR_DB, self._top, 8)
         }
         draw_bar(painter, QRectF(self.rect()), unit, ticks)
         for name, place in zip(
-            "xyz", self.project(np.eye(3) * (_AXIS + 0.06)).tolist(), strict=True
+            "xyz", self.project(self._axis_ends[:, 1] + 0.04 * np.eye(3)).tolist(), strict=True
         ):
             if abs(place) < 1e5:
                 label(painter, place, name)
@@ -189,7 +198,9 @@ class SurfaceView(SpaceView):
             )
             for p in self.parts
         ]
-        return (
-            f"θ {pattern.theta_deg[0]:g}°, φ {pattern.phi_deg[0]:g}°: "
-            f"{' · '.join([*gains, *cut_text.polarisation(pattern, 0)])}"
-        )
+        theta, phi = float(pattern.theta_deg[0]), float(pattern.phi_deg[0])
+        compass = self.angles == Angles.COMPASS
+        by_elevation = compass or (self.angles == Angles.AUTOMATIC and pattern.over_ground)
+        up = f"elevation {cut_text.elevation_of(theta):g}°" if by_elevation else f"θ {theta:g}°"
+        around = f"bearing {cut_text.bearing_of(phi):g}°" if compass else f"φ {phi:g}°"
+        return f"{up}, {around}: {' · '.join([*gains, *cut_text.polarisation(pattern, 0)])}"

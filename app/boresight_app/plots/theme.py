@@ -4,8 +4,11 @@ from dataclasses import dataclass
 from importlib.resources import files
 
 from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
+
+from boresight.analysis.average_gain import AverageGain
+from boresight_app.core.pins import FIRST_COLOUR
 
 Rgba = tuple[float, float, float, float]
 
@@ -17,6 +20,8 @@ class Theme:
     ink: str
     faint: str
     grid: str
+    edge: str  # of controls
+    selected: str
     accent: str
     error: str
     warning: str
@@ -25,7 +30,15 @@ class Theme:
     series: tuple[str, ...]  # told apart by colour-blind readers too
 
     def colour(self, index: int) -> str:
-        return self.series[index % len(self.series)]
+        """Past the end, the pins' colours come round again; the model's own never do."""
+        spare = len(self.series) - FIRST_COLOUR
+        return self.series[min(index, FIRST_COLOUR + (index - FIRST_COLOUR) % spare)]
+
+    def of_test(self, test: AverageGain) -> str:
+        """Good within 5%, a warning within 20%, and an error beyond."""
+        return (
+            self.good if test.passed else self.warning if abs(test.agt - 1) <= 0.2 else self.error
+        )
 
     def of_severity(self, severity: str) -> str:
         return {"error": self.error, "warning": self.warning}.get(severity, self.faint)
@@ -48,19 +61,45 @@ class Theme:
 
 
 LIGHT = Theme(
-    *("#f1f2f4", "#ffffff", "#1d2330", "#667085", "#d5d9e0", "#1565c0"),
-    *("#c62828", "#a85b00", "#1b7a3d", "#8a6a3b"),
-    ("#1565c0", "#d9480f", "#1b8a5a", "#9c36b5", "#b08800", "#0c8599", "#c2255c", "#5f6b7a"),
+    window="#f1f3f6",
+    paper="#ffffff",
+    ink="#1d2330",
+    faint="#5f6b80",
+    grid="#dde1e8",
+    edge="#aab2c0",
+    selected="#d9e7f8",
+    accent="#1565c0",
+    error="#c62828",
+    warning="#a85b00",
+    good="#1b7a3d",
+    soil="#8a6a3b",
+    series=(
+        *("#1565c0", "#d9480f", "#1b8a5a"),
+        *("#9c36b5", "#b08800", "#0c8599", "#c2255c", "#5f6b7a", "#5c940d", "#7a4a21", "#3b2db5"),
+    ),
 )
 DARK = Theme(
-    *("#2a2e35", "#1b1e23", "#e4e7ec", "#98a2b3", "#3d434d", "#64b0ff"),
-    *("#ff7b72", "#f0b24a", "#56d38a", "#b8935a"),
-    ("#64b0ff", "#ff9254", "#56d38a", "#d599f2", "#ecd05a", "#4fd6e6", "#ff85ad", "#aab4c2"),
+    window="#262a31",
+    paper="#191c21",
+    ink="#e4e7ec",
+    faint="#9aa4b5",
+    grid="#363c46",
+    edge="#626c7c",
+    selected="#2c4566",
+    accent="#64b0ff",
+    error="#ff7b72",
+    warning="#f0b24a",
+    good="#56d38a",
+    soil="#b8935a",
+    series=(
+        *("#64b0ff", "#ff9254", "#56d38a"),
+        *("#d599f2", "#ecd05a", "#4fd6e6", "#ff85ad", "#aab4c2", "#b5e35a", "#d9a878", "#9d94ff"),
+    ),
 )
 
 
 def current() -> Theme:
-    """By the application's palette, so that widgets need only watch for its change."""
+    """The theme that the application's palette was made from."""
     return DARK if QGuiApplication.palette().base().color().lightness() < 128 else LIGHT
 
 
@@ -73,6 +112,27 @@ def tinted(colour: str, alpha: float) -> QColor:
 def rgba(colour: str, alpha: float = 1.0) -> Rgba:
     tint = QColor(colour)
     return tint.redF(), tint.greenF(), tint.blueF(), alpha
+
+
+def dot(colour: str) -> QIcon:
+    """A swatch, for lists and tables."""
+    pixmap = QPixmap(32, 32)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    with QPainter(pixmap) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(colour))
+        painter.drawEllipse(6, 6, 20, 20)
+    made = QIcon(pixmap)
+    made.addPixmap(pixmap, QIcon.Mode.Selected)
+    return made
+
+
+def scaled_font(font: QFont, factor: float, bold: bool = False) -> QFont:
+    scaled = QFont(font)
+    scaled.setPointSizeF(font.pointSizeF() * factor)
+    scaled.setBold(bold)
+    return scaled
 
 
 def icon(name: str) -> QIcon:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QMargins, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from boresight.constants import Array
@@ -14,11 +14,17 @@ from boresight.model.run import Run
 from boresight_app.plots import theme
 from boresight_app.plots.canvas import label
 from boresight_app.plots.colour_bar import coloured, draw_bar
+from boresight_app.plots.ground_patch import GroundPatch
+from boresight_app.plots.measures import draw_height, draw_scale_bar
+from boresight_app.plots.scales import round_ticks
 from boresight_app.plots.space import SpaceView
 
 _MOST_MARKERS = 300
+_CURRENT_UNITS = (("A", 1.0), ("mA", 1e3), ("µA", 1e6))
 _PICK_PIXELS = 10
-_CORNERS = np.array([[1, 1, 0], [-1, 1, 0], [-1, -1, 0], [1, -1, 0]])
+_HEIGHT_OFFSET = 9  # pixels, so that the height's line stands clear of a vertical wire
+_MOST_TAGS = 16
+_TAG_PIXELS = 36  # between tags
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +45,12 @@ class WireView(SpaceView):
         # Fixed until the next fit, so that edits do not move the camera.
         self._origin, self._size = np.zeros(3), 1.0
         self._patches, self._patch_edges = self.add_mesh(0), self.add_lines(1, 1.5)
+        self._patch: GroundPatch | None = None
+        self._ground = self.add_mesh(-5, translucent=True)
+        self._grid = self.add_lines(-4, 1, depth_test=False)
+        self._shadow = self.add_lines(-3, 2.5, depth_test=False)
         self._glow = self.add_lines(-1, 8, depth_test=False)
-        self._wires, self._grid = self.add_lines(2, 2.5), self.add_lines(3, 1)
-        self._ground = self.add_mesh(4, translucent=True)
+        self._wires = self.add_lines(2, 3)
 
     def show_scene(self, scene: Scene | None) -> None:
         first, self.scene = self.scene is None, scene
@@ -49,7 +58,12 @@ class WireView(SpaceView):
             self.lit = self.lit[:0]
         if not scene or (self.picked or 0) >= len(scene.visible):
             self.picked = None
-        self.fit() if first else self.redraw()
+        if first:
+            self.fit()
+        else:
+            self.redraw()
+            if scene:
+                self.keep_in_view(self._outline())
 
     def light(self, segments: Array) -> None:
         self.lit = segments
@@ -59,28 +73,36 @@ class WireView(SpaceView):
     def _points(self) -> Array:
         assert self.scene
         structure = self.scene.structure
-        points = np.concatenate(
+        return np.concatenate(
             [
                 structure.segments.ends[self.scene.visible].reshape(-1, 3),
                 structure.patches.corners.reshape(-1, 3),
             ]
         )
-        if self.scene.run and self.scene.run.setup.ground.present:
-            return np.concatenate([points, points * [1, 1, 0]])
-        return points
+
+    def _outline(self) -> Array:
+        """What must be in view: the model and its shadow, but no more of the ground."""
+        points = self._points()
+        shadow = [self._patch.shadow_of(points)] if self._patch else []
+        return self._scaled(np.concatenate([points, *shadow]))
 
     def fit(self) -> None:
         if self.scene:
             points = self._points()
             self._origin = (points.min(axis=0) + points.max(axis=0)) / 2
             self._size = float(np.linalg.norm(points - self._origin, axis=1).max()) or 1.0
-            self.frame(np.zeros(3), 1.2)
         self.redraw()
+        if self.scene:
+            self.margins = QMargins(
+                56 if self._patch else 16, 22, 40, 28
+            )  # the height is at the left
+            self.frame(self._outline())
 
     def _scaled(self, points: Array) -> Array:
         return (points - self._origin) / self._size
 
     def redraw(self) -> None:
+        super().redraw()
         for item in self.items:
             item.setVisible(False)
         if scene := self.scene:
@@ -89,6 +111,7 @@ class WireView(SpaceView):
             if self._peak_current:
                 assert scene.currents is not None
                 tints = coloured(abs(scene.currents[scene.visible]) / self._peak_current)[:, None]
+            self._wires.setData(width=self._wire_width(scene) * self.devicePixelRatioF())
             self.set_lines(self._wires, self._scaled(segments.ends[scene.visible]), tints)
             corners = self._scaled(scene.structure.patches.corners)
             quads = np.arange(4 * len(corners)).reshape(-1, 4)
@@ -100,6 +123,11 @@ class WireView(SpaceView):
             self._draw_ground(scene)
             self._draw_glow()
         self.update()
+
+    def _wire_width(self, scene: Scene) -> float:
+        """In pixels: thinner where there is much wire for the model's size, as in a screen."""
+        crowding = scene.structure.segments.length[scene.visible].sum() / self._size
+        return 3.0 if crowding < 25 else 2.0 if crowding < 60 else 1.0
 
     @property
     def _peak_current(self) -> float:
@@ -114,20 +142,43 @@ class WireView(SpaceView):
             self.set_lines(self._glow, ends, theme.rgba(theme.current().warning, 0.4))
 
     def _draw_ground(self, scene: Scene) -> None:
-        if not (scene.run and scene.run.setup.ground.present):
+        ground = scene.run.setup.ground if scene.run else None
+        self._patch = patch = (
+            GroundPatch.under(self._points()) if ground and ground.present else None
+        )
+        if not (ground and patch):
             return
-        colours, points = theme.current(), self._points()
-        tint = colours.faint if scene.run.setup.ground.kind == GroundKind.PERFECT else colours.soil
-        centre = (points.min(axis=0) + points.max(axis=0)) * [0.5, 0.5, 0]
-        half = max(0.58 * np.ptp(points[:, :2], axis=0).max(), 0.3 * np.ptp(points[:, 2]))
-        square = self._scaled(centre + half * _CORNERS)
-        self.set_mesh(self._ground, square, np.array([[0, 1, 2, 3]]), theme.rgba(tint, 0.2))
-        share = np.linspace(0, 1, 9)[:, None, None]
-        rules = [
-            square[a] * share + square[b] * (1 - share)
-            for a, b in (([0, 1], [3, 2]), ([0, 3], [1, 2]))
-        ]
-        self.set_lines(self._grid, np.concatenate(rules), theme.rgba(tint, 0.35))
+        colours = theme.current()
+        tint = colours.faint if ground.kind == GroundKind.PERFECT else colours.soil
+
+        def fading(points: Array, alpha: float) -> Array:
+            tints = np.tile(theme.rgba(tint, alpha), (*points.shape[:-1], 1))
+            tints[..., 3] *= patch.opacity(points)
+            return tints
+
+        points, quads = patch.disc()
+        self.set_mesh(self._ground, self._scaled(points), quads, fading(points, 0.16))
+        grid = patch.grid()
+        self.set_lines(self._grid, self._scaled(grid), fading(grid, 0.3))
+        ends = scene.structure.segments.ends[scene.visible]
+        # Wires on or under the ground would only be hidden by their own shadows.
+        aloft = ends[ends[:, :, 2].max(axis=1) > 0.02 * self._size]
+        self._shadow.setData(width=self._wire_width(scene) * self.devicePixelRatioF())
+        self.set_lines(
+            self._shadow, self._scaled(patch.shadow_of(aloft)), theme.rgba(colours.ink, 0.22)
+        )
+
+    def _draw_height(self, painter: QPainter, patch: GroundPatch) -> None:
+        """Mark the height of the model's top, at the left of the view."""
+        points = self._points()
+        top = points[:, 2].max()
+        highest = points[points[:, 2] >= top - 1e-6 * self._size]
+        places = self.project(self._scaled(highest))
+        if top > 0 and np.isfinite(places).all():
+            leftmost = highest[places.real.argmin()]
+            ends = self.project(self._scaled(np.array([patch.shadow_of(leftmost), leftmost])))
+            foot, head = (ends - _HEIGHT_OFFSET).tolist()
+            draw_height(painter, foot, head, float(top), patch.raised)
 
     def place_of(self, segments: Array | list[int]) -> Array:
         assert self.scene
@@ -149,14 +200,16 @@ class WireView(SpaceView):
         if not (scene := self.scene):
             return
         colours = theme.current()
+        view = QRectF(self.rect())
         if peak := self._peak_current:
-            unit, scale = ("A", 1.0) if peak >= 1 else ("mA", 1e3)
-            draw_bar(
-                painter,
-                QRectF(self.rect()),
-                f"Current ({unit})",
-                {0: "0", 1: f"{peak * scale:.3g}"},
+            unit, scale = next(
+                pair for pair in _CURRENT_UNITS if peak * pair[1] >= 1 or pair == _CURRENT_UNITS[-1]
             )
+            ticks = {tick / (peak * scale): f"{tick:g}" for tick in round_ticks(0, peak * scale, 2)}
+            draw_bar(painter, view, unit, ticks)
+        draw_scale_bar(painter, view, self.pixel_size * self._size)
+        if self._patch:
+            self._draw_height(painter, self._patch)
         if self.show_tags:
             self._draw_tags(painter, scene)
         if scene.run:
@@ -181,18 +234,18 @@ class WireView(SpaceView):
         tags, first, counts = np.unique(
             scene.structure.segments.tag[shown], return_index=True, return_counts=True
         )
-        chosen = shown[np.minimum(first + counts * 4 // 5, len(shown) - 1)][:_MOST_MARKERS]
+        # Of many tags, every so many is offered, so that those drawn spread over the whole model.
+        every = -(-len(tags) // _MOST_TAGS) or 1
+        tags, first, counts = tags[::every], first[::every], counts[::every]
+        chosen = shown[np.minimum(first + counts * 4 // 5, len(shown) - 1)]
         start, end = self.project(self._scaled(scene.structure.segments.ends[chosen])).T
         beside = 1j * np.exp(1j * np.angle(end - start))
         places = (start + end) / 2 + 12 * np.where(beside.imag > 0, -beside, beside)
         painter.setPen(QColor(theme.current().faint))
         taken: list[complex] = []
+        spacing = _TAG_PIXELS if every > 1 else _TAG_PIXELS / 2
         for tag, place in zip(tags.tolist(), places.tolist(), strict=False):
-            if (
-                abs(place) < 1e5
-                and len(taken) < 40
-                and all(abs(place - other) > 28 for other in taken)
-            ):
+            if abs(place) < 1e5 and all(abs(place - other) > spacing for other in taken):
                 taken.append(place)
                 label(painter, place, str(tag))
 

@@ -1,1 +1,1 @@
-"""The main window, its commands and the editor."""
+"""The earlier home of `open_window`, kept for programs that import it from here."""

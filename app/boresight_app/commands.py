@@ -1,1 +1,0 @@
-"""The commands are in `boresight_app.cli`, one module each."""

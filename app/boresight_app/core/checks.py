@@ -1,0 +1,86 @@
+"""The tests of a model: average gain, efficiency, a second opinion and convergence."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QObject
+
+from boresight.analysis.average_gain import (
+    AverageGain,
+    Efficiency,
+    TestGround,
+    average_gain_of,
+    efficiency_of,
+)
+from boresight.analysis.convergence import convergence_test
+from boresight.analysis.figures import rdf_db
+from boresight.analysis.second_opinion import Opinion, second_opinion
+from boresight.analysis.sweeps import Point
+from boresight.model.run import SolverName
+from boresight.results import RunResult
+from boresight_app.core.derived import Derived
+from boresight_app.core.solving import Solving
+from boresight_app.core.tasks import Tasks
+
+
+class Checks(QObject):
+    def __init__(self, solving: Solving, tasks: Tasks) -> None:
+        super().__init__(solving)
+        self._solving = solving
+        self.ground: TestGround = "auto"
+        self.step: float | None = None  # degrees; None leaves it to the model's size
+        derive = partial(Derived, solving, tasks.solver, basis=self._unscaled)
+        study = partial(Derived, solving, tasks.studies, basis=self._unscaled)
+        self.average_gain: Derived[AverageGain] = derive(
+            "Running the average gain test", self._plan_test
+        )
+        self.efficiency: Derived[Efficiency] = derive(
+            "Finding the efficiency", self._plan_efficiency
+        )
+        self.rdf: Derived[float] = derive("Computing the pattern", self._plan_rdf)
+        self.opinions: Derived[tuple[Opinion, Opinion]] = study(
+            "Getting a second opinion", self._plan_opinions
+        )
+        self.convergence: Derived[list[Point]] = study(
+            "Running the convergence test", self._plan_convergence
+        )
+        self.efficiency.follow(True)
+        self.rdf.follow(True)
+        solving.state_changed.connect(self._follow_live)
+        solving.opened.connect(self._reset)
+
+    def _unscaled(self) -> object:
+        return self._solving.solved and self._solving.solved.result
+
+    @property
+    def _solver(self) -> SolverName:
+        return self._solving.solved.reading.inputs.solver if self._solving.solved else "auto"
+
+    def _follow_live(self) -> None:
+        self.average_gain.follow(self._solving.live)
+
+    def _reset(self) -> None:
+        self.ground = "auto"
+
+    def configure(self, ground: TestGround, step: float | None) -> None:
+        self.ground, self.step = ground, step
+        self.average_gain.request()
+        self.efficiency.invalidate()
+
+    def _plan_test(self, result: RunResult) -> Callable[[], AverageGain]:
+        return partial(average_gain_of, result.run, self.ground, self.step, self._solver)
+
+    def _plan_efficiency(self, result: RunResult) -> Callable[[], Efficiency]:
+        return partial(efficiency_of, result, self.step)
+
+    def _plan_rdf(self, result: RunResult) -> Callable[[], float]:
+        beam = self._solving.beam
+        return lambda: rdf_db(result, beam) if beam else math.nan
+
+    def _plan_opinions(self, result: RunResult) -> Callable[[], tuple[Opinion, Opinion]]:
+        return partial(second_opinion, result.run)
+
+    def _plan_convergence(self, result: RunResult) -> Callable[[], list[Point]]:
+        solver = self._solver
+        return lambda: list(convergence_test(result.run, solver))

@@ -1,0 +1,114 @@
+"""The core, which is all that a feature is given."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from boresight.problems import DeckError, Problem
+from boresight_app.core.checks import Checks
+from boresight_app.core.cuts import Cuts
+from boresight_app.core.document import Document
+from boresight_app.core.home import Home
+from boresight_app.core.pins import Pins
+from boresight_app.core.preferences import Preferences
+from boresight_app.core.selection import Selection
+from boresight_app.core.settings import Settings
+from boresight_app.core.solving import Solving, State
+from boresight_app.core.steps import Solved
+from boresight_app.core.sweeping import FrequencySweep
+from boresight_app.core.tasks import Task, Tasks
+
+
+class Core(QObject):
+    """One window's state. Its signals ask for things that only the shell can do."""
+
+    problems_changed = Signal()
+    cancelling = Signal()  # the last chance to have a task finish early, keeping its answer
+    told = Signal(str)  # news for the status bar
+    refused = Signal(str)  # why something that the user asked for cannot be done
+    pane_wanted = Signal(str)  # a pane's id
+    file_wanted = Signal(object)  # the path of a file of any kind that a feature opens
+    command_wanted = Signal(str)  # a command's id
+
+    def __init__(self, home: Home, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.home, self.settings = home, Settings(home.folder)
+        self.preferences = Preferences(self.settings, self)
+        self.tasks, self.selection = Tasks(self), Selection(self)
+        self.document = Document(home, self)
+        self.solving = Solving(self.document, self.tasks, self)
+        self.pins = Pins(self.document, self.solving)
+        self.cuts = Cuts(self.solving, self.tasks, self.pins, self.preferences)
+        self.checks = Checks(self.solving, self.tasks)
+        self.sweep = FrequencySweep(self.solving, self.tasks, self.preferences)
+        self.solving.state_changed.connect(self.problems_changed)
+        self.solving.refused.connect(self._on_refusal)
+        if self.settings.text("live") == "off":
+            self.solving.set_live(False)
+
+    @property
+    def busy(self) -> bool:
+        return self.solving.pending or self.tasks.busy
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        """Everything known to be wrong with the text as it is now."""
+        return self.solving.problems
+
+    def tell(self, news: str) -> None:
+        self.told.emit(news)
+
+    def reveal(self, pane: str) -> None:
+        self.pane_wanted.emit(pane)
+
+    def keep(self, what: str, work: Callable[[], Any], done: Callable[[Any], None]) -> None:
+        """Run work that no edit, other deck or quit may drop. `what` names it in messages."""
+
+        def failed(error: DeckError) -> None:
+            self.refused.emit(f"{what} failed: {error}")
+
+        self.tasks.keeper.submit(Task(None, what, work, done, failed))
+
+    def keep_solved(
+        self, what: str, work: Callable[[Solved], Any], done: Callable[[Any], None]
+    ) -> None:
+        """As `keep`, with the results of the text as it is now, which is solved first if stale."""
+        snapshot = self.solving.snapshot()
+
+        def solve_and_work() -> Any:
+            solved = snapshot.solve()
+            self.tasks.keeper.post(self.solving.adopt, solved)
+            return work(solved)
+
+        self.keep(what, solve_and_work, done)
+
+    def write(self, path: Path, work: Callable[[], object]) -> None:
+        self.keep(f"Writing {path.name}", work, lambda _: self.tell(f"Wrote {path.name}"))
+
+    def write_solved(self, path: Path, work: Callable[[Solved], object]) -> None:
+        self.keep_solved(f"Writing {path.name}", work, lambda _: self.tell(f"Wrote {path.name}"))
+
+    def cancel(self) -> None:
+        """Stop everything at the user's request, and name any write that is lost by it."""
+        lost = ", ".join(task.title for task in self.tasks.keeper.tasks)
+        news = f"Cancelled: {lost}" if lost else "Cancelled"
+        self.tell(news if self.busy else "Nothing is being computed")
+        self.cancelling.emit()
+        self.tasks.keeper.cancel()
+        self.solving.cancel()
+
+    def close(self, seconds: float) -> bool:
+        """Say whether every worker has ended within that time."""
+        self.solving.close()
+        ended = self.tasks.close(seconds)
+        self.document.close()
+        self.home.close()
+        return ended
+
+    def _on_refusal(self, error: DeckError) -> None:
+        if self.solving.state == State.INVALID:
+            self.reveal("Problems")
+        else:
+            self.refused.emit(str(error))

@@ -1,0 +1,43 @@
+"""How long a model takes to solve, which decides whether it is solved as the user types."""
+
+from boresight import progress
+from boresight_app.core.steps import Reading, Solved
+
+LIVE_SECONDS = 0.5
+_INSTANT_SECONDS = 0.1  # a slower model waits for a pause in typing
+_INSTANT_CHARACTERS = 50_000
+_MOST_SLOWDOWN = 20.0
+
+
+class Pace:
+    def __init__(self) -> None:
+        self.chosen: bool | None = None  # the user's choice of Live; None leaves it to the model
+        self._slowdown = 1.0  # measured time over expected time, for this model
+        self._limit = LIVE_SECONDS
+        self._timing_is_fair = False  # the first solve also waits for kernels to load
+
+    def restart(self) -> None:
+        """Forget the last model. Live that was forced on for it might not suit the next."""
+        self._slowdown, self._limit = 1.0, LIVE_SECONDS
+        self.chosen = None if self.chosen else self.chosen
+
+    def _seconds(self, reading: Reading | None) -> float:
+        return reading.expected_seconds * self._slowdown if reading else 0.0
+
+    def live(self, reading: Reading | None) -> bool:
+        return self._seconds(reading) < self._limit if self.chosen is None else self.chosen
+
+    def instant(self, reading: Reading | None, text: str) -> bool:
+        """Say whether a solve is over so soon that it is better finished than cancelled."""
+        return self._seconds(reading) < _INSTANT_SECONDS and len(text) < _INSTANT_CHARACTERS
+
+    def note_stage(self, stage: str) -> None:
+        self._timing_is_fair &= stage != progress.COMPILING
+
+    def note_solve(self, solved: Solved) -> None:
+        # Once it is live, one slow solve on a busy computer must not switch it off.
+        self._limit = LIVE_SECONDS * (2 if self.live(solved.reading) else 1)
+        if self._timing_is_fair:
+            expected = max(solved.reading.expected_seconds, 1e-9)
+            self._slowdown = min(solved.seconds / expected, _MOST_SLOWDOWN)
+        self._timing_is_fair = True

@@ -1,0 +1,40 @@
+"""How the user likes results shown, whatever the deck."""
+
+from enum import StrEnum
+
+from PySide6.QtCore import QObject, Signal
+
+from boresight_app.core.settings import Settings
+
+THEMES = ("System", "Light", "Dark")
+
+
+class Angles(StrEnum):
+    """How directions are labelled."""
+
+    AUTOMATIC = "automatic"  # elevation over ground and theta in free space, with phi
+    SPHERICAL = "spherical"  # theta and phi
+    COMPASS = "compass"  # elevation and bearing
+
+
+class Preferences(QObject):
+    theme_changed = Signal()
+    angles_changed = Signal()
+
+    def __init__(self, settings: Settings, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._settings = settings
+        theme, angles = settings.text("theme"), settings.text("angles")
+        self.theme = theme if theme in THEMES else THEMES[0]
+        self.angles = next((each for each in Angles if each == angles), Angles.AUTOMATIC)
+        self.scheduler = ""  # a Dask scheduler's address; empty for this computer's cores
+
+    def set_theme(self, name: str) -> None:
+        self.theme = name
+        self._settings.set("theme", name)
+        self.theme_changed.emit()
+
+    def set_angles(self, angles: Angles) -> None:
+        self.angles = angles
+        self._settings.set("angles", angles.value)
+        self.angles_changed.emit()

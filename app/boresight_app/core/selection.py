@@ -1,0 +1,27 @@
+"""What the user is pointing at, which all the panes share."""
+
+from PySide6.QtCore import QObject, Signal
+
+
+class Selection(QObject):
+    line_changed = Signal()  # the cursor is on another line, or its line has been edited
+    line_wanted = Signal(int)  # the editor should move its cursor there
+    segments_lit = Signal(tuple)  # indices into the structure
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.line = 1  # of the deck, counted from 1
+        self.recent_panes: list[QObject] = []  # the one that was used last comes first
+
+    def set_line(self, line: int) -> None:
+        self.line = line
+        self.line_changed.emit()
+
+    def go_to(self, line: int, segments: tuple[int, ...] = ()) -> None:
+        """Put the cursor on a line, and light some segments in place of that card's own."""
+        self.line_wanted.emit(line)
+        if segments:
+            self.segments_lit.emit(segments)
+
+    def note_use(self, pane: QObject) -> None:
+        self.recent_panes = [pane, *(other for other in self.recent_panes if other is not pane)]

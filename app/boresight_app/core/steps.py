@@ -1,0 +1,112 @@
+"""The steps from text to a shown result, as the workers run them."""
+
+import threading
+from dataclasses import dataclass, replace
+from pathlib import Path
+from time import perf_counter
+
+import boresight
+from boresight import progress
+from boresight.analysis.effort import expected_seconds
+from boresight.analysis.figures import Beam, beam_if_any
+from boresight.deck.deck import Deck
+from boresight.execution import solve
+from boresight.model.run import SolverName
+from boresight.problems import Problem
+from boresight.results import Results, RunResult
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Everything that decides a deck's results."""
+
+    text: str = ""
+    path: Path | None = None
+    dialect: str | None = None
+    solver: SolverName = "auto"
+
+    def parse(self) -> Deck:
+        return boresight.parse(self.text, self.path, self.dialect)
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A deck as it was read and checked, without solving."""
+
+    inputs: Inputs
+    deck: Deck
+    problems: tuple[Problem, ...]
+    expected_seconds: float
+
+
+@dataclass(frozen=True)
+class Pick:
+    """Which run the panes show: one of the deck's, or that one at another frequency."""
+
+    index: int = 0
+    mhz: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """A deck's results, and the one run of them that the panes show."""
+
+    reading: Reading
+    results: Results
+    seconds: float
+    pick: Pick
+    result: RunResult | None  # None for a deck that only stores a structure
+    beam: Beam | None
+
+
+def read(inputs: Inputs) -> Reading:
+    deck = inputs.parse()
+    return Reading(
+        inputs, deck, boresight.check(deck, inputs.solver), expected_seconds(deck, inputs.solver)
+    )
+
+
+def solve_deck(reading: Reading, pick: Pick, write_files: bool) -> Solved:
+    started = perf_counter()
+    results = boresight.run(reading.deck, reading.inputs.solver, write_files=write_files)
+    return focus(reading, results, perf_counter() - started, pick)
+
+
+def focus(reading: Reading, results: Results, seconds: float, pick: Pick) -> Solved:
+    if not results.runs:
+        return Solved(reading, results, seconds, pick, None, None)
+    result = results.runs[min(pick.index, len(results.runs) - 1)]
+    if pick.mhz is not None:
+        result = solve(result.run.at(pick.mhz), reading.inputs.solver)
+    return Solved(reading, results, seconds, pick, result, beam_if_any(result))
+
+
+class Snapshot:
+    """The deck as it is at one moment. It is solved at most once, by whichever task asks first."""
+
+    def __init__(self, inputs: Inputs, pick: Pick, solved: Solved | None = None) -> None:
+        self.inputs, self.pick, self._solved = inputs, pick, solved
+        self._lock = threading.Lock()
+
+    def solve(self, reading: Reading | None = None, write_files: bool = False) -> Solved:
+        while not self._lock.acquire(timeout=0.05):
+            progress.checkpoint()
+        try:
+            if self._solved is None:
+                self._solved = solve_deck(reading or read(self.inputs), self.pick, write_files)
+            return self._solved
+        finally:
+            self._lock.release()
+
+
+def frequencies_of(reading: Reading) -> list[float]:
+    return [run.frequency_mhz for run in reading.deck.runs]
+
+
+def at_power(result: RunResult, watts: float | None) -> RunResult:
+    """Scale a result to an input power. A run under an incident field stays as it is."""
+    return result.at_power(watts) if watts and result.sources else result
+
+
+def all_at_power(results: Results, watts: float | None) -> Results:
+    return replace(results, runs=tuple(at_power(result, watts) for result in results.runs))

@@ -1,0 +1,181 @@
+"""Sweeps that fill in as their points are finished."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from boresight import parallel
+from boresight.analysis.cluster import executor_at
+from boresight.analysis.sweeps import (
+    Point,
+    Sweep,
+    default_frequencies,
+    frequency_sweep,
+    parameter_sweep,
+)
+from boresight.constants import Array
+from boresight.deck.deck import Deck
+from boresight.model.run import Run
+from boresight.problems import DeckError, errors
+from boresight_app.core.preferences import Preferences
+from boresight_app.core.solving import Solving
+from boresight_app.core.steps import Inputs, Pick, Reading
+from boresight_app.core.tasks import Task, Tasks
+
+Points = Callable[[Executor | None], Iterator[Point]]
+
+_REDRAW_MS = 100
+
+
+def swept(deck: Deck, run_index: int, band: list[float] | None) -> tuple[Run, list[float]]:
+    """The run of a deck that is swept, and its frequencies in MHz: `band`, or the deck's own."""
+    deck.run_at()  # refuses a deck that has no run
+    runs = deck.runs
+    return runs[min(run_index, len(runs) - 1)], band or default_frequencies(deck)
+
+
+class Sweeping(QObject):
+    changed = Signal()
+
+    def __init__(self, solving: Solving, tasks: Tasks, preferences: Preferences) -> None:
+        super().__init__(solving)
+        self._solving, self._worker, self._preferences = solving, tasks.studies, preferences
+        self.sweep: Sweep | None = None
+        self.span: tuple[float, float] | None = None
+        self.error = ""
+        self.inputs: Inputs | None = None  # what `sweep` is of
+        self._arrived: list[Point] = []
+        self._asked = False
+        self._timer = QTimer(self, singleShot=True, interval=_REDRAW_MS)
+        self._timer.timeout.connect(self._publish)
+        solving.read.connect(self._on_read)
+        solving.opened.connect(self._clear)
+
+    @property
+    def stale(self) -> bool:
+        return self.sweep is not None and self.inputs != self._solving.inputs
+
+    @property
+    def pending(self) -> bool:
+        return self._asked or self._worker.has(self)
+
+    def request(self) -> None:
+        self._asked = True
+        self._on_read()
+
+    def _wanted(self, reading: Reading) -> bool:
+        return False
+
+    def _plan(self, reading: Reading) -> tuple[Sequence[float], Points]:
+        raise NotImplementedError
+
+    def _clear(self) -> None:
+        self._timer.stop()
+        self.sweep = self.span = self.inputs = None
+        self._asked, self.error = False, ""
+        self.changed.emit()
+
+    def _on_read(self) -> None:
+        solving, reading = self._solving, self._solving.reading
+        if reading is None or (self._asked and reading.inputs != solving.inputs):
+            return
+        asked, self._asked = self._asked, False
+        if not asked and (errors(reading.problems) or not self._wanted(reading)):
+            return
+        try:
+            values, points = self._plan(reading)
+        except DeckError as error:
+            self._fail(error)
+            return
+        span, scheduler = (min(values), max(values)), self._preferences.scheduler
+        # While it follows edits, the old curve stays until the new one is whole.
+        streaming = asked or self.sweep is None
+        arrive = partial(self._arrive, reading.inputs, span, [])
+
+        def work() -> list[Point]:
+            found = []
+            with executor_at(scheduler) as executor:
+                for point in points(executor):
+                    found.append(point)
+                    if streaming:
+                        self._worker.post(arrive, point)
+            return found
+
+        task = Task(self, "Sweeping", work, partial(self._finish, reading.inputs, span), self._fail)
+        self._worker.submit(task, interrupt=asked or not solving.instant)
+
+    def _arrive(
+        self, inputs: Inputs, span: tuple[float, float], so_far: list[Point], point: Point
+    ) -> None:
+        so_far.append(point)
+        self.inputs, self.span, self._arrived = inputs, span, so_far
+        if not self._timer.isActive():
+            self._timer.start()
+
+    def _finish(self, inputs: Inputs, span: tuple[float, float], points: list[Point]) -> None:
+        self.inputs, self.span, self._arrived = inputs, span, points
+        self._timer.stop()
+        self._publish()
+
+    def _publish(self) -> None:
+        self.sweep, self.error = Sweep(tuple(self._arrived)), ""
+        self.changed.emit()
+
+    def _fail(self, error: DeckError) -> None:
+        self._clear()
+        self.error = str(error)
+        self.changed.emit()
+
+
+class FrequencySweep(Sweeping):
+    def __init__(self, solving: Solving, tasks: Tasks, preferences: Preferences) -> None:
+        super().__init__(solving, tasks, preferences)
+        self.band: list[float] | None = None  # None for the deck's own
+        self.measured: tuple[str, Array, Array] | None = None  # a name, MHz and ohms
+        self.following = False
+
+    def set_measured(self, measured: tuple[str, Array, Array] | None) -> None:
+        self.measured = measured
+        self.changed.emit()
+
+    def follow(self, following: bool) -> None:
+        self.following = following
+        self._on_read()
+
+    def _clear(self) -> None:
+        self.band = None
+        super()._clear()
+
+    def _wanted(self, reading: Reading) -> bool:
+        return self.following and self._solving.live and self.inputs != reading.inputs
+
+    def subject(self, reading: Reading) -> tuple[Run, list[float]]:
+        """The run that is swept, and its frequencies."""
+        return swept(reading.deck, self._solving.run_index, self.band)
+
+    def _plan(self, reading: Reading) -> tuple[Sequence[float], Points]:
+        (run, frequencies), solved = self.subject(reading), self._solving.solved
+        if solved and solved.reading.inputs == reading.inputs:
+            ready = [result for result in solved.results.runs if result.run.line == run.line]
+            if [result.frequency_mhz for result in ready] == frequencies:
+                return frequencies, lambda _: parallel.each("Sweeping", Point.of, ready)
+        return frequencies, partial(frequency_sweep, run, frequencies, reading.inputs.solver)
+
+
+class ParameterSweep(Sweeping):
+    def __init__(self, solving: Solving, tasks: Tasks, preferences: Preferences) -> None:
+        super().__init__(solving, tasks, preferences)
+        self.symbol, self.values = "", list[float]()
+
+    def _plan(self, reading: Reading) -> tuple[Sequence[float], Points]:
+        solved = self._solving.solved
+        mhz = (
+            solved.result.frequency_mhz
+            if solved and solved.result and solved.pick != Pick()
+            else None
+        )
+        return self.values, partial(
+            parameter_sweep, reading.deck, self.symbol, self.values, mhz, reading.inputs.solver
+        )

@@ -1,0 +1,199 @@
+"""The one way to run work in the background.
+
+A newer task supersedes an older one on the same channel, and the older one's answer is never
+delivered. A task with no channel, such as a write, is superseded by nothing.
+"""
+
+import threading
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from time import monotonic
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from boresight import progress
+from boresight.problems import DeckError, Refusal, fault
+
+_REPORT_SECONDS = 0.05
+
+
+@dataclass(eq=False)
+class Task:
+    """`work` runs on a worker's thread; `done` or `failed` then runs on the GUI thread."""
+
+    channel: object | None
+    title: str
+    work: Callable[[], Any]
+    done: Callable[[Any], None]
+    failed: Callable[[DeckError], None]
+    stopped: threading.Event = field(default_factory=threading.Event)  # the work should end
+    wanted: bool = True  # its answer should be delivered
+
+
+class Worker(QObject):
+    """A thread that runs tasks one at a time, in the order that they came."""
+
+    progressed = Signal(str, float)  # the stage, and the fraction of it that is done
+    busy_changed = Signal()
+    _posted = Signal(object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._waiting: list[Task] = []
+        self._open: list[Task] = []  # submitted and not yet answered; only the GUI thread has it
+        self._wake = threading.Condition()
+        self._closed, self._reported = False, (0.0, "")
+        self.running: Task | None = None
+        self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
+        self._thread = threading.Thread(target=self._serve, name="boresight-worker", daemon=True)
+        self._thread.start()
+
+    @property
+    def tasks(self) -> list[Task]:
+        """The tasks whose answers are still awaited."""
+        return [task for task in self._open if task.wanted]
+
+    @property
+    def busy(self) -> bool:
+        return bool(self.tasks)
+
+    def has(self, channel: object) -> bool:
+        return any(task.channel == channel for task in self.tasks)
+
+    def submit(self, task: Task, interrupt: bool = True) -> None:
+        """Queue a task in place of any on its channel.
+
+        Without `interrupt`, an older task that has started may finish, so that results still flow
+        while a slider is dragged.
+        """
+        with self._wake:
+            for older in self._open if interrupt else self._waiting:
+                if task.channel is not None and older.channel == task.channel:
+                    older.wanted = False
+            self._drop_unwanted()
+            self._waiting.append(task)
+            self._open.append(task)
+            self._wake.notify()
+        self.busy_changed.emit()
+
+    def cancel(self, channel: object = None) -> None:
+        """Drop the tasks of one channel, or all of them."""
+        with self._wake:
+            for task in self._open:
+                task.wanted &= channel not in (None, task.channel)
+            self._drop_unwanted()
+        self.busy_changed.emit()
+
+    def finish_early(self, channel: object) -> None:
+        """Ask a task to stop, but deliver whatever it then returns."""
+        for task in self._open:
+            if task.channel == channel:
+                task.stopped.set()
+
+    def _drop_unwanted(self) -> None:
+        for task in [task for task in self._open if not task.wanted]:
+            task.stopped.set()
+            if task in self._waiting:
+                self._waiting.remove(task)
+                self._open.remove(task)
+
+    def post(self, receiver: Callable[[Any], None], value: object) -> None:
+        """From within a task, hand part of its answer to the GUI thread, unless superseded."""
+        task = self.running
+
+        def deliver() -> None:
+            if task and task.wanted:
+                receiver(value)
+
+        self._posted.emit(deliver)
+
+    def close(self, seconds: float) -> bool:
+        """Say whether the thread has ended; a compile or a factorisation cannot be interrupted."""
+        self.cancel()
+        with self._wake:
+            self._closed = True
+            self._wake.notify()
+        self._thread.join(seconds)
+        return not self._thread.is_alive()
+
+    def _call(self, function: Callable[[], object]) -> None:
+        if not self._closed:
+            function()
+
+    def _serve(self) -> None:
+        while True:
+            with self._wake:
+                self._wake.wait_for(lambda: self._waiting or self._closed)
+                if self._closed:
+                    return
+                self.running = self._waiting.pop(0)
+            self._run(self.running)
+            self.running = None
+
+    def _run(self, task: Task) -> None:
+        answer: Callable[[], None] | None = None
+        try:
+            self._report(task, task.title, 0.0)
+            with progress.watching(partial(self._report, task), task.stopped.is_set):
+                answer = partial(task.done, task.work())
+        except progress.Cancelled:
+            pass
+        except Exception as error:
+            answer = partial(task.failed, _explained(error))
+        if not self._closed:
+            self._posted.emit(partial(self._finish, task, answer))
+
+    def _report(self, task: Task, stage: str, fraction: float) -> None:
+        now, (then, last) = monotonic(), self._reported
+        urgent = stage != last and (stage == task.title or progress.COMPILING in (stage, last))
+        if (urgent or now - then > _REPORT_SECONDS) and not task.stopped.is_set():
+            self._reported = now, stage
+            self.progressed.emit(stage, fraction)
+
+    def _finish(self, task: Task, answer: Callable[[], None] | None) -> None:
+        self._open.remove(task)
+        if answer and task.wanted:
+            answer()
+        self.busy_changed.emit()
+
+
+class Tasks(QObject):
+    """A window's workers. Each kind of work has its own, so that none waits behind another."""
+
+    busy_changed = Signal()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.reader = Worker(self)  # so that errors show during a long solve
+        self.solver = Worker(self)
+        self.checker = Worker(self)  # the verdict, which must never hold up a solve
+        self.studies = Worker(self)  # so that editing stays live during a sweep or an optimisation
+        self.keeper = Worker(self)  # writes and pins, which outlive the deck that they are of
+        self.workers = (self.reader, self.solver, self.checker, self.studies, self.keeper)
+        for worker in self.workers:
+            worker.busy_changed.connect(self.busy_changed)
+
+    @property
+    def busy(self) -> bool:
+        return any(worker.busy for worker in self.workers)
+
+    def close(self, seconds: float) -> bool:
+        """Say whether every thread has ended."""
+        ended = [worker.close(seconds) for worker in self.workers]
+        return all(ended)
+
+
+def _explained(error: Exception) -> DeckError:
+    if isinstance(error, DeckError):
+        return DeckError(*error.problems)  # without the frames, which hold matrices
+    if isinstance(error, OSError):
+        return fault(0, f"{error.filename or 'A file'}: {error.strerror or error}")
+    if isinstance(error, MemoryError):
+        return fault(0, "there is not enough free memory for this")
+    if isinstance(error, Refusal):
+        return fault(0, str(error))
+    traceback.print_exception(error)
+    return fault(0, f"Boresight has a fault of its own here ({error!r}); your deck is unharmed")

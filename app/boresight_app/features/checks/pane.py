@@ -1,0 +1,188 @@
+"""The average gain test, the efficiency and the second opinion."""
+
+import html
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from PySide6.QtWidgets import QTextBrowser
+
+from boresight.analysis.average_gain import AverageGain, TestGround
+from boresight.analysis.second_opinion import Opinion
+from boresight.results import SOLVER_TITLES
+from boresight_app import wording
+from boresight_app.core.core import Core
+from boresight_app.core.derived import Derived
+from boresight_app.plots import theme
+from boresight_app.widgets.controls import button, choices, refill, row
+from boresight_app.widgets.pane import Pane
+
+_GROUNDS: dict[str, TestGround] = {
+    "Ground: auto": "auto",
+    "Free space": "free",
+    "Perfect ground": "perfect",
+}
+_STEPS: dict[str, float | None] = {
+    "Steps: auto": None,
+    **{f"{step:g}° steps": step for step in (0.5, 1.0, 2.0, 5.0)},
+}
+
+
+def _table(rows: Iterable[Sequence[str]]) -> str:
+    cells = (
+        "".join(f"<td style='padding-right: 12px'>{html.escape(cell)}</td>" for cell in r)
+        for r in rows
+    )
+    return "<table>" + "".join(f"<tr>{line}</tr>" for line in cells) + "</table>"
+
+
+def _heading(text: str, colour: str = "") -> str:
+    style = f"font-size: large; color: {colour or theme.current().ink}"
+    return f"<div style='{style}'><b>{html.escape(text)}</b></div>"
+
+
+def _sentence(message: str) -> str:
+    return message and f"{message[0].upper()}{message[1:].rstrip('.')}."
+
+
+def _faint(text: str) -> str:
+    return f"<div style='color: {theme.current().faint}'>{html.escape(text)}</div>" if text else ""
+
+
+class ChecksPane(Pane):
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        self._checks = checks = core.checks
+        self.ground = choices(_GROUNDS, "Where the average gain test is run", self._configure)
+        self.step = choices(_STEPS, "Between the directions that are averaged", self._configure)
+        self.offer = button(
+            "Second opinion", lambda: self.run_check("opinions"), "Solve by both methods"
+        )
+        self.text = QTextBrowser()
+        self.text.document().setDocumentMargin(8)
+        self.stack(row(self.ground, self.step, None, self.offer), self.text)
+        self._derived: dict[str, Derived[Any]] = {
+            "agt": checks.average_gain,
+            "efficiency": checks.efficiency,
+            "opinions": checks.opinions,
+        }
+        self._first, self._page = "agt", ""
+        for derived in self._derived.values():
+            derived.changed.connect(self.update_view)
+        core.solving.result_changed.connect(self._on_result)
+
+    def _on_result(self) -> None:
+        if not self.solving.live:  # or the checks themselves are about to follow
+            self.update_view()
+
+    @property
+    def stale(self) -> bool:
+        return self._checks.average_gain.stale or self._checks.efficiency.stale
+
+    def run_check(self, name: str) -> None:
+        """Run one of the checks, and put it first."""
+        self.core.reveal(self.objectName())
+        self._first = name
+        self._derived[name].request()
+        self.update_view()
+
+    def _configure(self) -> None:
+        self._checks.configure(_GROUNDS[self.ground.currentText()], _STEPS[self.step.currentText()])
+
+    def refresh(self) -> None:
+        refill(self.ground, list(_GROUNDS), list(_GROUNDS.values()).index(self._checks.ground))
+        sections = {
+            "agt": self._average_gain(),
+            "opinions": self._opinions(),
+            "efficiency": self._efficiency(),
+        }
+        sections = {
+            name: text or _faint(self._derived[name].error) for name, text in sections.items()
+        }
+        ordered = [text for text in (sections.pop(self._first), *sections.values()) if text]
+        if (page := "<div style='font-size: 5px'>&nbsp;</div>".join(ordered)) != self._page:
+            self._page = page
+            self.text.setHtml(page)
+        test = self._checks.average_gain.value
+        self.offer.setVisible(bool(test and not test.passed))
+        self.say("" if ordered else "Click AGT to test the model.")
+
+    def _average_gain(self) -> str:
+        if not (test := self._checks.average_gain.value):
+            return ""
+        notes = [
+            f"Average gain {test.average_gain:.5f} without losses, {test.ground}.",
+            test.note,
+            _sentence(test.warning),
+        ]
+        if not test.passed:
+            warned = any(problem.severity != "note" for problem in self.core.problems)
+            advice = "See Problems, and get" if warned else "Get"
+            notes.append(f"The model's gain is in error. {advice} a second opinion.")
+        heading = _heading(f"AGT {test.agt:.4f}: {test.rating}", theme.current().of_test(test))
+        return heading + _table(self._corrections(test)) + _faint(" ".join(notes))
+
+    def _corrections(self, test: AverageGain) -> Iterator[tuple[str, str, str]]:
+        result, beam = self.solving.result, self.solving.beam
+        if not result or self._checks.average_gain.stale:
+            return
+        if beam:
+            corrected = wording.decibels(test.corrected_gain(beam.peak_dbi), "dBi")
+            yield "Corrected gain", corrected, f"from {beam.peak_dbi:.2f}"
+        for z in result.impedance_ohm[:4].tolist():
+            origin = f"from {z.real:.4g}" + "; not near resonance" * (not test.near_resonance(z))
+            yield "Corrected R", f"{test.corrected_resistance(z):.4g} Ω", origin
+
+    def _efficiency(self) -> str:
+        found, result = self._checks.efficiency.value, self.solving.result
+        if not (found and result):
+            return ""
+        over = "hemisphere" if found.over_ground else "sphere"
+        notes = [
+            f"Average gain {found.average_gain:.5f} over the {over}.",
+            (
+                "Wires, loads and networks take "
+                f"{round(100 - result.efficiency_percent, 2) + 0.0:.2f}%."
+            ),
+        ]
+        if found.corrected_percent is not None:
+            notes.insert(0, f"Corrected by the AGT, it is {found.corrected_percent:.2f}%.")
+        notes.append(_sentence(found.warning))
+        heading = _heading(f"Radiation efficiency {found.efficiency_percent:.2f}%")
+        return heading + _faint(" ".join(notes))
+
+    def _opinions(self) -> str:
+        opinions = self._checks.opinions.value
+        if not opinions or self._checks.opinions.stale:
+            return ""
+        columns = [("", "Impedance", "Peak gain", "AGT"), *map(_column, opinions)]
+        reasons = (
+            _faint(f"{SOLVER_TITLES[o.solver]}: {o.point.failure}")
+            for o in opinions
+            if o.point.failure
+        )
+        return (
+            _heading("Second opinion")
+            + _table(zip(*columns, strict=True))
+            + "".join(reasons)
+            + _faint(_verdict(opinions))
+        )
+
+
+def _column(opinion: Opinion) -> tuple[str, ...]:
+    point, test = opinion.point, opinion.average_gain
+    ohms = f"{wording.ohms(point.impedances[0], 2)} Ω" if point.impedances else "-"
+    return (
+        SOLVER_TITLES[opinion.solver],
+        ohms,
+        wording.decibels(point.gain_dbi, "dBi"),
+        f"{test.agt:.4f}" if test else "-",
+    )
+
+
+def _verdict(opinions: Sequence[Opinion]) -> str:
+    passed = [SOLVER_TITLES[o.solver] for o in opinions if o.average_gain and o.average_gain.passed]
+    if len(passed) == 1 and all(opinion.average_gain for opinion in opinions):
+        return (
+            f"Only {passed[0]} passes the test. Choose it as the solver, at the foot of the window."
+        )
+    return ""

@@ -1,0 +1,230 @@
+"""The editor, which shows the document's text and types into it."""
+
+import html
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import QEvent, QMimeData, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QAction,
+    QColor,
+    QContextMenuEvent,
+    QFontDatabase,
+    QHelpEvent,
+    QKeyEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QTextBlock,
+    QTextCharFormat,
+    QTextCursor,
+    QTextFormat,
+)
+from PySide6.QtWidgets import (
+    QPlainTextDocumentLayout,
+    QPlainTextEdit,
+    QTextEdit,
+    QToolTip,
+    QWidget,
+)
+
+from boresight.problems import SEVERITIES, Problem
+from boresight_app.core.document import Document, with_plain_breaks
+from boresight_app.features.deck.highlighter import Highlighter
+from boresight_app.plots import theme
+
+_LARGEST_COLOURED = 1_000_000  # characters
+_COMMENT = "' "
+
+
+class _Gutter(QWidget):
+    def paintEvent(self, event: QPaintEvent) -> None:
+        editor = self.parent()
+        assert isinstance(editor, Editor)
+        with QPainter(self) as painter:
+            editor.draw_gutter(painter, self.rect())
+
+
+class Editor(QPlainTextEdit):
+    line_changed = Signal(int)  # the cursor is on another line, or its line has been edited
+    typed = Signal(str)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap, tabChangesFocus=True)
+        self._document = document
+        document.buffer.setDocumentLayout(QPlainTextDocumentLayout(document.buffer))
+        self.setDocument(document.buffer)
+        self.setAccessibleName("Deck")
+        self.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        document.buffer.setDefaultFont(self.font())
+        self.setTabStopDistance(8 * self.fontMetrics().horizontalAdvance(" "))
+        self.context_commands: dict[str, Callable[[], object]] = {}
+        self.marked: dict[int, list[Problem]] = {}
+        self._gutter, self._highlighter = _Gutter(self), Highlighter(self)
+        self._told: tuple[int, str] | None = None
+        self.blockCountChanged.connect(self._fit_gutter)
+        self.updateRequest.connect(self._repaint_gutter)
+        self.cursorPositionChanged.connect(self._on_cursor)
+        self.textChanged.connect(self._on_cursor)
+        document.about_to_open.connect(self._stop_colouring)
+        document.opened.connect(self._on_opened)
+        self._fit_gutter()
+
+    @property
+    def text(self) -> str:
+        return self._document.text
+
+    @property
+    def line_number(self) -> int:
+        return self.textCursor().blockNumber() + 1
+
+    def _stop_colouring(self) -> None:
+        self._highlighter.setDocument(None)
+
+    def _on_opened(self) -> None:
+        if len(self.text) < _LARGEST_COLOURED:
+            self._highlighter.setDocument(self.document())
+        self.go_to(1)
+        self.setFocus()
+
+    def recolour(self) -> None:
+        self._highlighter.rehighlight()
+        self._decorate()
+
+    def replace_text(self, text: str) -> None:
+        self._document.edit(text)
+
+    def _block(self, number: int) -> QTextBlock:
+        return self.document().findBlockByNumber(min(max(number, 1), self.blockCount()) - 1)
+
+    def go_to(self, number: int) -> None:
+        self.setTextCursor(QTextCursor(self._block(number)))
+        self.ensureCursorVisible()
+
+    def toggle_comment(self) -> None:
+        cursor, lines = self.textCursor(), self.text.split("\n")
+        ends = (cursor.selectionStart(), max(cursor.selectionEnd() - 1, cursor.selectionStart()))
+        first, last = (self.document().findBlock(place).blockNumber() for place in ends)
+        chosen = lines[first : last + 1]
+        if all(line.startswith("'") or not line.strip() for line in chosen):
+            lines[first : last + 1] = [
+                line.removeprefix("'").removeprefix(" ") if line.strip() else line
+                for line in chosen
+            ]
+        else:
+            lines[first : last + 1] = [_COMMENT + line if line.strip() else line for line in chosen]
+        self.replace_text("\n".join(lines))
+        if last > first:
+            cursor = QTextCursor(self._block(first + 1))
+            cursor.setPosition(
+                self._block(last + 1).position() + self._block(last + 1).length() - 1,
+                QTextCursor.MoveMode.KeepAnchor,
+            )
+            self.setTextCursor(cursor)
+
+    def mark(self, problems: Sequence[Problem]) -> None:
+        marked: dict[int, list[Problem]] = {}
+        for problem in sorted(problems, key=lambda p: SEVERITIES.index(p.severity)):
+            marked.setdefault(max(problem.line, 1), []).append(problem)
+        if marked != self.marked:
+            self.marked = marked
+            self._decorate()
+            self._gutter.update()
+
+    def _on_cursor(self) -> None:
+        now = (self.line_number, self.textCursor().block().text())
+        if now != self._told:
+            self._told = now
+            self._decorate()
+            self.line_changed.emit(self.line_number)
+
+    def _decorate(self) -> None:
+        colours, selections = theme.current(), []
+        tints = [(self.line_number, colours.accent, 0.08)]
+        tints += [
+            (n, colours.error, 0.14)
+            for n, found in self.marked.items()
+            if found[0].severity == "error"
+        ]
+        for number, colour, alpha in tints:
+            style = QTextCharFormat()
+            style.setBackground(theme.tinted(colour, alpha))
+            style.setProperty(QTextFormat.Property.FullWidthSelection, True)
+            selection = QTextEdit.ExtraSelection()
+            selection.cursor, selection.format = QTextCursor(self._block(number)), style  # type: ignore[attr-defined]
+            selections.append(selection)
+        self.setExtraSelections(selections)
+
+    def _fit_gutter(self) -> None:
+        width = self.fontMetrics().horizontalAdvance("0" * max(len(str(self.blockCount())), 2)) + 20
+        self.setViewportMargins(width, 0, 0, 0)
+        area = self.contentsRect()
+        self._gutter.setGeometry(area.left(), area.top(), width, area.height())
+
+    def _repaint_gutter(self) -> None:
+        self._gutter.update()
+
+    def draw_gutter(self, painter: QPainter, area: QRect) -> None:
+        colours, block = theme.current(), self.firstVisibleBlock()
+        painter.fillRect(area, QColor(colours.paper))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setFont(self.font())
+        while block.isValid():
+            place, number = (
+                self.blockBoundingGeometry(block).translated(self.contentOffset()),
+                block.blockNumber() + 1,
+            )
+            if place.top() > area.bottom():
+                break
+            row = QRectF(0, place.top(), area.width() - 5, self.fontMetrics().height())
+            painter.setPen(QColor(colours.ink if number == self.line_number else colours.edge))
+            painter.drawText(row, Qt.AlignmentFlag.AlignRight, str(number))
+            if found := self.marked.get(number):
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(QColor(colours.of_severity(found[0].severity)))
+                painter.drawEllipse(QRectF(3, row.center().y() - 4, 8, 8))
+            block = block.next()
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            at = self.cursorForPosition(self.viewport().mapFromGlobal(event.globalPos()))
+            found = self.marked.get(at.blockNumber() + 1, [])
+            QToolTip.showText(
+                event.globalPos(), "".join(f"<p>{html.escape(p.message)}</p>" for p in found), self
+            )
+            return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            # With Shift, Qt would break the line without starting a new one.
+            self.insertPlainText("\n")
+            self.ensureCursorVisible()
+        else:
+            super().keyPressEvent(event)
+        self.typed.emit(event.text())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_gutter()
+
+    def canInsertFromMimeData(self, source: QMimeData) -> bool:
+        """A dropped file is for the window to open."""
+        return source.hasText() and not any(url.isLocalFile() for url in source.urls())
+
+    def insertFromMimeData(self, source: QMimeData) -> None:
+        self.insertPlainText(with_plain_breaks(source.text()))
+        self.ensureCursorVisible()
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        by_mouse = event.reason() == QContextMenuEvent.Reason.Mouse
+        if by_mouse and not self.textCursor().hasSelection():
+            self.setTextCursor(self.cursorForPosition(event.pos()))
+        menu = self.createStandardContextMenu()
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        first = menu.actions()[0]
+        for text, act in self.context_commands.items():
+            action = QAction(text, menu)
+            action.triggered.connect(lambda _=False, act=act: act())
+            menu.insertAction(first, action)
+        menu.insertSeparator(first)
+        menu.popup(event.globalPos())

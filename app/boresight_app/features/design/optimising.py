@@ -1,0 +1,74 @@
+"""A run of the optimiser in the background."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from boresight.analysis.cluster import executor_at
+from boresight.analysis.goals import Goal
+from boresight.analysis.optimiser import Candidate, Method, Optimum, optimise
+from boresight.problems import DeckError
+from boresight_app.core.core import Core
+from boresight_app.core.tasks import Task
+
+
+class Optimising(QObject):
+    changed = Signal()
+
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        self._core, self._worker = core, core.tasks.studies
+        self.best: Candidate | None = None
+        self.optimum: Optimum | None = None
+        self.error = ""
+        core.solving.opened.connect(self._clear)
+        core.cancelling.connect(self.stop)
+
+    @property
+    def running(self) -> bool:
+        return self._worker.has(self)
+
+    def _clear(self) -> None:
+        self.best, self.optimum, self.error = None, None, ""
+        self.changed.emit()
+
+    def start(
+        self,
+        bounds: Mapping[str, tuple[float, float]],
+        goals: Sequence[Goal],
+        method: Method,
+        seed: int,
+    ) -> None:
+        self._clear()
+        inputs, scheduler = self._core.solving.inputs, self._core.preferences.scheduler
+
+        def work() -> Optimum:
+            with executor_at(scheduler) as executor:
+                improved = partial(self._worker.post, self._take)
+                return optimise(
+                    inputs.parse(),
+                    bounds,
+                    goals,
+                    method,
+                    seed=seed,
+                    solver=inputs.solver,
+                    executor=executor,
+                    improved=improved,
+                )
+
+        self._worker.submit(Task(self, "Optimising", work, self._take, self._take))
+        self.changed.emit()
+
+    def stop(self) -> None:
+        """End the search, and keep the best design so far."""
+        self._worker.finish_early(self)
+
+    def _take(self, news: Candidate | Optimum | DeckError) -> None:
+        if isinstance(news, DeckError):
+            self.error = str(news)
+        elif isinstance(news, Optimum):
+            self.optimum, self.best = news, news.best
+        elif not news.failure:
+            self.best = news
+        self.changed.emit()

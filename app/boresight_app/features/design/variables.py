@@ -1,0 +1,117 @@
+"""A slider and a spin box for each symbol that is a plain number."""
+
+import math
+from itertools import islice
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QGridLayout, QScrollArea, QSlider, QWidget
+
+from boresight.deck.editing import whole_symbols, with_symbols
+from boresight.problems import DeckError
+from boresight_app.core.core import Core
+from boresight_app.widgets.controls import NumberBox, configured, plain_label
+from boresight_app.widgets.pane import Pane
+
+_TICKS = 200  # to either side
+_REACH = 0.2  # of the value
+_MOST = 200
+
+
+class Variable:
+    """The slider is centred on the value that the text had when it last left the slider's range."""
+
+    def __init__(self, name: str, value: float, whole: bool) -> None:
+        self.name, self.whole = name, whole
+        self.label = plain_label(name)
+        self.slider = configured(QSlider(Qt.Orientation.Horizontal), accessibleName=name)
+        self.box = NumberBox(value, -1e30, 1e30, tip=name)
+        self.box.setStepType(NumberBox.StepType.DefaultStepType)
+        self._centre(value)
+
+    def _centre(self, value: float) -> None:
+        reach = abs(value) * _REACH or 1.0
+        self._step = 1.0 if self.whole else 10.0 ** math.floor(math.log10(reach / _TICKS * 2))
+        ticks = max(round(reach / self._step), 5)
+        self._middle = round(value / self._step)
+        self.box.setSingleStep(self._step if self.whole else 10 * self._step)
+        with QSignalBlocker(self.slider):
+            self.slider.setRange(-ticks, ticks)
+            self.slider.setPageStep(max(ticks // 10, 1))
+            self.slider.setValue(0)
+
+    @property
+    def slid(self) -> float:
+        return (self._middle + self.slider.value()) * self._step
+
+    def show(self, value: float) -> None:
+        self.box.put(value)
+        place = round(value / self._step) - self._middle
+        if abs(place) >= self.slider.maximum():
+            self._centre(value)
+        else:
+            with QSignalBlocker(self.slider):
+                self.slider.setValue(place)
+
+
+class VariablesPane(Pane):
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        self._document = core.document
+        self.variables: dict[str, Variable] = {}
+        self._area = QScrollArea(widgetResizable=True)
+        self.stack(self._area)
+        core.solving.read.connect(self.update_view)
+        core.solving.opened.connect(self._clear)
+
+    def _clear(self) -> None:
+        self._build({}, set())
+
+    def refresh(self) -> None:
+        reading = self.solving.reading
+        if (
+            not reading
+            or reading.inputs.text != self._document.text
+            or any(v.slider.isSliderDown() for v in self.variables.values())
+        ):
+            return
+        values = dict(islice(self.solving.variables.items(), _MOST))
+        if list(values) != list(self.variables):
+            self._build(values, whole_symbols(reading.deck))
+        for name, value in values.items():
+            self.variables[name].show(value)
+        self.say(
+            "" if values else "Right-click a number in the deck and choose “Make this a variable”."
+        )
+
+    def _build(self, values: dict[str, float], whole: set[str]) -> None:
+        page = configured(QWidget(), objectName="page")
+        grid = QGridLayout(page)
+        grid.setVerticalSpacing(3)
+        self.variables = {
+            name: Variable(name, value, name.lower() in whole) for name, value in values.items()
+        }
+        for line, variable in enumerate(self.variables.values()):
+            for column, widget in enumerate((variable.label, variable.slider, variable.box)):
+                grid.addWidget(widget, line, column)
+            variable.slider.valueChanged.connect(lambda _, v=variable: self._slide(v))
+            variable.slider.sliderReleased.connect(lambda v=variable: self._write(v, v.box.value()))
+            variable.box.valueChanged.connect(lambda value, v=variable: self._write(v, value))
+        grid.setRowStretch(len(values), 1)
+        self._area.setWidget(page)
+
+    def _with(self, variable: Variable, value: float) -> str:
+        try:
+            return with_symbols(self._document.text, {variable.name: value})
+        except DeckError:  # the symbol has just been edited away
+            return self._document.text
+
+    def _slide(self, variable: Variable) -> None:
+        variable.box.put(variable.slid)
+        if variable.slider.isSliderDown():
+            self._document.preview(self._with(variable, variable.slid))
+        else:
+            self._write(variable, variable.slid)
+
+    def _write(self, variable: Variable, value: float) -> None:
+        self._document.edit(self._with(variable, value))
+        self.update_view()

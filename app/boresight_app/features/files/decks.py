@@ -1,0 +1,101 @@
+"""Opening and saving decks, without ever losing text."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer
+
+from boresight.deck.templates import template
+from boresight_app import examples
+from boresight_app.core.core import Core
+from boresight_app.features.files.templates import TemplateDialog
+from boresight_app.widgets import dialogs
+from boresight_app.widgets.dialogs import DECKS, Button, explaining
+
+_BLANK = "CM \nCE\n\nGE 0\nFR 0 1 0 0 14.2 0\nEN\n"
+_FIRST_WIRE_LINE = 3  # of the blank deck
+
+
+class DeckFiles(QObject):
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        self._core, self._document = core, core.document
+        self._dialect: str | None = None  # from the command line, for the first file only
+        self._document.changed_on_disk.connect(self._on_disk_change)
+
+    def start(self, path: Path | None, dialect: str | None) -> None:
+        """Open what the window starts with, then offer any text that a crash left unsaved."""
+        if path is None:
+            self.open_text(examples.example(examples.FIRST), examples.FIRST)
+        else:
+            self.new()
+            self._dialect = dialect
+            self._core.file_wanted.emit(path)
+            self._dialect = None
+        QTimer.singleShot(0, self, self.offer_recovery)
+
+    def may_discard(self) -> bool:
+        if not self._document.modified:
+            return True
+        question = f"Save the changes to {self._document.title}?"
+        answer = dialogs.ask(question, Button.Save | Button.Discard | Button.Cancel)
+        return self.save() if answer == Button.Save else answer == Button.Discard
+
+    def new(self) -> None:
+        if self.open_text(_BLANK, "Untitled"):
+            self._core.selection.go_to(_FIRST_WIRE_LINE)
+
+    def new_from_template(self) -> None:
+        dialog = TemplateDialog()
+        if dialog.exec():
+            name = dialog.kind.currentText()
+            self.open_text(template(name, dialog.frequency.value()), name)
+        dialog.deleteLater()
+
+    def open_text(self, text: str, title: str) -> bool:
+        if allowed := self.may_discard():
+            self._document.start(text, title)
+        return allowed
+
+    def choose_and_open(self) -> None:
+        if path := dialogs.file_to_open("Open a model", dialogs.folder_of(self._core), DECKS):
+            self._core.file_wanted.emit(path)
+
+    def open(self, path: Path) -> None:
+        if self.may_discard():
+            with explaining(f"{path.name} cannot be opened"):
+                self._document.load(path, self._dialect)
+                self._core.settings.note_recent(path.absolute())
+
+    def save(self) -> bool:
+        return self._save_to(self._document.path) if self._document.path else self.save_as()
+
+    def save_as(self) -> bool:
+        suggested = self._document.path or dialogs.suggested_path(self._core, ".nec")
+        path = dialogs.file_to_save("Save the deck", suggested, DECKS)
+        return path is not None and self._save_to(path)
+
+    def _save_to(self, path: Path) -> bool:
+        with explaining(f"{path.name} cannot be saved"):
+            kept = self._document.save(path)
+            self._core.settings.note_recent(path.absolute())
+            how = "" if kept else " as UTF-8, since its old encoding lacks a character"
+            self._core.tell(f"Saved {path.name}{how}")
+            return True
+        return False
+
+    def offer_recovery(self) -> None:
+        for unsaved in self._core.home.abandoned():
+            question = f"Boresight ended with unsaved changes to {unsaved.title}. Restore them?"
+            buttons = Button.Yes | Button.Discard | Button.Cancel
+            answer = dialogs.ask(question, buttons, unsaved.text[:20_000])
+            if answer == Button.Yes and self.may_discard():
+                self._document.recover(unsaved)
+            elif answer != Button.Discard:
+                return  # it is offered again at the next start
+
+    def _on_disk_change(self, text: str, edited: bool) -> None:
+        name = self._document.title
+        question = f"Another program has changed {name}. Take its text? Undo brings your own back."
+        if not edited or dialogs.ask(question, Button.Yes | Button.No) == Button.Yes:
+            self._document.edit(text)
+            self._core.tell(f"Reloaded {name}, which another program changed")

@@ -1,0 +1,70 @@
+"""The report and the data files. Each is of the text as it was when the file was asked for."""
+
+from pathlib import Path
+
+from boresight.analysis.cluster import executor_at
+from boresight.deck.convert import plain_nec2
+from boresight.files import write_text
+from boresight.formats.report import write_report
+from boresight.problems import fault
+from boresight_app import exporting
+from boresight_app.core.core import Core
+from boresight_app.core.steps import Solved, all_at_power, at_power
+from boresight_app.core.sweeping import swept
+from boresight_app.widgets import dialogs
+
+_OVER_A_BAND = ("sweep", "touchstone")
+
+
+def _target(core: Core, title: str, suffix: str, name: str = "") -> Path | None:
+    suggested = dialogs.suggested_path(core, (name and f"-{name}") + suffix)
+    return dialogs.file_to_save(title, suggested, f"{title} (*{suffix})")
+
+
+def save_report(core: Core) -> None:
+    if path := _target(core, "NEC report", ".out"):
+        power = core.solving.power
+        core.write_solved(
+            path, lambda solved: write_report(path, all_at_power(solved.results, power))
+        )
+
+
+def save_plain(core: Core) -> None:
+    if path := _target(core, "Plain NEC-2 deck", ".nec", "plain"):
+        inputs = core.solving.inputs
+        core.write(path, lambda: write_text(path, plain_nec2(inputs.parse())))
+
+
+def export(core: Core, kind: str) -> None:
+    """Write one of the kinds in `exporting.TITLES`."""
+    with dialogs.explaining("There is nothing to export"):
+        deck = core.solving.deck()
+        suffix = exporting.suffix(kind, deck.run_at())
+        if path := _target(core, exporting.TITLES[kind], suffix, kind * (suffix == ".csv")):
+            (_export_band if kind in _OVER_A_BAND else _export_results)(core, kind, path)
+
+
+def _export_results(core: Core, kind: str, path: Path) -> None:
+    power, name = core.solving.power, core.document.title
+
+    def work(solved: Solved) -> None:
+        if solved.result is None:
+            raise fault(0, "this deck only stores a structure")
+        every_run = kind != "msi" and solved.pick.mhz is None
+        results = solved.results.runs if every_run else [solved.result]
+        exporting.export_results(kind, path, [at_power(each, power) for each in results], name)
+
+    core.write_solved(path, work)
+
+
+def _export_band(core: Core, kind: str, path: Path) -> None:
+    solving, scheduler = core.solving, core.preferences.scheduler
+    run, frequencies = swept(solving.deck(), solving.run_index, core.sweep.band)
+    reference, solver = solving.reference_for(solving.deck()), solving.inputs.solver
+
+    def work() -> None:
+        with executor_at(scheduler) as executor:
+            band = exporting.Band(run, frequencies, reference, solver, executor)
+            exporting.export_band(kind, path, band)
+
+    core.write(path, work)

@@ -1,0 +1,105 @@
+"""The Help menu."""
+
+import html
+import re
+
+from PySide6.QtWidgets import QApplication, QDialog, QMessageBox, QTextBrowser, QVBoxLayout
+
+from boresight import __version__
+from boresight.deck import editing
+from boresight.deck.card_table import CARDS, Fields
+from boresight_app.core.core import Core
+from boresight_app.plots import theme
+from boresight_app.widgets.feature import Command, Feature
+
+
+def _table(header: tuple[str, ...], rows: list[tuple[str, ...]]) -> str:
+    """The cells are HTML."""
+    colours = theme.current()
+    head = "".join(f"<th align='left' style='color: {colours.faint}'>{h}</th>" for h in header)
+    body = "".join(
+        f"<tr style='background: {colours.paper if line % 2 else colours.window}'>"
+        + "".join(f"<td>{cell}</td>" for cell in cells)
+        + "</tr>"
+        for line, cells in enumerate(rows)
+    )
+    return f"<table width='100%' cellspacing='0' cellpadding='4'><tr>{head}</tr>{body}</table>"
+
+
+def _field_table(fields: Fields, with_types: bool = True) -> str:
+    rows: list[tuple[str, ...]] = []
+    for number, field in enumerate(fields, 1):
+        listed = field.choices.items() if with_types or number > 1 else ()
+        values = "<br>".join(f"<b>{value:g}</b> {html.escape(label)}" for value, label in listed)
+        values += "A number, or a place such as 50%" * field.segment
+        rows.append((str(number), html.escape(field.name) or "<i>unused</i>", field.unit, values))
+    return _table(("No.", "Field", "Unit", "Values"), rows)
+
+
+def card_page(name: str) -> str:
+    """A card's help in HTML, with a table of fields for each of its forms."""
+    card = CARDS[name]
+    explanation = re.sub("`(.*?)`", r"<code>\1</code>", html.escape(card.help))
+    parts = [f"<h2>{name}: {html.escape(card.title)}</h2><p>{explanation}</p>"]
+    if card.fields:
+        parts.append(_field_table(card.fields))
+    forms: dict[str, list[str]] = {}
+    for key, fields in card.forms.items():
+        if len(fields) > 1:
+            label = f"Type {key}" if isinstance(key, int) else f"{key}'s form"
+            if isinstance(key, int) and key in fields[0].choices:
+                label += f": {html.escape(fields[0].choices[key])}"
+            forms.setdefault(_field_table(fields, with_types=False), []).append(label)
+    parts += [f"<h3>{'<br>'.join(labels)}</h3>{table}" for table, labels in forms.items()]
+    return "".join(parts) + "<p><a href='cards'>All cards</a></p>"
+
+
+def index_page() -> str:
+    rows: list[tuple[str, ...]] = [
+        (f"<a href='{name}'><b>{name}</b></a>", html.escape(card.title), card.section)
+        for name, card in CARDS.items()
+    ]
+    return "<h2>All cards</h2>" + _table(("Card", "Purpose", "Section"), rows)
+
+
+class CardHelp(QDialog):
+    def __init__(self) -> None:
+        super().__init__(QApplication.activeWindow())
+        self.setWindowTitle("Card help")
+        self.text = QTextBrowser(openLinks=False)
+        self.text.document().setDocumentMargin(12)
+        self.text.anchorClicked.connect(lambda link: self.show_card(link.toString()))
+        QVBoxLayout(self).addWidget(self.text)
+        self.resize(620, 600)
+
+    def show_card(self, name: str) -> None:
+        """Show a card's page, or the list of cards for any other name."""
+        self.text.setHtml(card_page(name) if name in CARDS else index_page())
+        self.show()
+        self.raise_()
+
+
+def _about() -> None:
+    text = f"Boresight {__version__}\nA workbench for modelling wire antennas."
+    QMessageBox.about(QApplication.activeWindow(), "Boresight", text)
+
+
+def register(core: Core) -> Feature:
+    opened: list[CardHelp] = []
+
+    def show(name: str) -> None:
+        if not opened:
+            opened.append(CardHelp())
+        opened[0].show_card(name)
+
+    def on_this_card() -> None:
+        name, _ = editing.fields_of(core.document.line(core.selection.line))
+        show(name)
+
+    return Feature(
+        commands=[
+            Command("&Help on this card", on_this_card, "&Help", 0, "F1"),
+            Command("All &cards", lambda: show(""), "&Help", 1),
+            Command("&About", _about, "&Help", 10),
+        ]
+    )

@@ -1,0 +1,209 @@
+"""The pane that shows the model in 3-D."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QPointF, QTimer
+from PySide6.QtGui import QPaintEvent
+from PySide6.QtWidgets import QCheckBox, QMenu
+
+from boresight.constants import Array
+from boresight.deck.deck import Deck
+from boresight.deck.dialect import Dialect
+from boresight.deck.editing import with_card_on
+from boresight.model.run import Model, Run
+from boresight.problems import DeckError, errors
+from boresight_app import wording
+from boresight_app.core.core import Core
+from boresight_app.plots.opengl import NO_OPENGL, has_opengl
+from boresight_app.widgets.camera import camera_buttons
+from boresight_app.widgets.controls import configured, row
+from boresight_app.widgets.pane import Pane
+
+if TYPE_CHECKING:
+    from boresight_app.plots.wire_view import WireView
+
+_HIDDEN_TAGS = (9800, 9900)  # 4nec2's, for wires that only feed networks
+
+
+def segments_of_line(model: Model, run: Run | None, line: int) -> Array:
+    """Those that a card draws, drives, loads or links."""
+    found = [np.flatnonzero(model.structure.segments.line == line)]
+    if run:
+        found += [np.array([source.segment]) for source in run.sources if source.line == line]
+        found += [load.segments for load in run.setup.loads if load.line == line]
+        found += [np.array(network.segments) for network in run.networks if network.line == line]
+    return np.concatenate(found)
+
+
+class ModelPane(Pane):
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        self.view: WireView | None = None
+        self.tags, self.currents = (
+            configured(QCheckBox("Tags"), checked=True),
+            configured(QCheckBox("Currents"), checked=True),
+        )
+        self.menu = QMenu(self)
+        self.menu.addAction("Put a source here", partial(self.add_card, "EX"))
+        self.menu.addAction("Put a load here", partial(self.add_card, "LD"))
+        self._line = 0
+        self._model: Model | None = None
+        self.run: Run | None = None
+        self._painted = False
+        self.tags.toggled.connect(self.update_view)
+        self.currents.toggled.connect(self.update_view)
+        core.solving.read.connect(self._on_read)
+        core.solving.result_changed.connect(self.update_view)
+        core.solving.opened.connect(self._clear)
+        core.selection.line_changed.connect(self._follow_cursor)
+        core.selection.segments_lit.connect(self.light)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if not self._painted:  # OpenGL is slow to load, so the window shows first
+            self._painted = True
+            QTimer.singleShot(0, self, self._make_view)
+
+    def _make_view(self) -> None:
+        if not has_opengl():
+            self.say(NO_OPENGL)
+            return
+        from boresight_app.plots import wire_view
+
+        self.plot = self.view = wire_view.WireView()
+        self.view.clicked.connect(self._click)
+        self.view.stepped.connect(self._step)
+        self.setFocusProxy(self.view)
+        controls = row(*camera_buttons(self.view), None, self.tags, self.currents)
+        self.stack(controls, self.view, self.read_out)
+        self.update_view()
+
+    @property
+    def stale(self) -> bool:
+        return self.solving.stale and bool(
+            self.view and self.view.scene and self.view.scene.currents is not None
+        )
+
+    def _clear(self) -> None:
+        self._model = self.run = None
+        self.read_out.setText("")
+        if self.view:
+            self.view.show_scene(None)
+
+    def _on_read(self) -> None:
+        reading, solving = self.solving.reading, self.solving
+        # A result that is about to come will bring the geometry with it.
+        if not (reading and solving.live and solving.instant and solving.solved) or errors(
+            reading.problems
+        ):
+            self.update_view()
+
+    def _choose_model(self, deck: Deck) -> None:
+        solved, runs = self.solving.solved, deck.runs
+        run = runs[min(solved.pick.index if solved else 0, len(runs) - 1)] if runs else None
+        model = next(
+            (m for m in deck.models if run is None or m.structure is run.setup.structure), None
+        )
+        if model and run is None and model.stores:
+            run = Run(model.stores[0].setup)
+        drawn = model is not None and len(model.structure) > 0
+        if drawn and (
+            run or self._model is None or not errors(deck.problems) or not self.solving.solved
+        ):
+            self._model, self.run = model, run
+
+    def refresh(self) -> None:
+        view, reading, result = self.view, self.solving.reading, self.solving.result
+        if view is None:
+            return
+        from boresight_app.plots.wire_view import Scene
+
+        if reading:
+            self._choose_model(reading.deck)
+        self.say("" if self._model or not reading else "The wires appear here as you write them.")
+        if not (self._model and reading):
+            return
+        structure, tags = self._model.structure, self._model.structure.segments.tag
+        hidden = (
+            (tags >= _HIDDEN_TAGS[0])
+            & (tags <= _HIDDEN_TAGS[1])
+            & (reading.deck.dialect == Dialect.FOUR_NEC2)
+        )
+        fits = result is not None and np.array_equal(result.run.setup.structure.segments.tag, tags)
+        view.show_tags, view.show_currents = self.tags.isChecked(), self.currents.isChecked()
+        currents = result.currents_a if result and fits else None
+        view.show_scene(Scene(structure, self.run, ~hidden | hidden.all(), currents))
+        if self._line:
+            self.light_line(self._line)
+        self._describe()
+
+    def _follow_cursor(self) -> None:
+        self.light_line(self.core.selection.line)
+
+    def light_line(self, line: int) -> None:
+        self._line = line
+        if self.view and self.view.scene and self._model:
+            self.view.light(segments_of_line(self._model, self.run, line))
+
+    def light(self, segments: tuple[int, ...]) -> None:
+        if self.view and self.view.scene and segments:
+            self._line = 0
+            self.view.light(
+                np.array([i for i in segments if i < len(self.view.scene.visible)], int)
+            )
+
+    def _describe(self) -> None:
+        assert self.view
+        if not (scene := self.view.scene):
+            return
+        segments, index = scene.structure.segments, self.view.picked
+        if index is None:
+            ground = f", {self.run.setup.ground}" if self.run else ""
+            self.read_out.setText(wording.count(len(segments), "segment") + ground)
+            return
+        current = (
+            ""
+            if scene.currents is None
+            else f", {wording.phasor(complex(scene.currents[index]), 'A', 3)}"
+        )
+        self.read_out.setText(
+            f"{segments.name(index).capitalize()} (no. {index + 1}"
+            f"): {segments.length[index]:.4g} m{current}"
+        )
+
+    def _click(self, position: QPointF, right: bool) -> None:
+        assert self.view
+        self._pick(self.view.segment_at(position))
+        if right and self.view.picked is not None:
+            self.menu.popup(self.view.mapToGlobal(position.toPoint()))
+
+    def _step(self, step: int) -> None:
+        """Pick the next segment, or with -1 the one before."""
+        if self.view and self.view.scene and len(shown := np.flatnonzero(self.view.scene.visible)):
+            here = self.view.picked
+            place = 0 if here is None else int(np.searchsorted(shown, here)) + step
+            self._pick(int(shown[place % len(shown)]))
+
+    def _pick(self, index: int | None) -> None:
+        assert self.view
+        self.view.picked = index
+        self.view.update()
+        self._describe()
+        if index is not None and self.view.scene:
+            self.core.selection.go_to(int(self.view.scene.structure.segments.line[index]))
+
+    def add_card(self, name: str) -> None:
+        """Put an EX or an LD card on the picked segment."""
+        view, core = self.view, self.core
+        if not (view and view.scene and view.picked is not None):
+            core.tell("Pick a segment in Model first, with a click or with Page Up and Page Down")
+            return
+        try:
+            text, line = with_card_on(self.solving.deck(), view.scene.structure, name, view.picked)
+        except DeckError as error:
+            core.tell(str(error))
+            return
+        core.document.edit(text)
+        core.selection.go_to(line)
+        core.reveal("Card")

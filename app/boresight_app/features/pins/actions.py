@@ -1,0 +1,79 @@
+"""Making, saving and opening pins."""
+
+from functools import partial
+from pathlib import Path
+
+from boresight.analysis import pins
+from boresight.analysis.cluster import executor_at
+from boresight.analysis.pins import Pin
+from boresight.analysis.sweeps import Sweep, frequency_sweep
+from boresight.problems import fault
+from boresight_app import wording
+from boresight_app.core.core import Core
+from boresight_app.core.pin_names import Traits, traits_of
+from boresight_app.core.steps import Solved
+from boresight_app.core.sweeping import swept
+from boresight_app.widgets import dialogs
+from boresight_app.widgets.dialogs import Button
+
+_KINDS = f"Boresight pins (*{pins.SUFFIX})"
+
+
+def pin(core: Core) -> None:
+    """Keep the result of the text as it is now, with its sweep if one is showing."""
+    sweeping, name, scheduler = core.sweep, core.document.name, core.preferences.scheduler
+    ready = None if sweeping.stale or sweeping.pending else sweeping.sweep
+    needs_sweep, band = sweeping.following and sweeping.sweep and not ready, sweeping.band
+
+    def work(solved: Solved) -> tuple[Pin, Traits]:
+        if solved.result is None:
+            raise fault(0, "this deck only stores a structure")
+        sweep, inputs = ready, solved.reading.inputs
+        if needs_sweep:
+            run, frequencies = swept(solved.reading.deck, solved.pick.index, band)
+            with executor_at(scheduler) as executor:
+                sweep = Sweep(tuple(frequency_sweep(run, frequencies, inputs.solver, executor)))
+        return Pin(name, solved.result, sweep, inputs.text, solved.beam), traits_of(solved, name)
+
+    core.reveal("Pins")
+    core.keep_solved("Pinning", work, lambda made: core.pins.add(*made))
+
+
+def _target(core: Core) -> Path | None:
+    return dialogs.file_to_save("Save the pins", dialogs.suggested_path(core, pins.SUFFIX), _KINDS)
+
+
+def save(core: Core) -> None:
+    if not core.pins.all:
+        core.tell("There are no pins to save")
+    elif path := _target(core):
+        kept = [pinned.pin for pinned in core.pins.all]
+
+        def done(_: None) -> None:
+            core.pins.mark_saved(kept)
+            core.tell(f"Wrote {path.name}")
+
+        core.keep(f"Writing {path.name}", partial(pins.write_pins, path, kept), done)
+
+
+def open_file(core: Core, path: Path | None = None) -> None:
+    def add(found: list[Pin]) -> None:
+        for each in found:
+            core.pins.add(each, saved=True)
+        core.reveal("Pins")
+
+    if path := path or dialogs.file_to_open("Open pins", dialogs.folder_of(core), _KINDS):
+        core.keep(f"Reading {path.name}", partial(pins.read_pins, path), add)
+
+
+def may_close(core: Core) -> bool:
+    """Offer to save the pins that are in no file. The window stays open if that fails."""
+    if not core.pins.unsaved:
+        return True
+    question = f"Save {wording.count(len(core.pins.all), 'pin')} before quitting?"
+    answer = dialogs.ask(question, Button.Save | Button.Discard | Button.Cancel)
+    if answer == Button.Save and (path := _target(core)):
+        with dialogs.explaining(f"{path.name} cannot be saved"):
+            pins.write_pins(path, [pinned.pin for pinned in core.pins.all])
+            return True
+    return answer == Button.Discard

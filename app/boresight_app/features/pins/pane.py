@@ -1,0 +1,70 @@
+"""Pinned results, in a table of their figures."""
+
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker, QTimer
+from PySide6.QtWidgets import QTableWidgetItem
+
+from boresight.analysis.figures import Beam
+from boresight.analysis.matching import swr
+from boresight.results import RunResult
+from boresight_app import wording
+from boresight_app.core.core import Core
+from boresight_app.plots import theme
+from boresight_app.widgets.controls import FigureTable, button, row
+from boresight_app.widgets.pane import Pane
+
+_COLUMNS = ("Name", "Z (Ω)", "dBi", "Take-off", "F/B", "SWR", "MHz")
+
+
+class PinsPane(Pane):
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        self.table = FigureTable(_COLUMNS)
+        self.remove = button("Remove", self._remove, "Remove the selected pins")
+        self.clear = button("Remove all", lambda: core.pins.remove(range(len(core.pins.all))))
+        self.stack(self.table, row(self.remove, self.clear, None))
+        self.table.itemChanged.connect(self._rename)
+        core.solving.reference_changed.connect(self.update_view)
+        core.pins.changed.connect(self.update_view)
+        core.solving.result_changed.connect(self.update_view)
+
+    def _figures(self, name: str, result: RunResult, beam: Beam | None) -> list[str]:
+        cells = dict.fromkeys(_COLUMNS, "-") | {"Name": name, "MHz": f"{result.frequency_mhz:.7g}"}
+        for z in result.impedance_ohm[:1].tolist():
+            cells["Z (Ω)"] = wording.ohms(z, 1)
+            cells["SWR"] = wording.ratio(float(swr(z, self.solving.reference_ohms)))
+        if beam:
+            cells |= {
+                "dBi": wording.decibels(beam.peak_dbi, "").strip(),
+                "Take-off": f"{beam.take_off_deg:g}°",
+            }
+            cells["F/B"] = wording.decibels(beam.front_to_back_db, "", 1)
+        return list(cells.values())
+
+    def refresh(self) -> None:
+        pins, solving, colours = self.core.pins.all, self.solving, theme.current()
+        rows = [self._figures(each.name, each.pin.result, each.pin.beam) for each in pins]
+        swatches = [each.colour for each in pins]
+        if rows and solving.result:
+            rows.append(self._figures("Current", solving.result, solving.beam))
+            swatches.append(0)
+        self.table.show_rows(rows, renamable=len(pins))
+        with QSignalBlocker(self.table):
+            for line, colour in enumerate(swatches):
+                if item := self.table.item(line, 0):
+                    item.setIcon(theme.dot(colours.colour(colour)))
+        for control in (self.remove, self.clear):
+            control.setEnabled(bool(rows))
+        self.say("" if rows else "Click Pin to keep a result for comparison.")
+
+    @property
+    def stale(self) -> bool:
+        return bool(self.core.pins.all and self.solving.result) and self.solving.stale
+
+    def _rename(self, item: QTableWidgetItem) -> None:
+        rename = partial(self.core.pins.rename, item.row(), item.text())
+        QTimer.singleShot(0, self, rename)  # the item is still in use
+
+    def _remove(self) -> None:
+        self.core.pins.remove(index.row() for index in self.table.selectedIndexes())

@@ -1,0 +1,56 @@
+"""The list of a deck's errors, warnings and notes."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QListWidget, QListWidgetItem
+
+from boresight.problems import SEVERITIES, Problem, ProblemKind
+from boresight_app.core.core import Core
+from boresight_app.plots import theme
+from boresight_app.widgets.controls import configured
+from boresight_app.widgets.feature import Dock, Feature, Place
+from boresight_app.widgets.pane import Pane
+
+
+class ProblemsPane(Pane):
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        self.list = configured(
+            QListWidget(), wordWrap=True, spacing=2, textElideMode=Qt.TextElideMode.ElideNone
+        )
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.stack(self.list)
+        self._problems: list[Problem] = []
+        self._drawn: object = None
+        self.list.itemClicked.connect(self._choose)
+        self.list.itemActivated.connect(self._choose)
+        core.problems_changed.connect(self._on_problems)
+
+    def _on_problems(self) -> None:
+        count = sum(problem.kind != ProblemKind.NO_WIRES for problem in self.core.problems)
+        self.setWindowTitle("Problems" + f" ({count})" * bool(count))
+        self.update_view()
+
+    def refresh(self) -> None:
+        colours, problems = theme.current(), self.core.problems
+        if self._drawn == (colours, problems):
+            return
+        self._drawn = (colours, problems)
+        self._problems = sorted(problems, key=lambda problem: SEVERITIES.index(problem.severity))
+        self.list.clear()
+        for problem in self._problems:
+            where = f", line {problem.line}" * bool(problem.line)
+            item = QListWidgetItem(
+                f"{problem.severity.capitalize()}{where}: {problem.message}", self.list
+            )
+            item.setIcon(theme.dot(colours.of_severity(problem.severity)))
+        self.say("" if problems else "No problems found.")
+
+    def _choose(self, item: QListWidgetItem) -> None:
+        problem = self._problems[self.list.row(item)]
+        self.core.selection.go_to(problem.line, problem.segments)
+
+
+def register(core: Core) -> Feature:
+    return Feature([Dock("Problems", ProblemsPane(core), Place.UNDER_MODEL)])

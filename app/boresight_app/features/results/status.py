@@ -1,0 +1,117 @@
+"""The status bar: progress, and how the deck is read and solved."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QProgressBar, QStatusBar
+
+from boresight.deck.dialect import Dialect
+from boresight.model.run import SOLVERS
+from boresight.problems import ProblemKind, errors
+from boresight.results import SOLVER_TITLES
+from boresight_app.core.core import Core
+from boresight_app.core.solving import State
+from boresight_app.widgets.controls import Readout, choices, configured, refill
+
+_DIALECTS = (None, *(dialect.value for dialect in Dialect))
+_QUIET_MS = 250  # work that is sooner done shows no bar
+_NEWS_MS = 8000
+
+
+class Status(QStatusBar):
+    def __init__(self, core: Core) -> None:
+        super().__init__()
+        self._core, self._solving = core, core.solving
+        self._stage = self._news = ""
+        self.text = Readout()
+        self.progress = configured(
+            QProgressBar(textVisible=False), maximumWidth=160, maximumHeight=12
+        )
+        self.dialect = choices(
+            [], "The program that the deck was written for", self._choose_dialect
+        )
+        self.solver = choices([], "The method of solving", self._choose_solver)
+        self.setSizeGripEnabled(False)
+        self.setContentsMargins(6, 0, 2, 0)
+        self.addWidget(self.text, 1)
+        self.addPermanentWidget(self.progress)
+        for box in (self.dialect, self.solver):
+            box.setMinimumContentsLength(17)
+            self.addPermanentWidget(box)
+        self.progress.hide()
+        self._slow = QTimer(self, singleShot=True, interval=_QUIET_MS)
+        self._slow.timeout.connect(self._show_progress)
+        self._forget = QTimer(self, singleShot=True, interval=_NEWS_MS)
+        self._forget.timeout.connect(self._drop_news)
+        # The verdict is worked out unasked, and the strip says so, so it shows no progress here.
+        self._workers = [w for w in core.tasks.workers if w is not core.tasks.checker]
+        for worker in self._workers:
+            worker.progressed.connect(self._advance)
+            worker.busy_changed.connect(self._on_busy)
+        core.told.connect(self.tell)
+        core.document.about_to_open.connect(self._drop_news)
+        core.solving.state_changed.connect(self._refresh)
+        self._refresh()
+
+    def tell(self, news: str) -> None:
+        self._news = news.partition("\n")[0]
+        self._forget.start()
+        self._refresh()
+
+    def _drop_news(self) -> None:
+        self._news = ""
+        self._refresh()
+
+    def _choose_dialect(self) -> None:
+        self._solving.change(dialect=_DIALECTS[self.dialect.currentIndex()])
+
+    def _choose_solver(self) -> None:
+        self._solving.change(solver=SOLVERS[self.solver.currentIndex()])
+
+    def _advance(self, stage: str, fraction: float) -> None:
+        self._stage = stage
+        self.progress.setRange(0, 100 if fraction else 0)
+        self.progress.setValue(round(100 * fraction))
+        if not self.progress.isHidden():
+            self._refresh()
+
+    def _on_busy(self) -> None:
+        if not any(worker.busy for worker in self._workers):
+            self._slow.stop()
+            self.progress.hide()
+            self._refresh()
+        elif not self._slow.isActive():
+            self._slow.start()
+
+    def _show_progress(self) -> None:
+        self.progress.show()
+        self._refresh()
+
+    def _refresh(self) -> None:
+        reading, inputs = self._solving.reading, self._solving.inputs
+        detected = f" ({reading.deck.dialect})" if reading and not inputs.dialect else ""
+        chosen = _DIALECTS.index(Dialect(inputs.dialect).value if inputs.dialect else None)
+        refill(
+            self.dialect,
+            [f"Dialect: auto{detected}", *(f"Dialect: {name}" for name in _DIALECTS[1:])],
+            chosen,
+        )
+        runs = reading.deck.runs if reading and inputs.solver == "auto" else []
+        used = f" ({SOLVER_TITLES[runs[0].setup.solver('auto')]})" if runs else ""
+        refill(
+            self.solver,
+            [f"Solver: auto{used}", *(f"Solver: {name}" for name in SOLVER_TITLES.values())],
+            SOLVERS.index(inputs.solver),
+        )
+        self.text.setText(
+            f"{self._stage}…" if not self.progress.isHidden() else self._news or self._state_text()
+        )
+
+    def _state_text(self) -> str:
+        solved, state = self._solving.solved, self._solving.state
+        if state == State.CURRENT and solved:
+            how = f" by the {SOLVER_TITLES[solved.result.solver]} solver" if solved.result else ""
+            return f"{'Solved' if solved.result else 'Stored'} in {solved.seconds:.2g} s{how}"
+        if found := errors(self._solving.problems):
+            return f"Line {max(found[0].line, 1)}: {found[0].message}"
+        if any(problem.kind == ProblemKind.NO_WIRES for problem in self._solving.problems):
+            return "Type a wire's GW card, or start from File > New from template"
+        return "Press F5 or a plot button to solve" if state == State.STALE else ""

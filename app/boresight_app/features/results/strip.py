@@ -1,0 +1,185 @@
+"""The results strip: the figures that are always in sight, and their run and power."""
+
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QSizePolicy
+
+from boresight.analysis.matching import swr
+from boresight.deck import editing
+from boresight.model.sources import PlaneWave
+from boresight.results import RunResult
+from boresight_app import wording
+from boresight_app.core.core import Core
+from boresight_app.plots import theme
+from boresight_app.widgets.controls import (
+    NumberBox,
+    Readout,
+    button,
+    choices,
+    configured,
+    plain_label,
+    refill,
+)
+from boresight_app.widgets.pane import Pane
+
+# Each figure's widest text, and its definition.
+_TILES = {
+    "Impedance": ("000.00 + j000.00 Ω", "At the chosen source"),
+    "SWR": ("000.00", "Against the deck's Z0 card, or the sweep pane's reference"),
+    "Peak gain": ("-00.00 dBi", "Over all directions, without mismatch"),
+    "Take-off": ("00.0°", "The elevation of the peak"),
+    "F/B": (
+        "00.0 dB",
+        "The peak against the opposite direction; over ground, at the same elevation",
+    ),
+    "RDF": ("00.0 dB", "Peak gain less the average gain, with losses"),
+    "Efficiency": (
+        "000.0%",
+        "Radiation efficiency: the share of the input power that leaves as space wave",
+    ),
+    "AGT": ("0.000", "The average gain test; 1 is ideal"),
+}
+_MOST_RUNS = 5000  # in the list; the sweep pane reaches the rest
+
+
+def _run_name(result: RunResult, several_cards: bool) -> str:
+    wave = result.run.incident
+    angles = f", from θ {wave.theta:g}° φ {wave.phi:g}°" if isinstance(wave, PlaneWave) else ""
+    return f"{result.frequency_mhz:.7g} MHz{angles}" + f", line {result.run.line}" * several_cards
+
+
+class ResultsStrip(Pane):
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        checks = core.checks
+        self._checks, self._listed, self._faded = checks, object(), False
+        self.run = choices([], "The run that the panes show", self._choose_run)
+        self.run.setMinimumContentsLength(10)
+        self.source = choices([], "Which source", self.update_view)
+        self.source.setMinimumContentsLength(10)
+        self.use_power = configured(
+            QCheckBox("Set power"),
+            toolTip="Scale the sources, currents and fields to an input power",
+        )
+        self.power = NumberBox(1000, 1e-12, 1e12, " W", "Input power")
+        self.voltage = plain_label()
+        self.write = button(
+            "Write to EX", self._write_voltages, "Put this voltage into the deck's EX cards"
+        )
+        self.captions = {name: Readout(name) for name in _TILES}
+        self.values = {name: Readout() for name in _TILES}
+        self._lay_out()
+        self.use_power.toggled.connect(self._set_power)
+        self.power.valueChanged.connect(self._type_power)
+        for derived in (checks.average_gain, checks.efficiency, checks.rdf):
+            derived.changed.connect(self.update_view)
+        core.solving.result_changed.connect(self.update_view)
+        core.solving.reference_changed.connect(self.update_view)
+        core.solving.state_changed.connect(self._on_state)
+        self.on_screen = True
+
+    def _lay_out(self) -> None:
+        grid, large = QGridLayout(), self.font()
+        large.setPointSizeF(large.pointSizeF() * 1.25)
+        large.setBold(True)
+        grid.setHorizontalSpacing(20)
+        grid.setVerticalSpacing(0)
+        for column, (name, (widest, tip)) in enumerate(_TILES.items()):
+            value = self.values[name]
+            value.setFont(large)
+            value.make_room(widest)
+            for line, label in enumerate((self.captions[name], value)):
+                label.setToolTip(tip)
+                grid.addWidget(label, line, column)
+        line_up = QHBoxLayout()
+        for widget in (self.run, self.source):
+            line_up.addWidget(widget)
+        line_up.addSpacing(10)
+        line_up.addLayout(grid)
+        line_up.addStretch()
+        for control in (self.use_power, self.power, self.voltage, self.write):
+            line_up.addWidget(control)
+        self.body.setContentsMargins(6, 2, 6, 2)
+        self.stack(line_up)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    @property
+    def stale(self) -> bool:
+        return self.solving.stale and self.solving.result is not None
+
+    def _show_badge(self) -> None:
+        """The figures fade, and say so, since a badge would cover the controls."""
+        self._faded = self.stale
+        self.refresh()
+
+    def _on_state(self) -> None:
+        self.write.setEnabled(not self.solving.stale)
+        if self._faded and not self.stale:
+            self.update_view()
+
+    def _choose_run(self) -> None:
+        solved = self.solving.solved
+        if solved and self.run.currentIndex() < len(solved.results.runs):
+            self.solving.pick(self.run.currentIndex())
+
+    def _type_power(self) -> None:
+        self._set_power() if self.use_power.isChecked() else self.use_power.setChecked(True)
+
+    def _set_power(self) -> None:
+        self.solving.set_power(self.power.value() if self.use_power.isChecked() else None)
+
+    def _write_voltages(self) -> None:
+        solved, result = self.solving.solved, self.solving.result
+        if solved and solved.result and result and not self.solving.stale:
+            scale = (result.input_power_w / solved.result.input_power_w) ** 0.5
+            values = {source: source.value * scale for source in result.run.sources}
+            self.core.document.edit(editing.with_source_values(solved.reading.deck, values))
+
+    def _list_runs(self) -> None:
+        solved = self.solving.solved
+        if solved is not self._listed:
+            self._listed, runs = solved, solved.results.runs[:_MOST_RUNS] if solved else ()
+            several = len({result.run.line for result in runs}) > 1
+            names, index = (
+                [_run_name(result, several) for result in runs],
+                solved.pick.index if solved else 0,
+            )
+            if solved and solved.result and (solved.pick.mhz or index >= _MOST_RUNS):
+                names, index = (
+                    [*names, f"{solved.result.frequency_mhz:.7g} MHz (sweep)"],
+                    len(names),
+                )
+            refill(self.run, names, min(index, len(names) - 1))
+
+    def refresh(self) -> None:
+        solving, checks, colours = self.solving, self._checks, theme.current()
+        result, beam, texts = solving.result, solving.beam, dict.fromkeys(_TILES, "-")
+        self._list_runs()
+        sources = result.sources if result else ()
+        refill(self.source, [f"Tag {s.tag} seg. {s.tag_segment}" for s in sources])
+        self.source.setVisible(len(sources) > 1)
+        if sources:
+            source = sources[self.source.currentIndex()]
+            texts["Impedance"] = f"{wording.ohms(source.impedance_ohm, 2)} Ω"
+            texts["SWR"] = wording.ratio(float(swr(source.impedance_ohm, solving.reference_ohms)))
+            self.voltage.setText(f"takes {abs(source.voltage_v):.6g} V")
+        for widget in (self.voltage, self.write):
+            widget.setVisible(bool(sources and solving.power))
+        if beam:
+            texts["Peak gain"] = wording.decibels(beam.peak_dbi, "dBi")
+            texts["Take-off"] = f"{beam.take_off_deg:g}°"
+            texts["F/B"] = wording.decibels(beam.front_to_back_db, digits=1)
+        texts["RDF"] = wording.decibels(checks.rdf.value, digits=1)
+        if efficiency := checks.efficiency.value:
+            texts["Efficiency"] = f"{efficiency.efficiency_percent:.1f}%"
+        self._faded &= self.stale
+        inks = dict.fromkeys(_TILES, colours.faint if self._faded else colours.ink)
+        if (test := checks.average_gain.value) and (solving.live or not checks.average_gain.stale):
+            texts["AGT"] = f"{test.agt:.3f}"
+            inks["AGT"] = colours.faint if self._faded else colours.of_test(test)
+        captions = {name: name for name in _TILES} | {"SWR": f"SWR {solving.reference_ohms:g} Ω"}
+        captions["Impedance"] += " (stale)" * self._faded
+        faint = colours.warning if self._faded else colours.faint
+        for name in _TILES:
+            self.values[name].setText(texts[name], inks[name])
+            self.captions[name].setText(captions[name], faint)
+            for readout in (self.values[name], self.captions[name]):
+                readout.make_room(readout.text())

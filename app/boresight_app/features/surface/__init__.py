@@ -1,0 +1,68 @@
+"""The whole pattern in 3-D, and pattern files."""
+
+from functools import partial
+from pathlib import Path
+
+from boresight.formats.pattern_file import SUFFIX
+from boresight_app.core.core import Core
+from boresight_app.features.surface.model import STEPS, Surface
+from boresight_app.features.surface.pane import SurfacePane
+from boresight_app.widgets import dialogs
+from boresight_app.widgets.controls import choices
+from boresight_app.widgets.feature import ANY_FILE as ANY_FILE
+from boresight_app.widgets.feature import (
+    Command,
+    Dock,
+    Feature,
+    Place,
+)
+from boresight_app.widgets.feature import ListMenu as ListMenu
+
+_KINDS = f"Boresight patterns (*{SUFFIX})"
+
+
+def _save(core: Core, surface: Surface) -> None:
+    suggested = dialogs.suggested_path(core, SUFFIX)
+    if path := dialogs.file_to_save("Save the pattern", suggested, _KINDS):
+        surface.save_as(path)
+
+
+def _open(core: Core, surface: Surface, path: Path | None = None) -> None:
+    if path := path or dialogs.file_to_open("Open a pattern", dialogs.folder_of(core), _KINDS):
+        with dialogs.explaining("The pattern cannot be opened"):
+            surface.open(path)
+            core.reveal("3-D")
+
+
+def register(core: Core) -> Feature:
+    surface = Surface(core)
+    pane = SurfacePane(core, surface)
+    step_box = choices((f"{step}°" for step in STEPS), "Step of the 3-D pattern")
+    step_box.activated.connect(lambda index: surface.set_step(STEPS[index]))
+    surface.step_changed.connect(lambda: step_box.setCurrentIndex(STEPS.index(surface.step)))
+
+    def step_command(step: int) -> Command:
+        return Command(
+            f"3-D in {step}° steps",
+            partial(surface.set_step, step),
+            "&Plot",
+            3,
+            f"Ctrl+{step}",
+            checked=lambda: surface.step == step,
+            one_of="3-D step",
+            follows=surface.step_changed,
+        )
+
+    commands = [
+        Command("&3-D", pane.present, "&Plot", 2, "F8", "The whole pattern as a surface", 22),
+        *map(step_command, STEPS),
+        Command("Save pattern as…", partial(_save, core, surface), "&Plot", 20),
+        Command("Open pattern…", partial(_open, core, surface), "&Plot", 21),
+        Command("Close pattern", surface.close, "&Plot", 22),
+    ]
+    return Feature(
+        [Dock("3-D", pane, Place.PLOTS)],
+        commands,
+        tools={23: step_box},
+        openers={SUFFIX: partial(_open, core, surface)},
+    )

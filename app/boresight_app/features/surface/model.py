@@ -1,0 +1,101 @@
+"""The 3-D pattern, which lives in a temporary pattern file for as long as it is shown."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from weakref import finalize
+
+from PySide6.QtCore import QObject, Signal
+
+from boresight.analysis.cuts import whole_pattern
+from boresight.formats import pattern_file
+from boresight.formats.pattern_file import SavedPattern
+from boresight.problems import fault
+from boresight.results import RunResult
+from boresight_app.core.core import Core
+from boresight_app.core.derived import Derived
+from boresight_app.core.steps import Solved, at_power
+
+STEPS = (2, 5)
+
+
+@dataclass(eq=False)
+class _Temporary:
+    """A file that is deleted with this object, even if a superseded task made it."""
+
+    path: Path
+
+    def __post_init__(self) -> None:
+        self.remove = finalize(self, self.path.unlink, missing_ok=True)
+
+
+def pattern_of(result: RunResult, step: float) -> SavedPattern:
+    wires = result.run.setup.structure.segments.ends
+    return SavedPattern(f"{result.frequency_mhz:g} MHz", whole_pattern(result, step), wires)
+
+
+def _write(result: RunResult, step: float, path: Path) -> _Temporary:
+    temporary = _Temporary(path)
+    pattern_file.write(path, pattern_of(result, step), durable=False)
+    return temporary
+
+
+class Surface(QObject):
+    changed = Signal()
+    step_changed = Signal()
+
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        self._core = core
+        self.step = STEPS[0]
+        self.path: Path | None = None
+        self.shown: SavedPattern | None = None
+        self.from_file = False  # the user's, not the model's
+        self._temporary: _Temporary | None = None
+        self.computed: Derived[_Temporary] = Derived(
+            core.solving, core.tasks.solver, "Computing the 3-D pattern", self._plan
+        )
+        self.computed.changed.connect(self._take_computed)
+
+    def _plan(self, result: RunResult) -> Callable[[], _Temporary]:
+        return partial(_write, result, self.step, self._core.home.temporary(pattern_file.SUFFIX))
+
+    def set_step(self, step: int) -> None:
+        self.step = step
+        self.step_changed.emit()
+        self.computed.invalidate()
+
+    def _take_computed(self) -> None:
+        if self._temporary:
+            self._temporary.remove()
+        self._temporary = self.computed.value
+        self.path = self._temporary.path if self._temporary else None
+        self.shown, self.from_file = pattern_file.read(self.path) if self.path else None, False
+        self.changed.emit()
+
+    def close(self) -> None:
+        self.computed.follow(False)
+        self.computed.clear()
+
+    def open(self, path: Path) -> None:
+        saved = pattern_file.read(path)
+        self.close()
+        self.path, self.shown, self.from_file = path, saved, True
+        self.changed.emit()
+
+    def save_as(self, path: Path) -> None:
+        """Write the opened pattern again, or else that of the text as it is now."""
+        core, step, opened = self._core, self.step, self.shown if self.from_file else None
+        name, power = core.document.title, core.solving.power
+
+        def write_own(solved: Solved) -> None:
+            if solved.result is None:
+                raise fault(0, "this deck only stores a structure")
+            saved = pattern_of(at_power(solved.result, power), step)
+            pattern_file.write(path, replace(saved, title=f"{name}, {saved.title}"))
+
+        if opened:
+            core.write(path, partial(pattern_file.write, path, opened))
+        else:
+            core.write_solved(path, write_own)

@@ -1,1 +1,0 @@
-"""The docked panes, which observe the workspace."""

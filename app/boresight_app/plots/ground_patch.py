@@ -1,0 +1,70 @@
+"""The piece of ground that is drawn under a model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from boresight.constants import Array
+from boresight_app.plots.scales import round_step
+
+_LARGEST_GAP = 0.42  # between the ground and the model, as a share of the model's size
+_RINGS, _SPOKES, _PIECES = 6, 40, 12
+
+
+@dataclass(frozen=True, eq=False)
+class GroundPatch:
+    """A disc that fades out, with a square grid on it. Lengths are in metres.
+
+    Under a model that is high for its size, the disc is drawn closer than it is, so that both
+    can be seen. The height is then marked with a break.
+    """
+
+    centre: Array  # (3,), where it is drawn
+    radius: float
+
+    @classmethod
+    def under(cls, points: Array) -> "GroundPatch":
+        low, high = points.min(axis=0), points.max(axis=0)
+        size = float(np.linalg.norm(high - low)) or 1.0
+        # A gap only a little over the limit is not worth a break.
+        level = low[2] - _LARGEST_GAP * size if low[2] > 1.5 * _LARGEST_GAP * size else 0.0
+        centre = np.array([*(low + high)[:2] / 2, level])
+        reach = float(np.linalg.norm((points - centre)[:, :2], axis=1).max())
+        return cls(centre, max(1.6 * reach, 0.7 * size))
+
+    @property
+    def raised(self) -> bool:
+        return bool(self.centre[2])
+
+    @property
+    def grid_step(self) -> float:
+        return round_step(self.radius / 4)
+
+    def shadow_of(self, points: Array) -> Array:
+        """Points (..., 3) dropped straight onto the disc."""
+        return points * [1, 1, 0] + [0, 0, self.centre[2]]
+
+    def opacity(self, points: Array) -> Array:
+        """1 in the middle, falling to 0 at the rim."""
+        share = np.linalg.norm((points - self.centre)[..., :2], axis=-1) / self.radius
+        return np.clip(2.2 * (1 - share), 0, 1)
+
+    def disc(self) -> tuple[Array, Array]:
+        """Its points (n, 3), and the corners (m, 4) of its quadrilaterals."""
+        flat = np.linspace(0, 1, _RINGS)[:, None] * np.exp(2j * np.pi * np.linspace(0, 1, _SPOKES))
+        points = self.centre + self.radius * np.stack([flat.real, flat.imag, 0 * flat.real], -1)
+        index = np.arange(flat.size).reshape(flat.shape)
+        quads = np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]], axis=-1)
+        return points.reshape(-1, 3), quads.reshape(-1, 4)
+
+    def grid(self) -> Array:
+        """The ends (n, 2, 3) of short pieces of the lines at whole multiples of the step."""
+        step, pieces = self.grid_step, []
+        count = int(self.radius / step) + 1
+        for across, along in ((0, 1), (1, 0)):
+            lines = np.tile(self.centre, (2 * count + 1, _PIECES + 1, 1))
+            first = round(self.centre[across] / step)
+            lines[..., across] = step * (first + np.arange(-count, count + 1))[:, None]
+            lines[..., along] += self.radius * np.linspace(-1, 1, _PIECES + 1)
+            pieces.append(np.stack([lines[:, :-1], lines[:, 1:]], axis=2).reshape(-1, 2, 3))
+        return np.concatenate(pieces)

@@ -1,0 +1,41 @@
+"""The height and the scale bar that are painted over a model."""
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from boresight_app.plots import theme
+from boresight_app.plots.canvas import point
+from boresight_app.plots.scales import length_text, round_step
+
+_LONGEST_BAR = 90  # pixels
+_SHORTEST_HEIGHT = 14  # pixels; a height that is seen end on is not drawn
+
+
+def draw_scale_bar(painter: QPainter, view: QRectF, metres_per_pixel: float) -> None:
+    length = round_step(_LONGEST_BAR * metres_per_pixel)
+    right, y = view.right() - 12, view.bottom() - 10
+    left = right - length / metres_per_pixel
+    painter.setPen(QPen(QColor(theme.current().faint), 1))
+    corners = ((left, y - 4), (left, y), (right, y), (right, y - 4))
+    painter.drawPolyline([QPointF(*corner) for corner in corners])
+    above = QRectF((left + right) / 2 - 50, y - 20, 100, 18)
+    painter.drawText(above, Qt.AlignmentFlag.AlignCenter, length_text(length))
+
+
+def draw_height(
+    painter: QPainter, foot: complex, top: complex, metres: float, broken: bool
+) -> None:
+    """Draw a dimension line between two places x + jy, with a break if it is not to scale."""
+    if not _SHORTEST_HEIGHT < abs(top - foot) < 1e5:
+        return
+    colours, middle = theme.current(), (foot + top) / 2
+    painter.setPen(QPen(QColor(colours.faint), 1))
+    up = (top - foot) / abs(top - foot)
+    zigzag = [middle + up * step for step in (-7, -3 + 5j, 3 - 5j, 7)] if broken else []
+    painter.drawPolyline([point(place) for place in (foot, *zigzag, top)])
+    for end in (foot, top):
+        painter.drawLine(point(end - 4j * up), point(end + 4j * up))
+    painter.setPen(QColor(colours.ink))
+    beside = QRectF(middle.real - 109, middle.imag - 10, 100, 20)
+    flags = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+    painter.drawText(beside, flags, length_text(metres))

@@ -1,0 +1,52 @@
+"""Starting Qt and the window."""
+
+import gc
+import os
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+from boresight_app.core.home import Home
+from boresight_app.plots import theme
+from boresight_app.shell.main_window import MainWindow
+
+_COLLECT_MS = 2000
+
+
+def prepare(application: QApplication) -> None:
+    application.setStyle("Fusion")
+    application.setApplicationName("Boresight")
+    application.setDesktopFileName("boresight")
+    application.setWindowIcon(theme.icon("boresight"))
+    # Each OpenGL call gives up the interpreter, and must soon get it back from a busy worker.
+    sys.setswitchinterval(2e-4)
+    # A collection on a worker thread could destroy widgets there, which crashes Qt.
+    gc.disable()
+    gc.freeze()
+    collector = QTimer(application, interval=_COLLECT_MS)
+    collector.timeout.connect(_collect)
+    collector.start()
+
+
+def _collect() -> None:
+    young, middle, old = gc.get_count()
+    if young > 700:
+        gc.collect(2 if old > 10 else 1 if middle > 3 else 0)
+
+
+def open_window(path: Path | None, dialect: str | None) -> int:
+    # pyqtgraph keeps one set of shaders for all of a process's OpenGL contexts.
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
+    application = QApplication(sys.argv[:1])
+    prepare(application)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # unsaved text is offered at the next start
+    window = MainWindow(Home())
+    window.show()
+    window.start(path, dialect)
+    status = application.exec()
+    if not window.ended_cleanly:  # a compile or a factorisation is still running
+        os._exit(status)
+    return status

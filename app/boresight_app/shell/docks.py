@@ -1,0 +1,181 @@
+"""Where the panes are, and how the keyboard moves between them."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import QByteArray, QObject, Qt, QTimer, Signal
+from PySide6.QtWidgets import (
+    QApplication,
+    QDockWidget,
+    QMainWindow,
+    QTabBar,
+    QTabWidget,
+    QWidget,
+)
+
+from boresight_app.core.selection import Selection
+from boresight_app.core.settings import VERSION
+from boresight_app.widgets.controls import configured
+from boresight_app.widgets.feature import Dock, Place
+from boresight_app.widgets.pane import Pane
+
+# The columns from left to right: each one's share of the width, and its groups from the top down.
+_COLUMNS = (
+    (0.28, (Place.DECK, Place.UNDER_DECK)),
+    (0.28, (Place.MODEL, Place.UNDER_MODEL)),
+    (0.44, (Place.PLOTS,)),
+)
+_HEIGHTS = (0.52, 0.33)  # of the window, for the groups of a column
+
+
+def _first_control(pane: QWidget) -> QWidget:
+    """Where the keyboard goes on entering a pane."""
+    if proxy := pane.focusProxy():
+        return proxy
+    controls = (
+        child
+        for child in pane.findChildren(QWidget)
+        if child.isVisible() and child.isEnabled() and child.focusPolicy() & Qt.FocusPolicy.TabFocus
+    )
+    return next(controls, pane)
+
+
+class Docks(QObject):
+    changed = Signal()  # a pane has been opened or closed
+
+    def __init__(self, window: QMainWindow, entries: Sequence[Dock], selection: Selection) -> None:
+        super().__init__(window)
+        self._window, self._selection = window, selection
+        by_place = sorted(entries, key=lambda entry: (entry.place.value, entry.hidden))
+        self._entries = {entry.id: entry for entry in by_place}
+        self.movable = False
+        self._tidying = QTimer(self, singleShot=True)
+        self._tidying.timeout.connect(self._tidy)
+        self.docks = {name: self._dock(entry) for name, entry in self._entries.items()}
+        window.setAnimated(False)
+        window.setDockNestingEnabled(True)
+        window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        application.focusChanged.connect(self._on_focus)
+
+    def __getitem__(self, name: str) -> QDockWidget:
+        return self.docks[name]
+
+    def _dock(self, entry: Dock) -> QDockWidget:
+        dock = configured(QDockWidget(entry.id, self._window), objectName=entry.id)
+        dock.setWidget(entry.widget)
+        entry.widget.setObjectName(entry.id)
+        if not entry.widget.focusProxy():  # which would take on the policy too
+            entry.widget.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self._selection.recent_panes.append(entry.widget)
+        entry.widget.windowTitleChanged.connect(dock.setWindowTitle)
+        dock.visibilityChanged.connect(partial(self._on_visibility, entry))
+        dock.topLevelChanged.connect(self._tidy)
+        return dock
+
+    def _group(self, place: Place) -> list[QDockWidget]:
+        return [self.docks[name] for name, entry in self._entries.items() if entry.place == place]
+
+    def arrange(self) -> None:
+        """Put every pane in its default place."""
+        window, left = self._window, Qt.DockWidgetArea.LeftDockWidgetArea
+        for dock in self.docks.values():
+            dock.setFloating(False)  # it must be docked while the window still has a place for it
+            window.removeDockWidget(dock)
+        columns = [[self._group(place) for place in places] for _, places in _COLUMNS]
+        tops = [groups[0][0] for groups in columns]
+        for top in tops:
+            window.addDockWidget(left, top, Qt.Orientation.Horizontal)
+        for top, groups in zip(tops, columns, strict=True):
+            for lower in groups[1:]:
+                window.splitDockWidget(top, lower[0], Qt.Orientation.Vertical)
+            for first, *others in groups:
+                for other in others:
+                    window.tabifyDockWidget(first, other)
+        for name, dock in self.docks.items():
+            dock.setVisible(not self._entries[name].hidden)
+        widths = [round(share * window.width()) for share, _ in _COLUMNS]
+        window.resizeDocks(tops, widths, Qt.Orientation.Horizontal)
+        for groups in columns:
+            heads = [group[0] for group in groups]
+            for head in heads:
+                head.raise_()
+            if len(heads) > 1:
+                heights = [round(share * window.height()) for share in _HEIGHTS]
+                window.resizeDocks(heads, heights, Qt.Orientation.Vertical)
+
+    def restore(self, layout: QByteArray) -> None:
+        """Take a saved layout. A pane that is newer than the layout joins its default group."""
+        self.arrange()
+        if not self._window.restoreState(layout, VERSION):
+            return
+        stored = bytes(layout.data())  # Qt stores the panes' ids in it as UTF-16
+        for name, entry in self._entries.items():
+            first = self._group(entry.place)[0]
+            if name.encode("utf-16-be") not in stored and not first.isFloating():
+                self._window.tabifyDockWidget(first, self.docks[name])
+                first.raise_()
+
+    def set_movable(self, movable: bool) -> None:
+        self.movable = movable
+        self._tidy()
+
+    def _tidy(self) -> None:
+        """A tab already names its pane, so a title bar shows only as a handle."""
+        for dock in self.docks.values():
+            tabbed = any(not other.isHidden() for other in self._window.tabifiedDockWidgets(dock))
+            blank = dock.titleBarWidget()
+            if tabbed and not (self.movable or dock.isFloating()):
+                dock.setTitleBarWidget(blank or QWidget())
+            elif blank:
+                dock.setTitleBarWidget(None)  # type: ignore[arg-type]
+                blank.deleteLater()
+        for tabs in self._window.findChildren(QTabBar):
+            tabs.setElideMode(Qt.TextElideMode.ElideNone)
+            tabs.setUsesScrollButtons(True)
+            tabs.setExpanding(False)
+            tabs.setDrawBase(False)
+        self.changed.emit()
+
+    def reveal(self, name: str) -> None:
+        self.docks[name].show()
+        self.docks[name].raise_()
+        self._selection.note_use(self._entries[name].widget)
+
+    def toggle(self, name: str) -> None:
+        if self.docks[name].isHidden():
+            self.reveal(name)
+        else:
+            self.docks[name].close()
+
+    def focus(self, name: str) -> None:
+        """Show a pane and give it the keyboard."""
+        self.reveal(name)
+        self.docks[name].activateWindow()
+        _first_control(self._entries[name].widget).setFocus(Qt.FocusReason.TabFocusReason)
+
+    def focused(self) -> str | None:
+        widget = QApplication.focusWidget()
+        holding = (
+            name for name, dock in self.docks.items() if widget and dock.isAncestorOf(widget)
+        )
+        return next(holding, None)
+
+    def focus_next(self, step: int) -> None:
+        """Move the keyboard to the next open pane, or with -1 to the one before."""
+        names, here = [name for name in self.docks if not self[name].isHidden()], self.focused()
+        if names:
+            self.focus(names[(names.index(here) + step) % len(names) if here in names else 0])
+
+    def _on_visibility(self, entry: Dock, visible: bool) -> None:
+        if isinstance(entry.widget, Pane):
+            entry.widget.set_on_screen(visible)
+        self._tidying.start()
+        # The model is nearly always in sight, so it counts as used only once it is clicked.
+        if visible and entry.place != Place.MODEL:
+            self._selection.note_use(entry.widget)
+
+    def _on_focus(self) -> None:
+        if name := self.focused():
+            self._selection.note_use(self._entries[name].widget)

@@ -1,1 +1,0 @@
-"""What the window knows and does, with no widgets."""

@@ -1,0 +1,1 @@
+"""The controls, dialogs and base pane that features are made of."""

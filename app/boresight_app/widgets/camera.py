@@ -1,0 +1,18 @@
+"""The buttons that point a 3-D view's camera."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QToolButton
+
+from boresight_app.widgets.controls import tool
+
+if TYPE_CHECKING:
+    from boresight_app.plots.space import SpaceView
+
+_LOOKS = {"X": "From +x", "Y": "From −y", "Z": "From above", "3-D": "Oblique"}
+
+
+def camera_buttons(view: "SpaceView") -> list[QToolButton]:
+    looks = [tool(text, partial(view.look, name), name) for text, name in _LOOKS.items()]
+    return [*looks, tool("Fit", view.fit, "Show all of it (Home)")]

@@ -1,0 +1,222 @@
+"""The small controls that panes are made of."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
+
+from PySide6.QtCore import QLocale, QSignalBlocker, QSize, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QValidator
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDoubleSpinBox,
+    QHBoxLayout,
+    QHeaderView,
+    QLabel,
+    QPushButton,
+    QSizePolicy,
+    QTableWidget,
+    QTableWidgetItem,
+    QToolButton,
+    QWidget,
+)
+
+Widget = TypeVar("Widget", bound=QWidget)
+
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+def configured(widget: Widget, **properties: object) -> Widget:
+    """With Qt properties set, including the inherited ones that constructors' types leave out."""
+    for name, value in properties.items():
+        widget.setProperty(name, value)
+    return widget
+
+
+def plain_label(text: str = "", wrap: bool = False) -> QLabel:
+    """Text from a deck must never be taken as markup."""
+    made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    if wrap:
+        policy = made.sizePolicy()  # a new one would forget that the height follows the width
+        policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
+        made.setSizePolicy(policy)
+    return made
+
+
+class Readout(QWidget):
+    """Plain text that changes often. A QLabel would lay the whole window out again each time."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__()
+        self._text, self._lines, self._colour = text, 1, ""
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+
+    def text(self) -> str:
+        return self._text
+
+    def setText(self, text: str, colour: str = "") -> None:
+        if (text, colour) != (self._text, self._colour):
+            self._text, self._colour = text, colour
+            self.setAccessibleName(text)
+            self.update()
+
+    def make_room(self, text: str) -> None:
+        """It never shrinks, so that its neighbours stay put."""
+        self.setMinimumWidth(
+            max(self.minimumWidth(), self.fontMetrics().horizontalAdvance(text) + 2)
+        )
+
+    def set_lines(self, lines: int) -> None:
+        self._lines = lines
+        self.updateGeometry()
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, self._lines * self.fontMetrics().lineSpacing() + 1)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self._text
+        if self._lines == 1:
+            text = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            if self._colour:
+                painter.setPen(QColor(self._colour))
+            painter.drawText(
+                self.rect(), Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextWordWrap, text
+            )
+
+
+def choices(
+    labels: Iterable[str], tip: str, chosen: Callable[[], object] | None = None
+) -> QComboBox:
+    box = configured(QComboBox(), toolTip=tip, accessibleName=tip)
+    box.addItems(list(labels))
+    box.setMinimumWidth(min(box.sizeHint().width(), 72))
+    if chosen:
+        box.currentIndexChanged.connect(lambda _: chosen())
+    return box
+
+
+def refill(box: QComboBox, labels: list[str], index: int | None = None) -> None:
+    """Without a signal; the choice stays unless one is given."""
+    with QSignalBlocker(box):
+        if labels != [box.itemText(i) for i in range(box.count())]:
+            kept = box.currentIndex()
+            box.clear()
+            box.addItems(labels)
+            box.setCurrentIndex(min(max(kept, 0), len(labels) - 1))
+            box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
+        if index is not None:
+            box.setCurrentIndex(index)
+
+
+def button(text: str, clicked: Callable[[], object], tip: str = "") -> QPushButton:
+    made = configured(QPushButton(text, autoDefault=False), toolTip=tip)
+    made.clicked.connect(lambda: clicked())
+    return made
+
+
+def tool(text: str, clicked: Callable[[], object], tip: str = "") -> QToolButton:
+    """A flat button, for the rows above plots."""
+    made = configured(QToolButton(autoRaise=True), text=text, toolTip=tip)
+    made.clicked.connect(lambda: clicked())
+    return made
+
+
+def row(*items: QWidget | str | None) -> QHBoxLayout:
+    """Text becomes a label, and None a gap that stretches."""
+    layout = QHBoxLayout()
+    layout.setSpacing(4)
+    for item in items:
+        if item is None:
+            layout.addStretch()
+        else:
+            layout.addWidget(plain_label(item) if isinstance(item, str) else item)
+    return layout
+
+
+class NumberBox(QDoubleSpinBox):
+    """Shows as many digits as its value has, whatever its size, and takes a point or a comma."""
+
+    def __init__(
+        self, value: float, low: float, high: float, suffix: str = "", tip: str = ""
+    ) -> None:
+        super().__init__(decimals=30)
+        configured(self, keyboardTracking=False, toolTip=tip, accessibleName=tip)
+        self.setLocale(QLocale.c())
+        self.setRange(low, high)
+        self.setSuffix(suffix)
+        self.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
+        self.setValue(value)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance(f"000.000{suffix}") + 30)
+
+    def put(self, value: float) -> None:
+        with QSignalBlocker(self):
+            if value != self.value():
+                self.setValue(value)
+
+    def textFromValue(self, value: float) -> str:
+        return f"{value:.7g}"
+
+    def valueFromText(self, text: str) -> float:
+        try:
+            return float(text.removesuffix(self.suffix()).replace(",", "."))
+        except ValueError:
+            return float("nan")
+
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        fits = self.minimum() <= self.valueFromText(text) <= self.maximum()
+        return (
+            QValidator.State.Acceptable if fits else QValidator.State.Intermediate,
+            text,
+            position,
+        )
+
+    def fixup(self, text: str) -> str:
+        return text
+
+
+class Table(QTableWidget):
+    """Rows of plain text. Tab leaves it, and the arrow keys move within it."""
+
+    def __init__(self, columns: Sequence[str]) -> None:
+        super().__init__(0, len(columns))
+        self.setHorizontalHeaderLabels(columns)
+        self.setTabKeyNavigation(False)
+        self.setHorizontalScrollMode(QTableWidget.ScrollMode.ScrollPerPixel)
+        self.setWordWrap(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setMinimumSectionSize(24)
+
+    def text(self, line: int, column: int) -> str:
+        item = self.item(line, column)
+        return item.text().strip() if item else ""
+
+    def put(self, line: int, column: int, text: str, editable: bool = True) -> QTableWidgetItem:
+        item = QTableWidgetItem(text)
+        if not editable:
+            item.setFlags(item.flags() & ~Qt.ItemFlag.ItemIsEditable)
+        self.setItem(line, column, item)
+        return item
+
+
+class FigureTable(Table):
+    """A name and its figures on each row, in columns as wide as their contents."""
+
+    def __init__(self, columns: Sequence[str]) -> None:
+        super().__init__(columns)
+        self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
+        self.setShowGrid(False)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.horizontalHeader().setDefaultAlignment(_RIGHT)
+        if first := self.horizontalHeaderItem(0):
+            first.setTextAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+
+    def show_rows(self, rows: Sequence[Sequence[str]], renamable: int = 0) -> None:
+        """The names of the first `renamable` rows can be edited."""
+        with QSignalBlocker(self):
+            self.setRowCount(len(rows))
+            for line, cells in enumerate(rows):
+                for column, text in enumerate(cells):
+                    item = self.put(line, column, text, not column and line < renamable)
+                    if column:
+                        item.setTextAlignment(_RIGHT)

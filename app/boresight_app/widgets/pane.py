@@ -1,0 +1,141 @@
+"""What panes share: the mark of a stale result, and a message in place of a plot."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import (
+    QLayout,
+    QVBoxLayout,
+    QWidget,
+)
+
+from boresight.problems import ProblemKind
+from boresight_app.core.core import Core
+from boresight_app.plots import theme
+from boresight_app.plots.charts import Charts
+from boresight_app.widgets.controls import Readout, plain_label
+
+_GRACE_MS = 350  # a live result that is about to be replaced is not worth a flash
+
+
+class Pane(QWidget):
+    def __init__(self, core: Core) -> None:
+        super().__init__()
+        self.core, self.solving, self.on_screen = core, core.solving, False
+        self.plot: QWidget | None = None  # what a picture of this pane shows
+        self.body = QVBoxLayout(self)
+        self.body.setContentsMargins(4, 4, 4, 2)
+        self.body.setSpacing(4)
+        self.read_out = Readout()
+        self.message, self.badge = plain_label(wrap=True), plain_label("Stale")
+        self.message.setObjectName("hint")
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.message.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.badge.setToolTip("This no longer matches the deck's text")
+        for floating in (self.message, self.badge):
+            floating.setParent(self)
+            floating.hide()
+        self._grace = QTimer(self, singleShot=True, interval=_GRACE_MS)
+        self._grace.timeout.connect(self._show_badge)
+        self._idle_text, self._shows_progress = "", False
+        core.preferences.theme_changed.connect(self.update_view)
+        core.solving.state_changed.connect(self.mark)
+        core.pins.changed.connect(self._fit_read_out)
+        core.tasks.solver.progressed.connect(self._on_progress)
+        core.tasks.solver.busy_changed.connect(self._on_busy)
+
+    def stack(self, *items: QWidget | QLayout) -> None:
+        for item in items:
+            if isinstance(item, QLayout):
+                self.body.addLayout(item)
+            else:
+                self.body.addWidget(item, int(item is not self.read_out))
+
+    def read_out_from(self, charts: Charts, unit: str = "") -> None:
+        """Show the charts' values at the x under the mouse."""
+        charts.pointed.connect(lambda x: self.read_out.setText(charts.read_out(x, unit)))
+
+    @property
+    def stale(self) -> bool:
+        return False
+
+    @property
+    def up_to_date(self) -> bool:
+        """Whether it shows something, and that is of the text as it is now."""
+        return not (self.stale or self._idle_text)
+
+    def refresh(self) -> None:
+        """Draw what the core has now."""
+
+    def request(self) -> None:
+        """Bring what the pane shows up to date, solving first if need be."""
+        self.solving.ensure_solved()
+
+    def present(self) -> None:
+        """What a plot button does: bring the pane to the front, and up to date."""
+        self.core.reveal(self.objectName())
+        self.request()
+
+    def set_on_screen(self, on_screen: bool) -> None:
+        self.on_screen = on_screen
+        self.update_view()
+
+    def update_view(self) -> None:
+        if self.on_screen:
+            self.refresh()
+        self.mark()
+
+    def say(self, message: str, shows_progress: bool = False) -> None:
+        """Show a message in place of a plot. With `shows_progress`, work under way replaces it."""
+        self._idle_text, self._shows_progress = message, shows_progress
+        self.message.setText(message)
+        self.message.setVisible(bool(message))
+        self.message.raise_()
+
+    def _fit_read_out(self) -> None:
+        """Pins make it too long for one line."""
+        self.read_out.set_lines(2 if self.core.pins.all else 1)
+
+    def _on_progress(self, stage: str) -> None:
+        if self._shows_progress:
+            self.message.setText(f"{stage}…")
+
+    def _on_busy(self) -> None:
+        if self._idle_text and not self.core.tasks.solver.busy:
+            self.message.setText(self._idle_text)
+
+    def explain_absence(self, shown: object, error: str, prompt: str) -> None:
+        """Unless something is `shown`, say why there is nothing, or how to get it."""
+        solved, kinds = self.solving.solved, {problem.kind for problem in self.solving.problems}
+        if shown:
+            self.say("")
+        elif solved and not solved.result:
+            self.say("This deck only stores a structure. Open the deck that reads it.")
+        elif ProblemKind.NO_WIRES in kinds:
+            self.say("Results appear here once the model has a wire and a source.")
+        else:
+            self.say(error or prompt, shows_progress=not error)
+
+    def mark(self) -> None:
+        if not self.stale:
+            self._grace.stop()
+            self.badge.hide()
+        elif self.badge.isHidden() and not self._grace.isActive():
+            self._grace.start()
+
+    def _show_badge(self) -> None:
+        colours = theme.current()
+        look = f"background: {colours.warning}; color: {colours.paper}; padding: 2px 8px"
+        self.badge.setStyleSheet(f"QLabel {{{look}; border-radius: 8px}}")
+        self.badge.adjustSize()
+        self._place()
+        self.badge.setVisible(self.stale)
+        self.badge.raise_()
+
+    def _place(self) -> None:
+        self.message.setGeometry(self.rect().adjusted(30, 40, -30, -20))
+        self.badge.move(
+            self.width() - self.badge.width() - 8, self.height() - self.badge.height() - 4
+        )
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._place()
