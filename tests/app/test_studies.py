@@ -32,7 +32,7 @@ def test_a_sweep_needs_no_fr_card_and_a_click_picks_the_frequency(user):
     user.choose(pane.kind, "Smith chart")
     assert count(pane.smith, LIGHT.colour(0)) > 300
     user.tool("Polar")
-    assert words(user.pane("Polar").polar)[0].endswith("325 MHz")
+    assert "Azimuth cut at θ = 90°, 325 MHz" in words(user.pane("Polar").polar)
     user.retype("GE 0", "GE 0 ")
     assert user.solving.result.frequency_mhz == 325
     user.editor.appendPlainText("FR 0 1 0 0 280")

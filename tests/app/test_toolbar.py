@@ -52,7 +52,7 @@ def test_any_cut_of_a_whole_pattern_can_be_shown(user):
     assert "Elevation cut at φ = 360°, 299.7925 MHz" in words(user.pane("Polar").polar)
     user.choose(controls.plane, "Azimuth")
     user.do("θ and φ")
-    assert words(user.pane("Polar").polar)[0].startswith("Azimuth cut at θ = 76°,")
+    assert "Azimuth cut at θ = 76°, 299.7925 MHz" in words(user.pane("Polar").polar)
 
 
 def test_rectangular_shows_gain_field_and_ground_wave(user):
@@ -157,6 +157,7 @@ def test_cancel_stops_a_long_run(user):
     assert not user.solving.live
     user.tool("Run", settle=False)
     user.qtbot.waitUntil(user.status.progress.isVisible, timeout=60_000)
+    user.qtbot.waitUntil(lambda: bool(user.core.tasks.solver.running), timeout=60_000)
     running = user.core.tasks.solver.running
     user.tool("Polar", settle=False)
     QTest.qWait(500)
