@@ -52,6 +52,11 @@ def words(plot):
     return [node.text.strip() for node in root.findall(".//{*}text") if node.text]
 
 
+def lettering(plot):
+    """All of a plot's text as one string, since Greek letters split it into pieces."""
+    return " ".join(words(plot))
+
+
 def reading(plot, name):
     """The value that a plot prints under a name."""
     drawn = words(plot)

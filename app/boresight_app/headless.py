@@ -7,7 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from boresight.analysis.figures import beam_if_any
-from boresight.analysis.sweeps import Sweep, default_frequencies, frequency_sweep
+from boresight.analysis.sweeps import (
+    Sweep,
+    default_frequencies,
+    runs_over,
+    sweep_of,
+)
 from boresight.deck.deck import Deck
 from boresight.execution import solve
 from boresight.problems import fault
@@ -82,7 +87,7 @@ def _of_sweep(deck: Deck, options: Namespace, executor: Executor | None) -> "QWi
         raise fault(run.line, "a sweep's plots need a source")
     curves = [
         figures.Curve.of(
-            "Model", Sweep(tuple(frequency_sweep(run, frequencies, options.solver, executor)))
+            "Model", Sweep(tuple(sweep_of(runs_over(deck, frequencies), options.solver, executor)))
         )
     ]
     reference = options.z0 or deck.reference_ohms

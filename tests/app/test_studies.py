@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 
 from boresight_app.exporting import TITLES
 from boresight_app.plots.theme import LIGHT
-from driver import count, vivid, words
+from driver import count, lettering, vivid
 from support import DIPOLE, ohms
 
 
@@ -32,7 +32,7 @@ def test_a_sweep_needs_no_fr_card_and_a_click_picks_the_frequency(user):
     user.choose(pane.kind, "Smith chart")
     assert count(pane.smith, LIGHT.colour(0)) > 300
     user.tool("Polar")
-    assert "Azimuth cut at θ = 90°, 325 MHz" in words(user.pane("Polar").polar)
+    assert "Azimuth cut at θ = 90°, 325 MHz" in lettering(user.pane("Polar").polar)
     user.retype("GE 0", "GE 0 ")
     assert user.solving.result.frequency_mhz == 325
     user.editor.appendPlainText("FR 0 1 0 0 280")

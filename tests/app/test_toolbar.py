@@ -9,7 +9,7 @@ from boresight_app.features.model import pane as viewer
 from boresight_app.features.surface import pane as surface
 from boresight_app.plots.theme import LIGHT
 from boresight_app.widgets.camera import camera_buttons
-from driver import count, pixels, point, reading, vivid, words
+from driver import count, lettering, pixels, point, reading, vivid
 from support import DIPOLE
 
 
@@ -49,10 +49,10 @@ def test_any_cut_of_a_whole_pattern_can_be_shown(user):
     assert controls.source.currentText().startswith("RP")
     assert controls.slider.maximum() == 360
     user.keys("End", controls.slider)
-    assert "Elevation cut at φ = 360°, 299.7925 MHz" in words(user.pane("Polar").polar)
+    assert "Elevation cut at φ = 360°, 299.7925 MHz" in lettering(user.pane("Polar").polar)
     user.choose(controls.plane, "Azimuth")
     user.do("θ and φ")
-    assert "Azimuth cut at θ = 76°, 299.7925 MHz" in words(user.pane("Polar").polar)
+    assert "Azimuth cut at θ = 76°, 299.7925 MHz" in lettering(user.pane("Polar").polar)
 
 
 def test_rectangular_shows_gain_field_and_ground_wave(user):

@@ -12,6 +12,7 @@ from boresight.analysis.cuts import Cut, Plane, apart, cut, nearest, nearest_cut
 from boresight.analysis.figures import Beam, CutFigures, cut_figures, gain_towards
 from boresight.constants import Array
 from boresight.fields.pattern import Pattern
+from boresight.formats.reception import gain_unit
 from boresight.model.requests import Steps
 from boresight.problems import fault
 from boresight.results import RunResult
@@ -71,6 +72,7 @@ class ShownCut:
     lines: tuple[int, ...]  # of the deck's RP cards
     stops: Array | None  # the cuts that the source has, if it has several
     pinned: tuple[PinnedCut, ...]
+    unit: str  # of its gains
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -194,6 +196,7 @@ def make_cut(
         tuple(pattern.request.line for pattern in patterns),
         stops if stops is not None and len(stops) > 1 else None,
         tuple(other for other in others if other.cut.pattern.e_theta.size),
+        gain_unit(result.run),
     )
 
 

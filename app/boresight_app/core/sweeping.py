@@ -12,8 +12,10 @@ from boresight.analysis.sweeps import (
     Point,
     Sweep,
     default_frequencies,
-    frequency_sweep,
     parameter_sweep,
+    runs_at,
+    runs_over,
+    sweep_of,
 )
 from boresight.constants import Array
 from boresight.deck.deck import Deck
@@ -34,6 +36,32 @@ def swept(deck: Deck, run_index: int, band: list[float] | None) -> tuple[Run, li
     deck.run_at()  # refuses a deck that has no run
     runs = deck.runs
     return runs[min(run_index, len(runs) - 1)], band or default_frequencies(deck)
+
+
+def _follows_bands(deck: Deck, run: Run) -> bool:
+    """Say whether a sweep of this run is one of the whole deck, through all its FR cards.
+
+    It is not for a later structure's run, or one that repeats a frequency with other loads.
+    """
+    like = (r for r in deck.models[0].runs if r.incident == run.incident)
+    return next((r for r in like if r.frequency_mhz == run.frequency_mhz), None) is run
+
+
+def runs_to_sweep(deck: Deck, run: Run, frequencies: Sequence[float]) -> list[Run]:
+    """One run for each frequency in MHz, each with the loads and sources of its own band."""
+    if _follows_bands(deck, run):
+        return [each for each in runs_over(deck, frequencies) if each.incident == run.incident]
+    return runs_at(run, frequencies)
+
+
+def run_index_for(deck: Deck, run_index: int, mhz: float) -> int:
+    """The index of the deck's run from which a sweep took its point at that frequency."""
+    run, _ = swept(deck, run_index, [mhz])
+    if not _follows_bands(deck, run):
+        return run_index
+    runs = deck.models[0].runs
+    like = (index for index, each in enumerate(runs) if each.incident == run.incident)
+    return min(like, key=lambda index: abs(runs[index].frequency_mhz - mhz))
 
 
 class Sweeping(QObject):
@@ -161,7 +189,9 @@ class FrequencySweep(Sweeping):
             ready = [result for result in solved.results.runs if result.run.line == run.line]
             if [result.frequency_mhz for result in ready] == frequencies:
                 return frequencies, lambda _: parallel.each("Sweeping", Point.of, ready)
-        return frequencies, partial(frequency_sweep, run, frequencies, reading.inputs.solver)
+        return frequencies, lambda executor: sweep_of(
+            runs_to_sweep(reading.deck, run, frequencies), reading.inputs.solver, executor
+        )
 
 
 class ParameterSweep(Sweeping):

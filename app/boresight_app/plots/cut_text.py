@@ -14,8 +14,9 @@ _NAMES = {"right": "Right-hand", "left": "Left-hand"}
 _COLOURS = {"total": 0, "vertical": 1, "horizontal": 2, "right": 0, "left": 1}
 
 
-def gain_unit(part: str) -> str:
-    return "dBic" if part in _NAMES else "dBi"
+def gain_unit(part: str, unit: str = "dBi") -> str:
+    """The unit of one polarisation's gain, given that of the total."""
+    return "dBic" if part in _NAMES and unit == "dBi" else unit
 
 
 def part_name(part: str) -> str:
@@ -99,7 +100,7 @@ def direction(shown: ShownCut, angle: float) -> str:
 def readings(shown: ShownCut) -> list[Reading]:
     """A cut's key figures. Only a cut through the whole pattern's peak has its take-off angle."""
     found, through = shown.figures, shown.through_peak
-    peak = wording.decibels(found.peak_db, gain_unit(shown.main_part))
+    peak = wording.decibels(found.peak_db, gain_unit(shown.main_part, shown.unit))
     if found.peak_db <= NO_FIELD_DB:
         return [Reading("In this cut", peak)]
     width = Reading("Beamwidth", f"{found.beamwidth_deg:.1f}°" if found.beamwidth_deg else "-")
@@ -119,7 +120,11 @@ def readings(shown: ShownCut) -> list[Reading]:
 
 def value_text(shown: ShownCut, line: Line, angle: float, distance: float | None) -> str:
     value = float(line.y[nearest(line.x, angle)])
-    return f"{value:.4g} V/m" if distance else wording.decibels(value, gain_unit(shown.main_part))
+    return (
+        f"{value:.4g} V/m"
+        if distance
+        else wording.decibels(value, gain_unit(shown.main_part, shown.unit))
+    )
 
 
 def read_out(shown: ShownCut, angle: float, distance: float | None = None) -> str:

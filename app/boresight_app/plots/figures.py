@@ -41,7 +41,7 @@ def of_cut(shown: ShownCut, distance: float | None = None) -> Figure:
     name = (
         f"Field at {distance:g} m (V/m, peak)"
         if distance
-        else f"Gain ({cut_text.gain_unit(shown.main_part)})"
+        else f"Gain ({cut_text.gain_unit(shown.main_part, shown.unit)})"
     )
     title, readings = cut_text.title(shown), cut_text.readings(shown)
     if shown.figures.peak_db <= NO_FIELD_DB and not shown.pinned:
@@ -141,7 +141,11 @@ class Curve:
 
 
 def of_curves(
-    curves: Sequence[Curve], quantities: Sequence[str], reference: float, axis: str
+    curves: Sequence[Curve],
+    quantities: Sequence[str],
+    reference: float,
+    axis: str,
+    unit: str = "dBi",
 ) -> Figure:
     """The first curve is the model's own; the others are dashed."""
     lines: dict[str, list[Line]] = {name: [] for name in QUANTITIES}
@@ -163,9 +167,10 @@ def of_curves(
     charts = {
         "R and X": Chart("R and X (Ω)", lines["R and X"], level=0),
         "SWR": Chart(f"SWR on {reference:g} Ω", lines["SWR"], (1, max(top, 1.5)), level=2),
-        "Gain and F/B": Chart("Gain (dBi), F/B (dB)", lines["Gain and F/B"], least_span=1),
+        "Gain and F/B": Chart(f"Gain ({unit}), F/B (dB)", lines["Gain and F/B"], least_span=1),
     }
-    return Figure([charts[quantity] for quantity in quantities], axis)
+    wanted = [charts[quantity] for quantity in quantities]
+    return Figure([chart for chart in wanted if chart.lines] or wanted, axis)
 
 
 def match_readings(curves: Sequence[Curve], reference: float) -> list[Reading]:
@@ -186,9 +191,11 @@ def match_readings(curves: Sequence[Curve], reference: float) -> list[Reading]:
     return [resonance, least, band]
 
 
-def of_sweep(curves: Sequence[Curve], quantities: Sequence[str], reference: float) -> Figure:
+def of_sweep(
+    curves: Sequence[Curve], quantities: Sequence[str], reference: float, unit: str = "dBi"
+) -> Figure:
     """Curves against frequency, with the first one's match read out and its 2:1 band shaded."""
-    figure = of_curves(curves, quantities, reference, "Frequency (MHz)")
+    figure = of_curves(curves, quantities, reference, "Frequency (MHz)", unit)
     found = bandwidth(curves[0].at, curves[0].ohms, reference)
     charts = [replace(chart, shaded=found.band_mhz if found else None) for chart in figure.charts]
     return replace(figure, charts=charts, readings=match_readings(curves, reference))

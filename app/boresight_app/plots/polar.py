@@ -44,7 +44,7 @@ class PolarPlot(Canvas):
             outer = max(*peaks, _WEAKEST_RING_DB)
             for dial in self.dials:
                 dial.outer_db = outer
-            ring = wording.decibels(outer, cut_text.gain_unit(cuts[0].main_part))
+            ring = wording.decibels(outer, cut_text.gain_unit(cuts[0].main_part, cuts[0].unit))
             self.caption = f"Outer ring {ring}; inner rings in dB below it"
         self.update()
 

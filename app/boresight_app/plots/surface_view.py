@@ -43,6 +43,7 @@ class SurfaceView(SpaceView):
         self.parts: tuple[str, ...] = ("total",)  # a second one is drawn as a net
         self.scale = next(iter(scales.SCALES))
         self.wire_frame, self.angles = False, Angles.AUTOMATIC
+        self.unit = "dBi"
         self._axis_ends = np.zeros((3, 2, 3))
         self._cut: Cut | None = None
         self._top = 0.0
@@ -157,7 +158,7 @@ class SurfaceView(SpaceView):
     def annotate(self, painter: QPainter) -> None:
         if not self.saved:
             return
-        colours, unit = theme.current(), cut_text.gain_unit(self.parts[0])
+        colours, unit = theme.current(), cut_text.gain_unit(self.parts[0], self.unit)
         ticks = {
             float(scales.radius("ARRL scale", self._top - gain)): f"{gain:g}"
             for gain in scales.round_ticks(self._top - scales.FLOOR_DB, self._top, 8)
@@ -194,7 +195,7 @@ class SurfaceView(SpaceView):
         gains = [
             (
                 f"{cut_text.part_name(p)} "
-                f"{wording.decibels(pattern.gain_db(p).item(), cut_text.gain_unit(p))}"
+                f"{wording.decibels(pattern.gain_db(p).item(), cut_text.gain_unit(p, self.unit))}"
             )
             for p in self.parts
         ]

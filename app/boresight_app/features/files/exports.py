@@ -10,7 +10,7 @@ from boresight.problems import fault
 from boresight_app import exporting
 from boresight_app.core.core import Core
 from boresight_app.core.steps import Solved, all_at_power, at_power
-from boresight_app.core.sweeping import swept
+from boresight_app.core.sweeping import runs_to_sweep, swept
 from boresight_app.widgets import dialogs
 
 _OVER_A_BAND = ("sweep", "touchstone")
@@ -59,12 +59,14 @@ def _export_results(core: Core, kind: str, path: Path) -> None:
 
 def _export_band(core: Core, kind: str, path: Path) -> None:
     solving, scheduler = core.solving, core.preferences.scheduler
-    run, frequencies = swept(solving.deck(), solving.run_index, core.sweep.band)
-    reference, solver = solving.reference_for(solving.deck()), solving.inputs.solver
+    deck = solving.deck()
+    run, frequencies = swept(deck, solving.run_index, core.sweep.band)
+    reference, solver = solving.reference_for(deck), solving.inputs.solver
 
     def work() -> None:
+        runs = runs_to_sweep(deck, run, frequencies)
         with executor_at(scheduler) as executor:
-            band = exporting.Band(run, frequencies, reference, solver, executor)
+            band = exporting.Band(run, frequencies, reference, solver, executor, runs)
             exporting.export_band(kind, path, band)
 
     core.write(path, work)

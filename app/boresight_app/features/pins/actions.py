@@ -6,13 +6,13 @@ from pathlib import Path
 from boresight.analysis import pins
 from boresight.analysis.cluster import executor_at
 from boresight.analysis.pins import Pin
-from boresight.analysis.sweeps import Sweep, frequency_sweep
+from boresight.analysis.sweeps import Sweep, sweep_of
 from boresight.problems import fault
 from boresight_app import wording
 from boresight_app.core.core import Core
 from boresight_app.core.pin_names import Traits, traits_of
 from boresight_app.core.steps import Solved
-from boresight_app.core.sweeping import swept
+from boresight_app.core.sweeping import runs_to_sweep, swept
 from boresight_app.widgets import dialogs
 from boresight_app.widgets.dialogs import Button
 
@@ -31,8 +31,9 @@ def pin(core: Core) -> None:
         sweep, inputs = ready, solved.reading.inputs
         if needs_sweep:
             run, frequencies = swept(solved.reading.deck, solved.pick.index, band)
+            runs = runs_to_sweep(solved.reading.deck, run, frequencies)
             with executor_at(scheduler) as executor:
-                sweep = Sweep(tuple(frequency_sweep(run, frequencies, inputs.solver, executor)))
+                sweep = Sweep(tuple(sweep_of(runs, inputs.solver, executor)))
         return Pin(name, solved.result, sweep, inputs.text, solved.beam), traits_of(solved, name)
 
     core.reveal("Pins")

@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QSizePolicy
 
 from boresight.analysis.matching import swr
 from boresight.deck import editing
+from boresight.formats.reception import gain_unit, receiving_segment
 from boresight.model.sources import PlaneWave
 from boresight.results import RunResult
 from boresight_app import wording
@@ -154,7 +155,7 @@ class ResultsStrip(Pane):
         result, beam, texts = solving.result, solving.beam, dict.fromkeys(_TILES, "-")
         self._list_runs()
         sources = result.sources if result else ()
-        refill(self.source, [f"Tag {s.tag} seg. {s.tag_segment}" for s in sources])
+        refill(self.source, [source.name.capitalize() for source in sources])
         self.source.setVisible(len(sources) > 1)
         if sources:
             source = sources[self.source.currentIndex()]
@@ -163,8 +164,11 @@ class ResultsStrip(Pane):
             self.voltage.setText(f"takes {abs(source.voltage_v):.6g} V")
         for widget in (self.voltage, self.write):
             widget.setVisible(bool(sources and solving.power))
-        if beam:
-            texts["Peak gain"] = wording.decibels(beam.peak_dbi, "dBi")
+        received = receiving_segment(result) if result and result.run.incident else None
+        if result and received is not None:
+            texts["Impedance"] = wording.phasor(complex(result.currents_a[received]), "A", 4)
+        if beam and result:
+            texts["Peak gain"] = wording.decibels(beam.peak_dbi, gain_unit(result.run))
             texts["Take-off"] = f"{beam.take_off_deg:g}°"
             texts["F/B"] = wording.decibels(beam.front_to_back_db, digits=1)
         texts["RDF"] = wording.decibels(checks.rdf.value, digits=1)
@@ -176,6 +180,9 @@ class ResultsStrip(Pane):
             texts["AGT"] = f"{test.agt:.3f}"
             inks["AGT"] = colours.faint if self._faded else colours.of_test(test)
         captions = {name: name for name in _TILES} | {"SWR": f"SWR {solving.reference_ohms:g} Ω"}
+        if result and received is not None:
+            where = result.run.setup.structure.segments.name(received)
+            captions |= {"Impedance": f"Received on {where}", "Peak gain": "Peak scattered"}
         captions["Impedance"] += " (stale)" * self._faded
         faint = colours.warning if self._faded else colours.faint
         for name in _TILES:

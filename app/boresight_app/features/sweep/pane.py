@@ -8,8 +8,10 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QSpinBox, QStackedWidget
 
 from boresight.formats import touchstone
+from boresight.formats.reception import gain_unit
 from boresight.problems import errors
 from boresight_app.core.core import Core
+from boresight_app.core.sweeping import run_index_for
 from boresight_app.plots import figures
 from boresight_app.plots.charts import Charts, Figure
 from boresight_app.plots.figures import QUANTITIES, Curve
@@ -151,7 +153,10 @@ class SweepPane(Pane):
             )
         elif curves:
             figure = figures.of_sweep(
-                curves, [kind] if kind in QUANTITIES else QUANTITIES, reference
+                curves,
+                [kind] if kind in QUANTITIES else QUANTITIES,
+                reference,
+                gain_unit(result.run) if result else "dBi",
             )
             self.charts.show_figure(replace(figure, x_range=self._sweeping.span, marker=marker))
         else:
@@ -159,8 +164,7 @@ class SweepPane(Pane):
         self.explain_absence(curves, self._sweeping.error, "Click Sweep to solve across a band.")
 
     def _pick(self, mhz: float) -> None:
-        if (sweep := self._sweeping.sweep) and sweep.points:
-            solved = self.solving.solved
-            self.solving.pick(
-                solved.pick.index if solved else 0, float(sweep.at[np.argmin(abs(sweep.at - mhz))])
-            )
+        sweep, reading = self._sweeping.sweep, self.solving.reading
+        if sweep and sweep.points and reading and not errors(reading.problems):
+            mhz = float(sweep.at[np.argmin(abs(sweep.at - mhz))])
+            self.solving.pick(run_index_for(reading.deck, self.solving.run_index, mhz), mhz)
