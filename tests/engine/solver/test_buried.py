@@ -53,7 +53,10 @@ def test_a_rod_has_its_low_frequency_resistance():
 def test_a_port_in_air_and_one_in_soil_are_reciprocal():
     run = deck(f"{CROSSING}; EX 0 1 15; EX 0 2 5").runs[0]
     system = system_for(run, "auto", SweptTables())
-    matrix = system.block(np.arange(system.size), np.arange(system.size))  # both triangles
+    # In two strips, since the whole matrix at once is made from one of its triangles.
+    every = np.arange(system.size)
+    matrix = np.vstack([system.block(rows, every) for rows in np.array_split(every, 2)])
+    assert abs(system.block(every, every) - matrix).max() < 1e-4 * abs(matrix).max()
     drives = system.gap_drives(run.ports)
     mutual = drives.T @ np.linalg.solve(matrix, drives)
     assert mutual[0, 1] == pytest.approx(mutual[1, 0], rel=1e-3)
@@ -110,13 +113,9 @@ def test_a_lossless_medium_scales_the_wavelength_and_the_impedance():
     [
         (f"{CROSSING}; EX 0 1 15", "nec2", "use the Galerkin solver"),
         (f"SP 0 0 0 0 20 90 0 1; {CROSSING}; EX 0 1 15", "auto", "surface patches"),
-        (
-            f"GW 3 5 9 0 0 12 0 0 .001; {CROSSING}; EX 0 1 15",
-            "auto",
-            "lies in the ground's surface",
-        ),
+        (f"GW 1 5 9 0 0 12 0 0 .001; GE; {SOIL}; EX 0 1 3", "nec2", "lies on the soil"),
+        ("GW 1 5 9 0 0 12 0 0 .001; GE; GN 1; EX 0 1 3", "auto", "lies in the surface"),
         (f"GW 3 5 9 0 0 9 0 3 .001; {CROSSING}; EX 0 1 15", "auto", "ends on the ground"),
-        (f"{CROSSING}; IS 0 2 0 0 3 0 .01; EX 0 1 15", "auto", "insulation"),
     ],
 )
 def test_what_cannot_be_solved_is_refused_by_name(cards, solver, name):

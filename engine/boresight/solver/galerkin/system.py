@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from boresight import limits, parallel
+from boresight import parallel
 from boresight.constants import ETA, Array
 from boresight.fields.currents import Currents
 from boresight.fields.elements import Elements
@@ -16,52 +16,89 @@ from boresight.ground.tables import NO_TABLE, Coverage, SweptTables, Table
 from boresight.lazy import cached_property
 from boresight.model.ground import GroundKind
 from boresight.model.loads import load_labels, segment_impedances
+from boresight.model.places import Gap, SegmentEnd, segment_of
 from boresight.model.run import Setup
 from boresight.model.sources import Source
 from boresight.problems import Refusal
 from boresight.solver.galerkin import fill
-from boresight.solver.galerkin.mesh import Division, Mesh
+from boresight.solver.galerkin.conductors import Conductors
+from boresight.solver.galerkin.division import (
+    USUAL,
+    Meshing,
+    Scales,
+    basis_wavenumber,
+    divide,
+    gap_shares,
+)
+from boresight.solver.galerkin.mesh import Mesh
+from boresight.solver.galerkin.tents import GAUSS_PLACES, GAUSS_WEIGHTS, Tents
 from boresight.solver.system import Distribution, Fingerprints, IncidentField, blank_matrix
-
-_OVERLAP = np.array([[2, 1], [1, 2]]) / 6  # of two ramps on a piece of unit length
-_MOST_PIECES = 4 * limits.SEGMENTS
 
 
 class Galerkin:
-    name = "galerkin"
-    revision = 1
+    """The mesh is made finer at `ports`, the gaps that sources and networks will use."""
 
-    def __init__(self, setup: Setup, tables: SweptTables, ports: Iterable[int]) -> None:
+    name = "galerkin"
+    revision = 2
+
+    def __init__(
+        self, setup: Setup, tables: SweptTables, ports: Iterable[Gap], meshing: Meshing = USUAL
+    ) -> None:
         self.setup, self._tables, self._k = setup, tables, setup.k
-        segments = setup.structure.segments
-        lumped = [load for load in setup.loads if load.lumped]
-        self._lumped = segment_impedances(lumped, segments, self._k)
-        spread = [load for load in setup.loads if not load.lumped]
-        self._per_metre = segment_impedances(spread, segments, self._k) / segments.length
+        structure, self._q = setup.structure, basis_wavenumber(setup)
+        self._key: tuple[object, ...] = (self.name, setup.ground.kind, setup.medium, setup.loads)
+        conductors = structure.memo(self._key, lambda: Conductors.of(setup))
+        lumped = [load for load in setup.loads if load.lumped and load.end is None]
+        # A load on many segments stands for a spread one, and needs no gaps of its own.
+        loaded = (i for load in lumped if len(load.segments) <= 2 for i in load.segments.tolist())
+        gaps = tuple(dict.fromkeys([*ports, *loaded]))
+        series = conductors.series_impedances(setup)
+        scales = Scales.of(setup, conductors, series)
+        self._key += (setup.earthed, scales.key, gaps, meshing)
+        self._mesh = mesh = structure.memo(
+            self._key,
+            lambda: Mesh(setup, conductors, divide(setup, conductors, scales, gaps, meshing)),
+        )
+        self.size = mesh.size
         self.reciprocal = not lumped  # a load is driven by its centre's current, not its mean
-        gaps = [*ports, *(i for load in lumped if len(load.segments) <= 2 for i in load.segments)]
-        division = Division.of(setup, gaps)
-        limits.require_count(division.counts.sum(), _MOST_PIECES, "pieces for the Galerkin solver")
-        self._key = (self.name, setup.earthed, setup.ground.kind, division.counts.tobytes())
-        self._mesh = setup.structure.memo(self._key, lambda: Mesh(setup, division))
-        self.size = self._mesh.size
+        self._lumped = segment_impedances(lumped, structure.segments, self._k)  # by segment
+        self._series = series[mesh.part]  # ohms a metre, by piece
+        self._coats = conductors.coat_impedances(setup)[mesh.part]  # ohm metres, by piece
+        self._tents = Tents(mesh, self._q)
+        self._gap_means = self._tents.gap_means(
+            gap_shares(structure.segments.length, self._q, meshing)
+        )
+        self._centres = self._tents.centres()
 
     @cached_property
     def _terms(self) -> list[tuple[fill.Term, Table]]:
-        setup, mesh, k = self.setup, self._mesh, self._k
+        setup, mesh, k, q = self.setup, self._mesh, self._k, self._q
         ground, media = setup.ground, np.unique(mesh.buried).tolist()
         local = {False: setup.medium.wavenumber(k), True: ground.soil.wavenumber(k)}
-        terms = [((fill.DIRECT, (m, m), local[m], k), NO_TABLE) for m in media]
+        one, terms = 1 + 0j, []
+        for m in media:
+            static = (one, one, local[m] ** -2)
+            terms.append((fill.Term(fill.DIRECT, (m, m), local[m], q, static), NO_TABLE))
         if ground.present and not ground.is_soil:
-            terms.append(((fill.PERFECT_IMAGE, (False, False), local[False], k), NO_TABLE))
+            static = (-one, one, -(local[False] ** -2))
+            image = fill.Term(fill.PERFECT_IMAGE, (False, False), local[False], q, static)
+            terms.append((image, NO_TABLE))
         radii = (float(mesh.pieces.radius.min()), float(mesh.pieces.radius.max()))
+        at_surface = 2 / (k * k + local[True] ** 2)
         tables: dict[frozenset[bool], Table] = {}  # potentials are the same either way across
         for soils in ((a, b) for a in media for b in media if ground.is_soil):
             if frozenset(soils) not in tables:
-                one, other = (mesh.pieces.ends[mesh.buried == m].reshape(-1, 3) for m in soils)
-                coverage = Coverage.between(sommerfeld.POTENTIALS, soils, one, other, radii)
+                ends = (mesh.pieces.ends[mesh.buried == m].reshape(-1, 3) for m in soils)
+                coverage = Coverage.between(
+                    sommerfeld.POTENTIALS, soils, next(ends), next(ends), radii
+                )
                 tables[frozenset(soils)] = self._tables.table(coverage, ground.soil, k)
-            terms.append(((fill.HALF_SPACE, soils, local[any(soils)], k), tables[frozenset(soils)]))
+            own = local[any(soils)]
+            static = (
+                (one, one, at_surface) if len(set(soils)) > 1 else (0j, 0j, at_surface - own**-2)
+            )
+            term = fill.Term(fill.HALF_SPACE, soils, own, q, static)
+            terms.append((term, tables[frozenset(soils)]))
         return terms
 
     def _places(self, unknowns: Array, first: int = 0) -> Array:
@@ -82,14 +119,20 @@ class Galerkin:
         column_places = self._places(columns)
         sources = self._sides(column_places)
 
+        # The integrals are symmetric, so a block on the diagonal needs only half of them.
+        triangle = np.array_equal(rows, columns)
+
         def fill_rows(first: int, last: int) -> None:
             observers = self._sides(self._places(rows[first:last], first))
             for term, table in terms:
-                sides = observers[term[1][0]], sources[term[1][1]]
-                fill.add_pairs(mesh.lines, mesh.sign, *sides, term, *table, scale, out)
+                observer_in_soil, source_in_soil = term.soils
+                sides = observers[observer_in_soil], sources[source_in_soil]
+                fill.add_pairs(mesh.lines, mesh.sign, *sides, term, *table, scale, triangle, out)
 
         seconds = (4e-7 if self.setup.ground.is_soil else 1e-7) * (len(columns) + 200)
-        parallel.for_ranges("Filling the matrix", fill_rows, len(rows), seconds, 8)
+        parallel.for_ranges("Filling the matrix", fill_rows, len(rows), seconds / (1 + triangle), 8)
+        if triangle:
+            fill.add_transpose(out)
         row_places = self._places(rows)
         for row, column, value in self._sparse_entries:
             wanted = (row_places[row] >= 0) & (column_places[column] >= 0)
@@ -100,7 +143,7 @@ class Galerkin:
     def _sparse_entries(self) -> list[tuple[Array, Array, Array]]:
         """Rows, columns and values of loads and of the junctions' constraints."""
         mesh = self._mesh
-        unknown, sign, (mean, centre, _) = mesh.unknown, mesh.sign, mesh.end_shares
+        unknown, sign = mesh.unknown, mesh.sign
         halves = unknown.ravel()[mesh.halves]
         weights = self._constraint_weights[mesh.multiplier - mesh.tents] + 0j
         entries = [(halves, mesh.multiplier, weights), (mesh.multiplier, halves, weights)]
@@ -109,16 +152,23 @@ class Galerkin:
             row, column, value = np.broadcast_arrays(rows[..., None], columns[..., None, :], values)
             entries.append((row.ravel(), column.ravel(), value.ravel()))
 
-        if self._per_metre.any():
-            ohms = (self._per_metre[mesh.owner] * mesh.pieces.length)[:, None, None]
-            outer(unknown, unknown, ohms * _OVERLAP * sign[:, :, None] * sign[:, None, :])
+        if (ohms := self._wire_impedances) is not None:
+            outer(unknown, unknown, ohms * sign[:, :, None] * sign[:, None, :])
         for segment in np.flatnonzero(self._lumped).tolist():
             own = mesh.pieces_of(segment)
-            values = self._lumped[segment] * np.outer(
-                mean[own] * sign[own], centre[own] * sign[own]
-            )
-            outer(unknown[own].ravel(), unknown[own].ravel(), values)
+            weights = np.outer(self._gap_means[own] * sign[own], self._centres[own] * sign[own])
+            outer(unknown[own].ravel(), unknown[own].ravel(), self._lumped[segment] * weights)
         return entries
+
+    @cached_property
+    def _wire_impedances(self) -> Array | None:
+        """The ohms (pieces, 2, 2) between the ends of each piece, in its metal and its coat."""
+        if not (self._series.any() or self._coats.any()):
+            return None
+        ohms = self._series[:, None, None] * self._tents.overlaps()
+        if self._coats.any():
+            ohms += self._coats[:, None, None] * self._tents.overlaps(slopes=True)
+        return ohms
 
     @cached_property
     def _constraint_weights(self) -> Array:
@@ -134,7 +184,7 @@ class Galerkin:
         piece, unknown = ends // 2, mesh.unknown.ravel()[ends]
         weight = np.where(mesh.inflow.ravel()[ends] > 0, 0.63, 0.29)[:, None]
         node = pieces.ends.reshape(-1, 3)[ends]
-        ohms = [z[mesh.owner[piece]] for z in (self._per_metre, self._lumped)]
+        ohms = [self._series[piece], self._coats[piece], self._lumped[mesh.owner[piece]]]
         traits = [pieces.radius[piece], *(part for z in ohms for part in (z.real, z.imag))]
         centres, vectors = np.zeros((2, self.size, 3))
         summed = np.zeros((self.size, len(traits)))
@@ -151,7 +201,7 @@ class Galerkin:
         return Fingerprints(centres, vectors, summed)
 
     def symmetry(self) -> Symmetry | None:
-        return self.setup.structure.memo((*self._key, self.setup.loads), self._find_symmetry)
+        return self.setup.structure.memo((*self._key, "symmetry"), self._find_symmetry)
 
     def _find_symmetry(self) -> Symmetry | None:
         mesh, pieces = self._mesh, self._mesh.pieces
@@ -174,55 +224,53 @@ class Galerkin:
 
         return find_symmetry(pieces.centre, self.size, self.setup.ground.present, act)
 
-    def _gather(self, end_values: Array, own: slice = slice(None)) -> Array:
-        """The transpose of `_end_currents`."""
-        total = np.zeros(self.size + 1, complex)
-        np.add.at(total, self._mesh.unknown[own], end_values[own] * self._mesh.sign[own])
-        return total[:-1]
+    def _gap_weights(self, shares: Array, gaps: Sequence[Gap]) -> Array:
+        """Return (size, gaps): `shares` on each segment, or 1 at the very end of one."""
+        mesh = self._mesh
+        weights = np.zeros((self.size + 1, len(gaps)), complex, order="F")
+        for column, gap in enumerate(gaps):
+            own = mesh.pieces_of(segment_of(gap))
+            if isinstance(gap, SegmentEnd):
+                at = (own.stop - 1 if gap.end else own.start, gap.end)
+                weights[mesh.unknown[at], column] = mesh.sign[at]
+            else:
+                np.add.at(weights[:, column], mesh.unknown[own], shares[own] * mesh.sign[own])
+        return weights[:-1]
 
-    def _end_currents(self, solution: Array) -> Array:
-        return solution[self._mesh.unknown] * self._mesh.sign
+    def gap_drives(self, gaps: Sequence[Gap]) -> Array:
+        return self._gap_weights(self._gap_means, gaps)
 
-    def _gap_weights(self, shares: Array, segments: Sequence[int]) -> Array:
-        weights = np.zeros((self.size, len(segments)), complex, order="F")
-        for column, segment in enumerate(segments):
-            weights[:, column] = self._gather(shares, self._mesh.pieces_of(segment))
-        return weights
-
-    def gap_drives(self, segments: Sequence[int]) -> Array:
-        return self._gap_weights(self._mesh.end_shares[0], segments)
-
-    def gap_currents(self, segments: Sequence[int], solutions: Array) -> Array:
-        return self._gap_weights(self._mesh.end_shares[1], segments).T @ solutions
+    def gap_currents(self, gaps: Sequence[Gap], solutions: Array) -> Array:
+        return self._gap_weights(self._centres, gaps).T @ solutions
 
     def incident_drive(self, field: IncidentField) -> Array:
         pieces = self._mesh.pieces
         span, volts = pieces.end - pieces.start, np.zeros((len(pieces), 2), complex)
-        for node, weight in zip(*np.polynomial.legendre.leggauss(3), strict=True):
-            along = (field(pieces.centre + span * node / 2, False) * span).sum(axis=1)
-            volts += along[:, None] * (weight / 4 * np.array([1 - node, 1 + node]))
-        return self._gather(volts)
+        for x, weight in zip(GAUSS_PLACES, GAUSS_WEIGHTS, strict=True):
+            along = (field(pieces.start + span * x, False) * span).sum(axis=1)
+            volts += weight * along[:, None] * self._tents.values(x)
+        drive = np.zeros(self.size + 1, complex)
+        np.add.at(drive, self._mesh.unknown, volts * self._mesh.sign)
+        return drive[:-1]
 
     def slope_drive(self, sources: Sequence[Source]) -> tuple[Array, Array]:
         raise Refusal("the Galerkin solver cannot take EX 5; use EX 0")
 
     def distribution(self, solution: Array, slope_sources: Sequence[Source]) -> Distribution:
-        setup, mesh, ends = self.setup, self._mesh, self._end_currents(solution)
-        length = mesh.pieces.length
-        q = 1e-6 / length.max()  # so slow a sine is a straight line
-        mean, slope = ends.mean(axis=1), (ends[:, 1] - ends[:, 0]) / length
-        coefficients = np.column_stack([mean, slope / q, np.zeros(len(ends))])
-        elements = Elements(mesh.lines, coefficients, q, float(abs(setup.local_wavenumbers).max()))
+        setup, mesh, tents = self.setup, self._mesh, self._tents
+        ends = solution[mesh.unknown] * mesh.sign
+        finest = float(abs(setup.local_wavenumbers).max())
+        elements = Elements(mesh.lines, tents.coefficients(ends), self._q, finest)
         starts = np.flatnonzero(np.diff(mesh.owner, prepend=-1))
         means, centres, slopes = (
-            np.add.reduceat((w * ends).sum(axis=1), starts) for w in mesh.end_shares
+            np.add.reduceat((weights * ends).sum(axis=1), starts)
+            for weights in (self._gap_means, self._centres, tents.centres(slopes=True))
         )
-        heating = self._per_metre.real[mesh.owner] * length
-        loss = heating @ (abs(mean) ** 2 + abs(slope * length) ** 2 / 12)
-        loss += np.vdot(means, self._lumped.real * centres).real
+        loss = np.vdot(means, self._lumped.real * centres).real
+        if (ohms := self._wire_impedances) is not None:
+            loss += np.einsum("pi,pij,pj", ends.conj(), ohms.real, ends).real
         ground = setup.ground
         if ground.is_soil:
             ground = replace(ground, kind=GroundKind.SOMMERFELD)
         currents = Currents(elements, self._k, ground, setup.medium, exact=True)
-        slopes /= setup.structure.segments.length
         return Distribution(currents, centres, slopes, np.zeros((0, 3), complex), float(loss) / 2)
