@@ -16,11 +16,12 @@ from boresight.deck.stores import remedy
 from boresight.formats import greens, plot_file, stored_factors
 from boresight.ground.tables import SweptTables
 from boresight.model.run import SOLVERS, Run, SolverName, StoredStructure
-from boresight.model.support import run_refusals
+from boresight.model.support import awkward_runs, run_refusals
 from boresight.problems import DeckError, Problem, Refusal, fault, in_order
 from boresight.results import Results, RunResult
 from boresight.solver import factorisation
 from boresight.solver.factorisation import StoredFactors
+from boresight.solver.galerkin.division import Meshing
 from boresight.solver.solve import Solver, conditions, system_for
 
 Outcome = TypeVar("Outcome")
@@ -37,14 +38,17 @@ def run(
     power: float | None = None,
     executor: Executor | None = None,
     write_files: bool = True,
+    leeson: bool | None = None,
 ) -> Results:
     """Compute all that the deck asks for, or raise `DeckError`.
 
     `power` scales the sources to that many watts. `executor` takes the frequencies of sweeps in
-    place of the local cores. Without `write_files`, WG and PL cards write nothing.
+    place of the local cores. Without `write_files`, WG and PL cards write nothing. `leeson`
+    turns the correction for stepped tubing on or off; None takes the deck's own setting.
     """
     if solver not in SOLVERS:
         raise fault(0, f"the solver is one of {', '.join(SOLVERS)}, not {solver!r}")
+    deck = deck.with_leeson(leeson)
     deck.require_solvable(solver)
     kept: dict[StoredStructure, StoredFactors] = {}
     runs: list[RunResult] = []
@@ -60,7 +64,8 @@ def run(
             r if r.run is one else replace(r, run=one)
             for r, one in zip(solved, model.runs, strict=True)
         ]
-    results = Results(deck.models, tuple(runs), partial(check, deck, solver), tuple(notes))
+    cards = tuple((card.name, card.line) for card in deck.cards)
+    results = Results(deck.models, tuple(runs), partial(check, deck, solver), tuple(notes), cards)
     if power is not None:
         results = results.at_power(power)
     if write_files and deck.path:
@@ -69,14 +74,23 @@ def run(
 
 
 def require_supported(runs: Sequence[Run], solver: SolverName) -> None:
-    """For runs that no deck spelled out, such as a copy without losses."""
-    if found := [problem for one in runs for problem in run_refusals(one, solver)]:
+    """Refuse runs of one structure that no deck spelled out, such as a copy without losses."""
+    if found := [problem for one in awkward_runs(runs) for problem in run_refusals(one, solver)]:
         raise DeckError(*in_order(found))
 
 
 def solve(one: Run, solver: SolverName = "auto") -> RunResult:
     require_supported([one], solver)
     return _solve_chunk([one], solver, _itself)[0]
+
+
+def solve_galerkin(one: Run, meshing: Meshing) -> RunResult:
+    """Solve a run by the Galerkin method on a mesh other than the usual, to see what changes."""
+    from boresight.solver.galerkin.system import Galerkin
+
+    with _on_line(one.line), parallel.blas.single():
+        system = Galerkin(one.setup, SweptTables(), one.gaps, meshing)
+        return RunResult.of(Solver(system).solve(one))
 
 
 def _itself(result: RunResult) -> RunResult:
@@ -124,7 +138,7 @@ def _groups(runs: Sequence[Run], solver: SolverName) -> list[list[Run]]:
 
     def matrix(one: Run) -> tuple[object, ...]:
         setup = one.setup
-        gaps = one.ports if setup.solver(solver) == "galerkin" else ()
+        gaps = one.gaps if setup.solver(solver) == "galerkin" else ()
         return conditions(setup), setup.structure, setup.loads, setup.earthed, gaps
 
     return [list(group) for _, group in groupby(runs, matrix)]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+import boresight
 from boresight import parallel
 from boresight.constants import ETA, LIGHT_SPEED, Array
 from boresight.fields.far_field import far_field
@@ -23,6 +24,7 @@ from boresight.model.requests import (
 from boresight.model.run import Model
 from boresight.problems import Problem, Refusal, fault, in_order
 from boresight.solver.solve import Solution
+from boresight.verdict import Verdict
 
 Field = Pattern | GroundWave | NearField
 
@@ -169,6 +171,11 @@ class Results:
     runs: tuple[RunResult, ...] = field(repr=False)
     _check: Callable[[], tuple[Problem, ...]] = field(repr=False)
     _written: tuple[Problem, ...] = ()  # about files
+    _cards: tuple[tuple[str, int], ...] = field(default=(), repr=False)  # each one's name and line
+
+    def card_line(self, name: str, line: int) -> int:
+        """Return the line of the last such card up to `line`, or `line` if there is none."""
+        return max((at for card, at in self._cards if card == name and at <= line), default=line)
 
     @property
     def solver_problems(self) -> tuple[Problem, ...]:
@@ -176,9 +183,24 @@ class Results:
         return in_order([*self._written, *(p for run in self.runs for p in run.problems)])
 
     @cached_property
-    def problems(self) -> tuple[Problem, ...]:
-        """All warnings and notes: the deck's, the model checks' and the solver's."""
+    def unverified_problems(self) -> tuple[Problem, ...]:
+        """The warnings and notes of the deck, the model checks and the solver, with no verdict."""
         return in_order([*self._check(), *self.solver_problems])
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """Whether the answer is to be trusted. The first use takes a second solve."""
+        # Checking solves runs, so it is a layer above this one, and is reached through the API.
+        return boresight.verdict_of(self)
+
+    @cached_property
+    def problems(self) -> tuple[Problem, ...]:
+        """All warnings and notes, those of the verdict included."""
+        return self.problems_given(self.verdict)
+
+    def problems_given(self, verdict: Verdict) -> tuple[Problem, ...]:
+        """Return all warnings and notes in the light of a verdict on these results."""
+        return verdict.applied_to(self.unverified_problems)
 
     def at_power(self, watts: float) -> "Results":
         return replace(self, runs=tuple(run.at_power(watts) for run in self.runs))

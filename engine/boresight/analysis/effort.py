@@ -1,14 +1,20 @@
-"""A guess at how long a deck takes, good to a factor of a few."""
+"""Guesses at how long solves take on two cores, good to a factor of a few."""
 
 from boresight.deck.deck import Deck
 from boresight.model.requests import PatternRequest
 from boresight.model.run import Run, SolverName
+from boresight.problems import Refusal
+from boresight.solver.galerkin.division import Meshing
+
+_GALERKIN_ENTRY = 2.5e-8  # seconds to fill one entry in free space
+_LEAST_SECONDS_A_SEGMENT = 2e-4  # of the Galerkin solver, with all that symmetry can save
 
 
-def _seconds(run: Run, solver: SolverName) -> float:
+def run_seconds(run: Run, solver: str) -> float:
+    """Guess from the number of segments alone, for the solver "nec2" or "galerkin"."""
     setup = run.setup
     size, entry = float(len(setup.structure)), 1e-7 if setup.ground.is_soil else 1.5e-8
-    if setup.solver(solver) == "galerkin":
+    if solver == "galerkin":
         radians = setup.structure.segments.length * setup.k
         size, entry = size + 4 * float(radians.sum()), 4 * entry
     points = sum(request.size for request in run.requests)
@@ -17,9 +23,36 @@ def _seconds(run: Run, solver: SolverName) -> float:
     return 1e-3 + tables + entry * size**2 + 2e-11 * size**3 + 2e-7 * points + 2e-7 * near * size
 
 
+def galerkin_seconds(run: Run, meshing: Meshing, most: float) -> float:
+    """Guess from the Galerkin solver's own mesh and symmetry.
+
+    Those are not worked out for a model that must take over `most` seconds whatever they are.
+    """
+    from boresight.geometry.symmetry import Symmetry
+    from boresight.ground.tables import SweptTables
+    from boresight.solver.galerkin.system import Galerkin
+
+    setup = run.setup
+    least = 0.005 + _LEAST_SECONDS_A_SEGMENT * len(setup.structure) + 0.12 * setup.buried
+    if least > most:
+        return least
+    try:
+        system = Galerkin(setup, SweptTables(), run.gaps, meshing)
+    except Refusal:
+        return least  # the solve will say why
+    symmetry = system.symmetry() or Symmetry.none(system.size)
+    strip = symmetry.orbits.shape[1] + 2 * (system.size - len(symmetry.core))
+    # A block on the diagonal is filled from one triangle, which symmetry's strip is not.
+    entries = strip * system.size * (1 if len(symmetry.orbits) == 1 else 2)
+    terms = 6 if setup.ground.is_soil else 2 if setup.ground.present else 1
+    return least + _GALERKIN_ENTRY * terms * entries + 1e-11 * strip**2 * system.size
+
+
 def expected_seconds(deck: Deck, solver: SolverName) -> float:
     total = 0.0
     for model in deck.models:
-        total += sum(_seconds(Run(stored.setup), solver) for stored in model.stores)
-        total += len(model.runs) * _seconds(model.runs[-1], solver) if model.runs else 0
+        for run, count in [(Run(stored.setup), 1) for stored in model.stores] + [
+            (run, len(model.runs)) for run in model.runs[-1:]
+        ]:
+            total += count * run_seconds(run, run.setup.solver(solver))
     return total

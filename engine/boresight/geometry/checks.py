@@ -8,7 +8,7 @@ import numpy as np
 from boresight.constants import Array
 from boresight.geometry.junctions import JOIN_TOLERANCE, ends_that_meet, touching_spheres
 from boresight.geometry.structure import Segments, Structure
-from boresight.problems import Problem, Severity
+from boresight.problems import Problem, ProblemKind, Severity
 
 _NEAR_MISS = 0.05  # of the shorter segment
 _RADIUS_STEP = 2.0
@@ -24,6 +24,7 @@ class Finding:
     message: str
     others: Array | None = None
     severity: Severity = "warning"
+    kind: ProblemKind = ProblemKind.GENERAL
 
     def problems(self, segments: Segments) -> Iterator[Problem]:
         """One for each card at fault, or one for them all where there are many."""
@@ -39,7 +40,12 @@ class Finding:
             if (more := len(np.unique(these)) - 1) > 0:
                 text += f" (and {more:,} more segment{'s' * (more > 1)})"
             lit = tuple(np.union1d(these, partners).tolist())
-            yield Problem(int(segments.line[these[0]]), text, self.severity, lit)
+            yield Problem(int(segments.line[these[0]]), text, self.severity, lit, self.kind)
+
+
+def rule_of_thumb(these: Array, message: str, others: Array | None = None) -> Finding:
+    """Return a finding that only marks a risk, which checking the answer can lay to rest."""
+    return Finding(these, message, others, kind=ProblemKind.RULE_OF_THUMB)
 
 
 def _dot(a: Array, b: Array) -> Array:
@@ -65,13 +71,18 @@ def _distance(segments: Segments, one: Array, other: Array) -> Array:
     return np.linalg.norm(gap + t[:, None] * v - s[:, None] * u, axis=1)
 
 
+def near_pairs(segments: Segments, reach: Array) -> tuple[Array, Array, Array]:
+    """Return the pairs whose spheres of radius `reach` touch, and their axes' least distance."""
+    later, earlier = np.sort(touching_spheres(segments.centre, reach), axis=0)[::-1]
+    return later, earlier, _distance(segments, later, earlier)
+
+
 def clashes(structure: Structure) -> Iterator[Finding]:
     segments, nodes = structure.segments, structure.nodes
     length, radius = segments.length, segments.radius
     reach = length * (0.5 + _NEAR_MISS) + np.minimum(radius, length)
-    b, a = np.sort(touching_spheres(segments.centre, reach), axis=0)
+    a, b, distance = near_pairs(segments, reach)
     shorter, width = np.minimum(length[a], length[b]), radius[a] + radius[b]
-    distance = _distance(segments, a, b)
     close = distance <= np.maximum(width, _NEAR_MISS * shorter)
     a, b, shorter, width, distance = (x[close] for x in (a, b, shorter, width, distance))
     shared = (nodes[a, :, None] == nodes[b, None, :]).sum(axis=(1, 2))
@@ -86,7 +97,7 @@ def clashes(structure: Structure) -> Iterator[Finding]:
     around = (abs(back) < length[a] / 2) & (beside < radius[a])
     sunk = ~overlap & (shared == 1) & (inside | around)
     message = "the centre of {a} is inside {b}; widen the angle, or use longer or thinner segments"
-    yield Finding(np.where(inside, a, b)[sunk], message, np.where(inside, b, a)[sunk])
+    yield rule_of_thumb(np.where(inside, a, b)[sunk], message, np.where(inside, b, a)[sunk])
 
     apart = ~overlap & (shared == 0) & ~_linked(structure, a, b)
     gaps = np.linalg.norm(segments.ends[a, :, None] - segments.ends[b, None, :], axis=3)
@@ -115,10 +126,10 @@ def steps(structure: Structure) -> Iterator[Finding]:
     a, b = (ends // 2 for ends in ends_that_meet(structure.nodes))
     thick = segments.radius[a] > _RADIUS_STEP * 1.001 * segments.radius[b]
     message = (
-        "{a} is over twice as thick as {b}, which it joins; NEC-2's method errs at such steps, "
-        "so run the average gain test or use the Galerkin solver"
+        "{a} is over twice as thick as {b}, which it joins; NEC-2's method can err at such steps, "
+        "and the Galerkin solver does not"
     )
-    yield Finding(a[thick], message, b[thick])
+    yield rule_of_thumb(a[thick], message, b[thick])
     long = segments.length[a] > _LENGTH_STEP * 1.001 * segments.length[b]
     message = "{a} is over 5 times as long as {b}, which it joins; make their lengths more alike"
-    yield Finding(a[long], message, b[long])
+    yield rule_of_thumb(a[long], message, b[long])

@@ -4,14 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from boresight.geometry.checks import Finding, clashes, steps
+from boresight.constants import Array
+from boresight.geometry.checks import Finding, clashes, rule_of_thumb, steps
 from boresight.model.field_checks import field_problems
 from boresight.model.ground import GroundKind
-from boresight.model.run import Model, Run, SolverName
+from boresight.model.run import Model, Run, Setup, SolverName
 from boresight.model.sources import CurrentElement, PlaneWave, SourceKind
-from boresight.problems import Problem, Refusal
+from boresight.model.unverifiable import unverifiable_problems
+from boresight.problems import Problem, ProblemKind, Refusal
 
 _MOST_RUNS = 20
+_LEAST_HEIGHT = {GroundKind.FRESNEL: 0.1, GroundKind.MININEC: 0.2}  # wavelengths
 
 
 def model_problems(model: Model, solver: SolverName) -> list[Problem]:
@@ -44,24 +47,24 @@ def _size_findings(run: Run, solver: SolverName) -> Iterator[Finding]:
     slender = segments.length / segments.radius
     if setup.solver(solver) == "galerkin":
         message = "{a} is shorter than its radius; use fewer segments or a thinner wire"
-        yield Finding(np.flatnonzero(slender < 1), message)
+        yield rule_of_thumb(np.flatnonzero(slender < 1), message)
         return
     size = segments.length / setup.wavelength
     message = "{a} is longer than 0.1 wavelength; use more segments"
-    yield Finding(np.flatnonzero(size > 0.1001), message)
+    yield rule_of_thumb(np.flatnonzero(size > 0.1001), message)
     message = "{a} is shorter than 0.001 wavelength; use fewer segments"
-    yield Finding(np.flatnonzero((size >= 5e-5) & (size < 0.000999)), message)
+    yield rule_of_thumb(np.flatnonzero((size >= 5e-5) & (size < 0.000999)), message)
     message = (
         "{a} is shorter than 0.00005 wavelength, where round-off spoils any loop in NEC-2's "
         "method; use fewer segments, or the Galerkin solver"
     )
-    yield Finding(np.flatnonzero(size < 5e-5), message)
+    yield rule_of_thumb(np.flatnonzero(size < 5e-5), message)
     good, usable = (2, 0.5) if setup.extended_kernel else (8, 2)
     remedy = "use fewer segments" + ("" if setup.extended_kernel else ", or add an EK card")
     message = f"{{a}} is shorter than {usable:g} radii, too short to trust; {remedy}"
-    yield Finding(np.flatnonzero(slender < usable), message)
+    yield rule_of_thumb(np.flatnonzero(slender < usable), message)
     message = f"{{a}} is shorter than {good} radii, which costs some accuracy; {remedy}"
-    yield Finding(np.flatnonzero((slender >= usable) & (slender < good * 0.999)), message)
+    yield rule_of_thumb(np.flatnonzero((slender >= usable) & (slender < good * 0.999)), message)
 
 
 def _ground_findings(run: Run, solver: SolverName) -> Iterator[Finding]:
@@ -72,23 +75,31 @@ def _ground_findings(run: Run, solver: SolverName) -> Iterator[Finding]:
             message = "{a} is earthed by GE 1, but this run has no ground; add GN, or use GE 0"
             yield Finding(touching, message)
         return
-    if ground.is_soil and setup.solver(solver) == "galerkin":
+    galerkin_on_soil = ground.is_soil and setup.solver(solver) == "galerkin"
+    message = (
+        "{a} is drawn in the surface, and is taken to lie on the soil; the answer hangs on its "
+        "height to the millimetre, so give it its real height or depth"
+    )
+    yield Finding(np.flatnonzero(setup.lying_on_soil), message)
+    height, level = segments.centre[:, 2], abs(segments.direction[:, 2]) < 0.7
+    grazing = level & (height > 0) & (height < segments.radius) & ~setup.lying_on_soil
+    message = "{a} is nearer to the ground than its radius; raise it"
+    yield Finding(np.flatnonzero(grazing & ~segments.below_ground), message)
+    if galerkin_on_soil:
         return
     if not setup.earthed:
         yield Finding(touching, "{a} touches the ground but is not joined to it; use GE 1")
-    elif ground.is_soil and not ground.screen:
-        message = (
-            "{a} ends on real ground, where NEC-2's impedance is not to be trusted; add buried "
-            "radials or a rod, or use perfect (GN 1) or MININEC (GN 3) ground"
-        )
-        yield Finding(touching, message)
-    height, level = segments.centre[:, 2], abs(segments.direction[:, 2]) < 0.7
-    message = "{a} is nearer to the ground than its radius; raise it"
-    yield Finding(np.flatnonzero(level & (height > 0) & (height < segments.radius)), message)
-    if ground.kind in (GroundKind.FRESNEL, GroundKind.MININEC) and not ground.screen:
-        least = 0.1 if ground.kind == GroundKind.FRESNEL else 0.2
-        message = f"{{a}} is under {least} wavelength up, too low for {ground.kind}; use GN 2"
-        yield Finding(np.flatnonzero(level & (height < least * setup.wavelength)), message)
+    if least := _LEAST_HEIGHT.get(ground.kind):
+        message = f"{{a}} is under {least} wavelength up, which is low for {ground.kind}; use GN 2"
+        yield rule_of_thumb(np.flatnonzero(too_low_for_ground(setup)), message)
+
+
+def too_low_for_ground(setup: Setup) -> Array:
+    """Return which segments are level, and lower than an approximate ground holds for."""
+    segments, ground = setup.structure.segments, setup.ground
+    least = 0.0 if ground.screen else _LEAST_HEIGHT.get(ground.kind, 0.0)
+    level = abs(segments.direction[:, 2]) < 0.7
+    return level & (segments.centre[:, 2] < least * setup.wavelength) & (least > 0)
 
 
 def _run_problems(run: Run, solver: SolverName) -> Iterator[Problem]:
@@ -108,15 +119,18 @@ def _run_problems(run: Run, solver: SolverName) -> Iterator[Problem]:
     elif isinstance(run.incident, PlaneWave):
         message = "under a plane wave, each gain is a scattering cross-section over wavelength^2"
         yield Problem(run.incident.line, message, "note")
-    linked = {segment for network in run.networks for segment in network.segments}
+    linked = {place for network in run.networks for place in network.places}
     for source in run.sources:
+        if source.at is not None:
+            continue
         at, name = source.segment, structure.segments.name(source.segment)
         touching = structure.segments.on_ground[at] & setup.ground.present
         loose = (structure.free_ends[at] & ~touching).any() and source.kind != SourceKind.SLOPE
         if loose and at not in linked:
             message = f"the source is on {name}, at a free end; move it in, or add segments"
-            yield Problem(source.line, message, "warning", (at,))
+            yield Problem(source.line, message, "warning", (at,), ProblemKind.RULE_OF_THUMB)
         if setup.medium.conductivity or (setup.buried and structure.segments.below_ground[at]):
             message = f"the source on {name} is in the soil, so its impedance depends on the gap"
             yield Problem(source.line, f"{message}, which is that segment", "warning", (at,))
+    yield from unverifiable_problems(run, setup.solver(solver))
     yield from field_problems(run, solver)

@@ -1,14 +1,14 @@
 """What each solver cannot do, refused by name."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from boresight import limits
-from boresight.constants import Array
+from boresight.constants import LIGHT_SPEED, Array
 from boresight.geometry.symmetry import Matcher, find_symmetry
 from boresight.model.ground import AIR
-from boresight.model.loads import LoadKind
 from boresight.model.requests import GroundWaveRequest, require_room
 from boresight.model.run import Model, Run, SolverName
 from boresight.model.sources import CurrentElement, PlaneWave, SourceKind
@@ -19,11 +19,39 @@ _LONGEST_PIECES = 200  # into which the Galerkin solver divides one segment
 
 def refusals(model: Model, solver: SolverName) -> list[Problem]:
     try:
-        found = [problem for run in model.distinct_runs() for problem in run_refusals(run, solver)]
+        runs = dict.fromkeys([*model.distinct_runs(), *awkward_runs(model.runs)])
+        found = [problem for run in runs for problem in run_refusals(run, solver)]
     except Refusal as refusal:
         return [Problem(int(model.structure.segments.line[0]), str(refusal))]
     found = found or list(_storage_refusals(model))
-    return list({(problem.line, problem.message[:30]): problem for problem in found}.values())
+    # A fault that several frequencies show is told once.
+    return list({(p.line, p.segments or p.message): p for p in found}.values())
+
+
+def awkward_runs(runs: Sequence[Run]) -> list[Run]:
+    """Return those runs of one structure that may be refused though their neighbours are not.
+
+    Most limits are met first at the lowest or the highest frequency. A wave from below the ground
+    and a segment of whole half waves can come anywhere in a sweep.
+    """
+    if len(runs) < 3:
+        return list(runs)
+    mhz = np.array([run.frequency_mhz for run in runs])
+    found = [runs[int(mhz.argmin())], runs[int(mhz.argmax())]]
+    lit = [run for run in runs if run.incident and run.setup.ground.present]
+    found += [run for run in lit if _arrives_from_below(run.incident)][:1]
+    half_waves_a_mhz = 2e6 * np.unique(runs[0].setup.structure.segments.length) / LIGHT_SPEED
+    for half_waves in half_waves_a_mhz[half_waves_a_mhz * mhz.max() > 0.5]:
+        found += [runs[i] for i in np.flatnonzero(_is_whole(half_waves * mhz))[:1]]
+    return list(dict.fromkeys(found))
+
+
+def _arrives_from_below(wave: PlaneWave | CurrentElement | None) -> bool:
+    return isinstance(wave, PlaneWave) and math.cos(math.radians(wave.theta)) < -1e-4
+
+
+def _is_whole(half_waves: Array) -> Array:
+    return (half_waves > 0.5) & (abs(half_waves - np.round(half_waves)) < 1e-6)
 
 
 def run_refusals(run: Run, solver: SolverName) -> Iterator[Problem]:
@@ -85,15 +113,15 @@ def _ground_refusals(run: Run) -> Iterator[Problem]:
         return
     if setup.medium != AIR:
         yield Problem(run.line, "UM cannot be combined with a ground; remove one of them")
-    flat = segments.on_ground.all(axis=1)
-    yield from _about(run, flat, "lies in the ground's surface; raise it or bury it")
     if not ground.is_soil:
+        message = f"lies in the surface of {ground.kind}; raise it, or use GN 2 to lay it on soil"
+        yield from _about(run, segments.on_ground.all(axis=1), message)
         message = f"is inside {ground.kind}; raise it, or use GN 2 to bury it"
         yield from _about(run, segments.below_ground, message)
     if (sunk := patches.centre[:, 2] <= 0).any():
         yield Problem(int(patches.line[sunk][0]), "this patch is not above the ground; raise it")
     wave = run.incident
-    if isinstance(wave, PlaneWave) and np.cos(np.radians(wave.theta)) < -1e-4:
+    if wave and _arrives_from_below(wave):
         yield Problem(wave.line, "EX: a plane wave cannot arrive from below the ground")
     if isinstance(wave, CurrentElement):
         yield Problem(wave.line, "EX 4, a current element, works only in free space")
@@ -107,12 +135,14 @@ def _collocation_refusals(run: Run) -> Iterator[Problem]:
     if setup.buried and setup.ground.is_soil:
         message = "is below ground, which NEC-2's method cannot solve; use the Galerkin solver"
         yield from _about(run, segments.below_ground, message)
+        message = "lies on the soil, which NEC-2's method cannot solve; use the Galerkin solver"
+        yield from _about(run, setup.lying_on_soil, message)
     if setup.medium != AIR:
         yield Problem(run.line, "NEC-2's method cannot solve UM; use the Galerkin solver")
     joined = ~setup.structure.free_ends.all(axis=1)
-    half_waves = 2 * segments.length / setup.wavelength
-    resonant = joined & (half_waves > 0.5) & (abs(half_waves - np.round(half_waves)) < 1e-6)
-    yield from _about(run, resonant, "is a whole number of half waves long; use more segments")
+    resonant = joined & _is_whole(2 * segments.length / setup.wavelength)
+    message = f"is a whole number of half waves long at {setup.frequency_mhz:g} MHz"
+    yield from _about(run, resonant, f"{message}; use more segments")
     thick = setup.k * segments.radius > 1.1
     message = f"is too thick to be a wire at {setup.frequency_mhz:g} MHz; is a GS card missing?"
     yield from _about(run, thick & joined, message)
@@ -127,9 +157,9 @@ def _collocation_refusals(run: Run) -> Iterator[Problem]:
 
 def _galerkin_refusals(run: Run) -> Iterator[Problem]:
     setup, structure = run.setup, run.setup.structure
-    segments, name = structure.segments, "the Galerkin solver, which buried wires and UM need,"
-    if not setup.buried and setup.medium == AIR:
-        name = "the Galerkin solver"
+    segments, name = structure.segments, "the Galerkin solver"
+    if setup.buried or setup.medium != AIR:
+        name += ", which UM and wires in or on the soil need,"
     if len(structure.patches):
         yield Problem(int(structure.patches.line[0]), f"{name} cannot take surface patches")
     if setup.ground.screen:
@@ -140,13 +170,9 @@ def _galerkin_refusals(run: Run) -> Iterator[Problem]:
     if setup.medium != AIR and run.incident:
         yield Problem(run.incident.line, "an incident field cannot be combined with UM")
     if setup.ground.is_soil:
-        stranded = setup.stranded_ends.any(axis=1)
+        resting = np.isin(structure.nodes, structure.nodes[setup.lying_on_soil])
+        stranded = (setup.stranded_ends & ~resting).any(axis=1)
         message = f"ends on the ground, and {name} has no contact there; add a rod or radials"
         yield from _about(run, stranded, message)
-    in_medium = (setup.medium != AIR) | (setup.buried & segments.below_ground)
-    for load in setup.loads:
-        insulated = load.kind in (LoadKind.INSULATION, LoadKind.SHEATH)
-        if insulated and in_medium[load.segments].any():
-            yield Problem(load.line, "insulation on a wire in the soil or in UM is not supported")
     long = segments.length * abs(setup.local_wavenumbers) > 1.5 * _LONGEST_PIECES
     yield from _about(run, long, "is dozens of wavelengths long; use more segments")

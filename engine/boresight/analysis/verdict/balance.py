@@ -1,0 +1,33 @@
+"""The power balance: what a model radiates and loses, over what is put into it."""
+
+import math
+from dataclasses import replace
+from typing import cast
+
+from boresight.analysis.average_gain import lossless
+from boresight.analysis.sampling import true_average_gain
+from boresight.execution import solve
+from boresight.model.ground import Ground, GroundKind
+from boresight.model.run import SolverName
+from boresight.results import RunResult
+
+
+def own_balance(result: RunResult) -> float | None:
+    """Return the balance of the answer itself, or None where soil takes an unknown share."""
+    setup = result.run.setup
+    if setup.ground.is_soil or not (result.sources and result.has_far_field):
+        return None
+    # These currents were solved over a perfect ground, whatever soil the pattern is given.
+    ground = Ground(GroundKind.PERFECT if setup.ground.present else GroundKind.FREE)
+    run = replace(result.run, setup=replace(setup, ground=ground), requests=())
+    radiated = true_average_gain(replace(result, run=run)) * ground.solid_angle / (4 * math.pi)
+    return radiated + 1 - result.efficiency_percent / 100
+
+
+def lossless_balance(result: RunResult) -> float | None:
+    """Return the balance of a copy with no losses, which takes a solve: the average gain test."""
+    setup = result.run.setup
+    if not result.sources:
+        return None
+    ground = GroundKind.PERFECT if setup.ground.present and not setup.buried else GroundKind.FREE
+    return own_balance(solve(lossless(result.run, ground), cast(SolverName, result.solver)))

@@ -1,0 +1,94 @@
+"""Solving a run again, and measuring how far two answers are apart."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from boresight import progress
+from boresight.analysis.figures import beam
+from boresight.constants import Array
+from boresight.execution import solve_galerkin
+from boresight.lazy import cached_property
+from boresight.model.run import Run
+from boresight.results import RunResult
+from boresight.solver.galerkin.division import USUAL, Meshing
+from boresight.verdict import Answer, Comparison
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """How far apart two answers may be before the first is called off."""
+
+    impedance: float  # as a share
+    gain_db: float
+    shift: float  # the share by which the frequency may move to bring the impedances together
+
+    def used_by(self, comparison: Comparison) -> float:
+        """Return the share of the tolerance that is taken up; above 1, the answer is off."""
+        return max(
+            comparison.difference / self.impedance, comparison.gain_difference_db / self.gain_db
+        )
+
+
+BETWEEN_METHODS = Tolerance(impedance=0.10, gain_db=0.5, shift=0.005)
+# Halving the pieces removes about three quarters of the error, so this stands for an error of 2%.
+BETWEEN_MESHES = Tolerance(impedance=0.015, gain_db=0.15, shift=0.0)
+
+
+class SecondSolve:
+    """A run by the Galerkin method, and at nearby frequencies if a comparison needs them."""
+
+    def __init__(self, run: Run, meshing: Meshing = USUAL) -> None:
+        self.run, self._meshing = run, meshing
+        self.result = self._solve(1.0)
+        self._beside: dict[float, tuple[RunResult, RunResult]] = {}
+
+    def _solve(self, factor: float) -> RunResult:
+        progress.checkpoint()
+        with progress.muted():
+            return solve_galerkin(self.run.at(self.run.frequency_mhz * factor), self._meshing)
+
+    @cached_property
+    def _gain_dbi(self) -> float | None:
+        return _peak_gain(self.result)
+
+    def compared_with(self, first: RunResult, tolerance: Tolerance) -> Comparison:
+        strongest = int(abs(first.currents_a).argmax()) if len(first.currents_a) else 0
+
+        def figures(result: RunResult) -> Array:
+            return result.impedance_ohm if result.sources else result.currents_a[[strongest]]
+
+        ours, theirs = figures(first), figures(self.result)
+        differences = _differences(ours, theirs[None])
+        if differences.max() > tolerance.impedance and (shift := tolerance.shift):
+            if shift not in self._beside:
+                self._beside[shift] = self._solve(1 - shift), self._solve(1 + shift)
+            below, above = map(figures, self._beside[shift])
+            differences = _differences(ours, _parabola(below, theirs, above))
+
+        def answer(result: RunResult, gain: float | None) -> Answer:
+            found = Answer(result.solver, tuple(result.impedance_ohm.tolist()), gain)
+            return found if result.sources else replace(found, received_a=figures(result).item())
+
+        return Comparison(
+            first.frequency_mhz,
+            answer(first, _peak_gain(first)),
+            answer(self.result, self._gain_dbi),
+            int(differences.argmax()),
+            float(differences.max()),
+        )
+
+
+def _peak_gain(result: RunResult) -> float | None:
+    return beam(result).peak_dbi if result.has_far_field else None
+
+
+def _parabola(below: Array, middle: Array, above: Array) -> Array:
+    """Return (frequencies, figures) across the band that three even samples span."""
+    t = np.linspace(-1, 1, 201)[:, None]
+    return np.asarray(middle + t * (above - below) / 2 + t * t * ((above + below) / 2 - middle))
+
+
+def _differences(ours: Array, band: Array) -> Array:
+    """Return each figure's least relative distance from its column of `band`."""
+    return np.asarray((abs(band - ours) / np.maximum(abs(band), 1e-30)).min(axis=0))

@@ -1,0 +1,187 @@
+"""Which runs are checked, how, within what time, and what the findings add up to."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from boresight import progress
+from boresight.analysis.effort import galerkin_seconds, run_seconds
+from boresight.analysis.verdict import wording
+from boresight.analysis.verdict.balance import lossless_balance, own_balance
+from boresight.analysis.verdict.causes import Difference, cause_of
+from boresight.analysis.verdict.comparing import BETWEEN_MESHES, BETWEEN_METHODS, SecondSolve
+from boresight.analysis.verdict.shared_errors import shared_errors
+from boresight.analysis.verdict.stand_ins import needs_real_soil, stand_in
+from boresight.model.run import Run
+from boresight.model.support import run_refusals
+from boresight.model.unverifiable import unverifiable_problems, why_unverifiable
+from boresight.problems import DeckError, Problem, ProblemKind, Severity, in_order
+from boresight.results import Results, RunResult
+from boresight.solver.galerkin.division import USUAL, Meshing
+from boresight.verdict import Comparison, Status, Verdict
+
+SECONDS = 3.0  # as estimated from the model, so that a verdict is the same on every machine
+_FINER = Meshing(fineness=2)
+_UNBALANCED = 1.1  # as a ratio either way: 0.4 dB in gain, and 10% in resistance
+_TOO_SLOW = "a second solve would take a while (boresight verify does it)"
+
+
+@dataclass
+class _Findings:
+    """What was found for one run."""
+
+    result: RunResult
+    balance: float | None = None
+    comparison: Comparison | None = None
+    severity: float = 0.0  # the share of its tolerance that the comparison takes up
+    difference: Difference | None = None  # None where only the mesh was varied
+    why_unchecked: str = ""
+    warnings: list[Problem] = field(default_factory=list)
+
+    @property
+    def imbalance(self) -> float:
+        """The share of its tolerance that the power balance takes up."""
+        return abs(math.log(max(1.0 if self.balance is None else self.balance, 1e-30), _UNBALANCED))
+
+
+class _Budget:
+    def __init__(self, seconds: float) -> None:
+        self.left = seconds
+
+    def affords(self, seconds: float) -> bool:
+        if seconds > self.left:
+            return False
+        self.left -= seconds
+        return True
+
+    def affords_galerkin(self, run: Run, meshing: Meshing) -> bool:
+        return self.left == math.inf or self.affords(galerkin_seconds(run, meshing, self.left))
+
+
+def verdict_of(results: Results, thorough: bool = False) -> Verdict:
+    """Check the answers to a deck, each sweep at its ends and middle.
+
+    An answer by NEC-2's method is solved again by Galerkin's, and one by Galerkin's on a finer
+    mesh. Unless `thorough`, solves that would take more than a few seconds in all are left out, and
+    the verdict says so.
+    """
+    samples = _samples(results)
+    if not samples:
+        return Verdict(Status.UNCHECKED, "this deck only stores a structure, so it has no answer")
+    budget, findings = _Budget(math.inf if thorough else SECONDS), []
+    for done, result in enumerate(samples):
+        progress.advance("Checking the answer", done / len(samples))
+        with progress.muted():
+            findings.append(_check(result, results.card_line("GN", result.run.line), budget))
+    with progress.muted():
+        return _verdict(findings)
+
+
+def _samples(results: Results) -> list[RunResult]:
+    """Return the middle of every sweep first, then the ends."""
+    sweeps = [list(group) for _, group in groupby(results.runs, lambda result: result.run.line)]
+    middles = [sweep[len(sweep) // 2] for sweep in sweeps]
+    return list(dict.fromkeys([*middles, *(sweep[end] for sweep in sweeps for end in (0, -1))]))
+
+
+def _check(result: RunResult, ground_line: int, budget: _Budget) -> _Findings:
+    found = _Findings(result, warnings=shared_errors(result))
+    with suppress(DeckError):
+        found.balance = own_balance(result)
+    try:
+        if result.solver == "galerkin":
+            _compare_meshes(found, budget)
+        if result.solver != "galerkin" or (found.severity <= 1 and _has_truer_model(result.run)):
+            _compare_methods(found, ground_line, budget)
+    except DeckError as error:
+        found.why_unchecked = f"the second solve failed ({error.problems[0].message})"
+    if found.why_unchecked:
+        found.warnings += unverifiable_problems(result.run, result.solver)
+        # Soil hides the balance, and so do heavy losses.
+        hidden = found.balance is None or result.efficiency_percent < 80
+        if hidden and budget.affords(run_seconds(result.run.bare(), result.solver)):
+            with suppress(DeckError):
+                found.balance = lossless_balance(result)
+    return found
+
+
+def _has_truer_model(run: Run) -> bool:
+    return needs_real_soil(run.setup) or run.as_drawn() is not run
+
+
+def _compare_meshes(found: _Findings, budget: _Budget) -> None:
+    run = found.result.run.bare()
+    if not budget.affords_galerkin(run, _FINER):
+        found.why_unchecked = _TOO_SLOW
+        return
+    found.comparison = SecondSolve(run, _FINER).compared_with(found.result, BETWEEN_MESHES)
+    found.severity = BETWEEN_MESHES.used_by(found.comparison)
+
+
+def _compare_methods(found: _Findings, ground_line: int, budget: _Budget) -> None:
+    result, run = found.result, stand_in(found.result.run)
+    if refusal := next(run_refusals(run, "galerkin"), None):
+        found.why_unchecked = why_unverifiable(result.run) or refusal.message
+    elif not budget.affords_galerkin(run, USUAL):
+        found.why_unchecked = _TOO_SLOW
+    else:
+        second = SecondSolve(run)
+        comparison = second.compared_with(result, BETWEEN_METHODS)
+        severity = BETWEEN_METHODS.used_by(comparison)
+        if found.comparison is None or severity > 1:
+            found.comparison, found.severity = comparison, severity
+            found.difference = Difference(result, second, comparison, ground_line)
+
+
+def _said(line: int, message: str, severity: Severity, segments: tuple[int, ...] = ()) -> Problem:
+    return Problem(line, message, severity, segments, ProblemKind.VERDICT)
+
+
+def _feed_line(run: Run) -> int:
+    return run.incident.line if run.incident else run.sources[0].line if run.sources else run.line
+
+
+def _verdict(findings: list[_Findings]) -> Verdict:
+    worst = max(findings, key=lambda found: (found.severity, found.comparison is not None))
+    least_balanced = max(findings, key=lambda found: (found.imbalance, found.balance is not None))
+    balance, comparison = least_balanced.balance, worst.comparison
+    # Each kind of doubt is told once, though its figures differ across a sweep.
+    doubts = list({p.line: p for found in findings[::-1] for p in found.warnings}.values())
+    line, better_solver = _feed_line(worst.result.run), None
+    if comparison and worst.severity > 1 and worst.difference:
+        cause = cause_of(worst.difference)
+        doubts.insert(
+            0, _said(cause.line, wording.off(comparison, cause), "warning", cause.segments)
+        )
+        if cause.blames_solver and _galerkin_would_mend(worst.result):
+            better_solver = "galerkin"
+    elif comparison and worst.severity > 1:
+        doubts.insert(0, _said(line, wording.unsettled(comparison), "warning"))
+    elif balance is not None and least_balanced.imbalance > 1 and not least_balanced.comparison:
+        doubts.insert(0, _imbalance_warning(least_balanced.result, balance))
+    reason = next((found.why_unchecked for found in findings if found.why_unchecked), "")
+    if doubts:
+        status, summary = Status.DOUBTFUL, doubts[0].message
+    elif reason:
+        status, summary = Status.UNCHECKED, wording.unchecked(reason, balance)
+    else:
+        compared = [found.comparison for found in findings if found.comparison]
+        status, summary = Status.CHECKED, wording.agreement(compared)
+    problems = in_order(doubts or [_said(line, summary, "note")])
+    return Verdict(status, summary, problems, comparison, balance, not reason, better_solver)
+
+
+def _galerkin_would_mend(result: RunResult) -> bool:
+    """Whether the deck as it stands would give the second answer, by the Galerkin solver."""
+    refused = any(run_refusals(result.run, "galerkin"))
+    return result.solver != "galerkin" and not refused and not _has_truer_model(result.run)
+
+
+def _imbalance_warning(result: RunResult, balance: float) -> Problem:
+    structure, line = result.run.setup.structure, _feed_line(result.run)
+    remedy = "look for steps in radius, sharp junctions, and unequal segments at the source"
+    if len(structure.patches):
+        line = int(structure.patches.line[0])
+        remedy = "patches must close a surface and face outwards; use more, or a grid of wires"
+    return _said(line, wording.unbalanced(balance, result.frequency_mhz, remedy), "warning")

@@ -1,0 +1,94 @@
+"""Errors that both solvers make alike, so that only the currents can show whether they matter."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from boresight.geometry.checks import near_pairs
+from boresight.model.checks import too_low_for_ground
+from boresight.model.ground import GroundKind
+from boresight.problems import Problem, ProblemKind, Refusal
+from boresight.results import RunResult
+
+_LONG_SOURCE = 0.1  # wavelengths
+_UNEVEN_CURRENT = 0.15  # from end to end of a fed segment, as a share of that at its centre
+_CLOSE_WIRES = 0.05  # the error in the impedance of the line that two wires make
+_LOW_SHARE = 0.4  # of the integral of the squared current
+
+
+def shared_errors(result: RunResult) -> list[Problem]:
+    if not len(result.currents_a):
+        return []
+    found = [*_long_sources(result), *_low_wires_on_mininec_ground(result)]
+    with suppress(Refusal):  # the model checks say that it is too crowded to search
+        found += _close_wires(result)
+    return found
+
+
+def _warning(line: int, message: str, *segments: int) -> Problem:
+    return Problem(line, message, "warning", segments, ProblemKind.VERDICT)
+
+
+def _long_sources(result: RunResult) -> Iterator[Problem]:
+    setup, segments = result.run.setup, result.run.setup.structure.segments
+    for source in result.run.sources:
+        at, size = source.segment, segments.length[source.segment] / setup.wavelength
+        change = abs(result.distribution.segment_slopes[at]) * segments.length[at]
+        uneven = change > _UNEVEN_CURRENT * abs(result.currents_a[at])
+        if source.at is None and size > _LONG_SOURCE and uneven:
+            message = (
+                f"the source is at the middle of {segments.name(at)}, which is {size:.2f} "
+                "wavelength long, and the impedance changes along it; use more segments, so as to "
+                "feed the wire just where you mean to"
+            )
+            yield _warning(source.line, message, at)
+            return
+
+
+def _low_wires_on_mininec_ground(result: RunResult) -> Iterator[Problem]:
+    """With no wire earthed, the second solve measures this over the real soil instead."""
+    setup, segments = result.run.setup, result.run.setup.structure.segments
+    if setup.ground.kind != GroundKind.MININEC or not setup.stranded_ends.any():
+        return
+    power = abs(result.currents_a) ** 2 * segments.length
+    low = power * too_low_for_ground(setup)
+    if low.sum() > _LOW_SHARE * power.sum():
+        at = int(low.argmax())
+        message = (
+            f"{segments.name(at)} is too low for MININEC ground, which leaves the soil's loss out "
+            "of the gain and the impedance; use GN 2, with rods or radials"
+        )
+        yield _warning(int(segments.line[at]), message, at)
+
+
+def _close_wires(result: RunResult) -> Iterator[Problem]:
+    """Opposite currents crowd to the facing sides of two wires, which no thin-wire method sees.
+
+    With radii a and b, s apart, the line's impedance goes as acosh((s^2 - a^2 - b^2) / 2ab), where
+    the solvers have ln(s^2 / ab).
+    """
+    segments, currents = result.run.setup.structure.segments, result.currents_a
+    a, b, spacing = near_pairs(segments, segments.length / 2 + 2 * segments.radius)
+    cosine = np.einsum("ij,ij->i", segments.direction[a], segments.direction[b])
+    along = np.einsum("ij,ij->i", segments.centre[b] - segments.centre[a], segments.direction[a])
+    lapped = (segments.length[a] + segments.length[b]) / 2 - abs(along)
+    lapped = np.clip(lapped, 0, np.minimum(segments.length[a], segments.length[b]))
+    first, second = segments.radius[a], segments.radius[b]
+    line = (abs(cosine) > 0.999) & (lapped > 0) & (spacing > first + second)
+    line &= spacing < 2.5 * (first + second)
+    a, b, spacing, first, second = (x[line] for x in (a, b, spacing, first, second))
+    exact = np.arccosh((spacing**2 - first**2 - second**2) / (2 * first * second))
+    error = np.log(spacing**2 / (first * second)) / np.maximum(exact, 1e-3) - 1
+    opposed = -(currents[a] * currents[b].conj()).real * np.sign(cosine[line])
+    # The error counts by the share of the antenna's current that flows in that line.
+    counted = 2 * np.maximum(opposed, 0) * lapped[line] * error
+    if counted.sum() > 0.5 * _CLOSE_WIRES * abs(currents) ** 2 @ segments.length:
+        worst = int(counted.argmax())
+        one, other = int(a[worst]), int(b[worst])
+        message = (
+            f"{segments.name(one)} is so close to {segments.name(other)} that the line they make "
+            f"comes out {error[worst]:.0%} too high in impedance, by either method; use a TL card "
+            "for it, or thinner wires"
+        )
+        yield _warning(int(segments.line[one]), message, one, other)

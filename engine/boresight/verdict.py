@@ -1,0 +1,62 @@
+"""What checking an answer found. `analysis.verdict` does the checking."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from boresight.problems import Problem, ProblemKind, in_order
+
+
+class Status(StrEnum):
+    CHECKED = "checked"  # a second solve agrees
+    DOUBTFUL = "doubtful"  # something is wrong, and a warning says what
+    UNCHECKED = "unchecked"  # nothing was found, but there was no second solve
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The figures by which two solves of one model are compared."""
+
+    solver: str  # "nec2" or "galerkin"
+    impedances_ohm: tuple[complex, ...]  # of each source
+    gain_dbi: float | None  # at the peak; None where there is no far field
+    received_a: complex | None = None  # under an incident field, where the current is largest
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """An answer beside that of a second solve, at the same frequency."""
+
+    frequency_mhz: float
+    first: Answer
+    second: Answer
+    source: int  # index of the source whose impedances differ most
+    # Of that impedance, or of the received current, as a share of the second. Where it was large,
+    # this is the least found with the second solve's frequency moved by up to 0.5%.
+    difference: float
+
+    @property
+    def gain_difference_db(self) -> float:
+        if self.first.gain_dbi is None or self.second.gain_dbi is None:
+            return 0.0
+        return abs(self.first.gain_dbi - self.second.gain_dbi)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    status: Status
+    summary: str  # one sentence for the user
+    problems: tuple[Problem, ...] = ()  # the warnings, or else one note that holds the summary
+    comparison: Comparison | None = None  # at the frequency where the two differ most
+    power_balance: float | None = None  # power radiated and lost over power put in; ideally 1
+    compared_all: bool = False  # every run that was sampled had a second solve
+    better_solver: str | None = None  # choosing this solver would give the second answer
+
+    def applied_to(self, problems: Iterable[Problem]) -> tuple[Problem, ...]:
+        """Return a deck's problems with the verdict's own.
+
+        Once a second solve has measured the error, the rules of thumb that guess at it are notes.
+        """
+        settled = ProblemKind.RULE_OF_THUMB if self.compared_all else None
+        others = (replace(p, severity="note") if p.kind == settled else p for p in problems)
+        return in_order([*self.problems, *others])
