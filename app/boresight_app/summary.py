@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from boresight.verdict import Verdict
+
 from boresight.analysis.average_gain import AverageGain, Efficiency
 from boresight.analysis.figures import beam, rdf_db
 from boresight.analysis.matching import swr
@@ -13,6 +15,7 @@ from boresight.results import SOLVER_TITLES, Results, RunResult
 from boresight_app import wording
 
 _MOST_RUNS = 3  # more are given a line each
+_NOTABLE_LOSS = 1e-3  # of the input power
 _MOST_BEAMS = 25  # of more runs than this, only the first, middle and last have their peak found
 
 
@@ -20,7 +23,8 @@ def of_deck(deck: Deck) -> str:
     structure = deck.models[-1].structure
     sizes = [wording.count(len(structure.segments), "segment")]
     sizes += [wording.count(len(structure.patches), "patch")] * bool(len(structure.patches))
-    return f"{deck.path.name if deck.path else 'Deck'}: {', '.join(sizes)}, read as {deck.dialect}"
+    name = deck.path.name if deck.path else "Deck"
+    return f"{name}: {', '.join(sizes)}, read as {deck.imported_from or deck.dialect}"
 
 
 def of_results(deck: Deck, results: Results) -> Iterator[str]:
@@ -85,7 +89,7 @@ def _run(result: RunResult, reference: float) -> Iterator[str]:
     for source in result.sources:
         z = source.impedance_ohm
         yield (
-            f"  Tag {source.tag} segment {source.tag_segment}: {wording.ohms(z)} ohm, SWR "
+            f"  {source.name.capitalize()}: {wording.ohms(z)} ohm, SWR "
             f"{wording.ratio(float(swr(z, reference)))} on {reference:g} ohm, "
             f"{wording.phasor(source.voltage_v, 'V')}"
         )
@@ -95,6 +99,10 @@ def _run(result: RunResult, reference: float) -> Iterator[str]:
             f"  Input power {result.input_power_w:.6g} W, "
             f"{lost:.2f}% of it lost in wires and networks"
         )
+    for part in result.parts if result.sources else ():
+        if (share := part.loss_w / result.input_power_w) >= _NOTABLE_LOSS:
+            name = f"{part.network.title} on line {part.network.line}"
+            yield f"  The {name} loses {part.loss_w:.4g} W, or {share:.2%}"
     yield from (f"  {line}" for line in of_beam(result))
     for pattern in (pattern for pattern in result.patterns if pattern.e_theta.size):
         gain, theta, phi = pattern.peak
@@ -108,6 +116,28 @@ def _run(result: RunResult, reference: float) -> Iterator[str]:
         )
     for near in result.near_fields:
         yield f"  Near field: up to {near.peak.max():.5g} {near.unit}"
+
+
+def of_verdict(verdict: Verdict) -> str:
+    return f"Verdict: {verdict.status}; {verdict.summary}"
+
+
+def of_comparison(verdict: Verdict) -> Iterator[str]:
+    """The figures behind a verdict: those of both solves, and the power balance."""
+    if comparison := verdict.comparison:
+        yield f"{comparison.frequency_mhz:.7g} MHz"
+        finer = ", on a finer mesh" if comparison.first.solver == comparison.second.solver else ""
+        for answer, how in ((comparison.first, ""), (comparison.second, finer)):
+            figures = [
+                f"{wording.ohms(z)} ohm" for z in answer.impedances_ohm[comparison.source :][:1]
+            ]
+            if answer.received_a is not None:
+                figures.append(f"greatest current {wording.phasor(answer.received_a, 'A', 5)}")
+            elif answer.gain_dbi is not None:
+                figures.append(f"peak gain {wording.decibels(answer.gain_dbi, 'dBi')}")
+            yield f"  {SOLVER_TITLES[answer.solver]} solver{how}: {', '.join(figures)}"
+    if verdict.power_balance is not None:
+        yield f"  Power radiated and lost is {verdict.power_balance:.1%} of that put in"
 
 
 def of_average_gain(test: AverageGain) -> Iterator[str]:

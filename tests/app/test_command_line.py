@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+import boresight
 from boresight.formats.touchstone import read_one_port
 from boresight_app.cli import main
 from support import DIPOLE, SOIL, WIRE, ohms, saved
@@ -246,3 +247,94 @@ def test_run_takes_many_decks_and_carries_on_past_a_bad_one(command, tmp_path, c
     assert printed.err.startswith("bad.nec:3: EX names tag 2")
     assert command("run a.nec a.nec") == 2 * command("run a.nec")
     assert "one deck" in command("run a.nec bad.nec -o x.out", 2)
+
+
+# A short source segment between long ones spoils NEC-2's answer.
+UNEVEN = (
+    "GW 1 1 0 0 -.002 0 0 .002 .0005; GW 2 3 0 0 .002 0 0 .24 .0005; "
+    "GW 3 3 0 0 -.002 0 0 -.24 .0005; GE; EX 0 1 1"
+)
+
+
+@pytest.mark.parametrize("name", ["run", "verify"])
+@pytest.mark.parametrize(("cards", "status"), [(DIPOLE, "checked"), (UNEVEN, "doubtful")])
+def test_the_verdict_is_in_the_summary_and_the_json(command, tmp_path, capsys, name, cards, status):
+    saved(tmp_path, "b.nec", cards)
+    found = json.loads(command(f"{name} b.nec --json"), parse_constant=pytest.fail)
+    first, second = (found["verdict"]["comparison"][which] for which in ("first", "second"))
+    assert found["verdict"]["status"] == status
+    assert complex(*first["impedances_ohm"][0]) == pytest.approx(ohms(cards))
+    assert complex(*second["impedances_ohm"][0]) == pytest.approx(ohms(cards, "galerkin"), rel=0.02)
+    assert main([name, "b.nec"]) == 0
+    printed = capsys.readouterr()
+    warnings = [p["message"] for p in found["problems"] if p["severity"] == "warning"]
+    assert printed.out.splitlines()[-1].startswith(f"Verdict: {status}")
+    assert re.findall("warning: (.*)", printed.err) == warnings
+    assert bool(warnings) == (status == "doubtful")
+
+
+def test_a_rule_of_thumb_is_a_warning_only_while_the_answer_is_unchecked(command, tmp_path, capsys):
+    saved(tmp_path, "b.nec", "GW 1 71 0 0 -.24 0 0 .24 .001; GE; EX 0 1 36")
+    for flags, severity in (([], "note"), (["--no-verify"], "warning")):
+        assert main(["run", "b.nec", *flags]) == 0
+        assert re.findall(r"(\w+): tag 1 .* 8 radii", capsys.readouterr().err) == [severity]
+
+
+def test_no_verify_makes_no_second_solve(command, monkeypatch):
+    monkeypatch.setattr("boresight.analysis.verdict.verdict_of", pytest.fail)
+    found = json.loads(command("run a.nec --json --no-verify -o a.out"))
+    assert found["verdict"]["status"] == "unchecked"
+    assert "Verdict: unchecked" in command("run a.nec --no-verify")
+
+
+TUBING = (
+    "GW 1 9 0 -2 0 0 2 0 .016; GW 2 8 0 2 0 0 5.2 0 .006; GW 3 8 0 -2 0 0 -5.2 0 .006; "
+    "GE; EX 0 1 5; FR 0 1 0 0 14; XQ; FR 0 1 0 0 14.3; XQ"
+)
+MMANA = (
+    "Dipole\n*\n14.1\n***Wires***\n1\n0.0, -5.1, 0.0, 0.0, 5.1, 0.0, 0.001, -1\n"
+    "***Source***\n1, 1\nw1c, 0.0, 1.0\n***Load***\n0, 1\n***Segmentation***\n800, 80, 2.0, 2\n"
+    "***G/H/M/R/AzEl/X***\n0, 0.0, 0, 50.0, 120, 60, 0.0\n"
+)
+
+
+def test_leeson_is_switched_by_a_flag_in_runs_and_exports(command, tmp_path):
+    path = saved(tmp_path, "b.nec", TUBING)
+    expected = {}
+    for flag, leeson in (("--leeson", True), ("--no-leeson", False)):
+        runs = boresight.run(boresight.load(path), leeson=leeson).runs
+        expected[leeson] = [run.impedance_ohm[0] for run in runs]
+        found = json.loads(command(f"run b.nec --json --no-verify {flag}"))
+        assert complex(*found["runs"][0]["sources"][0]["impedance_ohm"]) == expected[leeson][0]
+        assert any("Leeson" in p["message"] for p in found["problems"]) or not leeson
+        command(f"export b.nec -o b.s1p {flag}")
+        assert read_one_port(tmp_path / "b.s1p")[1] == pytest.approx(expected[leeson])
+    assert abs(expected[True][0] - expected[False][0]) > 5
+
+
+def test_an_imported_file_is_named_so_and_never_written_over(command, tmp_path):
+    (tmp_path / "b.maa").write_text(MMANA)
+    assert "read as MMANA" in command("run b.maa --no-verify")
+    assert "the deck itself" in command("optimize b.maa --vary a=1:2 --goal swr -o b.maa", 2)
+    assert (tmp_path / "b.maa").read_text() == MMANA
+
+
+def test_a_source_at_a_node_has_its_position_and_stays_there_as_a_port(command, tmp_path):
+    saved(tmp_path, "b.nec", "GW 1 10 0 0 -.25 0 0 .25 .001; GE; EX 0 1 3 2 1; FR 0 1 0 0 290")
+    (run,) = json.loads(command("run b.nec --dialect nec5 --json --no-verify"))["runs"]
+    assert run["sources"][0]["position_m"] == pytest.approx([0, 0, -0.1])
+    command("export b.nec --dialect nec5 -o b.s1p")
+    impedance = complex(*run["sources"][0]["impedance_ohm"])
+    assert read_one_port(tmp_path / "b.s1p")[1] == pytest.approx([impedance])
+
+
+def test_the_loss_in_a_part_is_reported(command, tmp_path):
+    saved(tmp_path, "b.nec", f"{WIRE}; GE; XF -1 1 1 6 50 50 20; EX 0 -1 1 0 1")
+    (run,) = json.loads(command("run b.nec --json --no-verify --power 100 -o b.out"))["runs"]
+    (part,) = run["parts"]
+    assert (part["kind"], part["line"], run["sources"][0]["position_m"]) == ("transformer", 3, None)
+    assert part["loss_w"] == pytest.approx(100 * 20 / (20 + ohms(DIPOLE).real), rel=1e-3)
+    assert re.search(r"-1 +1 +1 +6 .* TRANSFORMER", (tmp_path / "b.out").read_text())
+    summary = command("run b.nec --no-verify")
+    assert "Circuit node 1:" in summary
+    assert "The transformer on line 3 loses" in summary

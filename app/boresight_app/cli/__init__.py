@@ -18,6 +18,7 @@ from boresight_app.cli.reporting import AT_FAULT, FAULTS, tell_fault
 
 COMMANDS = {
     "run": "solve one deck or several",
+    "verify": "check a deck's answer in full, by a second solve",
     "agt": "run the average gain test",
     "efficiency": "find the radiation efficiency",
     "check": "list a deck's errors and the model's warnings",

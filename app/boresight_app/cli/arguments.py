@@ -81,17 +81,26 @@ def add_shared(parser: argparse.ArgumentParser, *flags: str) -> None:
         parser.add_argument(flag, **_SHARED[flag])
 
 
-def add_deck(parser: argparse.ArgumentParser) -> None:
-    """Add the deck, and the options that say how to read it."""
-    parser.add_argument("deck", metavar="DECK")
+def add_deck(parser: argparse.ArgumentParser, several: bool = False) -> None:
+    """Add `deck`, or `decks` if there can be several, and the options that say how to read it."""
+    kinds = "a NEC deck, or an EZNEC (.ez) or MMANA (.maa) file"
+    if several:
+        parser.add_argument("decks", nargs="+", metavar="DECK", help=f"{kinds}; one or more")
+    else:
+        parser.add_argument("deck", metavar="DECK", help=kinds)
     add_reading(parser)
+    parser.add_argument(
+        "--leeson",
+        action=argparse.BooleanOptionalAction,
+        help="correct stepped tubing by Leeson's method, or do not, whatever the deck says",
+    )
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--dialect",
         type=lambda name: name.lower().replace("-", ""),
-        choices=("nec2", "4nec2", "nec4"),
+        choices=("nec2", "4nec2", "nec4", "nec5"),
         help="in place of the one detected",
     )
 

@@ -20,5 +20,5 @@ def execute(options: Namespace) -> int:
     problems = boresight.check(deck, options.solver)
     tell(problems, options.deck)
     counts = (count(sum(p.severity == kind for p in problems), kind) for kind in SEVERITIES)
-    print(f"{options.deck}: read as {deck.dialect}; {', '.join(counts)}")
+    print(f"{options.deck}: read as {deck.imported_from or deck.dialect}; {', '.join(counts)}")
     return AT_FAULT if errors(problems) else 0

@@ -13,12 +13,16 @@ if TYPE_CHECKING:
 
 
 def load(options: Namespace, may_overwrite: bool = False) -> "Deck":
-    """Read the deck, having made sure that the command's output will not replace it."""
+    """Read the deck, and make sure that the command's output will not replace it.
+
+    With `may_overwrite` it may replace a deck, but still not another program's file.
+    """
+    deck = boresight.load(options.deck, options.dialect)
     output = getattr(options, "output", None)
     onto_deck = output and Path(output).exists() and Path(output).samefile(options.deck)
-    if onto_deck and not may_overwrite:
+    if onto_deck and (deck.imported_from or not may_overwrite):
         raise fault(0, "-o names the deck itself; choose another file")
-    return boresight.load(options.deck, options.dialect)
+    return deck.with_leeson(getattr(options, "leeson", None))
 
 
 def load_and_warn(options: Namespace) -> "Deck":

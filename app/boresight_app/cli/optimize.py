@@ -50,7 +50,8 @@ def execute(options: Namespace) -> None:
     deck.require_solvable(options.solver)
     from boresight.analysis.goals import Goal
     from boresight.analysis.optimiser import optimise
-    from boresight.text import read_text, save_text
+    from boresight.deck.importers import read_model
+    from boresight.text import save_text
     from boresight_app import summary
     from boresight_app.cli import agt
 
@@ -67,7 +68,7 @@ def execute(options: Namespace) -> None:
             executor=executor,
         )
     if options.output:
-        save_text(options.output, found.text, read_text(options.deck)[1])
+        save_text(options.output, found.text, read_model(options.deck).style)
     tell(
         boresight.check(deck.with_text(found.text), options.solver), options.output or options.deck
     )

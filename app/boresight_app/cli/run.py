@@ -7,18 +7,23 @@ import boresight
 from boresight.analysis.cluster import executor_at
 from boresight.problems import fault
 from boresight_app.cli import arguments, decks
-from boresight_app.cli.reporting import AT_FAULT, FAULTS, problems_of, show, tell, tell_fault
+from boresight_app.cli.reporting import AT_FAULT, FAULTS, problems_of, show, tell_fault
 from boresight_app.cli.terminal import progress_bar
+from boresight_app.cli.warnings import Warnings
 
 if TYPE_CHECKING:
     from boresight.deck.deck import Deck
 
+_SKIPPED = "the answer was not checked, because of --no-verify"
+
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("decks", nargs="+", metavar="DECK", help="one or more")
-    arguments.add_reading(parser)
+    arguments.add_deck(parser, several=True)
     arguments.add_output(parser, "REPORT")
     arguments.add_shared(parser, "--json", "--power", "--solver", "--scheduler")
+    parser.add_argument(
+        "--no-verify", action="store_true", help="do not check the answer by a second solve"
+    )
 
 
 def execute(options: Namespace) -> int:
@@ -31,7 +36,7 @@ def execute(options: Namespace) -> int:
         one = Namespace(**vars(options), deck=path)
         label = {"deck": path} if several else {}
         try:
-            solve_and_show(decks.load(one), one, label)
+            solve_and_show(decks.load(one), one, label, verify=not options.no_verify)
         except BrokenPipeError:
             raise
         except FAULTS as error:
@@ -44,20 +49,26 @@ def execute(options: Namespace) -> int:
     return status
 
 
-def solve_and_show(deck: "Deck", options: Namespace, label: dict[str, str] | None = None) -> None:
+def solve_and_show(
+    deck: "Deck", options: Namespace, label: dict[str, str] | None = None, verify: bool = True
+) -> None:
     """`label` holds keys to put first in the JSON."""
-    deck.require_solvable(options.solver)
-    tell(boresight.check(deck, options.solver), options.deck)
+    warnings = Warnings(deck, options, verify)
+    from boresight.verdict import Status, Verdict
+
     from boresight.formats.json_results import results_as_json
     from boresight.formats.report import write_report
     from boresight_app import summary
 
-    with progress_bar(), executor_at(options.scheduler) as executor:
-        results = boresight.run(deck, options.solver, power=options.power, executor=executor)
-        if options.output:
-            write_report(options.output, results)
-    tell(results.solver_problems, options.deck)
-    show(
-        summary.of_results(deck, results),
-        (label or {}) | results_as_json(results) if options.json else None,
-    )
+    with warnings:
+        with progress_bar(), executor_at(options.scheduler) as executor:
+            results = boresight.run(deck, options.solver, power=options.power, executor=executor)
+            if options.output:
+                write_report(options.output, results)
+        if not options.json:  # the answer need not wait for its check
+            show(summary.of_results(deck, results))
+        with progress_bar():
+            verdict = results.verdict if verify else Verdict(Status.UNCHECKED, _SKIPPED)
+    warnings.conclude(results, verdict)
+    as_json = (label or {}) | results_as_json(results, verdict) if options.json else None
+    show([summary.of_verdict(verdict)], as_json)

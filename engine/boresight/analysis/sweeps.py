@@ -74,10 +74,10 @@ def _own_runs(deck: Deck) -> dict[float, list[Run]]:
     A frequency has several if a plane wave arrives from several angles. A later card counts only
     for frequencies that are new. Several blocks are put in rising order; one keeps its own.
     """
-    structure = deck.run_at().setup.structure
+    deck.run_at()  # refuses a deck that solves nothing
     found: dict[float, dict[object, Run]] = {}
     lines: dict[float, int] = {}
-    for run in (run for run in deck.runs if run.setup.structure is structure):
+    for run in next(model.runs for model in deck.models if model.runs):
         mhz = float(f"{run.frequency_mhz:.10g}")  # blocks that meet can differ by round-off
         if lines.setdefault(mhz, run.line) == run.line:
             found.setdefault(mhz, {}).setdefault(run.incident, run)
@@ -199,14 +199,15 @@ class Design:
     path: Path | None
     dialect: str | None
     solver: SolverName = "auto"
+    leeson: bool | None = None
 
     @classmethod
     def of(cls, deck: Deck, solver: SolverName = "auto") -> "Design":
         deck.require_sound()
-        return cls(deck.text, deck.path, deck.dialect.value if deck.usage.chosen else None, solver)
+        return cls(deck.text, deck.path, deck.dialect_override, solver, deck.leeson_override)
 
     def deck(self, values: dict[str, float]) -> Deck:
-        return parse(with_symbols(self.text, values), self.path, self.dialect)
+        return parse(with_symbols(self.text, values), self.path, self.dialect, self.leeson)
 
 
 def _symbol_point(design: Design, name: str, mhz: float | None, value: float) -> Point:

@@ -12,6 +12,7 @@ from boresight.formats.reception import gain_unit, plane_wave, receiving_segment
 from boresight.problems import Problem
 from boresight.results import Results, RunResult
 from boresight.solver.circuit import Port
+from boresight.verdict import Answer, Comparison, Verdict
 
 VERSION = 1
 
@@ -25,17 +26,52 @@ def problems_as_json(problems: Iterable[Problem]) -> list[dict[str, Any]]:
     return [{"line": p.line, "severity": p.severity, "message": p.message} for p in problems]
 
 
-def results_as_json(results: Results) -> dict[str, Any]:
+def results_as_json(results: Results, verdict: Verdict | None = None) -> dict[str, Any]:
+    """With no `verdict` given it takes `results.verdict`, which can mean a second solve."""
+    verification = verification_as_json(results, verdict or results.verdict)
+    return {"version": VERSION, "runs": [_run(result) for result in results.runs]} | verification
+
+
+def verification_as_json(results: Results, verdict: Verdict) -> dict[str, Any]:
     return {
         "version": VERSION,
-        "runs": [_run(result) for result in results.runs],
-        "problems": problems_as_json(results.problems),
+        "problems": problems_as_json(results.problems_given(verdict)),
+        "verdict": {
+            "status": verdict.status.value,
+            "summary": verdict.summary,
+            "power_balance": _finite(verdict.power_balance),
+            "better_solver": verdict.better_solver,
+            "comparison": verdict.comparison and _comparison(verdict.comparison),
+        },
     }
 
 
 def failure_as_json(problems: Iterable[Problem]) -> dict[str, Any]:
     """What stands for the results of a deck that could not be solved."""
-    return {"version": VERSION, "runs": [], "problems": problems_as_json(problems)}
+    return {"version": VERSION, "runs": [], "problems": problems_as_json(problems), "verdict": None}
+
+
+def _finite(value: float | None) -> float | None:
+    return float(value) if value is not None and np.isfinite(value) else None
+
+
+def _comparison(comparison: Comparison) -> dict[str, Any]:
+    return {
+        "frequency_mhz": comparison.frequency_mhz,
+        "first": _answer(comparison.first),
+        "second": _answer(comparison.second),
+        "difference": _finite(comparison.difference),
+        "gain_difference_db": _finite(comparison.gain_difference_db),
+    }
+
+
+def _answer(answer: Answer) -> dict[str, Any]:
+    return {
+        "solver": answer.solver,
+        "impedances_ohm": pairs(np.array(answer.impedances_ohm)),
+        "gain_dbi": _finite(answer.gain_dbi),
+        "received_a": None if answer.received_a is None else pairs(answer.received_a),
+    }
 
 
 def _port(port: Port) -> dict[str, Any]:
@@ -43,6 +79,8 @@ def _port(port: Port) -> dict[str, Any]:
         "tag": port.tag,
         "segment": port.segment,
         "tag_segment": port.tag_segment,
+        "name": port.name,
+        "position_m": port.position_m,
         "voltage_v": pairs(port.voltage_v),
         "current_a": pairs(port.current_a),
         "impedance_ohm": pairs(port.impedance_ohm),
@@ -118,6 +156,15 @@ def _run(result: RunResult) -> dict[str, Any]:
         "network_loss_w": result.network_loss_w,
         "sources": [_port(port) for port in result.sources],
         "network_ports": [_port(port) for port in result.network_ports],
+        "parts": [
+            {
+                "kind": part.network.title,
+                "line": part.network.line,
+                "loss_w": part.loss_w,
+                "sides": [_port(side) for side in part.sides],
+            }
+            for part in result.parts
+        ],
         "currents_a": pairs(result.currents_a),
         "charges_c_per_m": pairs(result.charges_c_per_m) if result.run.listing.charges else [],
         "patch_currents_a_per_m": pairs(result.distribution.patch_currents),

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from boresight.constants import Array
 from boresight.formats.report.layout import heading, rows
 from boresight.geometry.junctions import ends_that_meet
 from boresight.geometry.structure import Structure
 from boresight.model.ground import AIR, Medium
 from boresight.model.networks import TransmissionLine
+from boresight.model.places import CIRCUIT_TAG, CircuitNode, Place, SegmentEnd, segment_of
 from boresight.model.sources import CurrentElement, PlaneWave
 from boresight.results import SOLVER_TITLES, RunResult
 
@@ -73,7 +75,8 @@ def setup(result: RunResult) -> Iterator[str]:
     for load in (load for load in solved.loads if len(load.segments)):
         values = "".join(f" {value:11.4E}" for value in load.values)
         span = f"{load.segments[0] + 1:5d} TO {load.segments[-1] + 1:5d}"
-        yield f"   SEGMENTS {span} {values}   {load.kind.upper()}"
+        where = "" if load.end is None else f", AT THE SEGMENT'S {('START', 'END')[load.end]}"
+        yield f"   SEGMENTS {span} {values}   {load.kind.upper()}{where}"
     yield from heading("ANTENNA ENVIRONMENT", f"{_INDENT}{ground.kind.upper()}")
     if ground.soil != AIR or solved.medium != AIR:
         yield from medium(ground.soil if ground.present else solved.medium)
@@ -107,10 +110,31 @@ def excitation(result: RunResult) -> Iterator[str]:
         )
     tags = run.setup.structure.segments.tag
     for network in run.networks:
-        ends = "".join(f" {tags[i]:4d} {i + 1:5d}" for i in network.segments)
+        ends = "".join(_place_columns(place, tags) for place in network.places)
         if isinstance(network, TransmissionLine):
             values = [complex(network.impedance, network.length), *network.shunts]
-            kind = "CROSSED" if network.crossed else "STRAIGHT"
+            kind = ("CROSSED" if network.crossed else "STRAIGHT") + _cable(network)
         else:
-            values, kind = list(network.admittances(run.setup.k)), "NETWORK"
+            values, kind = list(network.admittances(run.setup.k)), network.title.upper()
+        for side, place in enumerate(network.places, 1):
+            if isinstance(place, SegmentEnd):
+                kind += f", SIDE {side} AT THE SEGMENT'S {('START', 'END')[place.end]}"
         yield ends + "".join(f"   {v.real:11.4E} {v.imag:11.4E}" for v in values) + f"  {kind}"
+
+
+def _place_columns(place: Place, tags: Array) -> str:
+    if isinstance(place, CircuitNode):
+        return f" {CIRCUIT_TAG:4d} {place.number:5d}"
+    index = segment_of(place)
+    return f" {tags[index]:4d} {index + 1:5d}"
+
+
+def _cable(line: TransmissionLine) -> str:
+    """How a line differs from NEC-2's ideal one."""
+    text = f", VELOCITY FACTOR {line.velocity_factor:g}" if line.velocity_factor != 1 else ""
+    if line.lossy:
+        text += (
+            f", DB/METER AT 1 MHZ: {line.conductor_loss:.4E} IN THE CONDUCTORS, "
+            f"{line.dielectric_loss:.4E} IN THE DIELECTRIC"
+        )
+    return text

@@ -52,7 +52,8 @@ def _ports(title: str, ports: Sequence[Port]) -> Iterator[str]:
         admittance = port.current_a / port.voltage_v if port.voltage_v else 1e30
         values = np.array([port.voltage_v, port.current_a, port.impedance_ohm, admittance])
         numbers = (*np.column_stack(parts(values)).ravel(), port.power_w)
-        yield f" {port.tag:5d} {port.segment:5d}" + "".join(f"{value:12.5E}" for value in numbers)
+        number = port.segment or port.tag_segment  # a circuit node is on no segment
+        yield f" {port.tag:5d} {number:5d}" + "".join(f"{value:12.5E}" for value in numbers)
 
 
 def _along_wires(
