@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-from boresight.verdict import Verdict
-
 from boresight.analysis.average_gain import AverageGain, Efficiency
 from boresight.analysis.figures import beam, rdf_db
 from boresight.analysis.matching import swr
@@ -12,6 +10,7 @@ from boresight.constants import NO_FIELD_DB
 from boresight.deck.deck import Deck
 from boresight.formats.reception import gain_unit, plane_wave, receiving_segment
 from boresight.results import SOLVER_TITLES, Results, RunResult
+from boresight.verdict import Status, Verdict
 from boresight_app import wording
 
 _MOST_RUNS = 3  # more are given a line each
@@ -119,6 +118,8 @@ def _run(result: RunResult, reference: float) -> Iterator[str]:
 
 
 def of_verdict(verdict: Verdict) -> str:
+    if verdict.status == Status.CHECKED:  # its summary opens with what it was checked against
+        return f"Verdict: {verdict.summary}"
     return f"Verdict: {verdict.status}; {verdict.summary}"
 
 

@@ -14,7 +14,7 @@ from boresight_app.cli.warnings import Warnings
 if TYPE_CHECKING:
     from boresight.deck.deck import Deck
 
-_SKIPPED = "the answer was not checked, because of --no-verify"
+_SKIPPED = "--no-verify skipped the second solve"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -54,10 +54,9 @@ def solve_and_show(
 ) -> None:
     """`label` holds keys to put first in the JSON."""
     warnings = Warnings(deck, options, verify)
-    from boresight.verdict import Status, Verdict
-
     from boresight.formats.json_results import results_as_json
     from boresight.formats.report import write_report
+    from boresight.verdict import Status, Verdict
     from boresight_app import summary
 
     with warnings:
