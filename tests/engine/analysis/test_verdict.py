@@ -169,7 +169,7 @@ def test_running_alone_checks_nothing(monkeypatch):
 
 
 def test_a_galerkin_answer_that_has_not_settled_is_warned_of(monkeypatch):
-    monkeypatch.setattr(division, "_TIP_RADIANS", 0.4)
+    monkeypatch.setattr(division, "_TIP_RADIANS", (0.4, 0.4))
     _, (warning,) = checked("GW 1 3 0 0 -.23 0 0 .23 .005; GE; EX 0 1 2", "galerkin")
     assert "has not settled" in warning.message
 

@@ -28,7 +28,7 @@ _MISMATCH_RADIANS = 0.22
 _FADED_RADIANS = 1.5  # in a lossy medium, far from where waves are launched
 
 # The shortest piece that each kind of place needs, in radians.
-_TIP_RADIANS = 0.001
+_TIP_RADIANS = (0.001, 0.004)  # for the thickest wires, and the thinnest
 _LOSSY_TIP_RADIANS = 0.06  # where the wave has mostly been absorbed before it returns
 _STEP_RADIANS = 0.012  # over the logarithm of the ratio of the radii
 _BEND_RADIANS = 0.12  # at a right angle
@@ -233,9 +233,10 @@ def _natural_places(setup: Setup, conductors: Conductors, wave: Array, decay: Ar
     earthed = outer & earthed_ends(setup)[conductors.segment]
     radians = np.full(outer.shape, np.inf)
     tips = outer & structure.free_ends[conductors.segment] & ~earthed
-    radians[tips] = np.where(decay > 0.2 * wave, _LOSSY_TIP_RADIANS, _TIP_RADIANS)[
-        tips.nonzero()[0]
-    ]
+    # The charge that crowds at a tip lengthens a wire in proportion to 1 / ln(ka)^2.
+    at_tip = np.clip(1e-4 * np.log(wave * parts.radius) ** 2, *_TIP_RADIANS)
+    at_tip[decay > 0.2 * wave] = _LOSSY_TIP_RADIANS
+    radians[tips] = at_tip[tips.nonzero()[0]]
     radians[earthed] = _bend_radians(1 - 2 * parts.direction[earthed.nonzero()[0], 2] ** 2)
     if conductors.buried.any():
         radians[(parts.ends[..., 2] == 0) & ~tips] = _SURFACE_RADIANS
