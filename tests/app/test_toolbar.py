@@ -172,7 +172,7 @@ def test_set_power_scales_without_a_new_solve_and_writes_the_voltage(user):
     strip, solved = user.strip, user.solving.solved
     user.click(strip.use_power)
     assert user.solving.solved is solved
-    assert strip.voltage.text().startswith("takes 371.19")
+    assert strip.write.text() == "Write 371.19 V"
     user.click(strip.write)
     assert "EX 0 1 6 0 371.19" in user.editor.text
     assert user.solving.solved.result.input_power_w == pytest.approx(1000, rel=1e-5)

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from boresight.problems import DeckError, Problem
+from boresight.problems import DeckError, Problem, ProblemKind
 from boresight_app.core.checks import Checks
 from boresight_app.core.cuts import Cuts
 from boresight_app.core.document import Document
@@ -19,6 +19,7 @@ from boresight_app.core.solving import Solving, State
 from boresight_app.core.steps import Solved
 from boresight_app.core.sweeping import FrequencySweep
 from boresight_app.core.tasks import Task, Tasks
+from boresight_app.core.verifying import Verifying
 
 
 class Core(QObject):
@@ -42,8 +43,10 @@ class Core(QObject):
         self.pins = Pins(self.document, self.solving)
         self.cuts = Cuts(self.solving, self.tasks, self.pins, self.preferences)
         self.checks = Checks(self.solving, self.tasks)
+        self.verifying = Verifying(self.document, self.solving, self.tasks)
         self.sweep = FrequencySweep(self.solving, self.tasks, self.preferences)
         self.solving.state_changed.connect(self.problems_changed)
+        self.verifying.changed.connect(self.problems_changed)
         self.solving.refused.connect(self._on_refusal)
         if self.settings.text("live") == "off":
             self.solving.set_live(False)
@@ -55,7 +58,15 @@ class Core(QObject):
     @property
     def problems(self) -> tuple[Problem, ...]:
         """Everything known to be wrong with the text as it is now."""
-        return self.solving.problems
+        verdict, problems = self.verifying.verdict, self.solving.problems
+        if verdict is None:
+            return problems
+        # A verdict that found nothing has only a note, which the strip already gives.
+        return tuple(
+            problem
+            for problem in verdict.applied_to(problems)
+            if (problem.kind, problem.severity) != (ProblemKind.VERDICT, "note")
+        )
 
     def tell(self, news: str) -> None:
         self.told.emit(news)

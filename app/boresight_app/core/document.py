@@ -7,17 +7,13 @@ from pathlib import Path
 from PySide6.QtCore import QFileSystemWatcher, QObject, QTimer, Signal
 from PySide6.QtGui import QTextCursor, QTextDocument
 
-from boresight.problems import DeckError
+from boresight.deck.importers import read_model
+from boresight.problems import DeckError, fault
 from boresight.text import TextStyle, plain_line_ends, read_text, save_text
 from boresight_app.core.home import Home, Unsaved
 
 _KEEP_MS = 300
 _SETTLE_MS = 200  # editors save in several steps
-
-
-def with_plain_breaks(text: str) -> str:
-    """Turn everything that Qt shows as a line break into one that the lexer sees."""
-    return plain_line_ends(text).replace("\u2028", "\n").replace("\u2029", "\n")
 
 
 def _utf16_length(text: str) -> int:
@@ -76,8 +72,10 @@ class Document(QObject):
         self._open(text, title, TextStyle())
 
     def load(self, path: Path, dialect: str | None = None) -> None:
-        text, style = read_text(path)
-        self._open(text, path.name, style, path.absolute(), dialect)
+        """Open a deck, or import another program's file as a deck that has no file yet."""
+        model, path = read_model(path), path.absolute()
+        own, origin = (None, path) if model.imported_from else (path, None)
+        self._open(model.text, path.name, model.style, own, dialect, origin)
 
     def recover(self, unsaved: Unsaved) -> None:
         """Open the saved file, and make the unsaved text an edit of it."""
@@ -91,6 +89,8 @@ class Document(QObject):
 
     def save(self, path: Path) -> bool:
         """Write the text, and say whether the file's encoding could be kept."""
+        if self.origin and path.exists() and self.origin.exists() and path.samefile(self.origin):
+            raise fault(0, "it is the file that was imported; choose a name that ends in .nec")
         before, self._style = self._style, save_text(path, self.text, self._style)
         self.path, self.origin, self.title = path.absolute(), None, path.name
         self._mark_saved()
@@ -98,7 +98,7 @@ class Document(QObject):
 
     def edit(self, text: str) -> None:
         """Change the text as one step of undo, touching only what differs. It ends a preview."""
-        old, text = self.text, with_plain_breaks(text)
+        old, text = self.text, plain_line_ends(text)
         if text == old:
             self.preview(None)
             return
@@ -161,7 +161,7 @@ class Document(QObject):
         origin: Path | None = None,
     ) -> None:
         self.path, self.origin, self.title, self.dialect = path, origin, title, dialect
-        self.text, self._style, self._preview = with_plain_breaks(text), style, None
+        self.text, self._style, self._preview = plain_line_ends(text), style, None
         self.buffer.contentsChanged.disconnect(self._take_buffer)
         self.about_to_open.emit()
         self.buffer.setPlainText(self.text)
@@ -195,7 +195,7 @@ class Document(QObject):
             self._saved = None
             self.changed.emit()
             return
-        if (text := with_plain_breaks(text)) != self._saved:
+        if text != self._saved:
             edited = self.modified
             self._saved, self._style = text, style
             self.changed.emit()

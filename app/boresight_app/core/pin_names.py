@@ -37,6 +37,7 @@ def traits_of(solved: Solved, model_name: str) -> Traits:
         traits["symbol", symbol.name] = f"{symbol.name} = {number_text(symbol.value)}"
     traits[("frequency",)] = f"{solved.result.frequency_mhz:.7g} MHz"
     traits[("solver",)] = SOLVER_TITLES[solved.result.solver]
+    traits[("leeson",)] = "with Leeson" if deck.leeson else "no Leeson"
     if ground.kind not in (GroundKind.FREE, GroundKind.PERFECT):
         traits[("ground method",)] = ground.kind.value
     seen: Counter[str] = Counter()

@@ -1,6 +1,6 @@
 """The list of a deck's errors, warnings and notes."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from boresight.problems import SEVERITIES, Problem, ProblemKind
@@ -20,6 +20,7 @@ class ProblemsPane(Pane):
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.list.setIconSize(QSize(14, 14))
         self.stack(self.list)
         self._problems: list[Problem] = []
         self._drawn: object = None

@@ -9,6 +9,7 @@ from boresight_app.core.core import Core
 from boresight_app.widgets.controls import FigureTable
 from boresight_app.widgets.feature import Dock, Feature, Place
 from boresight_app.widgets.pane import Pane
+from boresight_app.widgets.source_names import source_names
 
 _COLUMNS = ("Source", "Impedance\n(Ω)", "Current\n(A)", "Phase", "Power\n(W)", "SWR")
 _MOST_ROWS = 1000
@@ -32,17 +33,18 @@ class SourcesPane(Pane):
     def refresh(self) -> None:
         result, reference = self.solving.result, self.solving.reference_ohms
         sources = result.sources if result else ()
+        names = source_names(result) if result else []
         self.table.show_rows(
             [
                 (
-                    f"{source.tag} / {source.tag_segment}",
+                    name,
                     wording.ohms(source.impedance_ohm, 2),
                     f"{abs(source.current_a):.4g}",
                     f"{round(math.degrees(cmath.phase(source.current_a)), 1) + 0.0:.1f}°",
                     f"{source.power_w:.4g}",
                     wording.ratio(float(swr(source.impedance_ohm, reference))),
                 )
-                for source in sources[:_MOST_ROWS]
+                for name, source in zip(names, sources[:_MOST_ROWS], strict=False)
             ]
         )
         summary = ""
@@ -58,9 +60,8 @@ class SourcesPane(Pane):
     def _choose(self, line: int) -> None:
         """Go to the card of a source."""
         if (result := self.solving.result) and not self.solving.stale:
-            segment = result.sources[line].segment - 1
             for source in result.run.sources:
-                if source.segment == segment:
+                if source.place == result.sources[line].place:
                     self.core.selection.go_to(source.line)
 
 

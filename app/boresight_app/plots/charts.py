@@ -144,7 +144,7 @@ class _Panel:
         limits = None if figure.logarithmic else chart.limits()
         plot.enableAutoRange(x=figure.x_range is None, y=limits is None)
         if figure.x_range:
-            plot.setXRange(*figure.x_range, padding=0.01)
+            plot.setXRange(*figure.x_range, padding=0.025)
         if limits:
             plot.setYRange(*limits, padding=0.03)
 

@@ -1,4 +1,4 @@
-"""The height and the scale bar that are painted over a model."""
+"""The height, the scale bar and the tags that are painted over a model."""
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
@@ -35,7 +35,20 @@ def draw_height(
     painter.drawPolyline([point(place) for place in (foot, *zigzag, top)])
     for end in (foot, top):
         painter.drawLine(point(end - 4j * up), point(end + 4j * up))
-    painter.setPen(QColor(colours.ink))
-    beside = QRectF(middle.real - 109, middle.imag - 10, 100, 20)
-    flags = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-    painter.drawText(beside, flags, length_text(metres))
+    text = length_text(metres)
+    draw_tag(
+        painter, middle - 11 - painter.fontMetrics().horizontalAdvance(text) / 2, text, colours.ink
+    )
+
+
+def draw_tag(painter: QPainter, at: complex, text: str, colour: str) -> None:
+    """Centre text on a place, on a backing that keeps it legible over wires."""
+    box = QRectF(
+        0, 0, painter.fontMetrics().horizontalAdvance(text) + 6, painter.fontMetrics().height()
+    )
+    box.moveCenter(point(at))
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(theme.tinted(theme.current().paper, 0.8))
+    painter.drawRoundedRect(box, 4, 4)
+    painter.setPen(QColor(colour))
+    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

@@ -22,6 +22,7 @@ class Theme:
     grid: str
     edge: str  # of controls
     selected: str
+    caution: str  # the background of a warning
     accent: str
     error: str
     warning: str
@@ -68,6 +69,7 @@ LIGHT = Theme(
     grid="#dde1e8",
     edge="#aab2c0",
     selected="#d9e7f8",
+    caution="#fdf0d9",
     accent="#1565c0",
     error="#c62828",
     warning="#a85b00",
@@ -86,6 +88,7 @@ DARK = Theme(
     grid="#363c46",
     edge="#626c7c",
     selected="#2c4566",
+    caution="#40341c",
     accent="#64b0ff",
     error="#ff7b72",
     warning="#f0b24a",
@@ -112,6 +115,14 @@ def tinted(colour: str, alpha: float) -> QColor:
 def rgba(colour: str, alpha: float = 1.0) -> Rgba:
     tint = QColor(colour)
     return tint.redF(), tint.greenF(), tint.blueF(), alpha
+
+
+def blend(under: str, over: str, share: float) -> Rgba:
+    """An opaque mixture, which stays the same where it is drawn twice."""
+    red, green, blue, _ = (
+        a + share * (b - a) for a, b in zip(rgba(under), rgba(over), strict=True)
+    )
+    return red, green, blue, 1.0
 
 
 def dot(colour: str) -> QIcon:

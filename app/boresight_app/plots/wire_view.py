@@ -1,5 +1,6 @@
 """The model in 3-D: wires, patches, ground, sources, loads and networks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,12 +11,12 @@ from boresight.constants import Array
 from boresight.geometry.structure import Structure
 from boresight.model.ground import GroundKind
 from boresight.model.networks import TransmissionLine
+from boresight.model.places import CircuitNode, Place, position, segment_of
 from boresight.model.run import Run
 from boresight_app.plots import theme
-from boresight_app.plots.canvas import label
 from boresight_app.plots.colour_bar import coloured, draw_bar
 from boresight_app.plots.ground_patch import GroundPatch
-from boresight_app.plots.measures import draw_height, draw_scale_bar
+from boresight_app.plots.measures import draw_height, draw_scale_bar, draw_tag
 from boresight_app.plots.scales import round_ticks
 from boresight_app.plots.space import SpaceView
 
@@ -50,7 +51,7 @@ class WireView(SpaceView):
         self._grid = self.add_lines(-4, 1, depth_test=False)
         self._shadow = self.add_lines(-3, 2.5, depth_test=False)
         self._glow = self.add_lines(-1, 8, depth_test=False)
-        self._wires = self.add_lines(2, 3)
+        self._wires, self._main_wires = self.add_lines(2, 3), self.add_lines(3, 3)
 
     def show_scene(self, scene: Scene | None) -> None:
         first, self.scene = self.scene is None, scene
@@ -113,6 +114,7 @@ class WireView(SpaceView):
                 tints = coloured(abs(scene.currents[scene.visible]) / self._peak_current)[:, None]
             self._wires.setData(width=self._wire_width(scene) * self.devicePixelRatioF())
             self.set_lines(self._wires, self._scaled(segments.ends[scene.visible]), tints)
+            self._draw_main_wires(scene)
             corners = self._scaled(scene.structure.patches.corners)
             quads = np.arange(4 * len(corners)).reshape(-1, 4)
             self.set_mesh(
@@ -123,6 +125,16 @@ class WireView(SpaceView):
             self._draw_ground(scene)
             self._draw_glow()
         self.update()
+
+    def _draw_main_wires(self, scene: Scene) -> None:
+        """Among thinned wires, keep the few that carry much current bold, such as a mast."""
+        if scene.currents is not None and self._peak_current and self._wire_width(scene) < 3:
+            shares = abs(scene.currents) / self._peak_current
+            tags = scene.structure.segments.tag
+            main = scene.visible & np.isin(tags, tags[shares > 0.5])
+            if main.mean() < 0.2:
+                ends = self._scaled(scene.structure.segments.ends[main])
+                self.set_lines(self._main_wires, ends, coloured(shares[main])[:, None])
 
     def _wire_width(self, scene: Scene) -> float:
         """In pixels: thinner where there is much wire for the model's size, as in a screen."""
@@ -165,30 +177,32 @@ class WireView(SpaceView):
         aloft = ends[ends[:, :, 2].max(axis=1) > 0.02 * self._size]
         self._shadow.setData(width=self._wire_width(scene) * self.devicePixelRatioF())
         self.set_lines(
-            self._shadow, self._scaled(patch.shadow_of(aloft)), theme.rgba(colours.ink, 0.22)
+            self._shadow,
+            self._scaled(patch.shadow_of(aloft)),
+            theme.blend(colours.paper, colours.ink, 0.27),
         )
 
     def _draw_height(self, painter: QPainter, patch: GroundPatch) -> None:
-        """Mark the height of the model's top, at the left of the view."""
+        """Mark the height of the model's top, to the left of all that stands well up."""
         points = self._points()
-        top = points[:, 2].max()
-        highest = points[points[:, 2] >= top - 1e-6 * self._size]
-        places = self.project(self._scaled(highest))
-        if top > 0 and np.isfinite(places).all():
-            leftmost = highest[places.real.argmin()]
-            ends = self.project(self._scaled(np.array([patch.shadow_of(leftmost), leftmost])))
-            foot, head = (ends - _HEIGHT_OFFSET).tolist()
-            draw_height(painter, foot, head, float(top), patch.raised)
+        top = float(points[:, 2].max())
+        if top <= 0:
+            return
+        upper = points[points[:, 2] >= 0.3 * top]
+        leftmost = upper[np.nan_to_num(self.project(self._scaled(upper)).real).argmin()]
+        ends = np.array([patch.shadow_of(leftmost), [leftmost[0], leftmost[1], top]])
+        foot, head = (self.project(self._scaled(ends)) - _HEIGHT_OFFSET).tolist()
+        draw_height(painter, foot, head, top, patch.raised)
 
     def place_of(self, segments: Array | list[int]) -> Array:
         assert self.scene
         return self.project(self._scaled(self.scene.structure.segments.centre[segments]))
 
-    def segment_at(self, position: QPointF) -> int | None:
+    def segment_at(self, spot: QPointF) -> int | None:
         if not (self.scene and self.scene.visible.any()):
             return None
         start, end = self.project(self._scaled(self.scene.structure.segments.ends)).T
-        offset, span = complex(position.x(), position.y()) - start, end - start
+        offset, span = complex(spot.x(), spot.y()) - start, end - start
         along = np.clip((offset * span.conj()).real / (abs(span) ** 2 + 1e-9), 0, 1)
         distance = np.where(
             self.scene.visible, np.nan_to_num(abs(offset - along * span), nan=1e9), 1e9
@@ -224,10 +238,17 @@ class WireView(SpaceView):
                     QLineF(*(part for z in ends.tolist() for part in (z.real, z.imag)))
                 )
 
-    def _spots(self, segments: list[int]) -> list[QPointF]:
+    def _spots(self, places: Sequence[Place]) -> list[QPointF]:
+        """Where places lie in the widget. A circuit node is on no wire, so it has no spot."""
         assert self.scene
-        shown = [i for i in segments[:_MOST_MARKERS] if self.scene.visible[i]]
-        return [QPointF(z.real, z.imag) for z in self.place_of(shown).tolist() if abs(z) < 1e5]
+        segments, visible = self.scene.structure.segments, self.scene.visible
+        points = [
+            position(place, segments)
+            for place in places[:_MOST_MARKERS]
+            if not isinstance(place, CircuitNode) and visible[segment_of(place)]
+        ]
+        spots = self.project(self._scaled(np.array(points, float).reshape(-1, 3)))
+        return [QPointF(z.real, z.imag) for z in spots.tolist() if abs(z) < 1e5]
 
     def _draw_tags(self, painter: QPainter, scene: Scene) -> None:
         shown = np.flatnonzero(scene.visible & (scene.structure.segments.tag > 0))
@@ -240,19 +261,18 @@ class WireView(SpaceView):
         chosen = shown[np.minimum(first + counts * 4 // 5, len(shown) - 1)]
         start, end = self.project(self._scaled(scene.structure.segments.ends[chosen])).T
         beside = 1j * np.exp(1j * np.angle(end - start))
-        places = (start + end) / 2 + 12 * np.where(beside.imag > 0, -beside, beside)
-        painter.setPen(QColor(theme.current().faint))
+        places = (start + end) / 2 + 12 * np.where(beside.imag > 0.3 * beside.real, -beside, beside)
         taken: list[complex] = []
         spacing = _TAG_PIXELS if every > 1 else _TAG_PIXELS / 2
         for tag, place in zip(tags.tolist(), places.tolist(), strict=False):
             if abs(place) < 1e5 and all(abs(place - other) > spacing for other in taken):
                 taken.append(place)
-                label(painter, place, str(tag))
+                draw_tag(painter, place, str(tag), theme.current().faint)
 
     def _draw_circuit(self, painter: QPainter, run: Run) -> None:
         colours = theme.current()
         for network in run.networks[:_MOST_MARKERS]:
-            if len(spots := self._spots(list(network.segments))) == 2:
+            if len(spots := self._spots(network.places)) == 2:
                 style = (
                     Qt.PenStyle.DashLine
                     if isinstance(network, TransmissionLine)
@@ -263,9 +283,11 @@ class WireView(SpaceView):
         painter.setPen(QPen(QColor(colours.paper), 1.5))
         painter.setBrush(QColor(colours.good))
         for spot in self._spots(
-            [i for load in run.setup.loads if load.lumped for i in load.segments.tolist()]
+            [i for load in run.setup.loads if load.lumped for i in load.places]
         ):
             painter.drawRect(QRectF(spot.x() - 4.5, spot.y() - 4.5, 9, 9))
         painter.setBrush(QColor(colours.error))
-        for spot in self._spots([source.segment for source in run.sources]):
+        # A source behind a feed line is marked where that line meets the wires.
+        fed = [s.segment if isinstance(s.place, CircuitNode) else s.place for s in run.sources]
+        for spot in self._spots(fed):
             painter.drawEllipse(spot, 5.5, 5.5)

@@ -27,7 +27,7 @@ class MainWindow(QMainWindow):
     def __init__(self, home: Home) -> None:
         super().__init__()
         self.core = core = Core(home, self)
-        self.ended_cleanly = True
+        self.ended_cleanly, self._finishing = True, False
         style.apply(core.preferences.theme)
         # Before any pane connects, so that they all redraw in the new colours.
         core.preferences.theme_changed.connect(self._apply_theme)
@@ -112,8 +112,10 @@ class MainWindow(QMainWindow):
 
     def _finish_writing(self) -> None:
         """Wait for files that are being written. Cancel still works meanwhile."""
+        self._finishing = True
         while self.core.tasks.keeper.busy:
             QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+        self._finishing = False
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -126,6 +128,9 @@ class MainWindow(QMainWindow):
         QTimer.singleShot(0, self, lambda: self.open_file(paths[0]))
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self._finishing:  # an earlier request to close is waiting
+            event.ignore()
+            return
         self._finish_writing()  # first, since a pin that is still being made needs asking about
         if not all(each.may_close() for each in self.features.values() if each.may_close):
             event.ignore()

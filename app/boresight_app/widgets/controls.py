@@ -206,6 +206,7 @@ class FigureTable(Table):
         super().__init__(columns)
         self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
         self.setShowGrid(False)
+        self.setIconSize(QSize(12, 12))
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.horizontalHeader().setDefaultAlignment(_RIGHT)
         if first := self.horizontalHeaderItem(0):

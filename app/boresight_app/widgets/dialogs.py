@@ -18,7 +18,6 @@ from boresight_app.core.core import Core
 
 Button = QMessageBox.StandardButton
 
-DECKS = "NEC decks (*.nec *.NEC *.inp *.txt)"
 _SUFFIX = re.compile(r"\.[a-z][a-z0-9]{0,3}", re.IGNORECASE)  # as ".1" in "dipole 7.1" is not
 
 

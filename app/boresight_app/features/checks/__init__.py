@@ -18,6 +18,7 @@ from boresight_app.widgets.feature import ListMenu as ListMenu
 
 def register(core: Core) -> Feature:
     checks, convergence = ChecksPane(core), ConvergencePane(core)
+    verifying = core.verifying
     tests: list[tuple[str, Callable[[], object], str, str]] = [
         (
             "&AGT",
@@ -44,5 +45,20 @@ def register(core: Core) -> Feature:
             Dock("Checks", checks, Place.UNDER_MODEL),
             Dock("Convergence", convergence, Place.PLOTS, hidden=True),
         ],
-        [Command(text, act, "&Solve", 10, keys, tip, toolbar=30) for text, act, keys, tip in tests],
+        [
+            *(
+                Command(text, act, "&Solve", 10, keys, tip, toolbar=30)
+                for text, act, keys, tip in tests
+            ),
+            Command("Check in &full", verifying.check_thoroughly, "&Solve", 11, "Ctrl+Shift+F9"),
+            Command(
+                "Use &Galerkin for this deck",
+                verifying.take_better_solver,
+                "&Solve",
+                12,
+                "Ctrl+G",
+                enabled=lambda: bool(verifying.verdict and verifying.verdict.better_solver),
+                follows=verifying.changed,
+            ),
+        ],
     )

@@ -9,10 +9,12 @@ from PySide6.QtWidgets import QTextBrowser
 from boresight.analysis.average_gain import AverageGain, TestGround
 from boresight.analysis.second_opinion import Opinion
 from boresight.results import SOLVER_TITLES
+from boresight.verdict import Status, Verdict
 from boresight_app import wording
 from boresight_app.core.core import Core
 from boresight_app.core.derived import Derived
 from boresight_app.plots import theme
+from boresight_app.widgets import verdict_text
 from boresight_app.widgets.controls import button, choices, refill, row
 from boresight_app.widgets.pane import Pane
 
@@ -40,10 +42,6 @@ def _heading(text: str, colour: str = "") -> str:
     return f"<div style='{style}'><b>{html.escape(text)}</b></div>"
 
 
-def _sentence(message: str) -> str:
-    return message and f"{message[0].upper()}{message[1:].rstrip('.')}."
-
-
 def _faint(text: str) -> str:
     return f"<div style='color: {theme.current().faint}'>{html.escape(text)}</div>" if text else ""
 
@@ -65,10 +63,16 @@ class ChecksPane(Pane):
             "efficiency": checks.efficiency,
             "opinions": checks.opinions,
         }
+        self._verdict_shown: Verdict | None = None
         self._first, self._page = "agt", ""
         for derived in self._derived.values():
             derived.changed.connect(self.update_view)
+        core.verifying.changed.connect(self._on_verdict)
         core.solving.result_changed.connect(self._on_result)
+
+    def _on_verdict(self) -> None:
+        if self.core.verifying.verdict is not self._verdict_shown:
+            self.update_view()
 
     def _on_result(self) -> None:
         if not self.solving.live:  # or the checks themselves are about to follow
@@ -98,7 +102,8 @@ class ChecksPane(Pane):
         sections = {
             name: text or _faint(self._derived[name].error) for name, text in sections.items()
         }
-        ordered = [text for text in (sections.pop(self._first), *sections.values()) if text]
+        in_order = (sections.pop(self._first), *sections.values(), self._verdict())
+        ordered = [text for text in in_order if text]
         if (page := "<div style='font-size: 5px'>&nbsp;</div>".join(ordered)) != self._page:
             self._page = page
             self.text.setHtml(page)
@@ -106,13 +111,24 @@ class ChecksPane(Pane):
         self.offer.setVisible(bool(test and not test.passed))
         self.say("" if ordered else "Click AGT to test the model.")
 
+    def _verdict(self) -> str:
+        self._verdict_shown = verdict = self.core.verifying.verdict
+        if not verdict:
+            return ""
+        heading = _heading(f"Verdict: {verdict.status}", verdict_text.colour_of(verdict))
+        both = _table(verdict_text.answers(verdict.comparison)) if verdict.comparison else ""
+        offer = " Solve > Check in full sets no limit on time." * (
+            verdict.status == Status.UNCHECKED
+        )
+        return heading + both + _faint(verdict_text.sentence(verdict.summary) + offer)
+
     def _average_gain(self) -> str:
         if not (test := self._checks.average_gain.value):
             return ""
         notes = [
             f"Average gain {test.average_gain:.5f} without losses, {test.ground}.",
             test.note,
-            _sentence(test.warning),
+            verdict_text.sentence(test.warning),
         ]
         if not test.passed:
             warned = any(problem.severity != "note" for problem in self.core.problems)
@@ -146,7 +162,7 @@ class ChecksPane(Pane):
         ]
         if found.corrected_percent is not None:
             notes.insert(0, f"Corrected by the AGT, it is {found.corrected_percent:.2f}%.")
-        notes.append(_sentence(found.warning))
+        notes.append(verdict_text.sentence(found.warning))
         heading = _heading(f"Radiation efficiency {found.efficiency_percent:.2f}%")
         return heading + _faint(" ".join(notes))
 
@@ -164,7 +180,7 @@ class ChecksPane(Pane):
             _heading("Second opinion")
             + _table(zip(*columns, strict=True))
             + "".join(reasons)
-            + _faint(_verdict(opinions))
+            + _faint(_advice(opinions))
         )
 
 
@@ -179,7 +195,7 @@ def _column(opinion: Opinion) -> tuple[str, ...]:
     )
 
 
-def _verdict(opinions: Sequence[Opinion]) -> str:
+def _advice(opinions: Sequence[Opinion]) -> str:
     passed = [SOLVER_TITLES[o.solver] for o in opinions if o.average_gain and o.average_gain.passed]
     if len(passed) == 1 and all(opinion.average_gain for opinion in opinions):
         return (

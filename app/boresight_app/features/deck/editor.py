@@ -28,7 +28,8 @@ from PySide6.QtWidgets import (
 )
 
 from boresight.problems import SEVERITIES, Problem
-from boresight_app.core.document import Document, with_plain_breaks
+from boresight.text import plain_line_ends
+from boresight_app.core.document import Document
 from boresight_app.features.deck.highlighter import Highlighter
 from boresight_app.plots import theme
 
@@ -53,6 +54,7 @@ class Editor(QPlainTextEdit):
         self._document = document
         document.buffer.setDocumentLayout(QPlainTextDocumentLayout(document.buffer))
         self.setDocument(document.buffer)
+        document.buffer.setParent(self)  # Qt crashes if it is destroyed before its editor
         self.setAccessibleName("Deck")
         self.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         document.buffer.setDefaultFont(self.font())
@@ -212,7 +214,7 @@ class Editor(QPlainTextEdit):
         return source.hasText() and not any(url.isLocalFile() for url in source.urls())
 
     def insertFromMimeData(self, source: QMimeData) -> None:
-        self.insertPlainText(with_plain_breaks(source.text()))
+        self.insertPlainText(plain_line_ends(source.text()))
         self.ensureCursorVisible()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:

@@ -4,14 +4,18 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer
 
+from boresight.deck.importers import MODEL_SUFFIXES
 from boresight.deck.templates import template
 from boresight_app import examples
 from boresight_app.core.core import Core
 from boresight_app.features.files.templates import TemplateDialog
 from boresight_app.widgets import dialogs
-from boresight_app.widgets.dialogs import DECKS, Button, explaining
+from boresight_app.widgets.dialogs import Button, explaining
 
 _BLANK = "CM \nCE\n\nGE 0\nFR 0 1 0 0 14.2 0\nEN\n"
+_DECKS = "NEC decks (*.nec *.NEC *.inp *.txt)"
+_NAMES = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in MODEL_SUFFIXES)
+_MODELS = f"Antenna models ({_NAMES} *.inp *.txt)"
 _FIRST_WIRE_LINE = 3  # of the blank deck
 
 
@@ -57,7 +61,7 @@ class DeckFiles(QObject):
         return allowed
 
     def choose_and_open(self) -> None:
-        if path := dialogs.file_to_open("Open a model", dialogs.folder_of(self._core), DECKS):
+        if path := dialogs.file_to_open("Open a model", dialogs.folder_of(self._core), _MODELS):
             self._core.file_wanted.emit(path)
 
     def open(self, path: Path) -> None:
@@ -65,13 +69,15 @@ class DeckFiles(QObject):
             with explaining(f"{path.name} cannot be opened"):
                 self._document.load(path, self._dialect)
                 self._core.settings.note_recent(path.absolute())
+                if self._document.origin:
+                    self._core.tell(f"Imported {path.name}; Save will ask for a .nec name")
 
     def save(self) -> bool:
         return self._save_to(self._document.path) if self._document.path else self.save_as()
 
     def save_as(self) -> bool:
         suggested = self._document.path or dialogs.suggested_path(self._core, ".nec")
-        path = dialogs.file_to_save("Save the deck", suggested, DECKS)
+        path = dialogs.file_to_save("Save the deck", suggested, _DECKS)
         return path is not None and self._save_to(path)
 
     def _save_to(self, path: Path) -> bool:

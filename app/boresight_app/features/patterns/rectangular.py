@@ -137,6 +137,12 @@ class RectangularPane(Pane):
     def up_to_date(self) -> bool:
         return super().up_to_date and not self.waves.pending
 
+    def request(self) -> None:
+        if self._along:
+            self.waves.request()
+        else:
+            super().request()
+
     def refresh(self) -> None:
         along, shown = self._along, self.core.cuts.main
         used = (

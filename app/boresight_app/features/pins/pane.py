@@ -14,7 +14,7 @@ from boresight_app.plots import theme
 from boresight_app.widgets.controls import FigureTable, button, row
 from boresight_app.widgets.pane import Pane
 
-_COLUMNS = ("Name", "Z (Ω)", "dBi", "Take-off", "F/B", "SWR", "MHz")
+_COLUMNS = ("Name", "Z (Ω)", "dBi", "Elev.", "F/B", "SWR", "MHz")
 
 
 class PinsPane(Pane):
@@ -37,9 +37,9 @@ class PinsPane(Pane):
         if beam:
             cells |= {
                 "dBi": wording.decibels(beam.peak_dbi, "").strip(),
-                "Take-off": f"{beam.take_off_deg:g}°",
+                "Elev.": f"{beam.take_off_deg:g}°",
             }
-            cells["F/B"] = wording.decibels(beam.front_to_back_db, "", 1)
+            cells["F/B"] = wording.decibels(beam.front_to_back_db, "", 1).strip()
         return list(cells.values())
 
     def refresh(self) -> None:
@@ -50,6 +50,8 @@ class PinsPane(Pane):
             rows.append(self._figures("Current", solving.result, solving.beam))
             swatches.append(0)
         self.table.show_rows(rows, renamable=len(pins))
+        frequency = _COLUMNS.index("MHz")
+        self.table.setColumnHidden(frequency, len({cells[frequency] for cells in rows}) < 2)
         with QSignalBlocker(self.table):
             for line, colour in enumerate(swatches):
                 if item := self.table.item(line, 0):

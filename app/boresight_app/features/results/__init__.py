@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from boresight.deck.settings import with_settings
 from boresight_app.core.core import Core
 from boresight_app.features.results.status import Status
 from boresight_app.features.results.strip import ResultsStrip
@@ -22,6 +23,14 @@ def _toggle_live(core: Core) -> None:
     live = not core.solving.live
     core.settings.set("live", "auto" if live else "off")
     core.solving.set_live(live)
+
+
+def _uses_leeson(core: Core) -> bool:
+    return bool(core.solving.reading and core.solving.reading.deck.leeson)
+
+
+def _toggle_leeson(core: Core) -> None:
+    core.document.edit(with_settings(core.document.text, leeson=not core.solving.deck().leeson))
 
 
 def _choose_scheduler(core: Core) -> None:
@@ -58,6 +67,15 @@ def register(core: Core) -> Feature:
             "Ctrl+.; Shift+F5",
             "Stop what is being computed",
             toolbar=12,
+        ),
+        Command(
+            "Leeson's correction for stepped &tubing",
+            partial(_toggle_leeson, core),
+            _SOLVE,
+            20,
+            tip="Solve each stepped element as its uniform equivalent; the deck records this",
+            checked=partial(_uses_leeson, core),
+            follows=solving.read,
         ),
         Command("Use a cluster…", partial(_choose_scheduler, core), _SOLVE, 30),
     ]

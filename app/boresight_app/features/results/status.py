@@ -109,6 +109,7 @@ class Status(QStatusBar):
         solved, state = self._solving.solved, self._solving.state
         if state == State.CURRENT and solved:
             how = f" by the {SOLVER_TITLES[solved.result.solver]} solver" if solved.result else ""
+            how += ", with Leeson's correction" * solved.reading.deck.leeson
             return f"{'Solved' if solved.result else 'Stored'} in {solved.seconds:.2g} s{how}"
         if found := errors(self._solving.problems):
             return f"Line {max(found[0].line, 1)}: {found[0].message}"

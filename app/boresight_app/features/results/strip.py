@@ -9,6 +9,7 @@ from boresight.model.sources import PlaneWave
 from boresight.results import RunResult
 from boresight_app import wording
 from boresight_app.core.core import Core
+from boresight_app.features.results.doubt import DoubtBand
 from boresight_app.plots import theme
 from boresight_app.widgets.controls import (
     NumberBox,
@@ -16,15 +17,16 @@ from boresight_app.widgets.controls import (
     button,
     choices,
     configured,
-    plain_label,
     refill,
 )
 from boresight_app.widgets.pane import Pane
+from boresight_app.widgets.source_names import source_names
+from boresight_app.widgets.verdict_text import colour_of
 
 # Each figure's widest text, and its definition.
 _TILES = {
     "Impedance": ("000.00 + j000.00 Ω", "At the chosen source"),
-    "SWR": ("000.00", "Against the deck's Z0 card, or the sweep pane's reference"),
+    "SWR": ("00.00", "Against the deck's Z0 card, or the sweep pane's reference"),
     "Peak gain": ("-00.00 dBi", "Over all directions, without mismatch"),
     "Take-off": ("00.0°", "The elevation of the peak"),
     "F/B": (
@@ -34,10 +36,12 @@ _TILES = {
     "RDF": ("00.0 dB", "Peak gain less the average gain, with losses"),
     "Efficiency": (
         "000.0%",
-        "Radiation efficiency: the share of the input power that leaves as space wave",
+        "Space wave over input power; after an arrow, corrected by the AGT",
     ),
     "AGT": ("0.000", "The average gain test; 1 is ideal"),
+    "Verdict": ("Unchecked", "Whether a second solve bears the answer out; see Checks"),
 }
+_NOTABLE_ERROR = 0.05  # in the efficiency, past which its corrected value is shown too
 _MOST_RUNS = 5000  # in the list; the sweep pane reaches the rest
 
 
@@ -53,21 +57,24 @@ class ResultsStrip(Pane):
         checks = core.checks
         self._checks, self._listed, self._faded = checks, object(), False
         self.run = choices([], "The run that the panes show", self._choose_run)
-        self.run.setMinimumContentsLength(10)
-        self.source = choices([], "Which source", self.update_view)
-        self.source.setMinimumContentsLength(10)
+        self.source = choices([], "Which source, by tag and segment", self.update_view)
+        self.source.setMinimumContentsLength(5)
         self.use_power = configured(
             QCheckBox("Set power"),
             toolTip="Scale the sources, currents and fields to an input power",
         )
         self.power = NumberBox(1000, 1e-12, 1e12, " W", "Input power")
-        self.voltage = plain_label()
+        self.power.setFixedWidth(self.fontMetrics().horizontalAdvance("00000 W") + 30)
         self.write = button(
-            "Write to EX", self._write_voltages, "Put this voltage into the deck's EX cards"
+            "",
+            self._write_voltages,
+            "Put the voltage that this power takes into the deck's EX cards",
         )
         self.captions = {name: Readout(name) for name in _TILES}
         self.values = {name: Readout() for name in _TILES}
+        self.doubt = DoubtBand(core)
         self._lay_out()
+        core.verifying.changed.connect(self._show_verdict)
         self.use_power.toggled.connect(self._set_power)
         self.power.valueChanged.connect(self._type_power)
         for derived in (checks.average_gain, checks.efficiency, checks.rdf):
@@ -75,18 +82,19 @@ class ResultsStrip(Pane):
         core.solving.result_changed.connect(self.update_view)
         core.solving.reference_changed.connect(self.update_view)
         core.solving.state_changed.connect(self._on_state)
+        core.solving.opened.connect(self._fit_tiles)
+        self._fit_tiles()
         self.on_screen = True
 
     def _lay_out(self) -> None:
         grid, large = QGridLayout(), self.font()
         large.setPointSizeF(large.pointSizeF() * 1.25)
         large.setBold(True)
-        grid.setHorizontalSpacing(20)
+        grid.setHorizontalSpacing(15)
         grid.setVerticalSpacing(0)
-        for column, (name, (widest, tip)) in enumerate(_TILES.items()):
+        for column, (name, (_, tip)) in enumerate(_TILES.items()):
             value = self.values[name]
             value.setFont(large)
-            value.make_room(widest)
             for line, label in enumerate((self.captions[name], value)):
                 label.setToolTip(tip)
                 grid.addWidget(label, line, column)
@@ -96,11 +104,18 @@ class ResultsStrip(Pane):
         line_up.addSpacing(10)
         line_up.addLayout(grid)
         line_up.addStretch()
-        for control in (self.use_power, self.power, self.voltage, self.write):
+        for control in (self.use_power, self.power, self.write):
             line_up.addWidget(control)
         self.body.setContentsMargins(6, 2, 6, 2)
-        self.stack(line_up)
+        self.stack(line_up, self.doubt)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def _fit_tiles(self) -> None:
+        """Give back the room that the last model's figures took."""
+        for name, (widest, _) in _TILES.items():
+            self.captions[name].setMinimumWidth(0)
+            self.values[name].setMinimumWidth(0)
+            self.values[name].make_room(widest)
 
     @property
     def stale(self) -> bool:
@@ -134,6 +149,17 @@ class ResultsStrip(Pane):
             values = {source: source.value * scale for source in result.run.sources}
             self.core.document.edit(editing.with_source_values(solved.reading.deck, values))
 
+    def _show_verdict(self) -> None:
+        verifying, faint = self.core.verifying, theme.current().faint
+        if verifying.pending:
+            self.values["Verdict"].setText("Checking…", faint)
+        elif verdict := verifying.verdict:
+            self.values["Verdict"].setText(verdict.status.capitalize(), colour_of(verdict))
+        else:
+            self.values["Verdict"].setText("-" if self.solving.stale else "Unchecked", faint)
+        self.captions["Verdict"].setText("Verdict", faint)
+        self.doubt.refresh()
+
     def _list_runs(self) -> None:
         solved = self.solving.solved
         if solved is not self._listed:
@@ -149,21 +175,22 @@ class ResultsStrip(Pane):
                     len(names),
                 )
             refill(self.run, names, min(index, len(names) - 1))
+            longest = max(["000.0000 MHz", *names], key=len)
+            self.run.setFixedWidth(self.fontMetrics().horizontalAdvance(longest) + 34)
 
     def refresh(self) -> None:
         solving, checks, colours = self.solving, self._checks, theme.current()
         result, beam, texts = solving.result, solving.beam, dict.fromkeys(_TILES, "-")
         self._list_runs()
         sources = result.sources if result else ()
-        refill(self.source, [source.name.capitalize() for source in sources])
+        refill(self.source, source_names(result) if result else [])
         self.source.setVisible(len(sources) > 1)
         if sources:
             source = sources[self.source.currentIndex()]
             texts["Impedance"] = f"{wording.ohms(source.impedance_ohm, 2)} Ω"
             texts["SWR"] = wording.ratio(float(swr(source.impedance_ohm, solving.reference_ohms)))
-            self.voltage.setText(f"takes {abs(source.voltage_v):.6g} V")
-        for widget in (self.voltage, self.write):
-            widget.setVisible(bool(sources and solving.power))
+            self.write.setText(f"Write {abs(source.voltage_v):.5g} V")
+        self.write.setVisible(bool(sources and solving.power))
         received = receiving_segment(result) if result and result.run.incident else None
         if result and received is not None:
             texts["Impedance"] = wording.phasor(complex(result.currents_a[received]), "A", 4)
@@ -174,6 +201,9 @@ class ResultsStrip(Pane):
         texts["RDF"] = wording.decibels(checks.rdf.value, digits=1)
         if efficiency := checks.efficiency.value:
             texts["Efficiency"] = f"{efficiency.efficiency_percent:.1f}%"
+            corrected = efficiency.corrected_percent
+            if corrected and abs(efficiency.efficiency_percent / corrected - 1) > _NOTABLE_ERROR:
+                texts["Efficiency"] += f" → {corrected:.0f}%"
         self._faded &= self.stale
         inks = dict.fromkeys(_TILES, colours.faint if self._faded else colours.ink)
         if (test := checks.average_gain.value) and (solving.live or not checks.average_gain.stale):
@@ -185,7 +215,9 @@ class ResultsStrip(Pane):
             captions |= {"Impedance": f"Received on {where}", "Peak gain": "Peak scattered"}
         captions["Impedance"] += " (stale)" * self._faded
         faint = colours.warning if self._faded else colours.faint
-        for name in _TILES:
+        self._show_verdict()
+        del texts["Verdict"]
+        for name in texts:
             self.values[name].setText(texts[name], inks[name])
             self.captions[name].setText(captions[name], faint)
             for readout in (self.values[name], self.captions[name]):

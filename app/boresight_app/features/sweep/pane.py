@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QSpinBox, QStackedWidget
 
 from boresight.formats import touchstone
 from boresight.formats.reception import gain_unit
+from boresight.model.places import place_name
 from boresight.problems import errors
 from boresight_app.core.core import Core
 from boresight_app.core.sweeping import run_index_for
@@ -125,7 +126,7 @@ class SweepPane(Pane):
                 with QSignalBlocker(self.points):
                     self.points.setValue(len(frequencies))
             names = [
-                run.setup.structure.segments.name(source.segment).capitalize()
+                place_name(source.place, run.setup.structure.segments).capitalize()
                 for source in run.sources
             ]
             refill(self.source, names)

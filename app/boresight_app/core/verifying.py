@@ -1,0 +1,90 @@
+"""The verdict on the shown results, worked out in the background once typing has paused."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+import boresight
+from boresight.deck.settings import with_settings
+from boresight.problems import DeckError
+from boresight.results import Results
+from boresight.verdict import Status, Verdict
+from boresight_app.core.document import Document
+from boresight_app.core.solving import Solving
+from boresight_app.core.tasks import Task, Tasks
+
+_PAUSE_MS = 300
+
+
+class Verifying(QObject):
+    changed = Signal()
+
+    def __init__(self, document: Document, solving: Solving, tasks: Tasks) -> None:
+        super().__init__(solving)
+        self._document, self._solving, self._tasks = document, solving, tasks
+        self.latest: Verdict | None = None  # of this deck, but perhaps of earlier text
+        self._judged: Results | None = None  # what `latest` is of
+        self._subject: Results | None = None  # the results of the text as it is now
+        self._thorough_wanted = False
+        self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._timer.timeout.connect(self._start)
+        solving.state_changed.connect(self._follow)
+        solving.cancelled.connect(self._on_cancel)
+        solving.opened.connect(self._clear)
+        tasks.checker.busy_changed.connect(self.changed)
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """The verdict on the text as it is now, once it is known."""
+        return self.latest if self._subject and self._judged is self._subject else None
+
+    @property
+    def pending(self) -> bool:
+        return self._timer.isActive() or self._tasks.checker.busy
+
+    def check_thoroughly(self) -> None:
+        """Check in full, however long that takes, after solving if need be."""
+        self._thorough_wanted = True
+        if self._subject:
+            self._start()
+        else:
+            self._solving.ensure_solved()
+
+    def take_better_solver(self) -> None:
+        """Record in the deck the solver that the verdict recommends, as one step of undo."""
+        if (verdict := self.verdict) and verdict.better_solver:
+            self._document.edit(with_settings(self._document.text, solver=verdict.better_solver))
+            self._solving.change(solver="auto")  # any other choice would override the deck's
+
+    def _follow(self) -> None:
+        solved = self._solving.solved
+        subject = solved.results if solved and solved.result and not self._solving.stale else None
+        if subject is not self._subject:
+            self._subject = subject
+            if subject and subject is not self._judged:
+                self._timer.start()
+            else:
+                self._timer.stop()
+            self._tasks.checker.cancel()  # at once, so that it takes no time from typing
+
+    def _start(self) -> None:
+        self._timer.stop()
+        if results := self._subject:
+            thorough, self._thorough_wanted = self._thorough_wanted, False
+            work = partial(boresight.verdict_of, results, thorough=thorough)
+            done, failed = partial(self._take, results), partial(self._fail, results)
+            self._tasks.checker.submit(Task(self, "Checking the answer", work, done, failed))
+
+    def _take(self, results: Results, verdict: Verdict) -> None:
+        self._judged, self.latest = results, verdict
+
+    def _fail(self, results: Results, error: DeckError) -> None:
+        self._take(results, Verdict(Status.UNCHECKED, f"the check failed: {error}"))
+
+    def _on_cancel(self) -> None:
+        self._thorough_wanted = False
+        self._timer.stop()
+
+    def _clear(self) -> None:
+        self.latest = self._judged = self._subject = None
+        self.changed.emit()

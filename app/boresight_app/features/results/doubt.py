@@ -1,0 +1,53 @@
+"""The band under the strip that shows both solvers' figures when an answer is doubtful."""
+
+import html
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QWidget
+
+from boresight.verdict import Status
+from boresight_app.core.core import Core
+from boresight_app.plots import theme
+from boresight_app.widgets import verdict_text
+from boresight_app.widgets.controls import Readout, button, configured
+
+
+class DoubtBand(QWidget):
+    """It stays, faded, while an edit is being checked, so that the panes do not jump about."""
+
+    def __init__(self, core: Core) -> None:
+        super().__init__()
+        self.setObjectName("doubt")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self._verifying, self.text = core.verifying, Readout()
+        tip = "Solve by Galerkin's method from now on; the deck records this"
+        self.take = configured(
+            button("Use Galerkin", core.verifying.take_better_solver, tip), objectName="primary"
+        )
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(8, 3, 4, 3)
+        layout.addWidget(self.text, 1)
+        layout.addWidget(self.take)
+        layout.addWidget(button("Why?", lambda: core.reveal("Problems"), "Show the problems"))
+        self.hide()
+
+    def refresh(self) -> None:
+        verdict, current = self._verifying.latest, self._verifying.verdict is not None
+        doubtful = verdict is not None and verdict.status == Status.DOUBTFUL
+        if verdict and doubtful:
+            text, colours = verdict_text.sentence(verdict.summary), theme.current()
+            self.text.setToolTip(html.escape(text))
+            if comparison := verdict.comparison:
+                both = (
+                    f"{name} gives {figures}" for name, figures in verdict_text.answers(comparison)
+                )
+                text = f"At {verdict_text.where(comparison)}:   {'   ·   '.join(both)}"
+                text += (
+                    ""
+                    if verdict.better_solver
+                    else f"   ·   {verdict_text.sentence(verdict.summary)}"
+                )
+            self.text.setText(text, colours.ink if current else colours.edge)
+            self.take.setVisible(bool(verdict.better_solver))
+            self.take.setEnabled(current)
+        self.setVisible(doubtful)

@@ -1,0 +1,14 @@
+"""Short names for sources, for tables and narrow lists."""
+
+from boresight.model.places import CircuitNode, SegmentEnd
+from boresight.results import RunResult
+
+
+def source_names(result: RunResult) -> list[str]:
+    """Each as "tag / segment", with b or e for a segment's beginning or end, as cards have it."""
+    names = []
+    for port in result.sources:
+        end = "be"[port.place.end] if isinstance(port.place, SegmentEnd) else ""
+        on_wire = f"{port.tag} / {port.tag_segment}{end}"
+        names.append(f"Node {port.tag_segment}" if isinstance(port.place, CircuitNode) else on_wire)
+    return names
