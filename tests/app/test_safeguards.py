@@ -53,7 +53,7 @@ def test_a_queued_export_outlives_its_deck_and_the_window(user):
     user.window.commands["Three-element Yagi"].trigger()
     QTimer.singleShot(50, gate.set)
     assert user.window.close()
-    assert f"{ohms(DIPOLE).real:.4E}" in (user.folder / "a.out").read_text()
+    assert f"{ohms(DIPOLE).real:.5E}" in (user.folder / "a.out").read_text()
 
 
 def test_quitting_asks_about_pins(user):
