@@ -7,7 +7,7 @@ geometrically, on that wire and on any other that passes near.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -77,14 +77,17 @@ def gap_shares(lengths: Array, wavenumber: float, meshing: Meshing) -> Array:
     return np.minimum(1.0, _GAP_RADIANS / (wavenumber * lengths)) * meshing.gap_share
 
 
-def _stepped(wavenumbers: Array | float) -> Array:
-    """Round up to one of four steps an octave, so that nearby frequencies share a mesh."""
+def meshed_mhz(frequency_mhz: float) -> float:
+    """Return the frequency that the mesh is made for: the next of three steps an octave.
+
+    The frequencies between two steps thus share one mesh, and a sweep can interpolate across them.
+    """
     offset = 0.4321  # round numbers must not fall on a step, where round-off would choose
-    return 2 ** ((np.ceil(4 * np.log2(wavenumbers) + offset) - offset) / 4)
+    return float(2 ** ((math.ceil(3 * math.log2(frequency_mhz) + offset) - offset) / 3))
 
 
 @dataclass(frozen=True, eq=False)
-class Scales:
+class _Scales:
     """All that the division takes from the frequency, in radians a metre. Arrays are by part."""
 
     basis: float
@@ -93,8 +96,8 @@ class Scales:
     decay: Array  # nepers a metre
 
     @classmethod
-    def of(cls, setup: Setup, conductors: Conductors, series: Array) -> "Scales":
-        """`series` is the impedance along each part, in ohms a metre."""
+    def of(cls, setup: Setup, conductors: Conductors) -> "_Scales":
+        series = conductors.series_impedances(setup)
         parts, k, basis = conductors.parts, setup.k, basis_wavenumber(setup)
         squared = k * k * conductors.permittivities(setup)
         decay = np.where(conductors.coated, 0.0, abs(np.sqrt(squared).imag))
@@ -112,12 +115,7 @@ class Scales:
         most = 100 * abs(k * k * conductors.permittivities(setup))
         wave = np.sqrt(np.clip(abs(squared), basis**2, most))
         mismatch = np.sqrt(np.clip(abs(squared - basis**2), 0.1 * basis**2, most))
-        decay = np.where(decay > 0.01 * basis, _stepped(decay + 1e-300) / 2**0.25, 0.0)
-        return cls(float(_stepped(basis)), _stepped(wave), _stepped(mismatch), decay)
-
-    @property
-    def key(self) -> tuple[object, ...]:
-        return self.basis, self.wave.tobytes(), self.mismatch.tobytes(), self.decay.tobytes()
+        return cls(basis, wave, mismatch, np.where(decay > 0.01 * basis, decay, 0.0))
 
 
 def earthed_ends(setup: Setup) -> Array:
@@ -125,10 +123,10 @@ def earthed_ends(setup: Setup) -> Array:
     return setup.earthed_ends & (setup.ground.present and not setup.ground.is_soil)
 
 
-def divide(
-    setup: Setup, conductors: Conductors, scales: Scales, gaps: Sequence[Gap], meshing: Meshing
-) -> Pieces:
+def divide(setup: Setup, conductors: Conductors, gaps: Sequence[Gap], meshing: Meshing) -> Pieces:
     """Cut the conductors into pieces, which are finer at each of the `gaps`."""
+    setup = replace(setup, frequency_mhz=meshed_mhz(setup.frequency_mhz))
+    scales = _Scales.of(setup, conductors)
     # The current on a short wire has the same shape as on a half wave, and needs as many pieces.
     wave = np.maximum(scales.wave, 1.7 / _connected_lengths(setup)[conductors.segment])
     pieces, gap_places = _cut_at_gaps(setup, conductors, scales.basis, gaps, meshing)

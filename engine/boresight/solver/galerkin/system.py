@@ -25,10 +25,10 @@ from boresight.solver.galerkin.conductors import Conductors
 from boresight.solver.galerkin.division import (
     USUAL,
     Meshing,
-    Scales,
     basis_wavenumber,
     divide,
     gap_shares,
+    meshed_mhz,
 )
 from boresight.solver.galerkin.mesh import Mesh
 from boresight.solver.galerkin.tents import GAUSS_PLACES, GAUSS_WEIGHTS, Tents
@@ -52,17 +52,15 @@ class Galerkin:
         # A load on many segments stands for a spread one, and needs no gaps of its own.
         loaded = (i for load in lumped if len(load.segments) <= 2 for i in load.segments.tolist())
         gaps = tuple(dict.fromkeys([*ports, *loaded]))
-        series = conductors.series_impedances(setup)
-        scales = Scales.of(setup, conductors, series)
-        self._key += (setup.earthed, scales.key, gaps, meshing)
+        self._key += (setup.earthed, meshed_mhz(setup.frequency_mhz), gaps, meshing)
         self._mesh = mesh = structure.memo(
             self._key,
-            lambda: Mesh(setup, conductors, divide(setup, conductors, scales, gaps, meshing)),
+            lambda: Mesh(setup, conductors, divide(setup, conductors, gaps, meshing)),
         )
         self.size = mesh.size
         self.reciprocal = not lumped  # a load is driven by its centre's current, not its mean
         self._lumped = segment_impedances(lumped, structure.segments, self._k)  # by segment
-        self._series = series[mesh.part]  # ohms a metre, by piece
+        self._series = conductors.series_impedances(setup)[mesh.part]  # ohms a metre, by piece
         self._coats = conductors.coat_impedances(setup)[mesh.part]  # ohm metres, by piece
         self._tents = Tents(mesh, self._q)
         self._gap_means = self._tents.gap_means(
