@@ -14,6 +14,7 @@ from boresight.constants import Array
 from boresight.deck import plain_geometry
 from boresight.deck.controls import LOAD_TYPES
 from boresight.deck.deck import Deck
+from boresight.deck.nec5 import NEC5_COMMENT
 from boresight.deck.plain_circuit import PlainCircuit, is_plain
 from boresight.deck.plain_geometry import card
 from boresight.model.ground import AIR, Cliff, Ground, GroundKind
@@ -41,6 +42,7 @@ def _by_structure(model: Model) -> Iterator[Model]:
 
 def _model(model: Model) -> Iterator[str]:
     for comment in model.comments:
+        comment = NEC5_COMMENT.sub("for NEC-5", comment)  # or else it would be read as NEC-5 again
         for line in textwrap.wrap(comment.encode("ascii", "replace").decode(), 76):
             yield f"CM {line}"
     yield "CE"
@@ -91,6 +93,8 @@ def _conditions(run: Run, circuit: PlainCircuit) -> dict[str, list[str]]:
             else run.line
         )
         raise fault(line, "NEC-2 has no cards for buried wires or UM, and would solve them wrongly")
+    if isinstance(run.incident, PlaneWave) and setup.ground.kind == GroundKind.MININEC:
+        raise fault(run.incident.line, "NEC-2 has no plane wave over MININEC ground; use GN 2")
     loads = [line for load in circuit.loads for line in _load(load, setup)]
     return {
         "EK": ["EK 0" if setup.extended_kernel else "EK -1"],

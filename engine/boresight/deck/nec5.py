@@ -7,6 +7,8 @@ from dataclasses import replace
 from boresight.deck.cards import Card
 from boresight.problems import Problem, Refusal
 
+NEC5_COMMENT = re.compile(r"(?i)\bin NEC-?5 format")
+
 _LUMPED_LOADS = (0, 1, 4, 6)
 _SURFACES = ("SP", "SM", "SC")
 
@@ -15,7 +17,7 @@ def is_nec5(card: Card) -> bool:
     """Whether only a NEC-5 deck would have this card."""
     match card.name:
         case "CM" | "CE":
-            return bool(re.search(r"(?i)\bin NEC-?5 format", card.text))
+            return bool(NEC5_COMMENT.search(card.text))
         case "EX" if card[0] == 4:
             return bool(card[1] and card[2])
         case "EX":

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from boresight.model.run import Model
 
 _COLUMNS = 80  # all that the Fortran program reads
 _DIGITS = 15
+_WIRE_DIGITS = 11
+_RADIUS_DIGITS = 7
 
 
 def _number(value: float, digits: int) -> str:
@@ -35,19 +37,46 @@ def fits(name: str, *fields: float) -> bool:
     return len(_line(name, fields, 12)) <= _COLUMNS
 
 
-def card(name: str, *fields: float, digits: int = _DIGITS) -> str:
+def _most_digits(name: str, fields: Sequence[float]) -> int:
+    fitting = (n for n in range(_DIGITS, 5, -1) if len(_line(name, fields, n)) <= _COLUMNS)
+    return next(fitting, 5)
+
+
+def card(name: str, *fields: float) -> str:
     """With as many digits as fit in the card's columns."""
-    lines = (_line(name, fields, fewer) for fewer in range(digits, 6, -1))
-    return next((line for line in lines if len(line) <= _COLUMNS), _line(name, fields, 7))
+    return _line(name, fields, _most_digits(name, fields))
+
+
+def _rounded(values: Iterable[float], digits: int) -> list[float]:
+    return [float(f"{value:.{digits}g}") for value in values]
+
+
+def _wires(structure: Structure) -> Iterator[str]:
+    """Wires that meet have their common point rounded alike.
+
+    In NEC-2's method the charges at joined ends cancel only if the ends coincide, so a difference
+    in their last digit moves a sharp resonance far more than the rounding itself does.
+    """
+    segments = structure.segments
+    starts = wire_starts(structure, np.zeros(len(segments))).tolist()
+    digits, wires = np.full(structure.nodes.size, _WIRE_DIGITS), []
+    for first, last in pairwise([*starts, len(segments)]):
+        ends = np.array([segments.start[first], segments.end[last - 1]])
+        ends[abs(ends) < 1e-10 * segments.length[first]] = 0
+        nodes = [structure.nodes[first, 0], structure.nodes[last - 1, 1]]
+        head = int(segments.tag[first]), last - first
+        radius = _rounded([segments.radius[first]], _RADIUS_DIGITS)
+        digits[nodes] = np.minimum(digits[nodes], _most_digits("GW", [*head, *ends.flat, *radius]))
+        wires.append((head, ends, nodes, radius))
+    for head, ends, nodes, radius in wires:
+        points = (_rounded(end, digits[node]) for end, node in zip(ends, nodes, strict=True))
+        yield card("GW", *head, *chain(*points), *radius)
 
 
 def cards(structure: Structure) -> Iterator[str]:
-    segments, patches = structure.segments, structure.patches
-    starts = wire_starts(structure, np.zeros(len(segments))).tolist() if len(segments) else []
-    for first, last in pairwise([*starts, len(segments)]):
-        ends = np.concatenate([segments.start[first], segments.end[last - 1]])
-        ends[abs(ends) < 1e-10 * segments.length[first]] = 0
-        yield card("GW", int(segments.tag[first]), last - first, *ends, segments.radius[first])
+    patches = structure.patches
+    if len(structure.segments):
+        yield from _wires(structure)
     quartered = set(structure.joints[:, 2].tolist())  # NEC-2 quarters them again itself
     index = 0
     while index < len(patches):

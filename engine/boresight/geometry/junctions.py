@@ -39,8 +39,9 @@ def touching_spheres(centres: Array, radii: Array) -> tuple[Array, Array]:
     """The pairs of spheres that touch, each pair once."""
     along = centres @ SKEW
     ones, others, total = [], [], 0
-    for one, other in _overlapping(along - radii, along + radii):
-        progress.checkpoint()
+    for batch, (one, other) in enumerate(_overlapping(along - radii, along + radii)):
+        if batch:  # a small model takes one batch, and is read even while work is being cancelled
+            progress.checkpoint()
         reach = radii[one] + radii[other]
         near = abs(centres[one, 0] - centres[other, 0]) <= reach
         one, other = one[near], other[near]
