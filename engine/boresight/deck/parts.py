@@ -94,12 +94,12 @@ def _part(card: Card, first: Place, second: Place, segments: Segments) -> AnyNet
         return Transformer(nowhere, ohms, card[4] * card[5] < 0, card[6], card.line)
     if abs(card[4]) < 1e-20:
         raise Refusal("needs the line's impedance, in field 5")
+    if card[5] < 0 and card.name == "CL":
+        raise Refusal("needs a length above 0, or 0 for the straight distance")
     length = card[5] if card[5] > 0 else _distance(first, second, segments)
     line = TransmissionLine(nowhere, abs(card[4]), length, card[4] < 0, (y12, y22), card.line)
     if card.name == "TL":
         return line
-    if card[5] < 0:
-        raise Refusal("needs a length above 0, or 0 for the straight distance")
     if not (card[6] == 0 or 1e-3 <= card[6] <= 1):
         raise Refusal("needs a velocity factor from 0.001 to 1, in field 7")
     if min(card[7], card[8]) < 0:

@@ -146,9 +146,11 @@ def drive(run: Run, system: System, inverse: Inverse, fixed: Array, added: Array
     if circuit:
         networks = _network_admittances(run, circuit)
         total = currents[:count, 1:] + networks
-        free = [
-            i for i, p in enumerate(circuit) if p in amperes or (p in linked and p not in volts)
+        # A side of a network that nothing draws current from is left at no volts.
+        floating = [
+            p in linked and p not in volts and total[i].any() for i, p in enumerate(circuit)
         ]
+        free = [i for i, place in enumerate(circuit) if place in amperes or floating[i]]
         wanted = np.array([amperes.get(place, 0j) for place in circuit])
         lacking = wanted - into_wires[:count] - total @ voltages[:count]
         voltages[free] = _solve(total[np.ix_(free, free)], lacking[free])

@@ -249,8 +249,9 @@ def _blocks(tail: bytes) -> Iterator[tuple[int, _Bytes]]:
 
 def _counted(header: _Bytes, offset: int, blocks: dict[int, _Bytes], kind: int) -> _Bytes | None:
     """The block whose parts the header counts at `offset`, or None if there are none."""
-    count, block = header.one("h", offset), blocks.get(kind)
-    if count != (block.one("i", 0) if block else 0):
+    block = blocks.get(kind)
+    count = block.one("i", 0) if block else 0
+    if count < header.one("h", offset):
         raise Refusal(f"it is cut short or damaged: block {kind} lacks what the header counts")
     return block if count else None
 

@@ -2,6 +2,10 @@
 
 That solver refines its own mesh, so MMANA's graded segments serve only to find the nodes where
 the sources and loads are. Each wire is written in equal segments between those nodes.
+
+MMANA spreads a source or load over half of each segment beside its node. Short wires and the
+places near an end hold coils, traps and matching parts, whose effect depends on the capacitance
+across that gap. So there the gap is written as a segment of its own, of the same length.
 """
 
 import math
@@ -24,6 +28,7 @@ from boresight.problems import Refusal
 _LIGHT_SPEED = 299.8  # metres a microsecond
 _USUAL_MHZ = 14.15
 _SEGMENTS_A_WAVELENGTH = 30
+_FINE_SEGMENTS = 300  # a wavelength; among finer ones, a gap keeps the length that MMANA gives it
 _SOIL = (13, 0.005)
 _COPPER, _ALUMINIUM, _IRON = (5.56e7,), (3.57e7,), (1.06e7, 150.0)  # S/m, and permeability
 _METALS = {1: _COPPER, 2: _COPPER, 3: _ALUMINIUM, 4: _ALUMINIUM, 5: _IRON, 6: _IRON, 7: _COPPER}
@@ -35,13 +40,14 @@ def translate(data: bytes) -> Draft:
 
 @dataclass
 class _Conductor:
-    """A wire that is written, and the metres along it at which it needs a node."""
+    """A wire that is written. Places on it are in metres from its start."""
 
     wire: Wire
     taper: Taper | None
     tubes: list[Tube]
     step: float  # the length of segment to aim for
-    needed: set[float] = field(default_factory=set)
+    gaps: dict[float, float] = field(default_factory=dict)  # the length of each, by its centre
+    cuts: set[float] = field(default_factory=set)  # where it needs a node besides
 
     @property
     def length(self) -> float:
@@ -54,17 +60,20 @@ class _Conductor:
     def pieces(self) -> Iterator[tuple[Tube, int]]:
         """The stretches of equal segments, each with their number."""
         slack = 1e-6 * self.length
+        edges = {at + side * size / 2 for at, size in self.gaps.items() for side in (-1, 1)}
         for tube in self.tubes:
-            cuts = [tube.first]
-            for at in sorted(self.needed):
+            length, cuts = tube.last - tube.first, [tube.first]
+            for at in sorted(edges | self.cuts):
                 if cuts[-1] + slack < at < tube.last - slack:
                     cuts.append(at)
-            step = max(self.step, 4 * tube.radius)
-            if len(cuts) == 2 and abs(cuts[1] - (tube.first + tube.last) / 2) < slack:
-                yield tube, 2 * math.ceil((tube.last - tube.first) / step / 2)
+            cuts.append(tube.last)
+            if len(cuts) == 3 and abs(cuts[1] - tube.first - length / 2) < slack:
+                yield tube, 2 * math.ceil(length / max(self.step, 4 * tube.radius) / 2)
                 continue
-            for first, last in pairwise([*cuts, tube.last]):
-                yield Tube(first, last, tube.radius), math.ceil((last - first) / step)
+            for first, last in pairwise(cuts):
+                is_gap = any(first < at < last for at in self.gaps)
+                count = math.ceil((last - first) / max(self.step, 4 * tube.radius))
+                yield Tube(first, last, tube.radius), 1 if is_gap else count
 
     def nodes(self) -> Array:
         spaced = (np.linspace(p.first, p.last, count + 1)[1:] for p, count in self.pieces())
@@ -160,7 +169,7 @@ class _Translation:
         return self._is_earthed(end) or any(math.dist(end, p) <= self._tolerance for p in ends)
 
     def _along(self, position: Position) -> float:
-        """The metres along its wire of a position, which the wire is then given a node at."""
+        """The metres along its wire of a position, where the wire then gets a node or a gap."""
         if position.wire not in self._conductors:
             raise Refusal(f"the source or load at {position.text} is on no conducting wire")
         conductor = self._conductors[position.wire]
@@ -180,12 +189,15 @@ class _Translation:
             self._deck.note(
                 f"wire {position.wire} is taken to have {wire.code + 1} segments, as in MMANA-GAL"
             )
-        at = (
-            conductor.length / 2
-            if (position.anchor, position.offset) == ("c", 0)
-            else float(nodes[index])
-        )
-        conductor.needed.add(at)
+        at = float(nodes[index])
+        if (position.anchor, position.offset) == ("c", 0):
+            at = conductor.length / 2
+        room = min(abs(at - end) for tube in conductor.tubes for end in (tube.first, tube.last))
+        beside = np.diff(nodes)[max(index - 1, 0) : index + 1].min()
+        if room < 1e-6 * conductor.length or beside > self._wavelength / _FINE_SEGMENTS:
+            conductor.cuts.add(at)
+        else:
+            conductor.gaps[at] = min(float(beside), room)
         return at
 
     def _keep_crossings_apart(self) -> None:
@@ -218,11 +230,16 @@ class _Translation:
         def moved(at: float) -> float:
             return float(new) if abs(at - old) < 1e-6 * conductor.length else at
 
-        conductor.needed = {*map(moved, conductor.needed), float(new)}
+        conductor.cuts = {*map(moved, conductor.cuts), float(new)}
         conductor.tubes = [Tube(moved(t.first), moved(t.last), t.radius) for t in conductor.tubes]
 
     def _place(self, position: Position, along: float) -> str:
-        node = int(abs(self._conductors[position.wire].nodes() - along).argmin())
+        """The segment field of a card: a gap's own segment, or else the end of one."""
+        conductor = self._conductors[position.wire]
+        nodes = conductor.nodes()
+        if along in conductor.gaps:
+            return str(np.searchsorted(nodes, along))
+        node = int(abs(nodes - along).argmin())
         return f"{node}e" if node else "1b"
 
     def _geometry(self) -> None:

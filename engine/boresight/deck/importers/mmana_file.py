@@ -183,7 +183,7 @@ def read(data: bytes) -> MmanaModel:
 
 
 def _stack(rows: _Rows, values: list[float]) -> Stack:
-    if not values:
+    if max(values[:2], default=0) <= 1:
         return Stack()
     if len(values) < 4:
         raise rows.refusal("has only part of a stack")
@@ -209,7 +209,7 @@ def _load(rows: _Rows) -> Load:
 
 
 def _grading(rows: _Rows) -> Grading:
-    finest, coarsest, growth, end_segments, *_ = *rows.numbers("the segmentation", 3, 4), 1
+    finest, coarsest, growth, end_segments, *_ = *rows.numbers("the segmentation", 3, 5), 1
     if min(finest, coarsest) <= 0:
         raise rows.refusal("needs DM1 and DM2 above 0")
     return Grading(finest, coarsest, growth, rows.whole(end_segments))
