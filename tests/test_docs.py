@@ -45,7 +45,14 @@ def test_snippet(beside_the_deck, capsys, snippet):
 def test_deck(page, ohms):
     results = boresight.run(boresight.parse(blocks(page, "nec")[0]))
     assert results.runs[0].impedance_ohm[0] == pytest.approx(ohms, abs=1)
-    assert not results.problems
+    assert [problem.severity for problem in results.problems] == ["note"]
+    assert results.verdict.status == "checked"
+
+
+def test_the_feed_line_of_the_manual_matches_its_dipole():
+    result = boresight.run(boresight.parse(blocks("decks.md", "nec")[0])).runs[0]
+    assert result.impedance_ohm[0] == pytest.approx(50, abs=5)
+    assert [part.network.title for part in result.parts] == ["transformer", "line", "line"]
 
 
 def test_the_card_reference_is_that_of_the_card_table():

@@ -52,3 +52,15 @@ def test_another_program_gets_the_same_currents(tmp_path):
 def test_what_nec2_would_solve_wrongly_is_refused():
     with pytest.raises(boresight.DeckError, match="buried"):
         plain_nec2(deck(f"{DIPOLE}; {SOIL}"))
+
+
+def test_a_sharp_resonance_survives_the_rounding_of_its_wires():
+    helix = "GH 1 150 .31 2.71 .1 .1 .1 .1 .001; GM 0 0 -90 0 0 0 -1.35 10"
+    original = deck(f"{helix}; GE; EX 0 1 75; FR 0 1 0 0 28.9")
+    assert_same(original)
+    assert max(map(len, plain_nec2(original).split("\n"))) <= 80
+
+
+def test_a_nec5_deck_is_no_longer_one():
+    original = deck("CM Written in NEC-5 format; GW 1 10 0 0 0 0 0 .5 .001; GE; EX 4 1 5 0 1")
+    assert boresight.parse(plain_nec2(original)).dialect == "NEC-2"

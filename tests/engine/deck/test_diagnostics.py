@@ -72,7 +72,7 @@ def test_a_grid_gives_a_few_lines():
 @pytest.mark.parametrize(
     ("cards", "cause"),
     [
-        (f"{DIPOLE}; NT 1 3 -1 1 0 0 0 0 0 0", "singular"),
+        (f"{DIPOLE}; EX 6 -1 1 0 1; NT 1 3 -1 1 0 0 0 0 0 0", "singular"),
         (f"{DIPOLE}; LD 4 1 6 6 -500", "input power"),
     ],
 )

@@ -69,7 +69,8 @@ def test_a_template_is_matched_and_beams_as_it_should(name, mhz):
     made = boresight.parse(template(name, mhz))
     results = boresight.run(made)
     peak, (theta, phi) = beam(results.runs[0]), BEAMS[name]
-    assert not results.problems
+    assert [problem.severity for problem in results.problems] == ["note"]
+    assert results.verdict.status == "checked"
     assert swr(results.runs[0].impedance_ohm[0], made.reference_ohms) < 1.4
     assert peak.theta_deg == pytest.approx(theta, abs=4)
     assert phi is None or peak.phi_deg == phi

@@ -107,3 +107,26 @@ def test_insulation_makes_a_wire_longer(card):
 def test_a_shunt_of_1e99_is_a_short():
     model = f"{WIRE}; GW 2 1 9 0 0 9 0 .01 .001; GE; EX 0 1 6; TL 1 6 2 1 50 .125 0 0 "
     assert ohms(model + "1e99 1e99") == pytest.approx(1 / (1 / 50j + 1 / ohms(DIPOLE)), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("comment", "encoding"),
+    [
+        ("Диполь на 20 метров", "cp1251"),
+        ("Антенна", "cp1251"),
+        ("ダイポール", "cp932"),
+        ("八木アンテナ", "cp932"),
+        ("Größe ±2 µH, 5° “ação”", "cp1252"),
+    ],
+)
+def test_a_comment_is_read_in_its_code_page_and_saved_in_it(tmp_path, comment, encoding):
+    path = tmp_path / "a.nec"
+    path.write_bytes(f"CM {comment}\n{WIRE}\n".encode(encoding))
+    assert boresight.load(path).models[0].comments == (comment,)
+    old, style = read_text(path)
+    save_text(path, f"{old}CM {comment}", style)
+    assert path.read_bytes().decode(encoding).count(comment) == 2
+
+
+def test_unicodes_line_separator_ends_a_line():
+    assert len(deck(f"CM A\u2028{WIRE}\u2029GE; EX 0 1 6").runs) == 1
