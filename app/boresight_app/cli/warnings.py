@@ -9,10 +9,9 @@ from boresight.problems import Problem, ProblemKind
 from boresight_app.cli.reporting import tell
 
 if TYPE_CHECKING:
-    from boresight.verdict import Verdict
-
     from boresight.deck.deck import Deck
     from boresight.results import Results
+    from boresight.verdict import Verdict
 
 
 class Warnings:

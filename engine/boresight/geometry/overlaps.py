@@ -31,6 +31,10 @@ def _lapping_pairs(segments: Segments, wire: Array) -> tuple[Array, Array]:
     """The pairs of segments that share an axis and part of their length."""
     length, radius = segments.length, segments.radius
     a, b = touching_spheres(segments.centre, length * (0.5 - JOIN_TOLERANCE))
+    parallel = abs(np.einsum("ij,ij->i", segments.direction[a], segments.direction[b])) > 0.999
+    a, b = a[parallel], b[parallel]
+    if not len(a):
+        return a, b
     a, b = np.where(length[a] >= length[b], [a, b], [b, a])  # so that `b` is the shorter
     along = np.column_stack([_along(segments, a, segments.ends[b, end]) for end in (0, 1)])
     span = segments.end[a] - segments.start[a]

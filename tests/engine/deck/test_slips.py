@@ -1,5 +1,7 @@
 """Decks with a slip that is passed over with a warning."""
 
+import random
+
 import pytest
 
 from support import DIPOLE, SOIL, WIRE, deck, ohms, said, solve
@@ -93,3 +95,16 @@ def test_the_ground_wave_says_that_it_ignores_a_second_ground():
     model = f"GW 1 9 0 0 1 0 0 9 .001; GE; {SOIL}; GD 0 0 0 0 81 5 100; EX 0 1 5; FR 0 1 0 0 7"
     warnings = said(f"{model}; RP 1 1 1 0 2 0 0 0 1000", "warning")
     assert any(one.startswith("7: RP 1 takes the first ground") for one in warnings)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_wires_along_one_line_become_one_unbroken_wire(seed):
+    chance = random.Random(seed)
+    spans = [(-chance.randint(1, 9) / 40, chance.randint(1, 9) / 40) for _ in range(4)]
+    ends = (span[:: chance.choice([1, -1])] for span in spans)
+    wires = [f"GW 2 {chance.randint(1, 7)} 1 {a} 0 1 {b} 0 .0001" for a, b in ends]
+    structure = deck("; ".join([WIRE, *wires, FEED])).runs[0].setup.structure
+    merged = structure.segments.tag == 2
+    reach = max(b for _, b in spans) - min(a for a, _ in spans)
+    assert structure.segments.length[merged].sum() == pytest.approx(reach)
+    assert structure.free_ends[merged].sum() == 2
