@@ -17,6 +17,7 @@ class ProblemKind(StrEnum):
     NO_SOURCE = "no source"  # nothing drives the model yet
     RULE_OF_THUMB = "rule of thumb"  # only a risk; a note once the answer proves sound
     VERDICT = "verdict"  # what checking the answer found
+    COMPUTER = "computer"  # memory or a cluster failed, through no fault of the model
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,17 @@ class DeckError(ValueError):
 class Refusal(ValueError):
     """A fault found by code that does not know its line; the caller that does adds it."""
 
+    kind = ProblemKind.GENERAL
 
-def fault(line: int, message: str) -> DeckError:
-    return DeckError(Problem(line, message))
+
+class Shortage(Refusal):
+    """The computer lacks the memory for something, which another computer might have."""
+
+    kind = ProblemKind.COMPUTER
+
+
+def fault(line: int, message: str, kind: ProblemKind = ProblemKind.GENERAL) -> DeckError:
+    return DeckError(Problem(line, message, kind=kind))
 
 
 def errors(problems: Iterable[Problem]) -> list[Problem]:
