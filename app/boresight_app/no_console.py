@@ -23,7 +23,9 @@ _ERROR_ICON_IN_FRONT = 0x10 | 0x10000  # MB_ICONERROR | MB_SETFOREGROUND
 
 
 def log_path() -> Path:
-    return Path(os.environ.get("BORESIGHT_HOME") or user_log_dir("boresight", False), "boresight.log")
+    return Path(
+        os.environ.get("BORESIGHT_HOME") or user_log_dir("boresight", False), "boresight.log"
+    )
 
 
 def _open_log() -> TextIO | None:
