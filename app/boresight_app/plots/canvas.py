@@ -61,6 +61,7 @@ class Canvas(QWidget):
         self.title, self.caption = "", ""
         self.lines: Sequence[Line] = ()
         self.setMouseTracking(True)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(220, 200)
 

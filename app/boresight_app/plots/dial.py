@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-from PySide6.QtCore import QLineF, QRectF, QSizeF, Qt
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from boresight.analysis.cuts import nearest
 from boresight.constants import Array
 from boresight_app.core.cuts import ShownCut
 from boresight_app.plots import cut_text, scales, theme
-from boresight_app.plots.canvas import Line, label, point, polygon
+from boresight_app.plots.canvas import Line, label, point
 
 _SIDE_MARGIN, _TOP_MARGIN = 36.0, 17.0  # pixels, for the labels of angles
 _CLOSEST_RINGS = 15.0  # pixels between rings that are both labelled
@@ -62,19 +62,19 @@ class Dial:
         self._label_rings(painter)
 
     def _draw_line(self, painter: QPainter, line: Line) -> None:
-        points = polygon(self.place(line.x, self._radii(line.y)))
-        corners = points.toList()
+        places = self.place(line.x, self._radii(line.y))
+        corners = [QPointF(z.real, z.imag) for z in places[np.isfinite(places)].tolist()]
         if line is self.lines[0] and len(corners) > 2:
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(theme.tinted(theme.current().colour(line.colour), 0.13))
             painter.drawPolygon([*corners, point(self.centre)])
         painter.setPen(line.pen())
         if line.dashed:
-            painter.drawPolyline(points)
+            painter.drawPolyline(corners)
         elif len(corners) == 1:
             painter.drawEllipse(corners[0], 2.5, 2.5)
         else:  # separate strokes are drawn many times sooner than one long path
-            painter.drawLines([QLineF(a, b) for a, b in pairwise(corners)])
+            painter.drawLines([end for stroke in pairwise(corners) for end in stroke])
 
     def _draw_grid(self, painter: QPainter) -> None:
         colours, centre = theme.current(), point(self.centre)

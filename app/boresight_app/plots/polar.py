@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
-from PySide6.QtCore import QEvent, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
 
 from boresight.analysis.cuts import Plane, nearest
@@ -14,6 +14,7 @@ from boresight_app.plots import cut_text, readings, scales, theme
 from boresight_app.plots.canvas import Canvas, arrow_step
 from boresight_app.plots.dial import Dial
 
+_WIDEST = readings.Reading("Peak of this cut", "-00.00 dBi")  # room for it keeps the grids still
 _WEAKEST_RING_DB = -200.0
 
 
@@ -46,6 +47,8 @@ class PolarPlot(Canvas):
                 dial.outer_db = outer
             ring = wording.decibels(outer, cut_text.gain_unit(cuts[0].main_part, cuts[0].unit))
             self.caption = f"Outer ring {ring}; inner rings in dB below it"
+            if any(dial.upright and not dial.shown.by_elevation for dial in self.dials):
+                self.caption += "; θ from the zenith"
         self.update()
 
     def set_scale(self, scale: str) -> None:
@@ -55,11 +58,8 @@ class PolarPlot(Canvas):
     def _figure_scale(self, area: QRectF) -> float:
         return 1.65 if min(area.width(), area.height()) > 620 else 1.4
 
-    def _cells(self, area: QRectF, stacked: bool, beside: bool) -> list[_Cell]:
+    def _cells(self, area: QRectF, tile: QSizeF, stacked: bool, beside: bool) -> list[_Cell]:
         """Lay the cuts out stacked or side by side, with figures beside or below each."""
-        every = [reading for dial in self.dials for reading in dial.readings]
-        widest = readings.Reading("Peak of this cut", "-00.00 dBi")  # so that edits move nothing
-        tile = readings.tile_size([widest, *every], self.font(), self._figure_scale(area))
         weights = [0.72 if dial.half and stacked else 1.0 for dial in self.dials]
         cells, start = [], 0.0
         for weight in weights:
@@ -87,7 +87,9 @@ class PolarPlot(Canvas):
         return sum(dial.radius_in(cell.grid.size()) ** 2 for dial, cell in sizes)
 
     def draw_plot(self, painter: QPainter, area: QRectF) -> None:
-        layouts = (self._cells(area, *way) for way in product((True, False), repeat=2))
+        figures = [_WIDEST, *(reading for dial in self.dials for reading in dial.readings)]
+        tile = readings.tile_size(figures, self.font(), self._figure_scale(area))
+        layouts = (self._cells(area, tile, *way) for way in product((True, False), repeat=2))
         for dial, cell in zip(self.dials, max(layouts, key=self._covered), strict=True):
             dial.scale = self.scale
             dial.fit(cell.grid)

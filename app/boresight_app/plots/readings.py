@@ -57,7 +57,7 @@ def draw_column(
     painter: QPainter, area: QRectF, readings: Sequence[Reading], font: QFont, scale: float = 1.4
 ) -> None:
     """Stack as many readings as fit in the middle of the area's height."""
-    height = tile_size(readings, font, scale).height()
+    height = tile_size((), font, scale).height()
     shown = readings[: max(int(area.height() // height), 1)]
     step = min(area.height() / max(len(shown), 1), 1.3 * height)
     top = area.center().y() - (step * (len(shown) - 1) + height) / 2

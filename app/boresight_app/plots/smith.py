@@ -83,10 +83,17 @@ class SmithChart(Canvas):
             marked[int(np.argmin(abs(line.x - self._marker)))] = 5
         painter.setBrush(QColor(theme.current().colour(line.colour)))
         painter.setPen(QColor(theme.current().ink))
-        for index, size in marked.items():
+        labelled: list[complex] = []
+        for index, size in sorted(marked.items(), key=lambda mark: -mark[1]):
             if np.isfinite(spot := complex(self._place(line.y[index]))):
                 painter.drawEllipse(QPointF(spot.real, spot.imag), size, size)
-                painter.drawText(QPointF(spot.real + 8, spot.imag - 6), f"{line.x[index]:.6g} MHz")
+                if all(
+                    abs(spot.imag - z.imag) > 14 or abs(spot.real - z.real) > 80 for z in labelled
+                ):
+                    labelled.append(spot)
+                    painter.drawText(
+                        QPointF(spot.real + 8, spot.imag - 6), f"{line.x[index]:.6g} MHz"
+                    )
 
     def _nearest(self, event: QMouseEvent) -> tuple[float, complex] | None:
         if not self.lines or not np.isfinite(self.lines[0].y).any():

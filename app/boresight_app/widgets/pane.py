@@ -36,9 +36,10 @@ class Pane(QWidget):
             floating.hide()
         self._grace = QTimer(self, singleShot=True, interval=_GRACE_MS)
         self._grace.timeout.connect(self._show_badge)
-        self._idle_text, self._shows_progress = "", False
+        self._idle_text, self._shows_progress, self._awaits_wires = "", False, False
         core.preferences.theme_changed.connect(self.update_view)
         core.solving.state_changed.connect(self.mark)
+        core.solving.read.connect(self._reword)
         core.pins.changed.connect(self._fit_read_out)
         core.tasks.solver.progressed.connect(self._on_progress)
         core.tasks.solver.busy_changed.connect(self._on_busy)
@@ -95,6 +96,11 @@ class Pane(QWidget):
         """Pins make it too long for one line."""
         self.read_out.set_lines(2 if self.core.pins.all else 1)
 
+    def _reword(self) -> None:
+        """Why a pane is empty can depend on the text."""
+        if self._shows_progress or self._awaits_wires:
+            self.update_view()
+
     def _on_progress(self, stage: str) -> None:
         if self._shows_progress:
             self.message.setText(f"{stage}…")
@@ -105,12 +111,13 @@ class Pane(QWidget):
 
     def explain_absence(self, shown: object, error: str, prompt: str) -> None:
         """Unless something is `shown`, say why there is nothing, or how to get it."""
-        solved, kinds = self.solving.solved, {problem.kind for problem in self.solving.problems}
+        solved, problems = self.solving.solved, () if shown else self.solving.problems
+        self._awaits_wires = any(problem.kind == ProblemKind.NO_WIRES for problem in problems)
         if shown:
             self.say("")
         elif solved and not solved.result:
             self.say("This deck only stores a structure. Open the deck that reads it.")
-        elif ProblemKind.NO_WIRES in kinds:
+        elif self._awaits_wires:
             self.say("Results appear here once the model has a wire and a source.")
         else:
             self.say(error or prompt, shows_progress=not error)

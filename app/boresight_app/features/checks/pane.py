@@ -71,7 +71,8 @@ class ChecksPane(Pane):
         core.solving.result_changed.connect(self._on_result)
 
     def _on_verdict(self) -> None:
-        if self.core.verifying.verdict is not self._verdict_shown:
+        # Not as each key is typed, when laying the page out again would hold up the plots.
+        if self.core.verifying.latest is not self._verdict_shown:
             self.update_view()
 
     def _on_result(self) -> None:
@@ -112,9 +113,12 @@ class ChecksPane(Pane):
         self.say("" if ordered else "Click AGT to test the model.")
 
     def _verdict(self) -> str:
-        self._verdict_shown = verdict = self.core.verifying.verdict
+        self._verdict_shown = verdict = self.core.verifying.latest
         if not verdict:
             return ""
+        if verdict is not self.core.verifying.verdict:
+            self._verdict_shown = None
+            return _heading("Verdict: not yet known", theme.current().faint)
         heading = _heading(f"Verdict: {verdict.status}", verdict_text.colour_of(verdict))
         both = _table(verdict_text.answers(verdict.comparison)) if verdict.comparison else ""
         offer = " Solve > Check in full sets no limit on time." * (

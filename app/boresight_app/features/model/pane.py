@@ -24,6 +24,7 @@ from boresight_app.widgets.pane import Pane
 if TYPE_CHECKING:
     from boresight_app.plots.wire_view import WireView
 
+_LONGEST_WAIT_MS = 40
 _HIDDEN_TAGS = (9800, 9900)  # 4nec2's, for wires that only feed networks
 
 
@@ -55,7 +56,10 @@ class ModelPane(Pane):
         self.tags.toggled.connect(self.update_view)
         self.currents.toggled.connect(self.update_view)
         core.solving.read.connect(self._on_read)
-        core.solving.result_changed.connect(self.update_view)
+        self._turn = QTimer(self, singleShot=True)
+        self._turn.timeout.connect(self.update_view)
+        core.solving.result_changed.connect(self._on_result)
+        core.cuts.shown.changed.connect(self._on_cuts)
         core.solving.opened.connect(self._clear)
         core.selection.line_changed.connect(self._follow_cursor)
         core.selection.segments_lit.connect(self.light)
@@ -90,6 +94,15 @@ class ModelPane(Pane):
         self.read_out.setText("")
         if self.view:
             self.view.show_scene(None)
+
+    def _on_result(self) -> None:
+        """Let the patterns be drawn first, since they are what the user is watching."""
+        if not self._turn.isActive():
+            self._turn.start(_LONGEST_WAIT_MS if self.core.cuts.shown.pending else 0)
+
+    def _on_cuts(self) -> None:
+        if self._turn.isActive():
+            self._turn.start(0)
 
     def _on_read(self) -> None:
         reading, solving = self.solving.reading, self.solving
