@@ -5,8 +5,8 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from itertools import chain, groupby
-from typing import TypeVar
+from itertools import chain, groupby, islice
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -22,12 +22,15 @@ from boresight.results import Results, RunResult
 from boresight.solver import factorisation
 from boresight.solver.factorisation import StoredFactors
 from boresight.solver.galerkin.division import Meshing
-from boresight.solver.solve import Solver, conditions, system_for
+from boresight.solver.solve import Solution, Solver, conditions, system_for
+from boresight.solver.sweep.band import solve_together
+from boresight.solver.sweep.planning import Band, plan
 
 Outcome = TypeVar("Outcome")
 Kept = Mapping[StoredStructure, StoredFactors]
 
 _SIDE_BY_SIDE = 1200  # segments; larger models use all cores on one frequency at a time
+_WORTH_ANOTHER_TRY = 3  # frequencies that failed in a band, for each of its nodes
 _CHUNKS = 64  # into which a sweep is cut for another executor
 
 
@@ -115,22 +118,83 @@ def solve_each(
         remote = partial(_solve_chunk, solver=solver, measure=measure)
         yield from chain.from_iterable(parallel.each(stage, remote, chunks, executor))
         return
-    tables = SweptTables([one.setup.k for one in runs if one.setup.ground.is_soil])
+    done = 0
+    for band in plan(groups, solver):
+        for outcomes in _solve_band(band, solver, measure, kept or {}):
+            yield from outcomes
+            done += 1
+            if len(groups) > 1:
+                progress.advance(stage, done / len(groups))
+
+
+def _solve_band(
+    band: Band, solver: SolverName, measure: Callable[[RunResult], Outcome], kept: Kept
+) -> Iterator[list[Outcome]]:
+    """Yield the outcomes of each group: from a few matrices where that holds, and else alone."""
+    if not band.nodes:
+        yield from _solve_alone(band.groups, solver, measure, kept)
+        return
+    with parallel.blas.single():
+        solved = solve_together(band, solver)
+        if solved.count(None) > _WORTH_ANOTHER_TRY * band.nodes:
+            solved = _with_more_nodes(band, solver, solved)
+        with _on_line(band.groups[0][0].line):
+            results = iter(RunResult.of_sweep([one for group in solved for one in group or ()]))
+    together = [[next(results) for _ in group] for group in solved if group]
+
+    def work(group: list[RunResult]) -> list[Outcome]:
+        with parallel.blas.single(), np.errstate(all="ignore"):
+            return list(map(measure, group))
+
+    measured = iter(cast(list[list[Outcome]], together)) if measure is _itself else None
+    measured = measured or _quietly(parallel.each("", work, together))
+    left = [group for group, found in zip(band.groups, solved, strict=True) if not found]
+    alone = _solve_alone(left, solver, measure, kept)
+    for found in solved:
+        yield next(measured if found else alone)
+
+
+def _with_more_nodes(
+    band: Band, solver: SolverName, solved: list[list[Solution] | None]
+) -> list[list[Solution] | None]:
+    """Try again over just the stretch of the band that failed."""
+    failed = [i for i, found in enumerate(solved) if found is None]
+    stretch = slice(failed[0], failed[-1] + 1)
+    again = solve_together(Band(band.groups[stretch], band.nodes + 2), solver)
+    solved[stretch] = [old or new for old, new in zip(solved[stretch], again, strict=True)]
+    return solved
+
+
+def _quietly(steps: Iterator[Outcome]) -> Iterator[Outcome]:
+    """Mute the progress of each step, but not that of whoever asks for the next."""
+    while True:
+        with progress.muted():
+            step = list(islice(steps, 1))
+        if not step:
+            return
+        yield from step
+
+
+def _solve_alone(
+    groups: Sequence[list[Run]],
+    solver: SolverName,
+    measure: Callable[[RunResult], Outcome],
+    kept: Kept,
+) -> Iterator[list[Outcome]]:
+    setups = [group[0].setup for group in groups]
+    tables = SweptTables([setup.k for setup in setups if setup.ground.is_soil])
 
     def work(group: list[Run]) -> list[Outcome]:
-        return list(map(measure, _solve_group(group, solver, tables, kept or {})))
+        # Not round the whole generator, which would hold BLAS back for its caller between yields.
+        with parallel.blas.single():
+            return list(map(measure, _solve_group(group, solver, tables, kept)))
 
-    with parallel.blas.single():
-        # The first goes alone, with all cores on what the others will share.
-        yield from work(groups[0])
-        if len(runs[0].setup.structure) <= _SIDE_BY_SIDE:
-            yield from chain.from_iterable(parallel.each(stage, work, groups[1:]))
-            return
-        for done, group in enumerate(groups[1:], 1):
-            progress.advance(stage, done / len(groups))
-            with progress.muted():
-                outcomes = work(group)
-            yield from outcomes
+    # The first goes alone, with all cores on what the others will share.
+    yield from map(work, groups[:1])
+    if len(setups[0].structure) <= _SIDE_BY_SIDE:
+        yield from _quietly(parallel.each("", work, groups[1:]))
+    else:
+        yield from _quietly(map(work, groups[1:]))
 
 
 def _groups(runs: Sequence[Run], solver: SolverName) -> list[list[Run]]:

@@ -1,8 +1,9 @@
 """What a run gives. Any further pattern or power level comes from it with no new solve."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from boresight.fields.far_field import far_field
 from boresight.fields.ground_wave import GroundWave, ground_wave
 from boresight.fields.near_field import NearField, near_field
 from boresight.fields.pattern import Pattern
+from boresight.fields.swept_far_field import swept_far_fields
 from boresight.lazy import cached_property
 from boresight.model.requests import (
     GroundWaveRequest,
@@ -38,12 +40,41 @@ class RunResult(Solution):
     fields: tuple[Field, ...] = ()  # as the deck asks for them
 
     @classmethod
-    def of(cls, solution: Solution) -> "RunResult":
-        bare = cls(**vars(solution))
-        wanted = [
-            r for r in bare.run.requests if bare.has_far_field or isinstance(r, NearFieldRequest)
-        ]
-        return cls(**vars(solution), fields=tuple(map(bare._field, wanted)))
+    def of(cls, solution: Solution, known: Mapping[Request, Array] | None = None) -> "RunResult":
+        """Add the fields that the run asks for. `known` has far fields that are already summed."""
+        result = cls(**vars(solution))
+        fields = tuple(
+            result._pattern_from(request, known[request])
+            if known and isinstance(request, PatternRequest) and request in known
+            else result._field(request)
+            for request in result.run.requests
+            if result.has_far_field or isinstance(request, NearFieldRequest)
+        )
+        return cls(**vars(solution), fields=fields) if fields else result
+
+    @classmethod
+    def of_sweep(cls, solutions: Sequence[Solution]) -> list["RunResult"]:
+        """Return `of` each solution of one structure, with their small patterns summed at once."""
+        sweeps = groupby(solutions, lambda solution: solution.run.requests)
+        return [result for _, alike in sweeps for result in cls._of_alike(list(alike))]
+
+    @classmethod
+    def _of_alike(cls, solutions: list[Solution]) -> list["RunResult"]:
+        run, currents = solutions[0].run, [one.distribution.currents for one in solutions]
+        summed: dict[Request, Array] = {}
+        for request in run.requests:
+            if isinstance(request, PatternRequest):
+                ground = request.ground or run.setup.ground
+                angles = request.thetas_over(ground), request.phi.values
+                if (fields := swept_far_fields(currents, ground, *angles)) is not None:
+                    summed[request] = fields
+
+        def finish(i: int) -> RunResult:
+            return cls.of(solutions[i], {request: each[i] for request, each in summed.items()})
+
+        if len(summed) == len(run.requests):  # what is left is too brief to share out
+            return list(map(finish, range(len(solutions))))
+        return list(parallel.each("Computing the fields", finish, range(len(solutions))))
 
     def _field(self, request: Request) -> Field:
         try:
@@ -111,22 +142,27 @@ class RunResult(Solution):
         if not self.has_far_field:
             raise Refusal("a lossy medium (UM) has no far field")
         require_room(request)
-        currents, ground = self.distribution.currents, request.ground or self.run.setup.ground
+        ground = request.ground or self.run.setup.ground
         theta, phi = request.thetas_over(ground), request.phi.values
         fields = np.zeros((2, len(phi), 0), complex)
         if len(theta):
             with parallel.blas.single():
-                fields = far_field(currents, ground, theta, phi)
+                fields = far_field(self.distribution.currents, ground, theta, phi)
+        return self._pattern_from(request, fields)
+
+    def _pattern_from(self, request: PatternRequest, fields: Array) -> Pattern:
+        """`fields` is what `far_field` gives for the request."""
+        currents, ground = self.distribution.currents, request.ground or self.run.setup.ground
         index = math.sqrt(currents.medium.permittivity)
         gain = 2 * math.pi * index / (ETA * self.reference_power_w)
         if distance := request.range_m:
-            fields *= np.exp(-1j * currents.k * index * distance) / distance
+            fields = fields * (np.exp(-1j * currents.k * index * distance) / distance)
             gain *= distance**2
         directive = request.directive and bool(self.sources) and self.radiated_power_w > 0
         raised = 100 / self.efficiency_percent if directive else 1.0
         return Pattern(
-            theta,
-            phi,
+            request.thetas_over(ground),
+            request.phi.values,
             fields[0],
             fields[1],
             gain,

@@ -5,6 +5,8 @@ import importlib
 import os
 import platform
 
+os.environ["BORESIGHT_BACKGROUND_COMPILE"] = "0"  # it would take a core from what is timed
+
 PARTS = ("peers", "routes", "scale", "start", "interaction")
 
 parser = argparse.ArgumentParser("python tests/benchmarks", description=__doc__)

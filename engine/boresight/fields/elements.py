@@ -61,11 +61,12 @@ class Elements:
 
         The rows are position, real moment, imaginary moment, and the centre of their wire.
         """
-        return _moments(self.lines, self.coefficients, self.q, self.k)
+        return moments_of(self.lines, self.coefficients, self.q, self.k)
 
 
 @brief_kernel
-def _moments(lines: Array, coefficients: Array, q: float, k: float) -> Array:
+def moments_of(lines: Array, coefficients: Array, q: float, k: float) -> Array:
+    """Return `Elements.moments`, for kernels that have no `Elements`."""
     count = 0
     for j in range(len(lines)):
         count += wave_order(2 * k * lines[j, 6])

@@ -1,0 +1,1 @@
+"""Solving a band of frequencies from the matrices at a few of them."""

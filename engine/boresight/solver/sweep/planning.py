@@ -1,0 +1,131 @@
+"""Which frequencies of a sweep are solved together, and from how many matrices."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+
+from boresight import limits
+from boresight.constants import Array
+from boresight.geometry.structure import Structure
+from boresight.geometry.symmetry import solve_cost
+from boresight.ground.tables import SweptTables
+from boresight.model.run import Run, SolverName
+from boresight.model.sources import SourceKind
+from boresight.solver.galerkin.division import meshed_mhz
+from boresight.solver.solve import conditions, system_for
+
+Group = list[Run]  # runs that have the same matrix
+
+_LAST_TERM = 3e-4  # the size aimed for, relative to the entries between the furthest wires
+_FEWEST_NODES, _MOST_NODES = 4, 16
+_WIDEST = 1.7  # as a ratio of frequencies
+_MOST_UNKNOWNS = 4000
+_MOST_VALUES = 2_000_000  # frequencies times unknowns, in one band
+# In the units of `solve_cost`: what Python adds to each plain solve, and to a band.
+_SOLVE_OVERHEAD, _BAND_OVERHEAD = 15_000, 150_000
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """Frequencies in a row. With no nodes, each is solved alone."""
+
+    groups: Sequence[Group]
+    nodes: int = 0
+
+    def halves(self) -> tuple[Sequence[Group], Sequence[Group]]:
+        return self.groups[: len(self.groups) // 2], self.groups[len(self.groups) // 2 :]
+
+
+def plan(groups: Sequence[Group], solver: SolverName) -> list[Band]:
+    """Divide a sweep into bands, in order."""
+    if len(groups) <= _FEWEST_NODES:
+        return [Band(groups)]
+    bands: list[Band] = []
+    for family, members in groupby(groups, lambda group: _family(group, solver)):
+        for band in _bands(list(members), solver) if family else [Band(list(members))]:
+            if bands and not (band.nodes or bands[-1].nodes):
+                band = Band([*bands.pop().groups, *band.groups])
+            bands.append(band)
+    return bands
+
+
+def _family(group: Group, solver: SolverName) -> tuple[object, ...] | None:
+    """Return what must be equal for matrices to vary smoothly, or None if they must be plain."""
+    run, setup = group[0], group[0].setup
+    if setup.stored or any(one.incident for one in group):
+        return None
+    if any(source.kind == SourceKind.SLOPE for one in group for source in one.sources):
+        return None
+    method = setup.solver(solver)
+    mesh = (meshed_mhz(setup.frequency_mhz), run.gaps) if method == "galerkin" else None
+    return method, mesh, conditions(setup)[1:], setup.structure, setup.loads, setup.earthed
+
+
+def _bands(groups: Sequence[Group], solver: SolverName) -> Iterator[Band]:
+    first = groups[0][0]
+    if len(groups) <= _FEWEST_NODES or len(first.setup.structure) > _MOST_UNKNOWNS:
+        yield Band(groups)
+        return
+    nodes = _node_count(groups)
+    if nodes > _MOST_NODES or len(groups) * len(first.setup.structure) > _MOST_VALUES:
+        for half in Band(groups).halves():
+            yield from _bands(half, solver)
+        return
+    band = Band(groups, nodes)
+    yield band if _pays(band, solver) else replace(band, nodes=0)
+
+
+def _node_count(groups: Sequence[Group]) -> int:
+    """Return enough nodes to follow exp(-jkR) over the model's longest path, and 1 / k."""
+    setup = groups[0][0].setup
+    mhz = [group[0].frequency_mhz for group in groups]
+    low, high = min(mhz), max(mhz)
+    if high > _WIDEST * low:
+        return _MOST_NODES + 1
+    points = setup.structure.memo("main points", lambda: _main_points(setup.structure))
+    extent = np.ptp(points, axis=0)
+    if setup.ground.present:
+        extent[2] = 2 * abs(points[:, 2]).max()
+    # The half width of the band, as radians over that path and as a share of its middle.
+    share = (high - low) / (high + low)
+    index = math.sqrt(setup.medium.permittivity)
+    radians = setup.k * index * (high - low) / (2 * setup.frequency_mhz) * math.hypot(*extent)
+    for degree in range(_FEWEST_NODES - 1, _MOST_NODES):
+        wave = 2 * (radians / 2) ** degree / math.factorial(degree)
+        if max(wave, 150 * (share / 2) ** degree) < _LAST_TERM:
+            return degree + 1
+    return _MOST_NODES + 1
+
+
+def _main_points(structure: Structure) -> Array:
+    """Return the structure's points, without the tiny far-off wires that some decks end lines on.
+
+    Those couple too weakly to matter; if they did, the checks of the solution would show it.
+    """
+    segments = structure.segments
+    if not len(segments):
+        return structure.points
+    centre = segments.centre[segments.length.argmax()]
+    distances = np.linalg.norm(segments.centre - centre, axis=1) + segments.length
+    order = np.argsort(distances)
+    lengths = np.cumsum(segments.length[order])
+    reach = distances[order[np.searchsorted(lengths, 0.9 * lengths[-1])]]
+    return structure.points[np.linalg.norm(structure.points - centre, axis=1) < 5 * reach]
+
+
+def _pays(band: Band, solver: SolverName) -> bool:
+    system = system_for(band.groups[0][0], solver, SweptTables())
+    size, whole = system.size, solve_cost(system.size, 0, 0, 1)
+    if size > _MOST_UNKNOWNS or not limits.fits_in_memory(16.0 * (band.nodes + 4) * size**2):
+        return False
+    cost = 1.5 * band.nodes * (whole + _SOLVE_OVERHEAD) + _BAND_OVERHEAD
+    # Symmetry takes time to find, and seldom saves more than this in a small model.
+    if size < 300 and cost < len(band.groups) * (whole / 8 + _SOLVE_OVERHEAD):
+        return True
+    symmetry = system.symmetry()
+    return cost < len(band.groups) * (
+        (symmetry.cost(size) if symmetry else whole) + _SOLVE_OVERHEAD
+    )
