@@ -3,6 +3,7 @@ import threading
 
 import pytest
 
+from boresight_app.core import verifying
 from boresight_app.plots.opengl import has_opengl
 from boresight_app.widgets import dialogs
 from driver import Driver
@@ -24,6 +25,7 @@ def start(qtbot, qapp, tmp_path, monkeypatch):
         return drivers[-1]
 
     monkeypatch.setattr(dialogs, "ask", ask)
+    monkeypatch.setattr(verifying, "_PAUSE_MS", 80)  # every step of a test waits for it
     yield open_window
     assert not answers
     for driver in drivers:

@@ -61,6 +61,14 @@ def test_both_cuts_are_drawn_whole_and_a_lobe_is_drawn_at_its_elevation(user):
     assert "Elevation (degrees)" in lettering(user.pane("Rectangular").charts)
 
 
+def test_the_figures_of_two_whole_circles_stand_clear_of_each_other(user):
+    user.open(DIPOLE)
+    polar = user.pane("Polar").polar
+    upper, lower = polar.dials
+    assert upper.centre.imag + upper.radius < lower.centre.imag - lower.radius
+    assert reading(polar, "Peak") == user.figure("Peak gain")
+
+
 def test_a_cut_that_misses_the_beam_claims_no_take_off(user):
     user.example("Three-element Yagi")
     user.pane("Polar").controls.slider.setValue(90)

@@ -50,7 +50,7 @@ def card_page(name: str) -> str:
             if isinstance(key, int) and key in fields[0].choices:
                 label += f": {html.escape(fields[0].choices[key])}"
             forms.setdefault(_field_table(fields, with_types=False), []).append(label)
-    parts += [f"<h3>{'<br>'.join(labels)}</h3>{table}" for table, labels in forms.items()]
+    parts += [f"<br><h3>{'<br>'.join(labels)}</h3>{table}" for table, labels in forms.items()]
     return "".join(parts) + "<p><a href='cards'>All cards</a></p>"
 
 

@@ -1,7 +1,6 @@
 """One or two cuts on polar grids, each with its key figures, laid out to fill the widget."""
 
 from collections.abc import Sequence
-from itertools import product
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QRectF, QSizeF, Qt, Signal
@@ -15,6 +14,7 @@ from boresight_app.plots.canvas import Canvas, arrow_step
 from boresight_app.plots.dial import Dial
 
 _WIDEST = readings.Reading("Peak of this cut", "-00.00 dBi")  # room for it keeps the grids still
+_FIGURES_IN_A_ROW = 3.8  # the room that five figures take, in widths of the widest
 _WEAKEST_RING_DB = -200.0
 
 
@@ -89,7 +89,11 @@ class PolarPlot(Canvas):
     def draw_plot(self, painter: QPainter, area: QRectF) -> None:
         figures = [_WIDEST, *(reading for dial in self.dials for reading in dial.readings)]
         tile = readings.tile_size(figures, self.font(), self._figure_scale(area))
-        layouts = (self._cells(area, tile, *way) for way in product((True, False), repeat=2))
+        layouts = [self._cells(area, tile, stacked, beside=True) for stacked in (True, False)]
+        for stacked in (True, False):  # figures go below their grids only if a row holds them
+            cells = self._cells(area, tile, stacked, beside=False)
+            if cells[0].figures.width() >= _FIGURES_IN_A_ROW * tile.width():
+                layouts.append(cells)
         for dial, cell in zip(self.dials, max(layouts, key=self._covered), strict=True):
             dial.scale = self.scale
             dial.fit(cell.grid)

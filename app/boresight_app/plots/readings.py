@@ -41,6 +41,10 @@ def tile_size(readings: Sequence[Reading], font: QFont, scale: float = 1.4) -> Q
     )
 
 
+def row_width(readings: Sequence[Reading], font: QFont, scale: float = 1.4) -> float:
+    return sum(_widths(readings, font, scale))
+
+
 def _draw(painter: QPainter, tile: QRectF, reading: Reading, font: QFont, scale: float) -> None:
     colours, (small, large) = theme.current(), _fonts(font, scale)
     flags = Qt.AlignmentFlag.AlignLeft | Qt.TextFlag.TextDontClip
@@ -75,7 +79,7 @@ def draw_row(
     painter: QPainter, area: QRectF, readings: Sequence[Reading], font: QFont, scale: float = 1.4
 ) -> None:
     """Spread readings across the area, in smaller type if they would not fit."""
-    while scale > 0.9 and sum(_widths(readings, font, scale)) > area.width():
+    while scale > 0.9 and row_width(readings, font, scale) > area.width():
         scale -= 0.1
     widths = _widths(readings, font, scale)
     spare = max(area.width() - sum(widths), 0) / (len(widths) + 1)

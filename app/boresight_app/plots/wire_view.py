@@ -95,7 +95,7 @@ class WireView(SpaceView):
         self.redraw()
         if self.scene:
             self.margins = QMargins(
-                56 if self._patch else 16, 22, 40, 28
+                56 if self._patch else 16, 22, 48, 28
             )  # the height is at the left
             self.frame(self._outline())
 

@@ -104,7 +104,7 @@ class ChecksPane(Pane):
             name: text or _faint(self._derived[name].error) for name, text in sections.items()
         }
         in_order = (sections.pop(self._first), *sections.values(), self._verdict())
-        ordered = [text for text in in_order if text]
+        ordered = [text for text in dict.fromkeys(in_order) if text]  # two can fail alike
         if (page := "<div style='font-size: 5px'>&nbsp;</div>".join(ordered)) != self._page:
             self._page = page
             self.text.setHtml(page)
@@ -121,6 +121,13 @@ class ChecksPane(Pane):
             return _heading("Verdict: not yet known", theme.current().faint)
         heading = _heading(f"Verdict: {verdict.status}", verdict_text.colour_of(verdict))
         both = _table(verdict_text.answers(verdict.comparison)) if verdict.comparison else ""
+        if verdict.comparison and self.solving.solved and len(self.solving.solved.results.runs) > 1:
+            both = (
+                _faint(
+                    f"In the run where they differ most, at {verdict_text.where(verdict.comparison)}:"
+                )
+                + both
+            )
         offer = " Solve > Check in full sets no limit on time." * (
             verdict.status == Status.UNCHECKED
         )
