@@ -11,7 +11,12 @@ from PySide6.QtCore import QCoreApplication, QSize
 from PySide6.QtGui import QGuiApplication, QImage, QOffscreenSurface, QOpenGLContext
 from PySide6.QtOpenGL import QOpenGLFramebufferObject, QOpenGLFramebufferObjectFormat
 
-NO_OPENGL = "This pane needs OpenGL 2.1, which is not available here. The rest works without it."
+from boresight_app.plots.opengl_library import reaches_context
+
+NO_OPENGL = (
+    "This pane needs OpenGL 2.1, which is not available here; a graphics driver would provide it. "
+    "The rest works without it."
+)
 
 
 @cache
@@ -29,6 +34,8 @@ def _context() -> tuple[QOpenGLContext, QOffscreenSurface] | None:
         import OpenGL
 
         OpenGL.ERROR_CHECKING = False  # it doubles the cost of every call
+        if not reaches_context():
+            return None
         import pyqtgraph.opengl  # noqa: F401
     except (ImportError, AttributeError, OSError):  # how PyOpenGL reports a missing library
         return None

@@ -9,6 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
+from boresight_app import platforms
 from boresight_app.core.home import Home
 from boresight_app.plots import theme
 from boresight_app.shell.main_window import MainWindow
@@ -22,7 +23,7 @@ def prepare(application: QApplication) -> None:
     application.setDesktopFileName("boresight")
     application.setWindowIcon(theme.icon("boresight"))
     # Each OpenGL call gives up the interpreter, and must soon get it back from a busy worker.
-    sys.setswitchinterval(2e-4)
+    sys.setswitchinterval(platforms.switch_interval())
     # A collection on a worker thread could destroy widgets there, which crashes Qt.
     gc.disable()
     gc.freeze()

@@ -7,6 +7,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QWidget
 
+from boresight_app import platforms
 from boresight_app.plots import theme
 from boresight_app.widgets.controls import configured
 from boresight_app.widgets.feature import Command, ListMenu
@@ -75,11 +76,12 @@ class Menus:
         action = self.actions[command.id] = QAction(command.text, self._window)
         keys = command.keys
         action.setShortcuts(
-            QKeySequence.listFromString(keys)
+            QKeySequence.listFromString(platforms.own_keys(keys))
             if isinstance(keys, str)
             else QKeySequence.keyBindings(keys)
         )
-        hint = f" ({action.shortcut().toString()})" if keys else ""
+        as_shown = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        hint = f" ({as_shown})" if keys else ""
         action.setToolTip((command.tip or command.id) + hint)
         action.setCheckable(command.checked is not None)
         action.triggered.connect(lambda: _act(command, action))

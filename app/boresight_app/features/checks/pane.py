@@ -123,9 +123,7 @@ class ChecksPane(Pane):
         both = _table(verdict_text.answers(verdict.comparison)) if verdict.comparison else ""
         if verdict.comparison and self.solving.solved and len(self.solving.solved.results.runs) > 1:
             both = (
-                _faint(
-                    f"In the run where they differ most, at {verdict_text.where(verdict.comparison)}:"
-                )
+                _faint(f"Where they differ most, at {verdict_text.where(verdict.comparison)}:")
                 + both
             )
         offer = " Solve > Check in full sets no limit on time." * (
