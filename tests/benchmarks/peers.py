@@ -13,7 +13,7 @@ from timing import DECKS, HERE, best, header, row, warm
 import boresight
 
 PACKAGES = ("PyNEC", "pynec-accel")  # both install as PyNEC, so each has an environment
-PATIENCE = 45  # seconds; a peer that takes longer is not the fastest
+PATIENCE = 20  # seconds; a peer that takes longer is not the fastest
 
 
 def environment(package):
@@ -59,9 +59,15 @@ def main():
     timers = {"nec2c": time_nec2c} | {
         name: partial(time_pynec, environment(name)) for name in PACKAGES
     }
+    for title, folder in (("With no symmetry", DECKS / "asymmetric"), ("With symmetry", DECKS)):
+        print(f"\n{title}:\n")
+        compare(sorted(folder.glob("*.nec")), timers)
+
+
+def compare(decks, timers):
     header("Deck", *(f"{name}, s" for name in timers), "Boresight, s", "Ratio to the fastest")
     ratios = []
-    for deck in sorted(DECKS.glob("*.nec")):
+    for deck in decks:
         ours = warm(lambda deck=deck: boresight.run(boresight.load(deck)), 15)
         theirs = [attempt(timer, deck) for timer in timers.values()]
         ratios.append(min((t for t in theirs if isinstance(t, float)), default=float("nan")) / ours)

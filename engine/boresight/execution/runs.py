@@ -1,9 +1,8 @@
-"""Carrying out a deck: its stored structures, its runs in turn or side by side, and its files."""
+"""Solving runs: one alone, a band from a few matrices, or many side by side."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from itertools import chain, groupby, islice
 from typing import TypeVar, cast
@@ -11,15 +10,13 @@ from typing import TypeVar, cast
 import numpy as np
 
 from boresight import parallel, progress
-from boresight.deck.deck import Deck, check
 from boresight.deck.stores import remedy
-from boresight.formats import greens, plot_file, stored_factors
+from boresight.formats import greens, stored_factors
 from boresight.ground.tables import SweptTables
-from boresight.model.run import SOLVERS, Run, SolverName, StoredStructure
+from boresight.model.run import Run, SolverName, StoredStructure
 from boresight.model.support import awkward_runs, run_refusals
-from boresight.problems import DeckError, Problem, Refusal, fault, in_order
-from boresight.results import Results, RunResult
-from boresight.solver import factorisation
+from boresight.problems import DeckError, ProblemKind, Refusal, fault, in_order
+from boresight.results import RunResult
 from boresight.solver.factorisation import StoredFactors
 from boresight.solver.galerkin.division import Meshing
 from boresight.solver.solve import Solution, Solver, conditions, system_for
@@ -34,48 +31,6 @@ _WORTH_ANOTHER_TRY = 3  # frequencies that failed in a band, for each of its nod
 _CHUNKS = 64  # into which a sweep is cut for another executor
 
 
-def run(
-    deck: Deck,
-    solver: SolverName = "auto",
-    *,
-    power: float | None = None,
-    executor: Executor | None = None,
-    write_files: bool = True,
-    leeson: bool | None = None,
-) -> Results:
-    """Compute all that the deck asks for, or raise `DeckError`.
-
-    `power` scales the sources to that many watts. `executor` takes the frequencies of sweeps in
-    place of the local cores. Without `write_files`, WG and PL cards write nothing. `leeson`
-    turns the correction for stepped tubing on or off; None takes the deck's own setting.
-    """
-    if solver not in SOLVERS:
-        raise fault(0, f"the solver is one of {', '.join(SOLVERS)}, not {solver!r}")
-    deck = deck.with_leeson(leeson)
-    deck.require_solvable(solver)
-    kept: dict[StoredStructure, StoredFactors] = {}
-    runs: list[RunResult] = []
-    notes: list[Problem] = []
-    for model in deck.models:
-        for stored in model.stores:
-            kept[stored] = _store(stored, solver)
-            if write_files and stored.path:
-                notes += _write(deck, stored, kept[stored])
-        solved = solve_each(model.runs, solver, _itself, executor, kept)
-        # Another process hands back copies of the runs.
-        runs += [
-            r if r.run is one else replace(r, run=one)
-            for r, one in zip(solved, model.runs, strict=True)
-        ]
-    cards = tuple((card.name, card.line) for card in deck.cards)
-    results = Results(deck.models, tuple(runs), partial(check, deck, solver), tuple(notes), cards)
-    if power is not None:
-        results = results.at_power(power)
-    if write_files and deck.path:
-        plot_file.write_all(results, deck.path.parent)
-    return results
-
-
 def require_supported(runs: Sequence[Run], solver: SolverName) -> None:
     """Refuse runs of one structure that no deck spelled out, such as a copy without losses."""
     if found := [problem for one in awkward_runs(runs) for problem in run_refusals(one, solver)]:
@@ -83,20 +38,27 @@ def require_supported(runs: Sequence[Run], solver: SolverName) -> None:
 
 
 def solve(one: Run, solver: SolverName = "auto") -> RunResult:
-    require_supported([one], solver)
-    return _solve_chunk([one], solver, _itself)[0]
+    """Solve one run with the fields that it asks for, or raise `DeckError`."""
+    return solve_all([one], solver)[0]
+
+
+def solve_all(runs: Sequence[Run], solver: SolverName = "auto") -> list[RunResult]:
+    """Solve runs of one structure. Nearby frequencies in order share much of the work."""
+    require_supported(runs, solver)
+    return list(solve_each(runs, solver, whole_result))
 
 
 def solve_galerkin(one: Run, meshing: Meshing) -> RunResult:
     """Solve a run by the Galerkin method on a mesh other than the usual, to see what changes."""
     from boresight.solver.galerkin.system import Galerkin
 
-    with _on_line(one.line), parallel.blas.single():
+    with on_line(one.line), parallel.blas.single():
         system = Galerkin(one.setup, SweptTables(), one.gaps, meshing)
         return RunResult.of(Solver(system).solve(one))
 
 
-def _itself(result: RunResult) -> RunResult:
+def whole_result(result: RunResult) -> RunResult:
+    """The `measure` of `solve_each` that keeps everything."""
     return result
 
 
@@ -138,7 +100,7 @@ def _solve_band(
         solved = solve_together(band, solver)
         if solved.count(None) > _WORTH_ANOTHER_TRY * band.nodes:
             solved = _with_more_nodes(band, solver, solved)
-        with _on_line(band.groups[0][0].line):
+        with on_line(band.groups[0][0].line):
             results = iter(RunResult.of_sweep([one for group in solved for one in group or ()]))
     together = [[next(results) for _ in group] for group in solved if group]
 
@@ -146,7 +108,7 @@ def _solve_band(
         with parallel.blas.single(), np.errstate(all="ignore"):
             return list(map(measure, group))
 
-    measured = iter(cast(list[list[Outcome]], together)) if measure is _itself else None
+    measured = iter(cast(list[list[Outcome]], together)) if measure is whole_result else None
     measured = measured or _quietly(parallel.each("", work, together))
     left = [group for group, found in zip(band.groups, solved, strict=True) if not found]
     alone = _solve_alone(left, solver, measure, kept)
@@ -215,25 +177,27 @@ def _solve_chunk(
 
 
 @contextmanager
-def _on_line(line: int) -> Iterator[None]:
+def on_line(line: int) -> Iterator[None]:
+    """Turn the solver's refusals, which know no line, into errors on this one."""
     try:
         with np.errstate(all="ignore"):  # results are checked for overflow instead
             yield
     except Refusal as refusal:
-        raise fault(line, str(refusal)) from None
+        raise fault(line, str(refusal), refusal.kind) from None
     except MemoryError:
-        raise fault(line, "there is not enough free memory for this model") from None
+        message = "there is not enough free memory for this model"
+        raise fault(line, message, ProblemKind.COMPUTER) from None
 
 
 def _solve_group(
     runs: list[Run], solver: SolverName, tables: SweptTables, kept: Kept
 ) -> list[RunResult]:
     first, results = runs[0], []
-    with _on_line(first.line):
+    with on_line(first.line):
         factored = Solver(system_for(first, solver, tables), _stored_factors(first, kept))
     for one in runs:
         progress.checkpoint()
-        with _on_line(one.line):
+        with on_line(one.line):
             results.append(RunResult.of(factored.solve(one)))
     return results
 
@@ -252,22 +216,3 @@ def _stored_factors(one: Run, kept: Kept) -> StoredFactors | None:
         raise fault(stored.line, f"GF: {refusal}; read the deck again") from None
     except Refusal as refusal:
         raise fault(stored.line, f"GF: {refusal}; {remedy(stored.path)}") from None
-
-
-def _store(stored: StoredStructure, solver: SolverName) -> StoredFactors:
-    with _on_line(stored.line), parallel.blas.single():
-        return factorisation.store(system_for(Run(stored.setup), solver, SweptTables()))
-
-
-def _write(deck: Deck, stored: StoredStructure, factors: StoredFactors) -> list[Problem]:
-    assert stored.path
-    try:
-        stored_factors.write(stored.path, stored.setup, factors)
-    except Refusal as refusal:
-        raise fault(stored.line, f"WG: {refusal}") from None
-    except OSError as error:
-        message = f"WG: {stored.path.name} cannot be written ({error.strerror})"
-        if not any(one.setup.stored is stored for one in deck.runs):
-            raise fault(stored.line, message) from None
-        return [Problem(stored.line, f"{message}; this deck used it from memory", "warning")]
-    return []

@@ -1,0 +1,78 @@
+"""Carrying out a deck: its stored structures, its runs, and its files."""
+
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+
+from boresight import parallel
+from boresight.deck.deck import Deck, check
+from boresight.execution.runs import on_line, solve_each, whole_result
+from boresight.formats import plot_file, stored_factors
+from boresight.ground.tables import SweptTables
+from boresight.model.run import SOLVERS, Run, SolverName, StoredStructure
+from boresight.problems import Problem, Refusal, fault
+from boresight.results import Results, RunResult
+from boresight.solver import factorisation
+from boresight.solver.factorisation import StoredFactors
+from boresight.solver.solve import system_for
+
+
+def run(
+    deck: Deck,
+    solver: SolverName = "auto",
+    *,
+    power: float | None = None,
+    executor: Executor | None = None,
+    write_files: bool = True,
+    leeson: bool | None = None,
+) -> Results:
+    """Compute all that the deck asks for, or raise `DeckError`.
+
+    `power` scales the sources to that many watts. `executor` takes the frequencies of sweeps in
+    place of the local cores. Without `write_files`, WG and PL cards write nothing. `leeson`
+    turns the correction for stepped tubing on or off; None takes the deck's own setting.
+    """
+    if solver not in SOLVERS:
+        raise fault(0, f"the solver is one of {', '.join(SOLVERS)}, not {solver!r}")
+    deck = deck.with_leeson(leeson)
+    deck.require_solvable(solver)
+    kept: dict[StoredStructure, StoredFactors] = {}
+    runs: list[RunResult] = []
+    notes: list[Problem] = []
+    for model in deck.models:
+        for stored in model.stores:
+            kept[stored] = _store(stored, solver)
+            if write_files and stored.path:
+                notes += _write(deck, stored, kept[stored])
+        solved = solve_each(model.runs, solver, whole_result, executor, kept)
+        # Another process hands back copies of the runs.
+        runs += [
+            r if r.run is one else replace(r, run=one)
+            for r, one in zip(solved, model.runs, strict=True)
+        ]
+    cards = tuple((card.name, card.line) for card in deck.cards)
+    results = Results(deck.models, tuple(runs), partial(check, deck, solver), tuple(notes), cards)
+    if power is not None:
+        results = results.at_power(power)
+    if write_files and deck.path:
+        plot_file.write_all(results, deck.path.parent)
+    return results
+
+
+def _store(stored: StoredStructure, solver: SolverName) -> StoredFactors:
+    with on_line(stored.line), parallel.blas.single():
+        return factorisation.store(system_for(Run(stored.setup), solver, SweptTables()))
+
+
+def _write(deck: Deck, stored: StoredStructure, factors: StoredFactors) -> list[Problem]:
+    assert stored.path
+    try:
+        stored_factors.write(stored.path, stored.setup, factors)
+    except Refusal as refusal:
+        raise fault(stored.line, f"WG: {refusal}") from None
+    except OSError as error:
+        message = f"WG: {stored.path.name} cannot be written ({error.strerror})"
+        if not any(one.setup.stored is stored for one in deck.runs):
+            raise fault(stored.line, message) from None
+        return [Problem(stored.line, f"{message}; this deck used it from memory", "warning")]
+    return []
