@@ -4,15 +4,28 @@ import errno
 import os
 import re
 import shutil
+import sys
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from boresight.problems import Refusal
 
 _DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
+# On Windows a file cannot be renamed while a virus scanner or an indexer has it open.
+_RENAME_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8) if sys.platform == "win32" else ()  # s
+
+
+def _rename(draft: Path, target: Path) -> None:
+    for pause in _RENAME_PAUSES:
+        with suppress(PermissionError):
+            os.replace(draft, target)
+            return
+        time.sleep(pause)
+    os.replace(draft, target)
 
 
 @contextmanager
@@ -34,12 +47,13 @@ def replacing(path: Path | str, durable: bool = True) -> Iterator[BinaryIO]:
                 os.fsync(stream.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        os.replace(draft, target)
+        _rename(draft, target)
     except OSError as error:
         error.filename = str(path)
         raise
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):  # which must not hide why the write failed
+            draft.unlink()
 
 
 def write_text(path: Path | str, text: str, durable: bool = True) -> None:
