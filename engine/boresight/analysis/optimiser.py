@@ -19,7 +19,7 @@ from boresight.deck.deck import Deck
 from boresight.deck.editing import rounded, variable
 from boresight.execution import solve
 from boresight.model.run import SolverName
-from boresight.problems import DeckError, fault
+from boresight.problems import DeckError, Problem, fault
 
 Method = Literal["local", "global"]
 
@@ -60,12 +60,21 @@ def _evaluate(design: Design, goals: Sequence[Goal], values: dict[str, float]) -
                 goal.describe(min(found) if goal.kind in ("gain", "fb") else max(found))
             )
     except DeckError as error:
+        if not design.is_to_blame(error):
+            raise
         return Candidate(values, _FAILED, failure=str(error))
     return Candidate(values, cost if math.isfinite(cost) else _FAILED, tuple(achieved))
 
 
 class _Finished(Exception):
     pass
+
+
+class _Broken(Exception):
+    """Carries a fault of the computer or the cluster past scipy, which replaces a ValueError."""
+
+    def __init__(self, error: DeckError) -> None:
+        self.error = error
 
 
 class _Search:
@@ -96,12 +105,12 @@ class _Search:
         # Rounded first, so that the winner is exactly what is written into the deck.
         rows = (self._low + points.T * (self._high - self._low)).tolist()
         trials = [dict(zip(self._names, map(rounded, row), strict=True)) for row in rows]
-        with progress.muted():
-            found = list(
-                parallel.each(
-                    "", self._evaluate, trials, self._executor if len(trials) > 1 else None
-                )
-            )
+        executor = self._executor if len(trials) > 1 else None
+        try:
+            with progress.muted():
+                found = list(parallel.each("", self._evaluate, trials, executor))
+        except DeckError as error:
+            raise _Broken(error) from None
         self.count += len(found)
         if (best := min(found, key=lambda candidate: candidate.cost)).cost < self.best.cost:
             self.best = best
@@ -186,6 +195,12 @@ def optimise(
         stopped = True
         if not search.best.achieved:
             raise
+    except _Broken as broken:
+        if not search.best.achieved:
+            raise broken.error from None
+        values = ", ".join(f"{name} = {value:.7g}" for name, value in search.best.values.items())
+        kept = Problem(0, f"the best design until then had {values}", "note")
+        raise DeckError(*broken.error.problems, kept) from None
     if search.best.cost >= _FAILED:
         raise fault(0, f"no design within the bounds could be solved; {search.best.failure}")
     winner, tested = design.deck(search.best.values), None

@@ -11,6 +11,7 @@ import numpy as np
 from boresight import limits, parallel
 from boresight.analysis.figures import beam
 from boresight.constants import Array
+from boresight.deck.cards import read_cards
 from boresight.deck.deck import Deck, parse
 from boresight.deck.editing import with_symbols
 from boresight.execution import require_supported, solve, solve_each
@@ -18,7 +19,7 @@ from boresight.formats.reception import receiving_segment
 from boresight.model.requests import Listing
 from boresight.model.run import Run, SolverName
 from boresight.model.sources import Source, SourceKind
-from boresight.problems import DeckError, fault
+from boresight.problems import DeckError, ProblemKind, fault
 from boresight.results import RunResult
 
 
@@ -193,21 +194,32 @@ def _one_at_a_time(sources: Sequence[Source]) -> list[tuple[Source, ...]]:
 
 @dataclass(frozen=True)
 class Design:
-    """A deck whose symbols are to be varied. It is only text, so it travels to other machines."""
+    """A deck whose symbols are to be varied. It is only text, and the files that GF reads."""
 
     text: str
     path: Path | None
     dialect: str | None
     solver: SolverName = "auto"
     leeson: bool | None = None
+    stored_files: tuple[Path, ...] = ()
 
     @classmethod
     def of(cls, deck: Deck, solver: SolverName = "auto") -> "Design":
         deck.require_sound()
-        return cls(deck.text, deck.path, deck.dialect_override, solver, deck.leeson_override)
+        runs = (run for model in deck.models for run in model.distinct_runs())
+        stores = (run.setup.stored for run in runs)
+        files = {one.path.absolute() for one in stores if one and one.from_file and one.path}
+        path = deck.path.absolute() if deck.path else None
+        overrides = deck.dialect_override, solver, deck.leeson_override
+        return cls(deck.text, path, *overrides, tuple(sorted(files)))
 
     def deck(self, values: dict[str, float]) -> Deck:
         return parse(with_symbols(self.text, values), self.path, self.dialect, self.leeson)
+
+    def is_to_blame(self, error: DeckError) -> bool:
+        """Whether other values might have avoided the error, unlike a lost file or full memory."""
+        reading = {card.line for card in read_cards(self.text).cards if card.name == "GF"}
+        return not any(p.kind == ProblemKind.COMPUTER or p.line in reading for p in error.problems)
 
 
 def _symbol_point(design: Design, name: str, mhz: float | None, value: float) -> Point:
@@ -215,6 +227,8 @@ def _symbol_point(design: Design, name: str, mhz: float | None, value: float) ->
         result = solve(design.deck({name: value}).run_at(mhz).bare(), design.solver)
         return replace(Point.of(result), at=value)
     except DeckError as error:
+        if not design.is_to_blame(error):
+            raise
         return Point(value, failure=str(error))
 
 
