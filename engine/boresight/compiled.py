@@ -1,71 +1,96 @@
-"""The one place that says how numba compiles and caches kernels."""
+"""The one place that says how numba compiles and caches kernels.
 
-import hashlib
-import os
+numba's own cache misses changes in a kernel's imports, fails on a damaged file or a full disk, and
+lets processes that write at once mix up their entries. So each kernel is given `_Cache` in its
+place, which does lean on numba's internals. If those change, kernels are compiled at each start
+rather than failing, and the tests say so.
+"""
+
+import pickle
 import sys
-import threading
 from collections.abc import Callable
-from pathlib import Path
+from contextlib import suppress
+from importlib import import_module
 from typing import Any, TypeVar, cast
 
+import llvmlite
 import numba
-from numba.core import caching, event
+from numba.core import caching, event, serialize, sigutils
+from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
-from platformdirs import user_cache_dir
 
-from boresight import progress
+from boresight import background, kernel_cache, progress
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+KERNELS: dict[str, Any] = {}  # those imported so far, by module and name
 
 _njit: Any = numba.njit  # its type hints leave out some options
 
 # No reassociation: the kernels order their sums to avoid cancellation.
 _FAST = {"nnan", "ninf", "nsz", "arcp", "contract"}
 
-
-def _cache_folder() -> str:
-    """A folder for this very source, since numba misses changes in a kernel's imports."""
-    package = Path(__file__).parent
-    digest = hashlib.sha256()
-    for pattern in ("*.py", "ground/*.py", "fields/*.py", "solver/**/*.py"):
-        for path in sorted(package.glob(pattern)):
-            source = path.read_bytes()
-            if b"boresight.compiled" in source or path.name == "constants.py":
-                digest.update(source)
-    if getattr(sys, "frozen", False):  # numba ties a bundle's cache to one of its programs
-        digest.update(os.fsencode(sys.executable))
-    root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("boresight", appauthor=False)
-    return str(Path(root, "kernels", digest.hexdigest()[:16]))
+# These can load a kernel without importing their whole compiler, which takes a quarter of a start.
+# Another version might crash if it did, so add one only after running the tests with it.
+_QUICK_LOAD_VERSIONS = ("0.68.",)
 
 
-_CACHE = _cache_folder()
-_QUICK_LOAD_VERSIONS = ("0.68.",)  # it leans on numba's internals, so only where it is tested
-_decorating = threading.Lock()
+class _Cache(caching.NullCache):
+    def __init__(self, name: str, dispatcher: Any) -> None:
+        self._name, self._dispatcher = name, dispatcher
+        self._load_or_compile = dispatcher.compile
 
+    def _file(self, signature: Any) -> str:
+        arguments, _ = sigutils.normalize_signature(signature)
+        processor = self._dispatcher.targetctx.codegen().magic_tuple()
+        tools = sys.version_info[:2], numba.__version__, llvmlite.__version__
+        digest = kernel_cache.short_digest([kind.name for kind in arguments], processor, tools)
+        return f"{self._name.removeprefix('boresight.')}-{digest}"
 
-class _QuickCache(caching.FunctionCache):
-    """Loads without first importing numba's whole compiler, which takes a quarter of a start."""
+    def compile(self, signature: Any) -> Any:
+        """Wait for the background process first, while numba's lock is still free for others."""
+        if kernel_cache.read(file := self._file(signature)) is None:
+            background.compiler.wait_for(file, serialize.dumps((self._name, signature)))
+        return self._load_or_compile(signature)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        rtsys.initialize(target_context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(sig, target_context)
+        if (stored := kernel_cache.read(self._file(sig))) is None:
+            return None
+        try:
+            if numba.__version__.startswith(_QUICK_LOAD_VERSIONS):
+                rtsys.initialize(target_context)
+            else:
+                target_context.refresh()
+            return CompileResult._rebuild(target_context, *pickle.loads(stored))
+        except Exception:  # whatever it is, compiling afresh mends it
+            return None
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        with suppress(Exception):
+            if not cres.library.has_dynamic_globals:  # addresses hold only in this process
+                kernel_cache.write(self._file(sig), serialize.dumps(cres._reduce()))
+
+
+def import_kernels() -> None:
+    """Fill `KERNELS` with all that there are."""
+    for module in kernel_cache.kernel_modules():
+        import_module(module)
+
+
+def serve(request: bytes) -> None:
+    """Compile the kernel that another process has asked for."""
+    name, signature = pickle.loads(request)
+    KERNELS[name].compile(signature)
 
 
 def _compile(function: Function, fastmath: set[str], nogil: bool = True) -> Function:
-    options = {"nogil": nogil, "error_model": "numpy", "fastmath": fastmath}
-    with _decorating:
-        # numba fixes a function's cache folder as it is decorated; other packages keep theirs.
-        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE  # type: ignore
-        try:
-            compiled = _njit(cache=True, **options)(function)
-            if numba.__version__.startswith(_QUICK_LOAD_VERSIONS):
-                compiled._cache.__class__ = _QuickCache
-            return cast(Function, compiled)
-        except RuntimeError:  # nowhere to write
-            return cast(Function, _njit(**options)(function))
-        finally:
-            numba.config.CACHE_DIR = theirs  # type: ignore
+    dispatcher = _njit(nogil=nogil, error_model="numpy", fastmath=fastmath)(function)
+    if dispatcher is not function:  # NUMBA_DISABLE_JIT leaves it as it is
+        name = f"{function.__module__}.{function.__name__}"
+        cache = _Cache(name, dispatcher)
+        dispatcher._cache, dispatcher.compile = cache, cache.compile
+        KERNELS[name] = dispatcher
+    return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:

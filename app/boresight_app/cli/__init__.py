@@ -26,9 +26,11 @@ COMMANDS = {
     "plot": "draw a plot as PNG, SVG or PDF",
     "export": "write CSV, Touchstone or MSI",
     "optimize": "vary symbols to meet goals",
+    "compile": "compile the solver now, not when it is first needed",
 }
 
 _INTERRUPTED = 130
+_NEVER_SOLVE = ("check", "convert", "compile")
 
 
 def _parser(name: str) -> argparse.ArgumentParser:
@@ -48,8 +50,11 @@ def _parser(name: str) -> argparse.ArgumentParser:
     return parser
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Carry out a command line, by default that of the process, and return its exit status."""
+def main(arguments: Sequence[str] | None = None, compile_ahead: bool = False) -> int:
+    """Carry out a command line, by default that of the process, and return its exit status.
+
+    With `compile_ahead`, a process of its own compiles any kernels that are not yet cached.
+    """
     words = list(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -58,6 +63,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     command, parser = import_module(f"{__name__}.{name}"), _parser(name)
     command.add_arguments(parser)
     options = parser.parse_args(words)
+    if compile_ahead and name not in _NEVER_SOLVE:
+        import_module(f"{__name__}.compile").start_in_background()
     try:
         return int(command.execute(options) or 0)
     except BrokenPipeError:  # the reader has seen enough
@@ -74,6 +81,10 @@ def console() -> int:
     """`main` for a process of its own, which need not search its imports for garbage."""
     gc.set_threshold(200_000, 20, 20)
     try:
-        return main()
+        if sys.stderr is None:
+            from boresight_app import no_console
+
+            return no_console.run(lambda: main(compile_ahead=True))
+        return main(compile_ahead=True)
     finally:
         gc.freeze()  # or the interpreter's last collection takes as long as the imports

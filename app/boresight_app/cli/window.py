@@ -14,12 +14,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
+    from boresight_app import no_console
     from boresight_app.display import why_no_window
 
     if not (reason := why_no_window()):
         from boresight_app.shell.application import open_window
 
+        no_console.log_qt_messages()
         return open_window(Path(options.deck) if options.deck else None, options.dialect)
+    if no_console.is_logging():  # nobody would see an answer
+        print(f"No window was opened: {reason}.", file=sys.stderr)
+        return 1
     try:
         _solve_instead(options)
     finally:

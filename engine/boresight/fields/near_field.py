@@ -107,6 +107,7 @@ def radiated(
     columns: Array | None = None,
 ) -> Array:
     """(probes, columns, 3): the direct field and its image, each element adding to its column."""
+    probes = np.ascontiguousarray(probes)  # another layout would compile the kernel again
     summed = np.zeros(len(elements), int) if columns is None else columns
     out = np.zeros((len(probes), summed.max(initial=0) + 1, 3), complex)
     waves = (elements.q, elements.k, complex(medium or k), lumped)

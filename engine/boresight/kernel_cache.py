@@ -1,0 +1,101 @@
+"""The folder of compiled kernels: where it is, its files, and the pruning of older ones.
+
+Each kernel has a file for each set of argument types: the SHA-256 of its bytes, then the bytes.
+There is no index, so processes that write at once cannot spoil each other's work. Nothing here
+imports numba, and nothing fails if the folder cannot be written.
+"""
+
+import hashlib
+import os
+import re
+import shutil
+import time
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from platformdirs import user_cache_dir
+
+from boresight import __version__
+from boresight.files import replacing
+
+KEPT_DAYS = 30  # since a folder was last used
+
+_PACKAGE = Path(__file__).parent
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+_DEFINES_KERNELS = re.compile(rb"^from boresight\.compiled import", re.MULTILINE)
+
+
+def short_digest(*parts: object) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
+
+
+@cache
+def kernel_modules() -> tuple[str, ...]:
+    """The names of the modules that define kernels or their subroutines."""
+    paths = (path for path in _PACKAGE.rglob("*.py") if _DEFINES_KERNELS.search(_source(path)))
+    return tuple(
+        sorted(".".join(p.relative_to(_PACKAGE.parent).with_suffix("").parts) for p in paths)
+    )
+
+
+def _source(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError:  # an editor's dangling link, say
+        return b""
+
+
+@cache
+def folder() -> Path:
+    """The folder for this very source, since a kernel holds code from several files."""
+    modules = ("boresight.compiled", "boresight.constants", *kernel_modules())
+    sources = (_source(_PACKAGE.parent / f"{name.replace('.', '/')}.py") for name in modules)
+    digest = short_digest(__version__, hashlib.sha256(b"".join(sources)).digest())
+    root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("boresight", appauthor=False)
+    own = Path(root, "kernels", digest).absolute()
+    with suppress(OSError):
+        own.mkdir(parents=True, exist_ok=True)
+        os.utime(own)  # which tells other versions that it is still in use
+    return own
+
+
+def read(name: str) -> bytes | None:
+    """What `write` was given, or None if the file is missing or damaged."""
+    try:
+        stored = (folder() / name).read_bytes()
+    except OSError:
+        return None
+    checksum, contents = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+    return contents if hashlib.sha256(contents).digest() == checksum else None
+
+
+def write(name: str, contents: bytes) -> bool:
+    """Say whether the file could be written."""
+    try:
+        folder().mkdir(parents=True, exist_ok=True)  # the user may have cleared the cache
+        with replacing(folder() / name, durable=False) as stream:
+            stream.write(hashlib.sha256(contents).digest() + contents)
+    except OSError:
+        return False
+    return True
+
+
+def discard(name: str) -> None:
+    with suppress(OSError):
+        (folder() / name).unlink()
+
+
+def prune() -> None:
+    """Delete the folders of other sources that nothing has used for `KEPT_DAYS`."""
+    oldest = time.time() - KEPT_DAYS * 86400
+    for other in folder().parent.glob("[0-9a-f]" * len(folder().name)):
+        with suppress(OSError):
+            if other != folder() and not other.is_symlink() and _last_used(other) < oldest:
+                shutil.rmtree(other)
+
+
+def _last_used(other: Path) -> float:
+    """Version 1.0.0 does not touch its folder, so the times when files were read count too."""
+    files = (path.stat() for path in other.rglob("*") if path.is_file())
+    return max([other.stat().st_mtime, *(max(file.st_atime, file.st_mtime) for file in files)])
