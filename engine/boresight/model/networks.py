@@ -85,8 +85,8 @@ class TransmissionLine(TwoPort):
     def lossy(self) -> bool:
         return bool(self.conductor_loss or self.dielectric_loss)
 
-    def admittances(self, k: float) -> Admittances:
-        """Y11 = Y22 = coth(gamma l) / Zc and Y12 = -1 / (Zc sinh(gamma l)).
+    def constants(self, k: float) -> tuple[complex, complex]:
+        """Return the characteristic impedance Zc in ohms, and the propagation constant a metre.
 
         With the attenuations ac of the conductors and ad of the dielectric,
         gamma = ac + ad + j beta and Zc = Z0 (1 - j (ac - ad) / beta).
@@ -95,8 +95,13 @@ class TransmissionLine(TwoPort):
         conductor = self.conductor_loss * math.sqrt(mhz) / _DB_PER_NEPER
         dielectric = self.dielectric_loss * mhz / _DB_PER_NEPER
         ohms = self.impedance * complex(1, (dielectric - conductor) / beta)
+        return ohms, complex(conductor + dielectric, beta)
+
+    def admittances(self, k: float) -> Admittances:
+        """Y11 = Y22 = coth(gamma l) / Zc and Y12 = -1 / (Zc sinh(gamma l))."""
+        ohms, gamma = self.constants(k)
         # After 100 nepers nothing comes back, and many more would overflow.
-        angle = complex(min((conductor + dielectric) * self.length, 100), beta * self.length)
+        angle = complex(min(gamma.real * self.length, 100), gamma.imag * self.length)
         sinh = cmath.sinh(angle)
         if abs(sinh) < 1e-8:  # whole half waves have no admittance matrix; this is a hair longer
             sinh = complex(0, math.copysign(1e-8, sinh.imag))

@@ -144,7 +144,7 @@ def drive(run: Run, system: System, inverse: Inverse, fixed: Array, added: Array
     into_networks = np.zeros(len(places), complex)
     couplings: tuple[Coupling, ...] = ()
     if circuit:
-        networks = _network_admittances(run, circuit)
+        networks = network_admittances(run, circuit)
         total = currents[:count, 1:] + networks
         # A side of a network that nothing draws current from is left at no volts.
         floating = [
@@ -214,7 +214,8 @@ def _solve(matrix: Array, sides: Array) -> Array:
         raise Refusal(SINGULAR) from None
 
 
-def _network_admittances(run: Run, places: list[Place]) -> Array:
+def network_admittances(run: Run, places: list[Place]) -> Array:
+    """The nodal matrix of the run's networks, in siemens."""
     # The short has no voltage, so its row and column, which come last, are dropped.
     index = {place: i for i, place in enumerate([*places, SHORT])}
     matrix = np.zeros((len(index), len(index)), complex)

@@ -1,0 +1,196 @@
+"""The ways to match a deck's antenna, each with its loss and bandwidth, and putting one in."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from boresight.analysis.feed import circuits
+from boresight.analysis.feed.circuits import Circuit, through
+from boresight.analysis.feed.impedance_curve import ImpedanceCurve
+from boresight.analysis.feed.performance import feed_of
+from boresight.analysis.matching import swr
+from boresight.deck import chain_editing
+from boresight.deck.chain_editing import CAPACITOR_Q, COIL_Q
+from boresight.deck.deck import Deck
+from boresight.deck.editing import with_source_values
+from boresight.execution import solve
+from boresight.model.cables import CABLES, USUAL_CABLE, Cable
+from boresight.model.chain import chain_of
+from boresight.model.networks import Network
+from boresight.model.places import SHORT
+from boresight.model.run import Run, SolverName
+from boresight.model.sources import SourceKind
+from boresight.problems import fault
+
+MATCHED = 1.01  # an SWR that is not worth improving
+_ALIKE_DB = 0.1  # losses closer than this leave the choice to the bandwidth
+
+
+class MatchKind(StrEnum):
+    L_NETWORK = "L network"
+    SERIES_SECTION = "series section"
+    STUB = "stub"
+
+
+@dataclass(frozen=True)
+class MatchSettings:
+    reference_ohms: float = 50.0
+    at_antenna: bool = False  # or else at the radio, after the parts that the chain has
+    coil_q: float = COIL_Q  # 0 for no loss
+    capacitor_q: float = CAPACITOR_Q
+    cable: Cable = USUAL_CABLE  # for stubs, and for the line before a series section
+    kinds: tuple[MatchKind, ...] = tuple(MatchKind)
+
+    def __post_init__(self) -> None:
+        if not 0 < self.reference_ohms < math.inf:
+            raise fault(0, "the impedance to match to must be above 0")
+        if not all(q == 0 or 1 <= q < math.inf for q in (self.coil_q, self.capacitor_q)):
+            raise fault(0, "a Q must be 1 or more, or 0 for no loss")
+
+    @property
+    def main_cable(self) -> Cable:
+        """The chosen cable if it has the reference impedance, or else the nearest thing to it."""
+        fitting = (c for c in (self.cable, *CABLES.values()) if c.impedance == self.reference_ohms)
+        name = f"{self.reference_ohms:g} ohm line"
+        return next(fitting, replace(self.cable, name=name, impedance=self.reference_ohms))
+
+
+@dataclass(frozen=True)
+class Match:
+    kind: MatchKind
+    parts: Circuit  # from the antenna's side
+    loss_db: float
+    band_mhz: tuple[float, float]  # where the SWR at its input is 2 or less
+    band_is_cut_off: bool  # whether the band runs on past where it was looked for
+
+    @property
+    def bandwidth_mhz(self) -> float:
+        return self.band_mhz[1] - self.band_mhz[0]
+
+
+@dataclass(frozen=True)
+class Matches:
+    """All the matches of one source at one frequency."""
+
+    source: int  # its index in a result
+    frequency_mhz: float
+    settings: MatchSettings
+    load_ohm: complex  # what is to be matched
+    found: tuple[Match, ...]  # by kind, and within a kind the best first
+
+    @property
+    def load_swr(self) -> float:
+        return float(swr(self.load_ohm, self.settings.reference_ohms))
+
+    @property
+    def is_needless(self) -> bool:
+        return self.load_swr < MATCHED
+
+    def best(self, kind: MatchKind = MatchKind.L_NETWORK) -> Match | None:
+        """Return the widest in band of those within 0.1 dB of the least loss."""
+        return next((match for match in self.found if match.kind == kind), None)
+
+    def why_none(self, kind: MatchKind) -> str:
+        """Say why there is no match of a kind, or return "" if there is one."""
+        ohms = self.settings.reference_ohms
+        if self.best(kind):
+            return ""
+        if self.is_needless:
+            return f"no match is needed: the SWR on {ohms:g} ohm is already {self.load_swr:.3f}"
+        if self.load_ohm.real <= 0:
+            return (
+                f"no match exists: the resistance is {self.load_ohm.real:.4g} ohm, so this feed "
+                "takes no power, and no passive network can change that"
+            )
+        causes = {
+            MatchKind.L_NETWORK: "parts of this Q lose too much",
+            MatchKind.SERIES_SECTION: "the SWR is too high for any listed line",
+            MatchKind.STUB: "the cable loses too much at this SWR",
+        }
+        return f"no {kind} gives {ohms:g} ohm: {causes[kind]}"
+
+
+def _as_a_chain_sees_it(run: Run, source: int) -> Run:
+    """Return the run with a part that does nothing across one source.
+
+    NEC-2's method takes a source at a node, and one of EX 5, a little differently from a network.
+    """
+    chain = chain_of(run, source)
+    if chain.parts or (chain.source.at is None and chain.source.kind != SourceKind.SLOPE):
+        return run
+    if chain.source.kind == SourceKind.SLOPE:
+        if len(run.sources) > 1:
+            raise fault(chain.source.line, "a network cannot be fed by EX 5; change it to EX 0")
+        return replace(run, sources=(replace(chain.source, kind=SourceKind.VOLTAGE),))
+    segments = (chain.source.segment, chain.source.segment)
+    nothing = Network(segments, (0j, 0j, 0j), at=(chain.source.at, SHORT))
+    return replace(run, networks=(*run.networks, nothing))
+
+
+def _circuits(kind: MatchKind, load: complex, mhz: float, given: MatchSettings) -> list[Circuit]:
+    if kind == MatchKind.L_NETWORK:
+        return circuits.l_networks(load, given.reference_ohms, mhz, given.coil_q, given.capacitor_q)
+    if kind == MatchKind.STUB:
+        return circuits.stubs(load, mhz, given.main_cable)
+    by_impedance = {cable.impedance: cable for cable in (*CABLES.values(), given.cable)}
+    return circuits.series_sections(load, mhz, given.main_cable, list(by_impedance.values()))
+
+
+def _best_first(found: Sequence[Match]) -> list[Match]:
+    least = min((match.loss_db for match in found), default=0.0)
+    return sorted(found, key=lambda m: (max(m.loss_db, least + _ALIKE_DB), -m.bandwidth_mhz))
+
+
+def matches_of(
+    run: Run, settings: MatchSettings | None = None, source: int = 0, solver: SolverName = "auto"
+) -> Matches:
+    """Design every match for one source. Bandwidths take solves at nearby frequencies.
+
+    With several sources the impedance is the one that all of them give together.
+    """
+    settings, mhz = settings or MatchSettings(), run.frequency_mhz
+    run = _as_a_chain_sees_it(run.bare(), source)
+    curve = ImpedanceCurve(run, source, solver)
+    before = () if settings.at_antenna else chain_of(run, source).parts
+    load = through(before, curve.at(mhz), mhz)[0]
+    none = Matches(source, mhz, settings, load, ())
+    if none.is_needless or load.real <= 0:
+        return none
+
+    def measured(kind: MatchKind, circuit: Circuit) -> Match:
+        own = [part.unconnected() for part in circuit]
+        loss = max(-10 * math.log10(through(own, load, mhz)[1]), 0.0)
+        return Match(kind, circuit, loss, *curve.band([*before, *own], settings.reference_ohms))
+
+    found = (
+        _best_first([measured(kind, one) for one in _circuits(kind, load, mhz, settings)])
+        for kind in settings.kinds
+    )
+    return replace(none, found=tuple(match for of_kind in found for match in of_kind))
+
+
+def with_match(
+    deck: Deck, run: Run, matches: Matches, match: Match, solver: SolverName = "auto"
+) -> str:
+    """Return the deck's text with a match for one of its runs added to the chain.
+
+    Among several sources, this one's value is changed so that the antenna's currents stay.
+    """
+    chain, at = chain_of(run, matches.source), 0 if matches.settings.at_antenna else None
+    text = chain_editing.with_parts(deck, chain, match.parts, at)
+    if len(run.sources) == 1:
+        return text
+    changed = deck.with_text(text)
+    index = next(i for i, each in enumerate(deck.runs) if each.line == run.line)
+    fed = chain_of(changed.runs[index], matches.source)
+    result = solve(
+        _as_a_chain_sees_it(run.bare(), matches.source).at(matches.frequency_mhz), solver
+    )
+    feed = feed_of(result, source=matches.source)
+    amperes = feed.antenna_voltage_v / feed.antenna_ohm
+    volts, amperes = circuits.drive_for(
+        fed.parts, feed.antenna_voltage_v, amperes, feed.frequency_mhz
+    )
+    value = amperes if fed.source.kind == SourceKind.CURRENT else volts
+    return with_source_values(changed, {fed.source: value})

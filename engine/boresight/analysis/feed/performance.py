@@ -1,0 +1,186 @@
+"""What a solved chain does to the power that the radio gives it. Volts and amperes are peak."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from boresight.analysis.figures import Beam
+from boresight.analysis.matching import swr
+from boresight.constants import Array
+from boresight.model.chain import Chain, Part, PartKind, chain_of
+from boresight.model.networks import TransmissionLine
+from boresight.results import RunResult
+from boresight.solver.circuit import PartFlow
+
+_SAMPLES_A_HALF_WAVE = 180
+_MOST_SAMPLES = 20_000
+_STEPS = np.linspace(0, 1, 41)
+_ROUND_OFF = 1e-7  # of the power, and what is left of a transformer's lossless equations
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """One part of a chain at work."""
+
+    part: Part
+    impedance_ohm: complex  # looking towards the antenna from its radio's side
+    power_w: float  # that reaches its radio's side
+    loss_w: float
+    highest_voltage_v: float  # across it, or anywhere along a line
+    highest_current_a: float  # through it, likewise
+    trace_ohm: Array  # how it moves the impedance, from its antenna's side to `impedance_ohm`
+
+    @property
+    def loss_db(self) -> float:
+        return _loss_db(self.power_w, self.power_w - self.loss_w)
+
+
+@dataclass(frozen=True, eq=False)
+class Feed:
+    """A chain at work, at one frequency and at the power of the result that it came from."""
+
+    chain: Chain
+    frequency_mhz: float
+    reference_ohms: float
+    antenna_ohm: complex
+    antenna_voltage_v: complex
+    antenna_power_w: float
+    stages: tuple[Stage, ...]  # from the antenna to the radio
+    radio_ohm: complex
+    radio_power_w: float  # forward less reflected
+
+    @property
+    def antenna_swr(self) -> float:
+        return float(swr(self.antenna_ohm, self.reference_ohms))
+
+    @property
+    def radio_swr(self) -> float:
+        return float(swr(self.radio_ohm, self.reference_ohms))
+
+    @property
+    def antenna_current_a(self) -> float:
+        return abs(self.antenna_voltage_v / self.antenna_ohm)
+
+    @property
+    def loss_w(self) -> float:
+        return sum(stage.loss_w for stage in self.stages)
+
+    @property
+    def loss_db(self) -> float:
+        return _loss_db(self.radio_power_w, self.radio_power_w - self.loss_w)
+
+    @property
+    def highest_voltage_v(self) -> float:
+        return max([abs(self.antenna_voltage_v), *(s.highest_voltage_v for s in self.stages)])
+
+    @property
+    def highest_current_a(self) -> float:
+        return max([self.antenna_current_a, *(stage.highest_current_a for stage in self.stages)])
+
+
+def _loss_db(watts_in: float, watts_out: float) -> float:
+    """Return NaN where the two differ in sign, as they can in an array that returns power."""
+    if watts_in * watts_out <= 0:
+        return math.nan
+    return abs(10 * math.log10(watts_in / watts_out))
+
+
+def mismatch_loss_db(result: RunResult, reference: float) -> float:
+    """Return how far the input power is below what sources of that impedance could deliver.
+
+    The forward power at each is |V + Z0 I|^2 / (8 Z0).
+    """
+    waves = (source.voltage_v + reference * source.current_a for source in result.sources)
+    forward = sum(abs(wave) ** 2 for wave in waves) / (8 * reference)
+    return max(10 * math.log10(forward / result.input_power_w), 0.0)
+
+
+def realised_gain_dbi(result: RunResult, peak: Beam, reference: float) -> float:
+    """Return the peak gain, which already has the chain's loss, less the mismatch at the radio."""
+    return peak.peak_dbi - mismatch_loss_db(result, reference)
+
+
+def feed_of(result: RunResult, reference: float = 50.0, source: int = 0) -> Feed:
+    """Follow the power of one source, by its index in the result, to its antenna."""
+    chain, k = chain_of(result.run, source), result.run.setup.k
+    radio, flows = result.sources[source], {id(flow.network): flow for flow in result.parts}
+    volts, amperes, stages = radio.voltage_v, radio.current_a, list[Stage]()
+    for part in reversed(chain.parts):
+        flow = flows[id(part.network)]
+        near, far = flow.sides[part.radio_side], flow.sides[1 - part.radio_side]
+        ohms, watts = _ohms(volts, amperes), _watts(volts, amperes)
+        if part.kind.is_across:
+            amperes -= near.current_a
+        else:
+            volts, amperes = far.voltage_v, -far.current_a
+        lost = flow.loss_w if abs(flow.loss_w) > _ROUND_OFF * abs(watts) else 0.0
+        trace = _trace(part, flow, _ohms(volts, amperes), ohms, k)
+        stages.insert(0, Stage(part, ohms, watts, lost, *_highest(part, flow, k), trace))
+    antenna = _ohms(volts, amperes), volts, _watts(volts, amperes)
+    at_radio = radio.impedance_ohm, radio.power_w
+    return Feed(chain, result.frequency_mhz, reference, *antenna, tuple(stages), *at_radio)
+
+
+def _ohms(volts: complex, amperes: complex) -> complex:
+    return volts / amperes if amperes else complex(1e30)
+
+
+def _watts(volts: complex, amperes: complex) -> float:
+    return (volts * amperes.conjugate()).real / 2
+
+
+def _standing_waves(part: Part, flow: PartFlow, k: float) -> tuple[Array, Array]:
+    """Return volts and amperes along a line, from its far end to its radio's side.
+
+    They are a wave that fades from the near end, and one that fades from the far end.
+    """
+    line = part.network
+    assert isinstance(line, TransmissionLine)
+    ohms, gamma = line.constants(k)
+    ends = [
+        (side.voltage_v, side.current_a - shunt * side.voltage_v)
+        for side, shunt in zip(flow.sides, line.shunts, strict=True)
+    ]
+    entering = [(volts + ohms * amperes) / 2 for volts, amperes in ends]
+    forward, backward = entering[part.radio_side], entering[1 - part.radio_side]
+    count = min(int(_SAMPLES_A_HALF_WAVE * gamma.imag * line.length / math.pi), _MOST_SAMPLES) + 2
+    from_far = np.linspace(0, line.length, count)
+    if count > _MOST_SAMPLES:  # the greatest swing is within a half wave of one end or the other
+        end = np.linspace(0, math.pi / gamma.imag, _SAMPLES_A_HALF_WAVE)
+        from_far = np.concatenate([end, line.length - end[::-1]])
+    onward = forward * np.exp(-gamma * (line.length - from_far))
+    back = (-backward if line.crossed else backward) * np.exp(-gamma * from_far)
+    return onward + back, (onward - back) / ohms
+
+
+def _highest(part: Part, flow: PartFlow, k: float) -> tuple[float, float]:
+    first, second = flow.sides
+    if isinstance(part.network, TransmissionLine):
+        volts, amperes = _standing_waves(part, flow, k)
+        return float(abs(volts).max()), float(abs(amperes).max())
+    if part.kind in (PartKind.SERIES, PartKind.SHUNT):
+        return abs(first.voltage_v - second.voltage_v), abs(first.current_a)
+    return max(abs(s.voltage_v) for s in flow.sides), max(abs(s.current_a) for s in flow.sides)
+
+
+def _trace(part: Part, flow: PartFlow, before: complex, after: complex, k: float) -> Array:
+    with np.errstate(all="ignore"):
+        if part.kind == PartKind.LINE:
+            volts, amperes = _standing_waves(part, flow, k)
+            return np.concatenate([[before], volts / amperes, [after]])
+        if part.kind.is_across:
+            return 1 / _round_the_chart(1 / before, 1 / after)
+        if part.kind == PartKind.TRANSFORMER:
+            return np.asarray(before * (after / before) ** _STEPS)
+        return _round_the_chart(before, after)
+
+
+def _round_the_chart(first: complex, last: complex) -> Array:
+    """Return points on the straight line between two values, spaced evenly on a Smith chart."""
+    scale = abs(first.real) + 1e-3 * abs(last - first)
+    low, high = math.atan(first.imag / scale), math.atan(last.imag / scale)
+    if abs(high - low) < 1e-3:
+        return np.asarray(first + _STEPS * (last - first))
+    imaginary = scale * np.tan(low + np.linspace(0, 1, 121) * (high - low))
+    return np.asarray(first + (imaginary - first.imag) / (last - first).imag * (last - first))

@@ -1,0 +1,297 @@
+"""Changes to a feed chain, as new text for the deck. Everything else in the text stays as it is.
+
+Each function takes a chain of one of the deck's runs, and raises `DeckError` in place of returning
+text that is at fault.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+
+from boresight.deck.cards import Card
+from boresight.deck.deck import Deck
+from boresight.deck.dialect import Dialect
+from boresight.deck.editing import fields_of, number_text, rounded, with_field
+from boresight.deck.parts import NETWORK_CARDS, networks
+from boresight.deck.settings import with_settings
+from boresight.deck.tags import Tags
+from boresight.geometry.structure import Segments
+from boresight.model.cables import Cable
+from boresight.model.chain import Chain, Part, PartKind
+from boresight.model.places import CIRCUIT_TAG, Place, SegmentEnd
+from boresight.model.run import Run
+from boresight.model.sources import Source, SourceKind
+from boresight.problems import errors, fault
+
+COIL_Q = 200.0
+CAPACITOR_Q = 1000.0
+FIRST_VALUE = 4  # the index of the field that follows a network card's two places
+
+_CARDS = {PartKind.TRANSFORMER: "XF", PartKind.SERIES: "ZS", PartKind.SHUNT: "ZP"}
+_NO_TAGS = Tags(Segments.none(), {})
+
+Words = tuple[str, str]  # a tag and a segment, as a card spells them
+
+
+@dataclass(frozen=True)
+class NewPart:
+    """A part that is not yet connected."""
+
+    kind: PartKind
+    values: tuple[float, ...]  # the fields of its card that follow the places
+
+    @property
+    def card_name(self) -> str:
+        return _CARDS.get(self.kind, "CL")
+
+    def unconnected(self) -> Part:
+        """Return the part that its card would give, between two circuit nodes of its own."""
+        between_nodes = (CIRCUIT_TAG, 1, CIRCUIT_TAG, 2, *self.values, *[0.0] * 6)
+        (network,) = networks(Card(self.card_name, 0, between_nodes), _NO_TAGS, _NO_TAGS.drawn)
+        return Part(self.kind, network, 0)
+
+
+def line(cable: Cable, length_m: float, kind: PartKind = PartKind.LINE) -> NewPart:
+    """Return a length of cable, as a line or a stub."""
+    if not length_m > 0:
+        raise fault(0, "a line's length must be above 0")
+    if not cable.impedance > 0:
+        raise fault(0, "a line's impedance must be above 0")
+    if not 0 < cable.velocity_factor <= 1:
+        raise fault(0, "a velocity factor must be above 0, and cannot be above 1")
+    losses = cable.conductor_loss, cable.dielectric_loss
+    return NewPart(kind, (cable.impedance, length_m, cable.velocity_factor, *losses))
+
+
+def transformer(radio_ohms: float, antenna_ohms: float) -> NewPart:
+    """Return an ideal transformer that makes `antenna_ohms` look like `radio_ohms`."""
+    if not (radio_ohms > 0 and antenna_ohms > 0):
+        raise fault(0, "a transformer's impedances must be above 0")
+    return NewPart(PartKind.TRANSFORMER, (radio_ohms, antenna_ohms))
+
+
+def coil(kind: PartKind, henries: float, q: float = COIL_Q) -> NewPart:
+    """Return a coil, as a series or a shunt part. A Q of 0 means no loss."""
+    return NewPart(kind, (0, 0, henries, 0, q))
+
+
+def capacitor(kind: PartKind, farads: float, q: float = CAPACITOR_Q) -> NewPart:
+    """Return a capacitor, as a series or a shunt part. A Q of 0 means no loss."""
+    return NewPart(kind, (0, 0, 0, farads, 0, q))
+
+
+@dataclass(frozen=True)
+class _Link:
+    """One card of a chain."""
+
+    text: str
+    line: int | None  # None for a card that is to be added
+    radio_field: int  # the index of the tag that faces the radio: 0 or 2
+    node: Words | None  # on its radio's side; None for a card that is across the chain
+
+
+def with_parts(deck: Deck, chain: Chain, parts: Sequence[NewPart], at: int | None = None) -> str:
+    """Add parts, listed from the antenna's side, after the first `at` of the chain's own.
+
+    By default they go next to the radio. An EX 5 source becomes EX 0, as networks need.
+    """
+    links, nodes = _links(deck, chain), _unused_nodes(deck)
+    index = len(_links(deck, replace(chain, parts=chain.parts[:at])))
+    links[index:index] = [_new_link(part, nodes) for part in parts]
+    return _rewired(deck, chain, links)
+
+
+def without_part(deck: Deck, chain: Chain, part: Part) -> str:
+    """Remove a part's card, and join its neighbours."""
+    kept = [link for link in _links(deck, chain) if link.line != part.network.line]
+    return _rewired(deck, chain, kept)
+
+
+def with_part_moved(deck: Deck, chain: Chain, part: Part, steps: int) -> str:
+    """Move a part that many cards towards the radio, or if negative towards the antenna."""
+    links = _links(deck, chain)
+    index = [link.line for link in links].index(part.network.line)
+    links.insert(max(index + steps, 0), links.pop(index))
+    return _rewired(deck, chain, links)
+
+
+def with_part_fields(deck: Deck, part: Part, fields: Mapping[int, float | str]) -> str:
+    """Rewrite fields of a part's card, by index, with numbers or with expressions."""
+    lines, index = deck.text.split("\n"), part.network.line - 1
+    for field, value in fields.items():
+        text = value if isinstance(value, str) else number_text(rounded(value))
+        lines[index] = with_field(lines[index], field, text, deck.symbols)
+    return _checked(deck, "\n".join(lines)).text
+
+
+def with_cable(deck: Deck, part: Part, cable: Cable) -> str:
+    """Give a CL card another cable's figures. Its length stays, and so does a crossing."""
+    ohms, _, *others = line(cable, 1.0).values
+    old = _card_on(deck, part.network.line)
+    if old.name != "CL":
+        raise fault(old.line, f"{old.name} has no velocity factor or loss; write it as CL")
+    figures = {FIRST_VALUE: ohms if old[FIRST_VALUE] > 0 else -ohms}
+    figures |= dict(enumerate(others, FIRST_VALUE + 2))
+    return with_part_fields(deck, part, {i: v for i, v in figures.items() if v != old[i]})
+
+
+def with_stub_end(deck: Deck, part: Part, shorted: bool) -> str:
+    """Short a stub's far end, or open it."""
+    number = "0" if shorted else next(_unused_nodes(deck))[1]
+    return with_part_fields(deck, part, {2 * (1 - part.radio_side) + 1: number})
+
+
+def with_reference(deck: Deck, ohms: float) -> str:
+    """Record the impedance against which SWR is given, unless it already is the deck's."""
+    if ohms == deck.reference_ohms:
+        return deck.text
+    lines = deck.text.split("\n")
+    if card := next((card for card in deck.cards if card.name == "Z0"), None):
+        lines[card.line - 1] = with_field(lines[card.line - 1], 0, number_text(ohms), deck.symbols)
+    else:
+        lines.insert(max(s.line for s in deck.run_at().sources), f"Z0 {number_text(ohms)}")
+    return _checked(deck, "\n".join(lines)).text
+
+
+def _card_on(deck: Deck, line_number: int) -> Card:
+    return next(card for card in deck.cards if card.line == line_number)
+
+
+def _words(deck: Deck, line_number: int, field: int, place: Place) -> Words:
+    """Return a place as a card spells it, so that symbols and percentages carry over."""
+    card = _card_on(deck, line_number)
+    words = fields_of(deck.text.split("\n")[line_number - 1], deck.symbols)[1]
+    tag, segment = (word.text or "0" for word in words[field : field + 2])
+    if isinstance(place, SegmentEnd) and card.end(field + 1) is None:  # NEC-5's way of saying it
+        percent = "%" * (field + 1 in card.percent)
+        segment = f"{abs(card[field + 1]):g}{percent}{'be'[place.end]}"
+    return tag, segment
+
+
+def _antenna_words(deck: Deck, chain: Chain) -> Words:
+    for part in chain.parts:
+        if not part.kind.is_across:
+            return _words(deck, part.network.line, 2 * (1 - part.radio_side), chain.antenna)
+    return _words(deck, chain.source.line, 1, chain.antenna)
+
+
+def _links(deck: Deck, chain: Chain) -> list[_Link]:
+    """Return the chain's cards in order. An LN card is two parts, and goes by its series one."""
+    lines = deck.text.split("\n")
+    in_the_way = {part.network.line for part in chain.parts if not part.kind.is_across}
+    links = []
+    for part in chain.parts:
+        number, field = part.network.line, 2 * part.radio_side
+        if not part.kind.is_across:
+            node = _words(deck, number, field, part.towards_radio)
+            links.append(_Link(lines[number - 1], number, field, node))
+        elif number not in in_the_way:
+            if _card_on(deck, number).name == "LN":
+                raise fault(number, "this L network is partly beyond the chain; edit its card")
+            links.append(_Link(lines[number - 1], number, field, None))
+    return links
+
+
+def _unused_nodes(deck: Deck) -> Iterator[Words]:
+    fields = dict.fromkeys(NETWORK_CARDS, (0, 2)) | {"EX": (1,)}
+    used = [
+        card.whole(field + 1)
+        for card in deck.cards
+        for field in fields.get(card.name, ())
+        if card[field] == CIRCUIT_TAG
+    ]
+    return ((str(CIRCUIT_TAG), str(number)) for number in count(max(used, default=0) + 1))
+
+
+def _new_link(part: NewPart, nodes: Iterator[Words]) -> _Link:
+    far = ("0", "0")
+    if part.kind.is_stub:
+        far = next(nodes) if part.kind == PartKind.OPEN_STUB else (str(CIRCUIT_TAG), "0")
+    values = (number_text(rounded(value)) for value in part.values)
+    text = " ".join([part.card_name, "0", "0", *far, *values])
+    return _Link(text, None, 0, None if part.kind.is_across else next(nodes))
+
+
+def _placed(deck: Deck, text: str, field: int, place: Words) -> str:
+    for index, word in enumerate(place, field):
+        text = with_field(text, index, word, deck.symbols)
+    return text
+
+
+def _runs_beside(deck: Deck, chain: Chain) -> list[Run]:
+    """Return the runs of the structure that a chain feeds."""
+    deck.require_sound()
+    feeds = (m for m in deck.models if any(chain.source in run.sources for run in m.runs))
+    if (model := next(feeds, None)) is None:
+        raise fault(0, "that source is no longer in the deck")
+    return list(model.runs)
+
+
+def _line_for_first_card(deck: Deck, runs: Sequence[Run]) -> int:
+    """Return the line after which a network card joins the others, and parts no row of cards."""
+    starts = max(
+        (c.line for c in deck.cards if c.name == "GE" and c.line < runs[0].line), default=0
+    )
+    own = (card for card in deck.cards if starts < card.line <= runs[0].line)
+    lines = [card.line for card in own if card.name in NETWORK_CARDS]
+    return max(lines or [source.line for source in runs[0].sources] or [runs[0].line - 1])
+
+
+def _rewired(deck: Deck, chain: Chain, links: Sequence[_Link]) -> str:
+    """Connect cards in a row from the antenna, and put the source at their end."""
+    runs, lines = _runs_beside(deck, chain), deck.text.split("\n")
+    old = sorted(link.line for link in _links(deck, chain) if link.line)
+    place, cards = _antenna_words(deck, chain), []
+    for link in links:
+        text = _placed(deck, link.text, link.radio_field, link.node or place)
+        if link.node:
+            text, place = _placed(deck, text, 2 - link.radio_field, place), link.node
+        cards.append(text)
+    # The chain's cards are written from the antenna on, in the lines that they had.
+    rewritten: dict[int, list[str]] = {number: [] for number in old}
+    kept = sorted(link.line for link in links if link.line)
+    slots, first = iter(kept), [*kept, *old, _line_for_first_card(deck, runs)][0]
+    slot = first
+    for link, text in zip(links, cards, strict=True):
+        slot = next(slots) if link.line else slot
+        rewritten.setdefault(slot, [lines[slot - 1]]).append(text)
+    # A deck of several bands often repeats its EX card.
+    for source in {s.line: s for r in runs for s in r.sources if _is_same(s, chain)}.values():
+        own = rewritten.setdefault(source.line, [lines[source.line - 1]])
+        if place != _words(deck, source.line, 1, source.place):
+            own[0] = _placed(deck, own[0], 1, place)
+        if source.kind == SourceKind.SLOPE:
+            own[0] = with_field(own[0], 0, "0", deck.symbols)
+    text = "\n".join(new for i, kept in enumerate(lines, 1) for new in rewritten.get(i, [kept]))
+    _require_one_feed(runs, chain)
+    return _checked(deck, text).text
+
+
+def _is_same(source: Source, chain: Chain) -> bool:
+    return source.place == chain.source.place
+
+
+def _require_one_feed(runs: Sequence[Run], chain: Chain) -> None:
+    """Refuse a deck in which new cards would be lost to some runs, or hang idle in them."""
+    lines = [network.line for network in runs[0].networks]
+    for run in {run.line: run for run in runs}.values():
+        fed = any(_is_same(source, chain) for source in run.sources)
+        if not fed or [network.line for network in run.networks] != lines:
+            raise fault(
+                run.line,
+                "this run has other sources or networks than the rest, so one feed chain cannot "
+                "serve them all; give it a deck of its own, or write the cards yourself",
+            )
+
+
+def _checked(deck: Deck, text: str) -> Deck:
+    """Read changed text, and keep its dialect if the change would have it detected as another."""
+    changed = deck.with_text(text)
+    if changed.dialect != deck.dialect and {changed.dialect, deck.dialect} & {
+        Dialect.NEC4,
+        Dialect.NEC5,
+    }:
+        changed = deck.with_text(with_settings(text, dialect=deck.dialect))
+    if found := errors(changed.problems):
+        raise fault(0, found[0].message)
+    return changed
