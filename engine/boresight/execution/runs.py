@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from itertools import chain, groupby, islice
 from typing import TypeVar, cast
@@ -122,7 +123,7 @@ def _with_more_nodes(
     """Try again over just the stretch of the band that failed."""
     failed = [i for i, found in enumerate(solved) if found is None]
     stretch = slice(failed[0], failed[-1] + 1)
-    again = solve_together(Band(band.groups[stretch], band.nodes + 2), solver)
+    again = solve_together(replace(band, groups=band.groups[stretch], nodes=band.nodes + 2), solver)
     solved[stretch] = [old or new for old, new in zip(solved[stretch], again, strict=True)]
     return solved
 

@@ -1,5 +1,6 @@
 """Why two solves differ: found by experiment where one can tell, and else from the geometry."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -7,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from boresight.analysis.verdict.comparing import BETWEEN_METHODS, SecondSolve
-from boresight.analysis.verdict.stand_ins import over_real_soil
+from boresight.analysis.verdict.stand_ins import over_real_soil, stand_in
 from boresight.analysis.verdict.suspects import likeliest_suspect
 from boresight.execution import solve, solve_galerkin
 from boresight.model.ground import GroundKind
@@ -21,6 +22,7 @@ from boresight.verdict import Comparison
 _USE_GALERKIN = "use the Galerkin solver"
 _EXPLAINED = 0.5  # of the difference, that an experiment must remove to show its cause
 _LARGE_OHMS = 150.0  # below this, the stray capacitance of a gap shunts nothing
+_HIGH_FEED_OHMS = 800.0
 
 
 @dataclass(frozen=True)
@@ -52,16 +54,18 @@ class Difference:
 
 
 def cause_of(difference: Difference) -> Cause:
-    experiments: list[Callable[[Difference], Cause | None]] = [_screen, _ground, _insulation, _gap]
+    experiments: list[Callable[[Difference], Cause | None]] = [
+        _screen,
+        _ground,
+        _leeson,
+        _insulation,
+        _gap,
+    ]
     for experiment in experiments:
         with suppress(DeckError):  # a changed model may be one that cannot be solved
             if cause := experiment(difference):
                 return cause
     first = difference.first
-    if first.run.as_drawn() is not first.run:
-        line = int(first.run.setup.structure.segments.line[abs(first.currents_a).argmax()])
-        remedy = f"turn it off and {_USE_GALERKIN}"
-        return Cause(line, "Leeson's correction does not hold for this tubing", remedy)
     suspect = likeliest_suspect(first)
     remedy = f"{suspect.remedy}, or {_USE_GALERKIN}" if suspect.remedy else _USE_GALERKIN
     line = int(first.run.setup.structure.segments.line[suspect.segments[0]])
@@ -85,6 +89,18 @@ def _ground(difference: Difference) -> Cause | None:
     return Cause(difference.ground_line, f"the wires are too low for {kind}", "use GN 2")
 
 
+def _leeson(difference: Difference) -> Cause | None:
+    first, run = difference.first, difference.first.run
+    if run.as_drawn() is run:
+        return None
+    substituted = SecondSolve(stand_in(replace(run, setup=replace(run.setup, leeson=None))))
+    if not difference.is_removed_by(run, substituted):
+        return None
+    line = int(run.setup.structure.segments.line[abs(first.currents_a).argmax()])
+    reason = "Leeson's correction is only approximate for this tubing"
+    return Cause(line, reason, f"turn it off and {_USE_GALERKIN}")
+
+
 def _insulation(difference: Difference) -> Cause | None:
     run, kinds = difference.first.run, (LoadKind.INSULATION, LoadKind.SHEATH)
     coats = [load for load in run.setup.loads if load.kind in kinds]
@@ -102,14 +118,11 @@ def _insulation(difference: Difference) -> Cause | None:
 
 
 def _gap(difference: Difference) -> Cause | None:
-    """See whether the second answer moves as much when its gaps are made shorter."""
     second = difference.second
     ohms, line, segment, what = max(_gaps(second.result), default=(0.0, 0, 0, ""))
     if ohms < _LARGE_OHMS:
         return None
-    narrowed = solve_galerkin(second.run, Meshing(gap_share=0.25))
-    moved = second.compared_with(narrowed, replace(BETWEEN_METHODS, shift=0.0))
-    if BETWEEN_METHODS.used_by(moved) < _EXPLAINED * BETWEEN_METHODS.used_by(difference.comparison):
+    if not (_only_shunted(difference.comparison) or _moves_with_gaps(difference)):
         return None
     name = second.run.setup.structure.segments.name(segment)
     reason = (
@@ -120,6 +133,25 @@ def _gap(difference: Difference) -> Cause | None:
     return Cause(line, reason, remedy, (segment,), blames_solver=False)
 
 
+def _only_shunted(comparison: Comparison) -> bool:
+    """Whether a high impedance differs by nothing but a susceptance across it."""
+    if not comparison.first.impedances_ohm or comparison.gain_difference_db > 0.2:
+        return False
+    ours, theirs = (
+        a.impedances_ohm[comparison.source] for a in (comparison.first, comparison.second)
+    )
+    conductances = (1 / ours).real, (1 / theirs).real
+    return abs(theirs) > _HIGH_FEED_OHMS and math.isclose(*conductances, rel_tol=0.06)
+
+
+def _moves_with_gaps(difference: Difference) -> bool:
+    """Whether the second answer moves as much when its gaps are made shorter."""
+    narrowed = solve_galerkin(difference.second.run, Meshing(gap_share=0.25))
+    moved = difference.second.compared_with(narrowed, replace(BETWEEN_METHODS, shift=0.0))
+    whole = BETWEEN_METHODS.used_by(difference.comparison)
+    return BETWEEN_METHODS.used_by(moved) > _EXPLAINED * whole
+
+
 def _gaps(result: RunResult) -> Iterator[tuple[float, int, int, str]]:
     """Yield the ohms, line, segment and name of each gap that has much of the voltage across it."""
     run, segments = result.run, result.run.setup.structure.segments
@@ -127,7 +159,7 @@ def _gaps(result: RunResult) -> Iterator[tuple[float, int, int, str]]:
         (abs(port.voltage_v), abs(port.impedance_ohm), source.line, source.segment, "the feed")
         for source, port in zip(run.sources, result.sources, strict=True)
     ]
-    for port in result.network_ports:
+    for port in (port for port in result.network_ports if port.segment):
         line = int(segments.line[port.segment - 1])
         found.append(
             (abs(port.voltage_v), abs(port.impedance_ohm), line, port.segment - 1, "the feed")

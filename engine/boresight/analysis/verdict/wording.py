@@ -51,7 +51,7 @@ def off(comparison: Comparison, cause: Cause) -> str:
 def unsettled(comparison: Comparison) -> str:
     return (
         f"this answer has not settled: {_both(comparison, 'the Galerkin solver', 'a finer mesh')}. "
-        "Look for wires that nearly touch, or a very sharp resonance; use more segments"
+        "A sharply tuned antenna can do this, and so can wires that nearly touch; use more segments"
     )
 
 

@@ -29,10 +29,11 @@ from boresight.solver.sweep.reduced import (
 )
 from boresight.solver.system import Distribution, System
 
-# NEC-2's matrix jumps slightly wherever a pair of segments passes one of its ranges. A jump shows
-# in the last of n terms at 1 / 2n of its size, so that term may change no impedance or current by
-# more than this over 2n. A smooth matrix then errs by far less.
+# A jump in the matrix, as where a quadrature rule changes, shows in the last of n terms at 1 / 2n
+# of its size. So that term may change no impedance or current by more than this over 2n.
 _ALLOWED = 8e-4
+# NEC-2's own jumps, at its ranges, come in crowds that partly hide each other from the nodes.
+_MARGIN_FOR_RANGES = 3.0
 _FAINT = 0.1  # of the largest current; the change in a smaller one is measured against this
 _SMOOTH_LOADS = (LoadKind.SERIES, LoadKind.IMPEDANCE, LoadKind.SERIES_WITH_Q)
 
@@ -58,7 +59,8 @@ class _Sweeper:
 
     def __init__(self, band: Band, solver: SolverName) -> None:
         self._band, self._solver = band, solver
-        self._allowed = _ALLOWED / (2 * (band.nodes - 1))
+        margin = _MARGIN_FOR_RANGES if band.judged_terms > 1 else 1.0
+        self._allowed = _ALLOWED / (2 * (band.nodes - 1) * margin)
         self._first = first = band.groups[0][0]
         self._traps = [load for load in first.setup.loads if _may_resonate(load)]
         if any(not load.lumped or len(load.segments) > 2 for load in self._traps):
@@ -115,14 +117,15 @@ class _Sweeper:
         with progress.muted():
             nodes += map(node, range(shared_out, count))
         sides = np.array([self._sides(system) for system in self._systems])
-        swept = solve_band(nodes, lagrange_weights(places, mhz), sides)
+        swept = solve_band(nodes, lagrange_weights(places, mhz), sides, self._band.judged_terms)
         route = f"interpolated from {count} frequencies"
         if self._plain:
             return self._plain_solutions(swept, route)
         found = []
         for i, (group, system) in enumerate(zip(groups, self._systems, strict=True)):
             progress.checkpoint()
-            responses = swept.solutions[i].T, (swept.solutions[i] + swept.changes[i]).T
+            responses = [(swept.solutions[i] + change[i]).T for change in swept.changes]
+            responses.insert(0, swept.solutions[i].T)
             found.append(
                 self._circuit_solutions(group, system, responses, route)
                 if swept.converged[i]
@@ -131,13 +134,17 @@ class _Sweeper:
         return found
 
     def _plain_solutions(self, swept: Swept, route: str) -> list[list[Solution] | None]:
-        sound = swept.converged & self._settled(swept.solutions[:, 0], swept.changes[:, 0], _FAINT)
-        both = np.concatenate([swept.solutions, swept.changes], axis=1).transpose(0, 2, 1)
-        at_gaps = [s.gap_currents(self._gaps, x) for s, x in zip(self._systems, both, strict=True)]
-        amperes, changes = np.array(at_gaps).transpose(2, 0, 1)
+        cases = np.concatenate([swept.solutions, *swept.changes], axis=1)
+        at_gaps = [
+            s.gap_currents(self._gaps, x.T) for s, x in zip(self._systems, cases, strict=True)
+        ]
+        amperes, *ampere_changes = np.array(at_gaps).transpose(2, 0, 1)
         watts = (amperes.conj() @ self._volts).real / 2
-        sound &= self._settled(amperes, changes, 0.0) & (watts > 1e-200) & (watts < 1e200)
-        sound &= abs((changes.conj() @ self._volts).real / 2) < _ALLOWED * watts
+        sound = swept.converged & (watts > 1e-200) & (watts < 1e200)
+        for change, at_sources in zip(swept.changes, ampere_changes, strict=True):
+            sound &= self._settled(swept.solutions[:, 0], change[:, 0], _FAINT)
+            sound &= self._settled(amperes, at_sources, 0.0)
+            sound &= abs((at_sources.conj() @ self._volts).real / 2) < _ALLOWED * watts
         found: list[list[Solution] | None] = [None] * len(sound)
         for i in np.flatnonzero(sound).tolist():
             (run,), system = self._band.groups[i], self._systems[i]
@@ -154,9 +161,9 @@ class _Sweeper:
         return found
 
     def _circuit_solutions(
-        self, group: Group, system: System, responses: tuple[Array, Array], route: str
+        self, group: Group, system: System, responses: list[Array], route: str
     ) -> list[Solution] | None:
-        """Solve each run's circuit with and without the last term, and see that they agree."""
+        """Solve each run's circuit with and without each last term, and see that they agree."""
         setup = system.setup
         ohms = np.zeros(len(self._gaps), complex)
         for load in self._traps:
@@ -169,10 +176,10 @@ class _Sweeper:
         solutions = []
         for run in group:
             try:
-                kept, changed = (solver.solve(run) for solver in solvers)
+                kept, *changed = (solver.solve(run) for solver in solvers)
             except Refusal:
                 return None
-            if not self._agree(kept, changed):
+            if not all(self._agree(kept, other) for other in changed):
                 return None
             solutions.append(kept)
         return solutions

@@ -11,8 +11,9 @@ from boresight import limits
 from boresight.constants import Array
 from boresight.geometry.structure import Structure
 from boresight.geometry.symmetry import solve_cost
+from boresight.ground import norton
 from boresight.ground.tables import SweptTables
-from boresight.model.run import Run, SolverName
+from boresight.model.run import Run, Setup, SolverName
 from boresight.model.sources import SourceKind
 from boresight.solver.galerkin.division import meshed_mhz
 from boresight.solver.solve import conditions, system_for
@@ -34,6 +35,7 @@ class Band:
 
     groups: Sequence[Group]
     nodes: int = 0
+    judged_terms: int = 1  # how many of the interpolation's last terms must be negligible
 
     def halves(self) -> tuple[Sequence[Group], Sequence[Group]]:
         return self.groups[: len(self.groups) // 2], self.groups[len(self.groups) // 2 :]
@@ -74,7 +76,9 @@ def _bands(groups: Sequence[Group], solver: SolverName) -> Iterator[Band]:
         for half in Band(groups).halves():
             yield from _bands(half, solver)
         return
-    band = Band(groups, nodes)
+    # Jumps can cancel in one term by chance, so where there may be any, a spare one is judged too.
+    spare = int(_may_jump(groups, solver))
+    band = Band(groups, nodes + spare, 1 + spare)
     yield band if _pays(band, solver) else replace(band, nodes=0)
 
 
@@ -85,19 +89,31 @@ def _node_count(groups: Sequence[Group]) -> int:
     low, high = min(mhz), max(mhz)
     if high > _WIDEST * low:
         return _MOST_NODES + 1
-    points = setup.structure.memo("main points", lambda: _main_points(setup.structure))
-    extent = np.ptp(points, axis=0)
-    if setup.ground.present:
-        extent[2] = 2 * abs(points[:, 2]).max()
     # The half width of the band, as radians over that path and as a share of its middle.
     share = (high - low) / (high + low)
     index = math.sqrt(setup.medium.permittivity)
-    radians = setup.k * index * (high - low) / (2 * setup.frequency_mhz) * math.hypot(*extent)
+    radians = setup.k * index * (high - low) / (2 * setup.frequency_mhz) * _longest_path(setup)
     for degree in range(_FEWEST_NODES - 1, _MOST_NODES):
         wave = 2 * (radians / 2) ** degree / math.factorial(degree)
         if max(wave, 150 * (share / 2) ** degree) < _LAST_TERM:
             return degree + 1
     return _MOST_NODES + 1
+
+
+def _may_jump(groups: Sequence[Group], solver: SolverName) -> bool:
+    """Whether some segments are far enough apart for NEC-2's method to change its formulas."""
+    setup = max((group[0].setup for group in groups), key=lambda setup: setup.frequency_mhz)
+    nearest = min(setup.lumped_beyond, norton.BEYOND) * setup.wavelength
+    return setup.solver(solver) == "nec2" and _longest_path(setup) > nearest
+
+
+def _longest_path(setup: Setup) -> float:
+    """Return the metres across the box round the model and its image."""
+    points = setup.structure.memo("main points", lambda: _main_points(setup.structure))
+    extent = np.ptp(points, axis=0)
+    if setup.ground.present:
+        extent[2] = 2 * abs(points[:, 2]).max()
+    return math.hypot(*extent)
 
 
 def _main_points(structure: Structure) -> Array:

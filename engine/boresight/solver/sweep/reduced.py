@@ -6,8 +6,8 @@ directions, so they are sought as x = V y in a small orthonormal basis V, from
     V^H P Z(k) V y = V^H P b(k),        P = the inverse of Z at the middle node.
 
 V starts as the solutions at the nodes, and takes in the residuals P (b - Z x) until they are tiny.
-The error of the interpolation is judged by what its last Chebyshev term T does to the solution,
-which is Z^-1 T x.
+The error of the interpolation is judged by what each of its last Chebyshev terms T does to the
+solution, which is Z^-1 T x.
 """
 
 from collections.abc import Sequence
@@ -53,15 +53,16 @@ class Node(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Swept:
-    """Arrays are (frequencies, cases, size)."""
-
-    solutions: Array
-    changes: Array  # what the last term of the interpolation adds to them
+    solutions: Array  # (frequencies, cases, size)
+    changes: list[Array]  # the same shape: what each of the last terms adds to them
     converged: Array  # (frequencies,): whether the residual is tiny
 
 
-def solve_band(nodes: Sequence[Node], weights: Array, sides: Array) -> Swept:
-    """Solve for `sides` (frequencies, cases, size), with Z weighted by (frequencies, nodes)."""
+def solve_band(nodes: Sequence[Node], weights: Array, sides: Array, terms: int) -> Swept:
+    """Solve for `sides` (frequencies, cases, size), with Z weighted by (frequencies, nodes).
+
+    `terms` says how many of the last terms are to be judged.
+    """
     (middle,) = (node.factors for node in nodes if node.factors)
     count, cases, size = sides.shape
     targets = _preconditioned(middle, sides.reshape(-1, size)).reshape(sides.shape)
@@ -90,9 +91,14 @@ def solve_band(nodes: Sequence[Node], weights: Array, sides: Array) -> Swept:
             break
         trial = _thinned(np.flatnonzero(~converged), 2 * len(nodes) + 1)
         wanted = residuals[trial].reshape(-1, size)
-    last_term = np.tensordot(_alternating(len(nodes)) / (len(nodes) - 1), images, 1)
-    within, beyond = system.solve(_times(amounts, last_term))
-    return Swept(_times(amounts, basis), _times(within, basis) + beyond, converged)
+    changes, degree = [], len(nodes) - 1
+    for back in range(terms):
+        shares = (
+            _alternating(len(nodes)) * np.cos(back * np.linspace(0, np.pi, len(nodes))) / degree
+        )
+        within, beyond = system.solve(_times(amounts, np.tensordot(shares, images, 1)))
+        changes.append(_times(within, basis) + beyond)
+    return Swept(_times(amounts, basis), changes, converged)
 
 
 def _thinned(indices: Array, most: int) -> Array:
