@@ -34,6 +34,7 @@ class Comparison:
     # Of that impedance, or of the received current, as a share of the second. Where it was large,
     # this is the least found with the second solve's frequency moved by up to 0.5%.
     difference: float
+    at_antenna: bool = False  # the impedances are those past each source's feed chain
 
     @property
     def gain_difference_db(self) -> float:

@@ -12,6 +12,7 @@ import numpy as np
 
 from boresight import parallel, progress
 from boresight.deck.stores import remedy
+from boresight.execution.solved_wires import recalling
 from boresight.formats import greens, stored_factors
 from boresight.ground.tables import SweptTables
 from boresight.model.run import Run, SolverName, StoredStructure
@@ -53,9 +54,12 @@ def solve_galerkin(one: Run, meshing: Meshing) -> RunResult:
     """Solve a run by the Galerkin method on a mesh other than the usual, to see what changes."""
     from boresight.solver.galerkin.system import Galerkin
 
+    def afresh(runs: Sequence[Run], measure: Callable[[RunResult], Outcome]) -> Iterator[Outcome]:
+        factored = Solver(Galerkin(one.setup, SweptTables(), one.gaps, meshing))
+        return (measure(RunResult.of(factored.solve(each))) for each in runs)
+
     with on_line(one.line), parallel.blas.single():
-        system = Galerkin(one.setup, SweptTables(), one.gaps, meshing)
-        return RunResult.of(Solver(system).solve(one))
+        return next(recalling([one], "galerkin", whole_result, afresh, meshing))
 
 
 def whole_result(result: RunResult) -> RunResult:
@@ -71,6 +75,17 @@ def solve_each(
     kept: Kept | None = None,
 ) -> Iterator[Outcome]:
     """Yield `measure` of each result in order, as they are finished. It runs where they do."""
+    afresh = partial(_solve_afresh, solver=solver, executor=executor, kept=kept)
+    return afresh(runs, measure) if executor else recalling(runs, solver, measure, afresh)
+
+
+def _solve_afresh(
+    runs: Sequence[Run],
+    measure: Callable[[RunResult], Outcome],
+    solver: SolverName,
+    executor: Executor | None,
+    kept: Kept | None,
+) -> Iterator[Outcome]:
     if not runs:
         return
     groups = _groups(runs, solver)

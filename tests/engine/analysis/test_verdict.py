@@ -85,6 +85,13 @@ def test_an_answer_that_is_off_gets_one_warning_on_the_line_of_its_cause(cards, 
         assert f"{answer.gain_dbi:.2f} dBi" in warning.message
 
 
+def test_a_lossy_line_does_not_hide_an_antenna_that_is_off():
+    line = TELESCOPE.replace("EX 0 1 5", "CL -1 1 1 5 75 300 .66 .03; EX 0 -1 1")
+    verdict, (warning,) = checked(line)
+    assert verdict.comparison.at_antenna
+    assert "at the antenna's end" in warning.message
+
+
 def test_the_second_answer_is_what_the_better_solver_gives():
     verdict, _ = checked(TELESCOPE)
     better = boresight.run(deck(TELESCOPE), verdict.better_solver)

@@ -1,14 +1,16 @@
 """Solving a run again, and measuring how far two answers are apart."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from boresight import progress
+from boresight.analysis.feed.performance import feed_of
 from boresight.analysis.figures import beam
 from boresight.constants import Array
 from boresight.execution import solve_galerkin
 from boresight.lazy import cached_property
+from boresight.model.chain import chains_of
 from boresight.model.run import Run
 from boresight.results import RunResult
 from boresight.solver.galerkin.division import USUAL, Meshing
@@ -53,9 +55,20 @@ class SecondSolve:
         return _peak_gain(self.result)
 
     def compared_with(self, first: RunResult, tolerance: Tolerance) -> Comparison:
+        """Compare at the sources, and also past any feed chain, whose loss would hide an error."""
+        at_sources = self._compared(first, tolerance, at_antenna=False)
+        if at_sources.difference > tolerance.impedance or not _has_chain(first.run):
+            return at_sources
+        at_antenna = self._compared(first, tolerance, at_antenna=True)
+        return at_antenna if at_antenna.difference > tolerance.impedance else at_sources
+
+    def _compared(self, first: RunResult, tolerance: Tolerance, at_antenna: bool) -> Comparison:
         strongest = int(abs(first.currents_a).argmax()) if len(first.currents_a) else 0
 
         def figures(result: RunResult) -> Array:
+            if at_antenna:
+                feeds = (feed_of(result, source=i) for i in range(len(result.sources)))
+                return np.array([feed.antenna_ohm for feed in feeds])
             return result.impedance_ohm if result.sources else result.currents_a[[strongest]]
 
         ours, theirs = figures(first), figures(self.result)
@@ -67,8 +80,9 @@ class SecondSolve:
             differences = _differences(ours, _parabola(below, theirs, above))
 
         def answer(result: RunResult, gain: float | None) -> Answer:
-            found = Answer(result.solver, tuple(result.impedance_ohm.tolist()), gain)
-            return found if result.sources else replace(found, received_a=figures(result).item())
+            if result.sources:
+                return Answer(result.solver, tuple(figures(result).tolist()), gain)
+            return Answer(result.solver, (), gain, figures(result).item())
 
         return Comparison(
             first.frequency_mhz,
@@ -76,7 +90,12 @@ class SecondSolve:
             answer(self.result, self._gain_dbi),
             int(differences.argmax()),
             float(differences.max()),
+            at_antenna,
         )
+
+
+def _has_chain(run: Run) -> bool:
+    return bool(run.networks) and any(chain.parts for chain in chains_of(run))
 
 
 def _peak_gain(result: RunResult) -> float | None:

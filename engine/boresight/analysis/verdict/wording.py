@@ -32,6 +32,8 @@ def _figures(answer: Answer, source: int) -> str:
 def _both(comparison: Comparison, first_name: str, second_name: str) -> str:
     source = comparison.source
     which = f", for source {source + 1}," if len(comparison.first.impedances_ohm) > 1 else ""
+    if comparison.at_antenna:
+        which = f"{which or ','} at the antenna's end of the feed,"
     return (
         f"at {comparison.frequency_mhz:g} MHz{which} {first_name} gives "
         f"{_figures(comparison.first, source)}, and {second_name} "
