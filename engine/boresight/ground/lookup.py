@@ -2,30 +2,40 @@
 
 import math
 
-from numba import uint64
+import numpy as np
 
 from boresight.compiled import inlined
 from boresight.constants import Array
+from boresight.ground.vectors import logarithm, weighted_nodes
 from boresight.numerics import phasor
 
 Four = tuple[complex, complex, complex, complex]
 Vector = tuple[float, float, float]
+Axis = tuple[float, float, float, float, float, float, float]
 
 
 @inlined
-def _stencil(axes: Array, axis: int, size: int, x: float) -> tuple[int, int, tuple[float, ...]]:
-    """The first node, the number of nodes and the weights of Lagrange's cubic."""
-    if size == 1:
-        return 0, 1, (1.0, 0.0, 0.0, 0.0)
-    u = math.log(x + axes[axis, 1])
-    if axes[axis, 2] > 0:
-        y = x - axes[axis, 0]
-        u += axes[axis, 2] * y * axes[axis, 3] / (axes[axis, 3] + y)
-    u = (u - axes[axis, 4]) * axes[axis, 5]
-    first = min(max(int(u) - 1, 0), size - 4)
-    a = u - first
+def axis_of(values: Array, axes: Array, axis: int) -> Axis:
+    """Return a row of `Table.axes`, then the last node at which a stencil may start."""
+    row, last = axes[axis], max(values.shape[2 - axis] - 4, 0)
+    return row[0], row[1], row[2], row[3], row[4], row[5], float(last)
+
+
+@inlined
+def place_on(axis: Axis, x: float) -> tuple[float, float]:
+    """Return the first of the four nodes round x, and how many steps x lies beyond it."""
+    low, shift, rate, reach, start, per_step, last = axis
+    u = logarithm(x + shift) + rate * (x - low) * reach / (reach + abs(x - low))
+    u = (u - start) * per_step
+    first = min(max(np.floor(u) - 1, 0.0), last)
+    return first, u - first
+
+
+@inlined
+def cubic_weights(a: float) -> tuple[float, float, float, float]:
+    """Return Lagrange's weights for the nodes at 0, 1, 2 and 3."""
     b, c, d = a - 1, a - 2, a - 3
-    return first, 4, (b * c * d * (-1 / 6), a * c * d * 0.5, a * b * d * -0.5, a * b * c * (1 / 6))
+    return b * c * d * (-1 / 6), a * c * d * 0.5, a * b * d * -0.5, a * b * c * (1 / 6)
 
 
 @inlined
@@ -42,33 +52,23 @@ def _pick(weights: tuple[float, ...], i: int) -> float:
 
 
 @inlined
-def _along(row: Array, first: int, part: int, weights: tuple[float, ...]) -> complex:
-    near = _times(row[uint64(first), part], weights[0]) + _times(
-        row[uint64(first + 1), part], weights[1]
-    )
-    far = _times(row[uint64(first + 2), part], weights[2]) + _times(
-        row[uint64(first + 3), part], weights[3]
-    )
-    return near + far
-
-
-@inlined
 def interpolate(
     values: Array, axes: Array, rho: float, z_air: float, z_soil: float, part: int
 ) -> Four:
     """Four components from `part` on."""
     rho = max(rho, axes[0, 0])
-    i0, _, along = _stencil(axes, 0, values.shape[2], rho)
-    j0, rows, up = _stencil(axes, 1, values.shape[1], z_air)
-    k0, layers, down = _stencil(axes, 2, values.shape[0], z_soil)
+    column, along = place_on(axis_of(values, axes, 0), rho)
+    row, up = place_on(axis_of(values, axes, 1), z_air) if values.shape[1] > 1 else (0.0, 0.0)
+    layer, down = place_on(axis_of(values, axes, 2), z_soil) if len(values) > 1 else (0.0, 0.0)
     a = b = c = d = 0j
-    for k in range(layers):
-        for j in range(rows):
-            row, weight = values[uint64(k0 + k), uint64(j0 + j)], _pick(down, k) * _pick(up, j)
-            a += _times(_along(row, i0, part, along), weight)
-            b += _times(_along(row, i0, part + 1, along), weight)
-            c += _times(_along(row, i0, part + 2, along), weight)
-            d += _times(_along(row, i0, part + 3, along), weight)
+    for k in range(min(len(values), 4)):
+        corner = (int(layer) + k, int(row), int(column), part)
+        sums = weighted_nodes(values, corner, cubic_weights(up), cubic_weights(along))
+        weight = _pick(cubic_weights(down), k)
+        a += _times(sums[0], weight)
+        b += _times(sums[1], weight)
+        c += _times(sums[2], weight)
+        d += _times(sums[3], weight)
     through_air = math.sqrt(rho * rho + z_air * z_air)
     distance = math.sqrt(rho * rho + (z_air + z_soil) ** 2) if z_soil else through_air
     size = 1 / distance

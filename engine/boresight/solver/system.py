@@ -25,6 +25,18 @@ class Fingerprints(NamedTuple):
     traits: Array
 
 
+class Layout(NamedTuple):
+    """Where the unknowns lie, which tells what parts of the matrix can be compressed."""
+
+    centres: Array  # (size, 3), m; unknowns that cannot be solved apart have the same centre
+    directions: Array  # (size, 3): unit vectors, or zero for an unknown that is no current
+    lengths: Array  # m, of the wire or patch that each stands for
+    low: Array  # (size, 3), m: one corner of a box round each basis function
+    high: Array  # the opposite corner
+    jumps: tuple[float, ...] = ()  # m: distances from a source at which the formula changes
+    image_jumps: tuple[float, ...] = ()  # the same, from its image in the ground
+
+
 @dataclass(frozen=True, eq=False)
 class Distribution:
     """What a solution vector means."""
@@ -55,11 +67,14 @@ class System(Protocol):
     reciprocal: bool  # the matrix equals its transpose
     setup: Setup
     size: int
+    entry_seconds: float  # about how long one core takes over an entry of the whole matrix
 
     def block(self, rows: Array, columns: Array) -> Array:
         """Part of the matrix, in Fortran order. `rows` must rise."""
 
     def symmetry(self) -> Symmetry | None: ...
+
+    def layout(self) -> Layout: ...
 
     def fingerprints(self) -> Fingerprints: ...
 

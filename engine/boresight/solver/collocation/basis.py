@@ -61,6 +61,10 @@ class Topology:
             | ((self.end_kinds == EARTHED) & upright)
         )
 
+    def segments_under(self, functions: Array) -> Array:
+        """Return the segments on which any of these functions lie, in rising order."""
+        return np.flatnonzero(_covered(self.first, self.column, functions))
+
     def shapes(self, k: float, opened: int = -1) -> Array:
         """(entries, 3): A, B and C. The function of segment `opened` is 0 at its first end."""
         return _shapes(self.lines, self.end_kinds, self.first, self.column, self.ends, k, opened)
@@ -68,6 +72,16 @@ class Topology:
     def combine(self, shapes: Array, amplitudes: Array) -> Array:
         """(segments, 3): A, B and C of a sum of the functions."""
         return _combine(self.first, self.column, shapes, np.ascontiguousarray(amplitudes))
+
+
+@brief_kernel
+def _covered(first: Array, column: Array, functions: Array) -> Array:
+    """A function lies on just those segments whose functions lie on its own."""
+    covered = np.zeros(len(first) - 1, np.bool_)
+    for function in functions:
+        for entry in range(first[function], first[function + 1]):
+            covered[column[entry]] = True
+    return covered
 
 
 @brief_kernel

@@ -1,24 +1,29 @@
-"""Matrix entries between wires: minus the field at a segment's centre, times its length.
-
-Observers are taken 32 at a time, in the slots of one flat array, so that loops over them vectorise.
-`basis` is `Topology.first`, each entry's column in the output (-1 for none), and its shape.
-"""
+"""Matrix entries between wires: minus the field at a segment's centre, times its length."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from boresight.compiled import inlined, kernel, subroutine
 from boresight.constants import ETA, Array
 from boresight.ground.fresnel import Mirror, specular
-from boresight.ground.lookup import dipole_field
-from boresight.numerics import RULE_SIZE, foot_on, gauss_rule, line_rule, phasor
+from boresight.numerics import phasor
 from boresight.solver.collocation import segment_field
 from boresight.solver.collocation.segment_field import Source, Three
+from boresight.solver.lanes import LANES, read, write
 
-Basis = tuple[Array, Array, Array]
 
-LANES = 32
+class Basis(NamedTuple):
+    """The basis functions whose columns are wanted."""
+
+    sources: Array  # the segments on which they lie
+    first: Array  # as in `Topology`
+    functions: Array  # of each entry
+    columns: Array  # of each function in the output; -1 for none
+    shapes: Array  # (entries, 3)
+
+
 # Slots. Those of complex numbers are followed by one for the imaginary part.
 _X, _Y, _Z, _RADIUS2, _ALONG, _RHO2, _AXIAL, _RADIAL = (LANES * n for n in range(8))
 _TANGENT, _ACROSS = LANES * 8, LANES * 11  # three slots each
@@ -32,20 +37,10 @@ _CLOSE = 5.2  # half lengths, within which Hermite's rule errs by more than 1e-7
 
 
 @inlined
-def _get(lanes: Array, at: int) -> complex:
-    return complex(lanes[at], lanes[at + LANES])
-
-
-@inlined
-def _put(lanes: Array, at: int, value: complex) -> None:
-    lanes[at], lanes[at + LANES] = value.real, value.imag
-
-
-@inlined
 def _add(lanes: Array, i: int, fields: Three, weight: complex) -> None:
-    _put(lanes, _CONSTANT + i, _get(lanes, _CONSTANT + i) + fields[0] * weight)
-    _put(lanes, _SINE + i, _get(lanes, _SINE + i) + fields[1] * weight)
-    _put(lanes, _COSINE + i, _get(lanes, _COSINE + i) + fields[2] * weight)
+    write(lanes, _CONSTANT + i, read(lanes, _CONSTANT + i) + fields[0] * weight)
+    write(lanes, _SINE + i, read(lanes, _SINE + i) + fields[1] * weight)
+    write(lanes, _COSINE + i, read(lanes, _COSINE + i) + fields[2] * weight)
 
 
 @inlined
@@ -88,9 +83,9 @@ def _add_segment(
         for i in range(LANES):
             along, rho2, axial, radial = _place(lanes, i)
             field = segment_field.current_element(k, along, rho2, axial, radial)
-            field *= _get(lanes, _WEIGHT + i) * (rho2 + along * along >= lumped2)
-            _put(lanes, _CONSTANT + i, _get(lanes, _CONSTANT + i) + field * (2 * half))
-            _put(lanes, _COSINE + i, _get(lanes, _COSINE + i) + field * moment)
+            field *= read(lanes, _WEIGHT + i) * (rho2 + along * along >= lumped2)
+            write(lanes, _CONSTANT + i, read(lanes, _CONSTANT + i) + field * (2 * half))
+            write(lanes, _COSINE + i, read(lanes, _COSINE + i) + field * moment)
     if lumped == LANES:
         return
     if len(extended):
@@ -99,18 +94,18 @@ def _add_segment(
             if rho2 + along * along < lumped2:
                 ends = (extended[0], extended[1])
                 fields = segment_field.tube(source, line[7], ends, along, rho2, axial, radial)
-                _add(lanes, i, fields, _get(lanes, _WEIGHT + i))
+                _add(lanes, i, fields, read(lanes, _WEIGHT + i))
         return
     for i in range(LANES if close else 0):
         along, rho2 = lanes[_ALONG + i], lanes[_RHO2 + i]
         if rho2 + along * along < close2 * 1.000001:
-            _put(lanes, _INTEGRAL + i, segment_field.green_integral(k, half, along, rho2))
+            write(lanes, _INTEGRAL + i, segment_field.green_integral(k, half, along, rho2))
     for i in range(LANES):
         along, rho2, axial, radial = _place(lanes, i)
-        squared, integral = rho2 + along * along, _get(lanes, _INTEGRAL + i)
+        squared, integral = rho2 + along * along, read(lanes, _INTEGRAL + i)
         known = (squared < close2) & (close > 0)
         fields = segment_field.filament(source, along, rho2, axial, radial, known, integral)
-        _add(lanes, i, fields, _get(lanes, _WEIGHT + i) * (squared < lumped2))
+        _add(lanes, i, fields, read(lanes, _WEIGHT + i) * (squared < lumped2))
 
 
 @inlined
@@ -126,7 +121,7 @@ def _add_image(
     """Over soil, the field across the plane of incidence takes the other coefficient."""
     if mirror[1] == 0:
         for i in range(LANES):
-            _put(lanes, _WEIGHT + i, -mirror[0])
+            write(lanes, _WEIGHT + i, -mirror[0])
         _add_segment(lanes, line, -1.0, source, lumped2, extended)
         return
     for i in range(LANES):
@@ -134,22 +129,14 @@ def _add_image(
         vertical, horizontal, px, py = specular(mirror, x, y, z, line[0], line[1], line[2])
         lanes[_ACROSS + i], lanes[_ACROSS + LANES + i] = px, py
         share = px * lanes[_TANGENT + i] + py * lanes[_TANGENT + LANES + i]
-        _put(lanes, _WEIGHT + i, -vertical)
-        _put(lanes, _ACROSS_WEIGHT + i, (vertical - horizontal) * share)
+        write(lanes, _WEIGHT + i, -vertical)
+        write(lanes, _ACROSS_WEIGHT + i, (vertical - horizontal) * share)
     _add_segment(lanes, line, -1.0, source, lumped2, extended)
     for i in range(LANES):
-        _put(lanes, _WEIGHT + i, _get(lanes, _ACROSS_WEIGHT + i))
+        write(lanes, _WEIGHT + i, read(lanes, _ACROSS_WEIGHT + i))
     _swap_directions(lanes)
     _add_segment(lanes, line, -1.0, source, lumped2, extended)
     _swap_directions(lanes)
-
-
-@inlined
-def _wanted(basis: Basis, segment: int) -> bool:
-    for entry in range(basis[0][segment], basis[0][segment + 1]):  # noqa: SIM110
-        if basis[1][entry] >= 0:
-            return True
-    return False
 
 
 @kernel
@@ -169,15 +156,13 @@ def add_wires(
 
     `extended` is (segments, 2) for the extended kernel, and (segments, 0) without it.
     """
-    first, columns, shapes = basis
+    sources, first, functions, columns, shapes = basis
     tile = np.zeros((_TILE, _SIZE))
     for start in range(span[0], span[1], _TILE * LANES):
         stop = min(start + _TILE * LANES, span[1])
         for top in range(start, stop, LANES):
             _load(tile[(top - start) // LANES], lines, rows[top:stop], k)
-        for j in range(len(lines)):
-            if not _wanted(basis, j):
-                continue
+        for j in sources:
             turn = phasor(k * lines[j, 6])
             source = (k, lines[j, 6], turn.imag, turn.real)
             for top in range(start, stop, LANES):
@@ -185,18 +170,20 @@ def add_wires(
                 for i in range(6 * LANES):
                     lanes[_CONSTANT + i] = 0.0
                 for i in range(LANES):
-                    _put(lanes, _WEIGHT + i, 1 + 0j)
+                    write(lanes, _WEIGHT + i, 1 + 0j)
                 _add_segment(lanes, lines[j], 1.0, source, lumped_beyond**2, extended[j])
                 if mirror[0] != 0:
                     _add_image(lanes, lines[j], source, lumped_beyond**2, extended[j], mirror)
                 for entry in range(first[j], first[j + 1]):
-                    if columns[entry] >= 0:
-                        _scatter(lanes, shapes[entry], out[columns[entry], top:stop])
+                    column = columns[functions[entry]]
+                    if column >= 0:
+                        _scatter(lanes, shapes[entry], out[column, top:stop])
     for place in range(span[0], span[1]):
         for entry in range(first[rows[place]], first[rows[place] + 1]):
-            if columns[entry] >= 0:
+            column = columns[functions[entry]]
+            if column >= 0:
                 at_centre = shapes[entry, 0] + shapes[entry, 2]
-                out[columns[entry], place] += loads[rows[place]] * at_centre
+                out[column, place] += loads[rows[place]] * at_centre
 
 
 @subroutine
@@ -214,69 +201,6 @@ def _load(lanes: Array, lines: Array, rows: Array, k: float) -> None:
 def _scatter(lanes: Array, shape: Array, out: Array) -> None:
     a, b, c = shape[0], shape[1], shape[2]
     for i in range(min(len(out), LANES)):
-        field = a * _get(lanes, _CONSTANT + i) + b * _get(lanes, _SINE + i)
-        field += c * _get(lanes, _COSINE + i)
+        field = a * read(lanes, _CONSTANT + i) + b * read(lanes, _SINE + i)
+        field += c * read(lanes, _COSINE + i)
         out[i] += complex(-field.imag * lanes[_SCALE + i], field.real * lanes[_SCALE + i])
-
-
-@inlined
-def _ground_rule(
-    half: float, along: float, aside: float, k: float, nodes: Array, weights: Array
-) -> int:
-    """The tabulated part is only as singular as 1/R from the image."""
-    squared = (along * along + aside) / (half * half)
-    if squared < 9:
-        return line_rule(half, along, math.sqrt(aside), 4 / (1 + 4 * k * half), nodes, weights)
-    if squared < 64 or k * half > 0.35:
-        return gauss_rule(min(4 + int(k * half), 16), half, nodes, weights)
-    return gauss_rule(1 if squared > 576 and k * half < 0.075 else 2, half, nodes, weights)
-
-
-@kernel
-def add_ground(
-    lines: Array,
-    rows: Array,
-    span: tuple[int, int],
-    basis: Basis,
-    k: float,
-    values: Array,
-    axes: Array,
-    distances: tuple[float, float],
-    as_points: bool,
-    out: Array,
-) -> None:
-    """What a table adds to the image, for the pairs within `distances` of it."""
-    first, columns, shapes = basis
-    nodes, weights = np.empty(RULE_SIZE), np.empty(RULE_SIZE)
-    for j in range(len(lines)):
-        if not _wanted(basis, j):
-            continue
-        line = lines[j]
-        u, v, w, half = line[3], line[4], line[5], line[6]
-        mean_cosine = math.sin(k * half) / (k * half)
-        for place in range(span[0], span[1]):
-            row = rows[place]
-            point = (lines[row, 0], lines[row, 1], lines[row, 2])
-            along, aside = foot_on(line, point[0], point[1], point[2], -1.0)
-            if not distances[0] ** 2 <= along * along + aside < distances[1] ** 2:
-                continue
-            count = (
-                _ground_rule(half, along, aside, k, nodes, weights)
-                if not as_points
-                else gauss_rule(1, half, nodes, weights)
-            )
-            constant = sine = cosine = 0j
-            for n in range(count):
-                s = nodes[n]
-                at = (line[0] + s * u, line[1] + s * v, line[2] + s * w)
-                x, y, z = dipole_field(values, axes, (False, False), False, point, at, (u, v, w))
-                field = (x * lines[row, 3] + y * lines[row, 4] + z * lines[row, 5]) * weights[n]
-                shape = phasor(k * s) if count > 1 else complex(mean_cosine)
-                constant += field
-                sine += field * shape.imag
-                cosine += field * shape.real
-            size = 2j * k * ETA * lines[row, 6]
-            for entry in range(first[j], first[j + 1]):
-                if columns[entry] >= 0:
-                    field = shapes[entry, 0] * constant + shapes[entry, 1] * sine
-                    out[columns[entry], place] += size * (field + shapes[entry, 2] * cosine)

@@ -24,8 +24,10 @@ from boresight.model.run import Setup
 from boresight.model.sources import Source
 from boresight.solver.collocation import fill
 from boresight.solver.collocation.basis import EARTHED, Topology
+from boresight.solver.collocation.ground_fill import add_ground
 from boresight.solver.collocation.surfaces import Surfaces
-from boresight.solver.system import Distribution, Fingerprints, IncidentField, blank_matrix
+from boresight.solver.lanes import LANES
+from boresight.solver.system import Distribution, Fingerprints, IncidentField, Layout, blank_matrix
 
 
 class Collocation:
@@ -43,6 +45,7 @@ class Collocation:
         self._shapes = self._topology.shapes(self._k)
         self._loads = segment_impedances(setup.loads, structure.segments, self._k)
         self._surfaces = Surfaces(setup, self._topology) if len(structure.patches) else None
+        self.entry_seconds = 8e-8 if setup.ground.is_soil or setup.extended_kernel else 1.5e-8
 
     @cached_property
     def _ground_tables(self) -> list[tuple[Table, tuple[float, float], bool]]:
@@ -76,35 +79,53 @@ class Collocation:
 
     def _block(self, rows: Array, columns: Array, shapes: Array) -> Array:
         setup, topology, k = self.setup, self._topology, self._k
-        place = np.full(self.size, -1)
+        place = np.full(self.size, -1, np.int32)
         place[columns] = np.arange(len(columns))
-        basis = (topology.first, place[topology.column], shapes)
+        sources = topology.segments_under(columns[columns < self._wires])
+        basis = fill.Basis(sources, topology.first, topology.column, place, shapes)
         out = blank_matrix(len(columns), len(rows))
         count = int(np.searchsorted(rows, self._wires)) if self._surfaces else len(rows)
         extended = (
             topology.extended_ends if setup.extended_kernel else np.empty((self._wires, 0), bool)
         )
-        mirror, tables, seconds = fresnel_mirror(setup.ground, k), self._ground_tables, 1.5e-8
+        mirror, tables = fresnel_mirror(setup.ground, k), self._ground_tables
         if tables:
             mirror = plain_mirror(
                 sommerfeld.image_weight(k, setup.ground.soil.wavenumber(k), False)
             )
-        if setup.ground.is_soil or setup.extended_kernel:
-            seconds = 8e-8
         lumped = setup.lumped_beyond * setup.wavelength
 
         def fill_rows(*span: int) -> None:
             lines, rest = topology.lines, (span[0], span[1])
             fill.add_wires(lines, rows, rest, basis, k, lumped, extended, mirror, self._loads, out)
             for table, distances, as_points in tables:
-                fill.add_ground(lines, rows, rest, basis, k, *table, distances, as_points, out)
+                add_ground(lines, rows, rest, basis, k, *table, distances, as_points, out)
 
         parallel.for_ranges(
-            "Filling the matrix", fill_rows, count, seconds * len(columns), fill.LANES
+            "Filling the matrix", fill_rows, count, self.entry_seconds * len(columns), LANES
         )
         if self._surfaces:
             self._surfaces.add_to(out.T, rows, place, shapes)
         return out.T
+
+    def layout(self) -> Layout:
+        setup, topology, surfaces = self.setup, self._topology, self._surfaces
+        segments = setup.structure.segments
+        low, high = segments.ends.min(axis=1), segments.ends.max(axis=1)
+        if self._wires:  # a function reaches over the segments that join its own
+            low = np.minimum.reduceat(low[topology.column], topology.first[:-1])
+            high = np.maximum.reduceat(high[topology.column], topology.first[:-1])
+        parts = [(segments.centre, topology.lines[:, 3:6], segments.length, low, high)]
+        if surfaces:
+            centres, reach = surfaces.centres, surfaces.sides[:, None]
+            parts.append(
+                (centres, surfaces.tangents, surfaces.sides, centres - reach, centres + reach)
+            )
+        jumps = (setup.lumped_beyond * setup.wavelength,)
+        borders = tuple(start for _, (start, _), _ in self._ground_tables if start)
+        centres, directions, lengths, low, high = map(np.concatenate, zip(*parts, strict=True))
+        image_jumps = jumps + borders if setup.ground.present else ()
+        return Layout(centres, directions, lengths, low, high, jumps, image_jumps)
 
     def _outline(self, wire_traits: Array) -> Fingerprints:
         segments, surfaces = self.setup.structure.segments, self._surfaces

@@ -32,7 +32,7 @@ from boresight.solver.galerkin.division import (
 )
 from boresight.solver.galerkin.mesh import Mesh
 from boresight.solver.galerkin.tents import GAUSS_PLACES, GAUSS_WEIGHTS, Tents
-from boresight.solver.system import Distribution, Fingerprints, IncidentField, blank_matrix
+from boresight.solver.system import Distribution, Fingerprints, IncidentField, Layout, blank_matrix
 
 
 class Galerkin:
@@ -58,6 +58,7 @@ class Galerkin:
             lambda: Mesh(setup, conductors, divide(setup, conductors, gaps, meshing)),
         )
         self.size = mesh.size
+        self.entry_seconds = 4e-7 if setup.ground.is_soil else 1e-7
         self.reciprocal = not lumped  # a load is driven by its centre's current, not its mean
         self._lumped = segment_impedances(lumped, structure.segments, self._k)  # by segment
         self._series = conductors.series_impedances(setup)[mesh.part]  # ohms a metre, by piece
@@ -127,7 +128,7 @@ class Galerkin:
                 sides = observers[observer_in_soil], sources[source_in_soil]
                 fill.add_pairs(mesh.lines, mesh.sign, *sides, term, *table, scale, triangle, out)
 
-        seconds = (4e-7 if self.setup.ground.is_soil else 1e-7) * (len(columns) + 200)
+        seconds = self.entry_seconds * (len(columns) + 200)
         parallel.for_ranges("Filling the matrix", fill_rows, len(rows), seconds / (1 + triangle), 8)
         if triangle:
             fill.add_transpose(out)
@@ -175,6 +176,27 @@ class Galerkin:
         shortest = np.full(mesh.size - mesh.tents, np.inf)
         np.minimum.at(shortest, mesh.multiplier - mesh.tents, mesh.pieces.length[mesh.halves // 2])
         return ETA / (self._k * shortest)
+
+    def layout(self) -> Layout:
+        mesh, pieces = self._mesh, self._mesh.pieces
+        ends = np.flatnonzero(mesh.unknown.ravel() >= 0)
+        piece, unknown = ends // 2, mesh.unknown.ravel()[ends]
+        points = pieces.ends.reshape(-1, 3)
+        centres, directions = np.zeros((2, self.size, 3))
+        centres[unknown], directions[unknown] = points[ends], mesh.lines[piece, 3:6]
+        centres[mesh.multiplier] = points[mesh.halves]
+        centres[mesh.unknown.ravel()[mesh.halves]] = centres[mesh.multiplier]
+        lengths = np.bincount(unknown, pieces.length[piece] / 2, self.size)
+        lengths[mesh.tents :] = ETA / (self._k * self._constraint_weights)
+        low, high = centres.copy(), centres.copy()
+        np.minimum.at(low, unknown, pieces.ends.min(axis=1)[piece])
+        np.maximum.at(high, unknown, pieces.ends.max(axis=1)[piece])
+        # A lumped load ties together all the tents on its segment.
+        loaded = self._lumped[mesh.owner[piece]] != 0
+        whole = self.setup.structure.segments.ends[mesh.owner[piece[loaded]]]
+        np.minimum.at(low, unknown[loaded], whole.min(axis=1))
+        np.maximum.at(high, unknown[loaded], whole.max(axis=1))
+        return Layout(centres, directions, lengths, low, high)
 
     def fingerprints(self) -> Fingerprints:
         mesh, pieces = self._mesh, self._mesh.pieces
