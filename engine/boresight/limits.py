@@ -3,16 +3,17 @@
 import sys
 from pathlib import Path
 
-from boresight.problems import Refusal
+from boresight.problems import Refusal, Shortage
 
 TEXT_BYTES = 32_000_000
-SEGMENTS = 50_000  # segments and patches of one structure
+SEGMENTS = 200_000  # segments and patches of one structure
 DECK_SEGMENTS = 1_000_000  # of all the structures that NX separates
 RUNS = 200_000  # frequencies times excitations
 FIELD_POINTS = 50_000_000  # in all the patterns and near fields of a deck
 BRACKET_DEPTH = 200
 MAGNITUDE = 1e30  # of any number; its squares and cubes must not overflow
 ERRORS = 200  # after so many the file is not a deck
+COMPRESSED_BYTES = 12_000  # for each unknown: the least that a compressed matrix takes
 
 _ALWAYS_FREE = 100e6  # bytes that are not worth asking the system about
 
@@ -32,7 +33,7 @@ def fits_in_memory(size: float) -> bool:
 
 def require_memory(size: float, what: str) -> None:
     if not fits_in_memory(size):
-        raise Refusal(
+        raise Shortage(
             f"{what} needs {size / 1e9:.1f} GB of memory, and {free_memory() / 1e9:.1f} GB is free"
         )
 

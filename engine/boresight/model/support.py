@@ -22,7 +22,7 @@ def refusals(model: Model, solver: SolverName) -> list[Problem]:
         runs = dict.fromkeys([*model.distinct_runs(), *awkward_runs(model.runs)])
         found = [problem for run in runs for problem in run_refusals(run, solver)]
     except Refusal as refusal:
-        return [Problem(int(model.structure.segments.line[0]), str(refusal))]
+        return [Problem(int(model.structure.segments.line[0]), str(refusal), kind=refusal.kind)]
     found = found or list(_storage_refusals(model))
     # A fault that several frequencies show is told once.
     return list({(p.line, p.segments or p.message): p for p in found}.values())
@@ -77,7 +77,9 @@ def _storage_refusals(model: Model) -> Iterator[Problem]:
     try:
         limits.require_memory(size, "holding the results")
     except Refusal as refusal:
-        yield Problem(model.runs[0].line, f"{refusal}; ask for fewer frequencies or points")
+        yield Problem(
+            model.runs[0].line, f"{refusal}; ask for fewer frequencies or points", kind=refusal.kind
+        )
 
 
 def _field_refusals(run: Run) -> Iterator[Problem]:
@@ -85,14 +87,14 @@ def _field_refusals(run: Run) -> Iterator[Problem]:
         try:
             require_room(request)
         except Refusal as refusal:
-            yield Problem(request.line, f"{refusal}; ask for fewer points")
+            yield Problem(request.line, f"{refusal}; ask for fewer points", kind=refusal.kind)
 
 
 def _matrix_refusals(run: Run) -> Iterator[Problem]:
     """Early, from the least that any route could need; the solver checks its own route."""
     setup, segments = run.setup, run.setup.structure.segments
-    size = 16.0 * len(segments) ** 2
-    if setup.stored or limits.fits_in_memory(size):
+    size, compressed = 16.0 * len(segments) ** 2, limits.COMPRESSED_BYTES * len(segments)
+    if setup.stored or limits.fits_in_memory(min(size, compressed)):
         return
 
     def share() -> float:
@@ -101,9 +103,10 @@ def _matrix_refusals(run: Run) -> Iterator[Problem]:
         return 1 / len(symmetry.orbits) if symmetry else 1.0
 
     try:
-        limits.require_memory(size * setup.structure.memo("share of matrix", share), "the matrix")
+        least = min(size * setup.structure.memo("share of matrix", share), compressed)
+        limits.require_memory(least, "the matrix")
     except Refusal as refusal:
-        yield Problem(int(segments.line[-1]), f"{refusal}; use fewer segments")
+        yield Problem(int(segments.line[-1]), f"{refusal}; use fewer segments", kind=refusal.kind)
 
 
 def _ground_refusals(run: Run) -> Iterator[Problem]:

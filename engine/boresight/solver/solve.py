@@ -13,9 +13,10 @@ from boresight.model.run import Run, Setup, SolverName
 from boresight.model.sources import Source, SourceKind
 from boresight.model.split_sources import split_sources, with_split
 from boresight.problems import Problem, ProblemKind, Refusal
-from boresight.solver import circuit, factorisation
+from boresight.solver import circuit, factorisation, routes
 from boresight.solver.collocation.system import Collocation
 from boresight.solver.factorisation import Inverse, StoredFactors
+from boresight.solver.hierarchical.inverse import ACCEPTED, Alternative, Compressed
 from boresight.solver.lu import DOUBTFUL, SINGULAR
 from boresight.solver.system import Distribution, System
 
@@ -69,11 +70,22 @@ class Solver:
     """A factored system, which solves any excitation of it."""
 
     def __init__(
-        self, system: System, stored: StoredFactors | None = None, use_symmetry: bool = True
+        self,
+        system: System,
+        stored: StoredFactors | None = None,
+        use_symmetry: bool = True,
+        compress: bool | None = None,
     ) -> None:
+        """`compress` forces the compressed route, or rules it out; None takes the quickest."""
         self._system, self._stored, self._use_symmetry = system, stored, use_symmetry
+        self._compress = compress
         self._inverse: Inverse | None = None
-        self._route = ""
+        self._route = ""  # how the matrix is factored, unless it is compressed
+
+    @property
+    def _compressed(self) -> Compressed | None:
+        inverse = self._inverse
+        return inverse if isinstance(inverse, Compressed) and not inverse.replacement else None
 
     def _factor(self) -> Inverse:
         system = self._system
@@ -82,7 +94,14 @@ class Solver:
             return resumed
         symmetry = system.symmetry() if self._use_symmetry else None
         self._route = f"in {len(symmetry.orbits)} sectors" if symmetry else "whole"
-        return factorisation.factor(system, symmetry)
+        factor = partial(factorisation.factor, system, symmetry)
+        if self._compress:
+            return Compressed(system, None)
+        size, entry_seconds = system.size, system.entry_seconds
+        if self._compress is False or not routes.compression_wins(size, entry_seconds, symmetry):
+            return factor()
+        alternative = Alternative(factor, routes.factored_seconds(size, entry_seconds, symmetry))
+        return Compressed(system, alternative if routes.factors_fit(size, symmetry) else None)
 
     def _drive(self, run: Run, fixed: Array, added: Array | None) -> circuit.Driven:
         self._inverse = self._inverse or self._factor()
@@ -90,7 +109,7 @@ class Solver:
             return circuit.drive(run, self._system, self._inverse, fixed, added)
         except Refusal as refusal:
             # A core can be singular without its border, though the whole is not.
-            if str(refusal) != SINGULAR or self._route == "whole":
+            if str(refusal) != SINGULAR or self._route == "whole" or self._compressed:
                 raise
         self._inverse, self._stored, self._use_symmetry = None, None, False
         return self._drive(run, fixed, added)
@@ -138,7 +157,7 @@ class Solver:
         return Solution(
             run,
             system.name,
-            self._route,
+            "compressed" if self._compressed else self._route,
             distribution,
             sources,
             driven.network_ports,
@@ -149,6 +168,13 @@ class Solver:
         )
 
     def _doubts(self, run: Run) -> tuple[Problem, ...]:
+        if self._compressed and self._compressed.error >= ACCEPTED:
+            message = (
+                f"the currents may be about {200 * self._compressed.error:.2g}% out: the matrix "
+                "compresses badly, and does not fit in memory whole; look for overlapping wires, "
+                "and for loops or segments far smaller than a wavelength"
+            )
+            return (Problem(run.line, message, "warning"),)
         if self._inverse is None or self._inverse.pivot_ratio > DOUBTFUL:
             return ()
         message = (

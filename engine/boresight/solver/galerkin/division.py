@@ -19,7 +19,7 @@ from boresight.model.places import Gap, SegmentEnd
 from boresight.model.run import Setup
 from boresight.solver.galerkin.conductors import Conductors, between
 
-MOST_PIECES = 4 * limits.SEGMENTS
+MOST_PIECES = 5 * limits.SEGMENTS
 
 # The longest piece, in radians of the wave on the wire. The basis functions are sinusoids, so a
 # wire in air tolerates more than one whose wave has another speed.

@@ -1,0 +1,164 @@
+"""Solving with the compressed matrix, and checking each answer against rows of the true one."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from boresight import limits, progress
+from boresight.constants import Array
+from boresight.problems import Refusal, Shortage
+from boresight.solver.factorisation import Inverse
+from boresight.solver.hierarchical import iteration
+from boresight.solver.hierarchical.budget import STAGE, Budget, Unprofitable
+from boresight.solver.hierarchical.clusters import cluster_tree
+from boresight.solver.hierarchical.entries import SINGLE_ROUNDING, Entries
+from boresight.solver.hierarchical.matrix import CompressedMatrix, near_entries
+from boresight.solver.hierarchical.scattering import RoughInverse
+from boresight.solver.hierarchical.skeletons import Accuracy
+from boresight.solver.lu import DOUBTFUL, SINGULAR
+from boresight.solver.system import System
+
+
+class Grade(NamedTuple):
+    """Tolerances, in the scale of `Entries`, and how many samples each candidate is given."""
+
+    matrix: float
+    rough_inverse: float
+    iteration: float
+    oversampling: float
+
+
+GRADES = (Grade(1e-5, 1e-2, 1e-7, 1.5), Grade(3e-7, 1e-3, 1e-9, 3.0))  # tried in turn
+ACCEPTED = 3e-4  # the estimated error of an answer; the true one has been up to 2.5 times that
+
+_USELESS = 0.1  # an estimated error at which an answer is refused
+_CHECKED_ROWS = 160
+_HISTORY_BYTES = 1e9  # the most that the iteration may keep for one batch of right-hand sides
+_USUAL_STEPS = 8
+_READ_SECONDS, _PRODUCT_SECONDS = 1e-9, 2e-10  # for an entry: once a pass, and once a case
+
+
+class Alternative(NamedTuple):
+    """The route to take if compression fails, or turns out slower."""
+
+    factor: Callable[[], Inverse]
+    seconds: float  # of one core
+
+
+class Compressed:
+    """An inverse that is built by its first solve, and made finer if an answer fails its check."""
+
+    def __init__(self, system: System, alternative: Alternative | None) -> None:
+        self._system, self._alternative = system, alternative
+        layout = system.layout()
+        self._root = cluster_tree(layout)
+        self._entries = Entries(system, layout, self._root)
+        self._largest_entry = float(system.setup.k * layout.lengths.min()) ** -2
+        self._grades = list(GRADES)  # the first is in use
+        self._parts: tuple[CompressedMatrix, RoughInverse] | None = None
+        self._checked: tuple[Array, Array, Array] | None = None
+        self._seconds_lost = 0.0  # by iterating, where the alternative would only substitute
+        self.replacement: Inverse | None = None  # the alternative, once it has been taken
+        self.error = 0.0  # estimated, of the last answer, relative to its currents
+
+    @property
+    def pivot_ratio(self) -> float:
+        if self.replacement:
+            return self.replacement.pivot_ratio
+        return self._parts[1].pivot_ratio if self._parts else 1.0
+
+    def solve(self, sides: Array) -> Array:
+        if self.replacement is None:
+            try:
+                return self._solve_checked(sides)
+            except (Unprofitable, Shortage):
+                if self._alternative is None:
+                    raise
+            assert self._alternative
+            self._parts, self._checked, self.error = None, None, 0.0
+            self.replacement = self._alternative.factor()
+        return self.replacement.solve(sides)
+
+    def _solve_checked(self, sides: Array) -> Array:
+        self._count_loss(sides.shape[1])
+        while True:
+            solution, self.error = self._attempt(sides)
+            if self.error < ACCEPTED:
+                return solution
+            if len(self._grades) == 1:
+                break
+            self._grades, self._parts = self._grades[1:], None
+        if self._alternative:
+            raise Unprofitable
+        if self.error < _USELESS:
+            return solution
+        if not self.pivot_ratio > DOUBTFUL:
+            raise Refusal(SINGULAR)
+        raise Refusal(
+            "the compressed matrix gives no sound answer, and the whole one does not fit in "
+            "memory; look for wires that lie on each other, or use fewer segments"
+        )
+
+    def _count_loss(self, cases: int) -> None:
+        """Give up once iterating has cost as much more as the alternative's factors would."""
+        size = self._system.size
+        stored = size * min(size, 5000)
+        excess = _USUAL_STEPS * stored - 3 * size**2  # refinement makes three passes
+        self._seconds_lost += max(excess, 0) * (_READ_SECONDS + cases * _PRODUCT_SECONDS)
+        if self._alternative and self._seconds_lost > self._alternative.seconds:
+            raise Unprofitable
+
+    def _build(self) -> tuple[CompressedMatrix, RoughInverse]:
+        entries, root, grade = self._entries, self._root, self._grades[0]
+        budget = Budget(
+            self._alternative.seconds if self._alternative else math.inf,
+            self._system.entry_seconds,
+            RoughInverse.steps(root) + CompressedMatrix.steps(root),
+        )
+        near = near_entries(root)
+        budget.plan(near, 0, 8.0 * near + limits.COMPRESSED_BYTES * entries.size)
+        single = grade is GRADES[0] and self._largest_entry * SINGLE_ROUNDING < grade.rough_inverse
+        rough = Accuracy(
+            grade.rough_inverse, grade.oversampling, np.complex64 if single else complex
+        )
+        # The inverse comes first, since it shows soonest if a model will not compress.
+        with budget.reserving(8.0 * near):
+            inverse = RoughInverse(entries, root, rough, budget)
+        fine = Accuracy(grade.matrix, grade.oversampling, complex)
+        return CompressedMatrix(entries, root, fine, budget), inverse
+
+    def _attempt(self, sides: Array) -> tuple[Array, float]:
+        """Return the solutions at the present grade, and the worst of their estimated errors."""
+        matrix, inverse = self._parts = self._parts or self._build()
+        scales, tolerance = self._entries.scales[:, None], self._grades[0].iteration
+        batch = max(1, int(_HISTORY_BYTES / (32 * iteration.DIRECTIONS * len(sides))))
+        solution, errors = np.empty(sides.shape, complex, order="F"), [0.0]
+        for first in range(0, sides.shape[1], batch):
+            drives = sides[:, first : first + batch] * scales
+            currents = iteration.iterate(matrix.times, inverse.solve, drives, tolerance)
+            errors.append(self._estimate_error(inverse, drives, currents))
+            solution[:, first : first + batch] = currents * scales
+        return solution, float(np.max(errors))
+
+    def _estimate_error(self, inverse: RoughInverse, drives: Array, currents: Array) -> float:
+        """Estimate the relative error from the true residual on a sample of the rows.
+
+        The weighted sample has the size of the whole residual, and solving for it shows how far a
+        resonance magnifies it. A tenth of the error in the power counts too, because a small
+        antenna's resistance can be wrong while its currents are right.
+        """
+        if self._checked is None:
+            progress.advance(STAGE, 1.0)
+            rows, weights = self._entries.sample_all(_CHECKED_ROWS)
+            with progress.muted():
+                self._checked = rows, weights, self._entries.block(rows, np.arange(len(drives)))
+        rows, weights, true_rows = self._checked
+        residual = np.zeros_like(drives)
+        residual[rows] = (drives[rows] - true_rows @ currents) * weights[:, None]
+        change = inverse.solve(residual)
+        in_currents = np.linalg.norm(change, axis=0) / (np.linalg.norm(currents, axis=0) + 1e-300)
+        power = abs(iteration.overlaps(drives, currents).real) + 1e-300
+        in_power = abs(iteration.overlaps(drives, change)) / power
+        return float(np.maximum(in_currents, 0.1 * in_power).max())

@@ -1,0 +1,44 @@
+"""How long each way of inverting a system takes, and the memory it needs.
+
+Times are in seconds of one core. They come from sizes alone, so that a model takes the same route
+on any computer that has the memory for it.
+"""
+
+from boresight import limits
+from boresight.geometry.symmetry import Symmetry, solve_cost
+
+_LU_SECONDS = 3.5e-11  # times the cube of the size, in single precision
+_COMPRESSED_ENTRIES = 10_000  # filled for each unknown, with the cost of their being scattered
+_COMPRESSED_SECONDS = 4e-4  # for each unknown, besides those entries
+_MARGIN = 1.4  # by which compression must be expected to win, since it depends on the shape
+_LEAST_COMPRESSED = 2000  # unknowns; fewer take as much memory compressed as whole
+
+
+def factored_seconds(size: int, entry_seconds: float, symmetry: Symmetry | None = None) -> float:
+    """Guess the time to fill and factor the matrix, whole or by sector."""
+    whole = entry_seconds * size**2 + _LU_SECONDS * size**3
+    return whole * symmetry.cost(size) / solve_cost(size, 0, 0, 1) if symmetry else whole
+
+
+def compressed_seconds(size: int, entry_seconds: float) -> float:
+    """Guess the time to compress and solve, which grows a little faster than the size."""
+    each = _COMPRESSED_SECONDS * max(size / 6000, 1) ** 0.6 + _COMPRESSED_ENTRIES * entry_seconds
+    return size * each
+
+
+def factors_fit(size: int, symmetry: Symmetry | None) -> bool:
+    if symmetry is None:
+        return limits.fits_in_memory(16.0 * size**2)
+    core = len(symmetry.core)
+    return limits.fits_in_memory(
+        40.0 * symmetry.orbits.shape[1] * core + 96.0 * size * (size - core)
+    )
+
+
+def compression_wins(size: int, entry_seconds: float, symmetry: Symmetry | None) -> bool:
+    if size < _LEAST_COMPRESSED:
+        return False
+    factored = factored_seconds(size, entry_seconds, symmetry)
+    return _MARGIN * compressed_seconds(size, entry_seconds) < factored or not factors_fit(
+        size, symmetry
+    )
