@@ -1,0 +1,64 @@
+"""What the gallery knows of each design, and the conditions that one is sized for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+from typing import Literal
+
+from boresight.deck.gallery.draft import Draft
+from boresight.deck.gallery.feeds import wavelength_m
+
+
+@dataclass(frozen=True)
+class Sizing:
+    """The figures that a design is drafted from. Lengths are in metres."""
+
+    mhz: float
+    height: float
+    radius: float
+
+    @property
+    def wavelength(self) -> float:
+        return wavelength_m(self.mhz)
+
+
+@dataclass(frozen=True)
+class Height:
+    """What a design's height is the height of, and the values that it can take."""
+
+    of: str
+    usual: float  # wavelengths
+    least: float  # wavelengths; any lower, and a part is on the ground or it cannot be tuned
+    most: float = 30.0  # wavelengths
+    practical: tuple[float, float] = (3.0, 20.0)  # metres, within which the default stays if it can
+
+    def default(self, wavelength: float) -> float:
+        """Return a height in metres that someone might really put it at."""
+        lowest, highest = self.practical
+        height = min(max(self.usual * wavelength, lowest), highest)
+        return min(max(height, 1.15 * self.least * wavelength), 0.85 * self.most * wavelength)
+
+
+class Footing(Enum):
+    """What a design needs beneath it."""
+
+    ANY = "any"  # soil, perfect ground or free space
+    GROUND = "ground"  # soil or perfect ground, on which it stands
+    SOIL = "soil"  # it has buried wires
+    PLANE = "plane"  # a metal sheet is part of it, so there is no choice
+
+
+@dataclass(frozen=True)
+class Design:
+    name: str  # for the command line
+    title: str
+    summary: str  # one sentence
+    draft: Callable[[Sizing], Draft]
+    height: Height | None  # None if it stands on the ground
+    beam: Literal["+x", "broadside", "all round", "up"]  # broadside is along both +x and -x
+    tubing: bool = False  # whether it is of aluminium tube, and not of copper wire
+    footing: Footing = Footing.ANY
+    usual_mhz: tuple[float, float] = (0.0, float("inf"))
+    elsewhere: str = ""  # why it makes little sense outside `usual_mhz`
+    thickest: float = 0.008  # the conductor's greatest diameter, in wavelengths
+    solver: Literal["galerkin", "nec2"] = "galerkin"

@@ -1,0 +1,108 @@
+"""The ways of joining an antenna of known impedance to its feed line."""
+
+import math
+
+from boresight.constants import LIGHT_SPEED
+from boresight.deck.gallery.draft import Feed, Variable, number
+
+_COAX_OHMS = 50.0
+_LINE_OHMS = (_COAX_OHMS, 75.0, 300.0, 450.0)
+_CLOSE_ENOUGH = 1.3  # as a ratio of resistances, and so as an SWR
+_RADIO = "-1 9"  # a circuit node that no design uses
+_COIL_Q = 200
+
+
+def _source(place: str, ohms: float) -> str:
+    return f"EX 0 {place} 0 1 0\nZ0 {ohms:g}"
+
+
+def direct(terminals: str, impedance: complex, mhz: float) -> Feed:
+    """Feed the terminals, with Z0 that of a common line that suits them, or else their own."""
+    ohms = impedance.real
+    for line in _LINE_OHMS:
+        if 1 / _CLOSE_ENOUGH <= ohms / line <= _CLOSE_ENOUGH:
+            return Feed(f"' Fed with {line:g} ohm line\n{_source(terminals, line)}")
+    remark = "' No common line suits this feed, so the\n' SWR is against its own resistance"
+    return Feed(f"{remark}\n{_source(terminals, float(f'{ohms:.2g}'))}")
+
+
+def transformer(terminals: str, impedance: complex, mhz: float) -> Feed:
+    """Match to 50 ohms by a transformer, of whole or half turns where that is close enough."""
+    turns = math.sqrt(abs(impedance) / _COAX_OHMS)
+    ratio = (round(2 * turns) / 2) ** 2 if turns > 2 else float(f"{turns**2:.3g}")
+    cards = f"' Transformer to 50 ohm coax\nXF {_RADIO} {terminals} 50 50*ratio"
+    return Feed(
+        f"{cards}\n{_source(_RADIO, _COAX_OHMS)}",
+        (number("ratio", ratio, "transformer's impedance ratio"),),
+    )
+
+
+def coupling_loop(terminals: str, impedance: complex, mhz: float) -> Feed:
+    """Match a tiny resistance to 50 ohms by the transformer that a coupling loop amounts to."""
+    turns = float(f"{math.sqrt(_COAX_OHMS / impedance.real):.3g}")
+    cards = f"' The coupling loop, as a transformer\nXF {_RADIO} {terminals} 50 50/turns^2"
+    return Feed(
+        f"{cards}\n{_source(_RADIO, _COAX_OHMS)}", (number("turns", turns, "its turns ratio"),)
+    )
+
+
+def quarter_wave(terminals: str, impedance: complex, mhz: float) -> Feed:
+    """Match to 50 ohms through a quarter wave of 75 or 93 ohm coax, if either will do it."""
+    velocity = 0.66
+    line = min((75, 93), key=lambda ohms: abs(math.log(ohms**2 / impedance.real / _COAX_OHMS)))
+    if not 1 / _CLOSE_ENOUGH <= line**2 / impedance.real / _COAX_OHMS <= _CLOSE_ENOUGH:
+        return direct(terminals, impedance, mhz)
+    cards = (
+        f"' Quarter wave of {line} ohm coax, then 50\n"
+        f"CL {_RADIO} {terminals} {line} section {velocity}"
+    )
+    section = Variable("section", velocity * wavelength_m(mhz) / 4, "matching section", digits=4)
+    return Feed(f"{cards}\n{_source(_RADIO, _COAX_OHMS)}", (section,))
+
+
+def l_network(terminals: str, impedance: complex, mhz: float) -> Feed:
+    """Match to 50 ohms by a part in series and a part across, unless no match is needed.
+
+    The part across goes on the side of the higher resistance. The coil's loss, which the sizes
+    ignore, leaves the match slightly short of perfect.
+    """
+    if abs((impedance - _COAX_OHMS) / (impedance + _COAX_OHMS)) < 0.1:
+        return direct(terminals, impedance, mhz)
+    admittance = 1 / impedance
+    if admittance.real < 1 / _COAX_OHMS:
+        total = math.sqrt(admittance.real / _COAX_OHMS - admittance.real**2)
+        susceptance = total - admittance.imag
+        reactance = total * _COAX_OHMS / admittance.real
+        places = f"{_RADIO} {terminals}"
+    else:
+        total = math.sqrt(impedance.real * _COAX_OHMS - impedance.real**2)
+        reactance = total - impedance.imag
+        susceptance = total / (impedance.real * _COAX_OHMS)
+        places = f"{terminals} {_RADIO}"
+    series = _part("series", reactance, mhz, "in series")
+    shunt = _part("shunt", -1 / susceptance, mhz, "across")
+    fields = " ".join(
+        f"{p.name} 0" if p.quantity == "uH" else f"0 {p.name}" for p in (series, shunt)
+    )
+    cards = f"' L network to 50 ohm coax\nLN {places} {fields} {_COIL_Q}"
+    return Feed(f"{cards}\n{_source(_RADIO, _COAX_OHMS)}", (series, shunt))
+
+
+def _part(name: str, reactance: float, mhz: float, where: str) -> Variable:
+    if reactance >= 0:
+        return Variable(name, henries(reactance, mhz), f"matching coil, {where}", None, "uH", 4)
+    return Variable(name, farads(-reactance, mhz), f"matching capacitor, {where}", None, "pF", 4)
+
+
+def henries(ohms: float, mhz: float) -> float:
+    """Return the inductance that has this reactance."""
+    return ohms / (2e6 * math.pi * mhz)
+
+
+def farads(ohms: float, mhz: float) -> float:
+    """Return the capacitance whose reactance is of this size."""
+    return 1 / (2e6 * math.pi * mhz * ohms)
+
+
+def wavelength_m(mhz: float) -> float:
+    return LIGHT_SPEED / (mhz * 1e6)

@@ -1,0 +1,121 @@
+"""Closed loops, large and small."""
+
+import math
+
+from boresight.constants import ETA
+from boresight.deck.gallery import feeds
+from boresight.deck.gallery.design import Design, Height, Sizing
+from boresight.deck.gallery.draft import SLIGHTLY, Draft, Variable
+
+_BOTTOM_HEIGHT = Height("the bottom wire", usual=0.3, least=0.01, practical=(3.0, 10.0))
+_TOO_TALL = "it would need a very tall support; try a horizontal loop"
+
+
+def _square_loop(size: Sizing) -> Draft:
+    variables = (
+        Variable("side", 0.265 * size.wavelength, "of the square", SLIGHTLY),
+        Variable("height", size.height, "of the bottom wire"),
+    )
+    wires = """
+        SY half=side/2, top=height+side
+        GW 1 11 0 -half height 0 half height radius
+        GW 2 11 0 half height 0 half top radius
+        GW 3 11 0 half top 0 -half top radius
+        GW 4 11 0 -half top 0 -half height radius
+    """
+    return Draft(variables, wires, "1 6", feeds.quarter_wave)
+
+
+def _delta_loop(size: Sizing) -> Draft:
+    variables = (
+        Variable("side", 0.355 * size.wavelength, "of the triangle", SLIGHTLY),
+        Variable("height", size.height, "of the bottom wire"),
+    )
+    wires = """
+        SY half=side/2, apex=height+side*sin(60)
+        GW 1 15 0 -half height 0 half height radius
+        GW 2 15 0 half height 0 0 apex radius
+        GW 3 15 0 0 apex 0 -half height radius
+    """
+    return Draft(variables, wires, "1 8", feeds.quarter_wave)
+
+
+def _horizontal_loop(size: Sizing) -> Draft:
+    variables = (
+        Variable("side", 0.262 * size.wavelength, "of the square", SLIGHTLY),
+        Variable("height", size.height, "above the ground"),
+    )
+    wires = """
+        SY half=side/2
+        GW 1 11 -half -half height -half half height radius
+        ' The other three sides
+        GR 1 4
+    """
+    return Draft(variables, wires, "1 6", feeds.quarter_wave)
+
+
+def _magnetic_loop(size: Sizing) -> Draft:
+    across = min(0.06 * size.wavelength, 4.0)
+    # A ring of radius b, of wire of radius a, has the inductance mu b (ln(8 b / a) - 2).
+    ohms = ETA * math.pi * across / size.wavelength * (math.log(4 * across / size.radius) - 2)
+    variables = (
+        Variable("across", across, "the loop's diameter", digits=2),
+        Variable("height", size.height, "of the bottom"),
+        Variable("cap", 0.9 * feeds.farads(ohms, size.mhz), "tuning", (0.3, 1.5), "pF", 7),
+    )
+    wires = """
+        ' A ring with segment 1 at the bottom
+        GA 1 16 across/2 -101.25 258.75 radius
+        GM 0 0 0 0 0 0 0 height+across/2
+    """
+    parts = "' The capacitor, with a Q of 2000\nLQ 0 1 9 9 0 0 cap 0 2000"
+    return Draft(variables, wires, "1 1", feeds.coupling_loop, parts=parts)
+
+
+DESIGNS = (
+    Design(
+        "square-loop",
+        "Square loop",
+        "An upright full-wave square fed at the bottom, with a little more gain than a dipole.",
+        _square_loop,
+        _BOTTOM_HEIGHT,
+        "broadside",
+        usual_mhz=(3, float("inf")),
+        elsewhere=_TOO_TALL,
+    ),
+    Design(
+        "delta-loop",
+        "Delta loop",
+        "A full-wave triangle that hangs from one support, fed at the middle of its base.",
+        _delta_loop,
+        _BOTTOM_HEIGHT,
+        "broadside",
+        usual_mhz=(3, float("inf")),
+        elsewhere=_TOO_TALL,
+    ),
+    Design(
+        "horizontal-loop",
+        "Horizontal loop",
+        "A level full-wave square that, hung low, sends its power upwards for regional contacts.",
+        _horizontal_loop,
+        Height("the loop", usual=0.17, least=0.02, practical=(0.0, 15.0)),
+        "up",
+        usual_mhz=(0, 30),
+        elsewhere="what it sends upwards does not come back from the ionosphere",
+    ),
+    Design(
+        "magnetic-loop",
+        "Magnetic loop",
+        "A small ring of tube tuned by a capacitor: it fits anywhere, but its band is very narrow.",
+        _magnetic_loop,
+        Height("the bottom", usual=0.1, least=0.003, practical=(1.5, 2.0)),
+        "broadside",
+        tubing=True,
+        usual_mhz=(0, 150),
+        elsewhere="it would be the size of a coin, and its capacitor too small to make",
+        thickest=0.005,
+        # Its resistance is so small that the Galerkin solver's mesh shifts the tuning by more than
+        # that. NEC-2's method has no mesh of its own, and agrees on the frequency to 0.5%.
+        solver="nec2",
+    ),
+)
