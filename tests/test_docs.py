@@ -6,6 +6,7 @@ import shlex
 import pytest
 
 import boresight
+from boresight.deck.gallery import DESIGNS
 from boresight.deck.reference import all_cards
 from boresight_app.cli import main
 from support import ROOT
@@ -53,6 +54,15 @@ def test_the_feed_line_of_the_manual_matches_its_dipole():
     result = boresight.run(boresight.parse(blocks("decks.md", "nec")[0])).runs[0]
     assert result.impedance_ohm[0] == pytest.approx(50, abs=5)
     assert [part.network.title for part in result.parts] == ["transformer", "line", "line"]
+
+
+def test_the_gallery_page_works_and_names_every_design(beside_the_deck, capsys):
+    for line in blocks("gallery.md", "sh")[0].splitlines():
+        assert main(shlex.split(line)[1:]) == 0
+    exec(blocks("gallery.md", "python")[0], {})
+    assert "CM Moxon for 28.4 MHz" in capsys.readouterr().out
+    page = (DOCS / "gallery.md").read_text("utf-8")
+    assert [name for name in DESIGNS if f"`{name}`" not in page] == []
 
 
 def test_the_card_reference_is_that_of_the_card_table():

@@ -4,7 +4,7 @@ import threading
 import numpy as np
 import psutil
 import pytest
-from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QTextTable
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
@@ -120,19 +120,6 @@ def test_clicking_a_segment_selects_its_card_and_a_right_click_loads_it(user, op
         user.click(pane.menu, pane.menu.actionGeometry(action).center())
         assert card in user.editor.text
     assert len(user.solving.result.sources) == 2
-
-
-def test_new_from_template(user):
-    def answer():
-        dialog = QApplication.activeModalWidget()
-        dialog.kind.setCurrentText("Yagi")
-        dialog.frequency.setValue(144.3)
-        dialog.accept()
-
-    QTimer.singleShot(0, answer)
-    user.do("New from template")
-    assert user.solving.result.frequency_mhz == 144.3
-    assert float(user.figure("SWR")) < 1.1
 
 
 def test_f1_opens_the_cards_help(user):

@@ -17,6 +17,7 @@ from boresight import __version__
 from boresight_app.cli.reporting import AT_FAULT, FAULTS, tell_fault
 
 COMMANDS = {
+    "new": "write a tuned deck for a design of the gallery",
     "run": "solve one deck or several",
     "verify": "check a deck's answer in full, by a second solve",
     "agt": "run the average gain test",

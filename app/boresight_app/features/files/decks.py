@@ -5,10 +5,9 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer
 
 from boresight.deck.importers import MODEL_SUFFIXES
-from boresight.deck.templates import template
 from boresight_app import examples
 from boresight_app.core.core import Core
-from boresight_app.features.files.templates import TemplateDialog
+from boresight_app.features.files.gallery import GalleryDialog
 from boresight_app.widgets import dialogs
 from boresight_app.widgets.dialogs import Button, explaining
 
@@ -48,11 +47,10 @@ class DeckFiles(QObject):
         if self.open_text(_BLANK, "Untitled"):
             self._core.selection.go_to(_FIRST_WIRE_LINE)
 
-    def new_from_template(self) -> None:
-        dialog = TemplateDialog()
+    def new_from_gallery(self) -> None:
+        dialog = GalleryDialog(self._core, "m")
         if dialog.exec():
-            name = dialog.kind.currentText()
-            self.open_text(template(name, dialog.frequency.value()), name)
+            self.open_text(dialog.text, dialog.design.title)
         dialog.deleteLater()
 
     def open_text(self, text: str, title: str) -> bool:
