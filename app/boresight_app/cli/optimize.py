@@ -1,6 +1,7 @@
 """`boresight optimize`: vary a deck's symbols to meet goals."""
 
-from argparse import ArgumentParser, Namespace
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
 import boresight
 from boresight.analysis.cluster import executor_at
@@ -9,16 +10,28 @@ from boresight_app.cli.reporting import show, tell
 from boresight_app.cli.terminal import progress_bar
 
 
+def _bounds(text: str) -> tuple[str, str, str]:
+    """A symbol's name and its bounds, which stay text until the deck gives their unit."""
+    name, _, span = text.partition("=")
+    if span.count(":") != 1:
+        raise ArgumentTypeError(f"write NAME=LOW:HIGH, not {text!r}")
+    low, high = span.split(":")
+    for bound in (low, high):
+        if not re.match(r"\s*[-+]?\.?\d", bound):
+            raise ArgumentTypeError(f"{bound!r} is not a number")
+    return name.strip(), low, high
+
+
 def add_arguments(parser: ArgumentParser) -> None:
     arguments.add_deck(parser)
     arguments.add_output(parser, "BEST.nec")
     parser.add_argument(
         "--vary",
-        type=arguments.bounds,
+        type=_bounds,
         action="append",
         required=True,
         metavar="NAME=LOW:HIGH",
-        help="an SY symbol; repeatable",
+        help="an SY symbol, in its own unit or with one, as in leg=30ft:36ft; repeatable",
     )
     parser.add_argument(
         "--goal",
@@ -50,16 +63,22 @@ def execute(options: Namespace) -> None:
     deck.require_solvable(options.solver)
     from boresight.analysis.goals import Goal
     from boresight.analysis.optimiser import optimise
+    from boresight.deck.editing import in_unit_of, variable
     from boresight.deck.importers import read_model
     from boresight.text import save_text
     from boresight_app import summary
     from boresight_app.cli import agt
 
     goals = [Goal.parse(text) for text in options.goal]
+    bounds = {
+        name: (in_unit_of(deck, name, low), in_unit_of(deck, name, high))
+        for name, low, high in options.vary
+    }
+    units = {name: unit for name in bounds if (unit := variable(deck, name).unit)}
     with progress_bar(), executor_at(options.scheduler) as executor:
         found = optimise(
             deck,
-            dict(options.vary),
+            bounds,
             goals,
             options.method,
             seed=options.seed,
@@ -73,8 +92,9 @@ def execute(options: Namespace) -> None:
         boresight.check(deck.with_text(found.text), options.solver), options.output or options.deck
     )
     best, test = found.best, found.average_gain
-    values = [f"  {name} = {value:.7g}" for name, value in best.values.items()]
+    values = [f"  {name} = {value:.7g}{units.get(name, '')}" for name, value in best.values.items()]
     lines = [*summary.of_optimum(found), *values]
     described = {"values": best.values, "cost": best.cost, "achieved": best.achieved}
     described |= {"evaluations": found.evaluations, "agt": test and agt.as_json(test)}
+    described |= {"units": units} if units else {}
     show(lines, described if options.json else None)

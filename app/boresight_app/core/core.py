@@ -19,6 +19,7 @@ from boresight_app.core.solving import Solving, State
 from boresight_app.core.steps import Solved
 from boresight_app.core.sweeping import FrequencySweep
 from boresight_app.core.tasks import Task, Tasks
+from boresight_app.core.units import DisplayUnits
 from boresight_app.core.verifying import Verifying
 
 
@@ -40,6 +41,7 @@ class Core(QObject):
         self.tasks, self.selection = Tasks(self), Selection(self)
         self.document = Document(home, self)
         self.solving = Solving(self.document, self.tasks, self)
+        self.units = DisplayUnits(self.solving, self.preferences)
         self.pins = Pins(self.document, self.solving)
         self.cuts = Cuts(self.solving, self.tasks, self.pins, self.preferences)
         self.checks = Checks(self.solving, self.tasks)

@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from PySide6.QtCore import QObject, Signal
 
+from boresight.deck.settings import UNITS, Units
 from boresight_app.core.settings import Settings
 
 THEMES = ("System", "Light", "Dark")
@@ -20,6 +21,7 @@ class Angles(StrEnum):
 class Preferences(QObject):
     theme_changed = Signal()
     angles_changed = Signal()
+    units_changed = Signal()
 
     def __init__(self, settings: Settings, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -27,6 +29,7 @@ class Preferences(QObject):
         theme, angles = settings.text("theme"), settings.text("angles")
         self.theme = theme if theme in THEMES else THEMES[0]
         self.angles = next((each for each in Angles if each == angles), Angles.AUTOMATIC)
+        self.units: Units = next((each for each in UNITS if each == settings.text("units")), "m")
         self.scheduler = ""  # a Dask scheduler's address; empty for this computer's cores
 
     def set_theme(self, name: str) -> None:
@@ -38,3 +41,9 @@ class Preferences(QObject):
         self.angles = angles
         self._settings.set("angles", angles.value)
         self.angles_changed.emit()
+
+    def set_units(self, units: Units) -> None:
+        """Choose the unit of length for decks that name none."""
+        self.units = units
+        self._settings.set("units", units)
+        self.units_changed.emit()

@@ -10,6 +10,7 @@ from boresight import limits
 from boresight.constants import Array
 from boresight.deck.cards import Card
 from boresight.deck.dialect import Dialect, Usage
+from boresight.deck.scales import gs_factor, scales_by_tag
 from boresight.deck.tags import Tags
 from boresight.geometry import patches, wires
 from boresight.geometry.junctions import spread
@@ -341,12 +342,12 @@ class Builder:
     def _gs(self, card: Card) -> None:
         segments, sheets = self._drawn()
         first, last = card.whole(0), card.whole(1)
-        factor = card[2] or {1: 0.3048, 2: 0.0254}.get(first, 0.0)
+        factor = gs_factor(card)
         if not _SMALLEST < factor < _LARGEST:
             raise Refusal("the factor, in field 3, must be above 0 and of a sensible size")
         if abs(segments.ends).max(initial=0) * factor > limits.MAGNITUDE:
             raise Refusal("the scaled structure is too large")
-        if card[2] and 0 < first <= last:
+        if scales_by_tag(card):
             scale = np.where((segments.tag >= first) & (segments.tag <= last), factor, 1.0)
             start, end = segments.start * scale[:, None], segments.end * scale[:, None]
             self._parts = [

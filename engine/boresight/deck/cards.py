@@ -44,6 +44,7 @@ class Symbol:
     value: float
     line: int
     word: lexer.Word  # its expression
+    unit: str = ""  # of a variable such as `33ft`, whose value is then 33; see `editing.variables`
 
 
 @dataclass

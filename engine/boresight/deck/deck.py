@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from boresight import limits
+from boresight.constants import LIGHT_SPEED
 from boresight.deck import nec5
 from boresight.deck.builder import Builder
 from boresight.deck.card_table import CARDS, IGNORED
@@ -13,9 +14,18 @@ from boresight.deck.cards import Card, Symbol, read_cards
 from boresight.deck.dialect import Dialect, Usage, detect
 from boresight.deck.importers import read_model
 from boresight.deck.program import Program
-from boresight.deck.settings import Settings, is_remark, is_settings, read_remarks, read_settings
+from boresight.deck.scales import twice_scaled
+from boresight.deck.settings import (
+    Settings,
+    Units,
+    is_remark,
+    is_settings,
+    read_remarks,
+    read_settings,
+)
 from boresight.deck.stores import Stores
 from boresight.deck.substitutes import merged_wires, replacement_notes
+from boresight.deck.units import LengthUnit
 from boresight.model.checks import model_problems
 from boresight.model.run import Model, Run, Setup, SolverName
 from boresight.model.support import refusals
@@ -48,6 +58,16 @@ class Deck:
     @property
     def reference_ohms(self) -> float:
         return next((card[0] for card in self.cards if card.name == "Z0" and card[0] > 0), 50.0)
+
+    @property
+    def frequency_mhz(self) -> float:
+        """The first that the deck names, even while it cannot be run."""
+        named = (card[4] for card in self.cards if card.name == "FR")
+        return next(filter(limits.is_frequency, named), LIGHT_SPEED / 1e6)
+
+    def length_unit(self, preferred: Units = "m") -> LengthUnit:
+        """The unit in which to show its lengths: its own setting, or else the one preferred."""
+        return LengthUnit.named(self.settings.units or preferred, self.frequency_mhz)
 
     def with_text(self, text: str) -> "Deck":
         changed = parse(text, self.path, self.dialect_override, self.leeson_override)
@@ -115,6 +135,7 @@ def parse(
     chosen = Dialect(dialect) if dialect else settings.dialect
     usage = Usage(chosen or detect(reading.cards), bool(chosen))
     problems, cards = reading.problems + ignored + read_remarks(reading.cards), reading.cards
+    problems += twice_scaled(text, cards, reading.symbols)
     in_force = settings if leeson is None else replace(settings, leeson=leeson)
     if usage.dialect == Dialect.NEC5:
         cards = nec5.translated(cards, problems)

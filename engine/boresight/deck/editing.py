@@ -2,13 +2,26 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import takewhile
 
 from boresight.deck import lexer
 from boresight.deck.card_table import CARDS
 from boresight.deck.cards import Symbol, read_cards
 from boresight.deck.deck import Deck
-from boresight.deck.expressions import CONSTANTS, FUNCTIONS, NAME, NUMBER, PLAIN_NUMBER
+from boresight.deck.expressions import (
+    CONSTANTS,
+    FUNCTIONS,
+    NAME,
+    NUMBER,
+    PLAIN_NUMBER,
+    QUANTITY,
+    UNITS,
+    evaluate,
+    plain_value,
+)
+from boresight.deck.scales import scale_at
+from boresight.deck.units import METRES, LengthUnit
 from boresight.geometry.structure import Structure
 from boresight.model.sources import Source
 from boresight.problems import Refusal, fault
@@ -25,11 +38,41 @@ def number_text(value: float) -> str:
 
 
 def variables(symbols: Sequence[Symbol]) -> list[Symbol]:
-    """The symbols that are a plain number where they are first defined."""
+    """The symbols that are a number, with or without a unit, where they are first defined.
+
+    Each has the value and the word of its number alone, so `SY leg=33ft` is varied in feet.
+    """
     first = {symbol.name.lower(): symbol for symbol in reversed(symbols)}
-    return [
-        s for s in symbols if first[s.name.lower()] is s and PLAIN_NUMBER.fullmatch(s.word.text)
-    ]
+    found = []
+    for symbol in symbols:
+        if first[symbol.name.lower()] is symbol and (parts := QUANTITY.fullmatch(symbol.word.text)):
+            number, start = parts[1], symbol.word.start
+            word = lexer.Word(number, start, start + len(number))
+            found.append(replace(symbol, value=plain_value(number), word=word, unit=parts[2] or ""))
+    return found
+
+
+def in_unit_of(deck: Deck, name: str, typed: str) -> float:
+    """A value such as `30ft` as a number in a variable's own unit. A bare number is that already.
+
+    A variable with no unit is taken to be in metres as GS scales them, or in henries or farads.
+    """
+    symbol, typed = variable(deck, name), typed.strip()
+    if PLAIN_NUMBER.fullmatch(typed):
+        return plain_value(typed)
+    own = symbol.unit.lower().replace("µ", "u").replace("μ", "u")
+    given = QUANTITY.fullmatch(typed)
+    is_length = not given or given[2].lower() in METRES
+    if own and (is_length != (own in METRES) or (not is_length and typed[-1].lower() != own[-1])):
+        raise fault(0, f"{symbol.name} is in {symbol.unit}, so {typed!r} cannot be a value of it")
+    try:
+        if not is_length:
+            return rounded(evaluate(typed, {}) / UNITS.get(own, 1.0))
+        metres = LengthUnit.named("m", deck.frequency_mhz).read(typed)
+    except Refusal as refusal:
+        raise fault(0, f"{typed!r} is not a value of {symbol.name}: {refusal}") from None
+    wires = (card.line for card in deck.cards if CARDS[card.name].section == "geometry")
+    return rounded(metres / (METRES.get(own) or scale_at(deck.cards, next(wires, 0))))
 
 
 def _named(symbols: Sequence[Symbol], name: str) -> Symbol:

@@ -31,6 +31,7 @@ FUNCTIONS: dict[str, Callable[..., float]] = {
 NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
 NAME = r"[^\W\d]\w*"
 PLAIN_NUMBER = re.compile(rf"[-+]?{NUMBER}")
+QUANTITY = re.compile(rf"(?i)([-+]?{NUMBER})(?:\s*\*?\s*({'|'.join(UNITS)}|[µμ][fh]))?")
 _TOKEN = re.compile(rf"\s*(?:({NUMBER})|({NAME})(\s*\()?|#(\d+)|(\S))")
 
 # Precedence, operands and function. A unit multiplies, so 1/2in is half an inch.

@@ -1,0 +1,95 @@
+"""What GS cards make of the lengths above them."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+
+from boresight.deck import lexer
+from boresight.deck.card_table import CARDS
+from boresight.deck.cards import Card, Symbol
+from boresight.deck.expressions import NAME, gauge_radius
+from boresight.problems import Problem
+
+_GAUGE = re.compile(r"#(\d{1,4})(?!\d)")
+_LENGTH_UNIT = re.compile(r"(?i)[\d.)*]\s*(mm|cm|in|ft)(?!\w)")
+_MOST_WARNINGS = 5
+
+
+def gs_factor(card: Card) -> float:
+    """The factor of a GS card, or 0 if it has none."""
+    return card[2] or {1: 0.3048, 2: 0.0254}.get(card.whole(0), 0.0)
+
+
+def scales_by_tag(card: Card) -> bool:
+    return bool(card[2]) and 0 < card.whole(0) <= card.whole(1)
+
+
+def scale_at(cards: Sequence[Card], line: int) -> float:
+    """The metres in one unit of a length on the geometry card on that line."""
+    scale, tag = 1.0, 0
+    for card in cards:
+        if card.line == line:
+            tag = card.whole(0)
+        elif card.line > line and card.name in ("GE", "NX"):
+            break
+        elif card.line > line and card.name == "GS" and not card.broken:
+            covered = not scales_by_tag(card) or card.whole(0) <= tag <= card.whole(1)
+            scale *= (gs_factor(card) or 1.0) if covered else 1.0
+    return scale
+
+
+def twice_scaled(text: str, cards: Sequence[Card], symbols: Sequence[Symbol]) -> Iterator[Problem]:
+    """Warnings for gauges and lengths with units, which are metres already, that GS scales again.
+
+    An expression that divides may well be undoing the scale, as `#14/ft` does, so it is let be.
+    """
+    last = max((card.line for card in cards if card.name == "GS"), default=0)
+    suspects = [card for card in cards if card.computed and card.line < last] if last else []
+    lines, said = text.split("\n") if suspects else [], set[str]()
+    defined = {symbol.name.lower(): symbol.word.text for symbol in symbols}
+    for card in suspects[:2000]:
+        kind = CARDS[card.name]
+        if kind.section != "geometry" or card.name == "GS":
+            continue
+        line = lexer.tidy(lines[card.line - 1])
+        words = lexer.split_fields(line, card.name, lexer.card_name(line)[1], defined)
+        for word, field in zip(words, kind.fields, strict=False):
+            found = _in_metres(word.text, defined) if field.unit == "m" else ""
+            if not found or found in said or len(said) >= _MOST_WARNINGS:
+                continue
+            scale = scale_at(cards, card.line)
+            if _changes_units(scale):
+                said.add(found)
+                yield Problem(card.line, _warning(found, scale), "warning")
+
+
+def _changes_units(scale: float) -> bool:
+    """A factor near 1 resizes a model on purpose. One such as 0.3048 says what its numbers are."""
+    return any(math.isclose(scale, size, rel_tol=2e-3) for size in (0.3048, 0.0254, 0.01, 0.001))
+
+
+def _in_metres(expression: str, defined: dict[str, str]) -> str:
+    """The expression, or that of a symbol in it, if it gives a gauge or a length with a unit."""
+    waiting, seen, found = [expression], set[str](), ""
+    for text in waiting:
+        if re.search(r"/\s*(?:[^\W\d]|\(|0?\.)", text):
+            return ""
+        unit = _LENGTH_UNIT.search(text)
+        if _GAUGE.search(text) or (unit and unit[1].lower() not in defined):
+            found = found or text
+        names = {name.lower() for name in re.findall(NAME, text)} & defined.keys() - seen
+        seen |= names
+        waiting += [defined[name] for name in sorted(names)]
+    return found
+
+
+def _warning(expression: str, scale: float) -> str:
+    cure = f"write {expression}/{scale:g}"
+    if gauge := _GAUGE.fullmatch(expression):
+        millimetres = 1000 * gauge_radius(gauge[1])
+        return (
+            f"{expression} is a radius in metres, which GS scales again, from {millimetres:.2f} "
+            f"to {millimetres * scale:.2g} mm; {cure}"
+        )
+    again = f"GS scales it again by {scale:g}"
+    return f"{expression[:40]} is in metres already, and {again}; leave out the unit"
