@@ -35,6 +35,8 @@ class Pace:
         self._timing_is_fair &= stage != progress.COMPILING
 
     def note_solve(self, solved: Solved) -> None:
+        if solved.reading.wires_are_solved:  # that says nothing of how long they take
+            return
         # Once it is live, one slow solve on a busy computer must not switch it off.
         self._limit = LIVE_SECONDS * (2 if self.live(solved.reading) else 1)
         if self._timing_is_fair:

@@ -252,7 +252,9 @@ class Solving(QObject):
         if found := errors(reading.problems):
             if asked:
                 self._read_failed(DeckError(*found))
-        elif asked or (self.live and self.stale and not self._run_wanted):
+        elif asked or (
+            (self.live or reading.wires_are_solved) and self.stale and not self._run_wanted
+        ):
             self._solve(reading, asked)
         self.read.emit()  # only now, so that the panes do not hold up the solve
         self.state_changed.emit()

@@ -11,6 +11,7 @@ from boresight.analysis.effort import expected_seconds
 from boresight.analysis.figures import Beam, beam_if_any
 from boresight.deck.deck import Deck
 from boresight.execution import solve
+from boresight.execution.solved_wires import already_solved
 from boresight.model.run import SolverName
 from boresight.problems import Problem
 from boresight.results import Results, RunResult
@@ -37,6 +38,7 @@ class Reading:
     deck: Deck
     problems: tuple[Problem, ...]
     expected_seconds: float
+    wires_are_solved: bool = False  # only a feed chain is new, which takes no time
 
 
 @dataclass(frozen=True)
@@ -61,9 +63,8 @@ class Solved:
 
 def read(inputs: Inputs) -> Reading:
     deck = inputs.parse()
-    return Reading(
-        inputs, deck, boresight.check(deck, inputs.solver), expected_seconds(deck, inputs.solver)
-    )
+    problems, seconds = boresight.check(deck, inputs.solver), expected_seconds(deck, inputs.solver)
+    return Reading(inputs, deck, problems, seconds, already_solved(deck.runs, inputs.solver))
 
 
 def solve_deck(reading: Reading, pick: Pick, write_files: bool) -> Solved:

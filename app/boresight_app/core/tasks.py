@@ -15,6 +15,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, Signal
 
 from boresight import progress
+from boresight.execution.solved_wires import SolvedWires
 from boresight.problems import DeckError, Refusal, fault
 
 _REPORT_SECONDS = 0.05
@@ -40,8 +41,9 @@ class Worker(QObject):
     busy_changed = Signal()
     _posted = Signal(object)
 
-    def __init__(self, parent: QObject | None = None) -> None:
+    def __init__(self, parent: QObject | None = None, wires: SolvedWires | None = None) -> None:
         super().__init__(parent)
+        self._wires = wires or SolvedWires()
         self._waiting: list[Task] = []
         self._open: list[Task] = []  # submitted and not yet answered; only the GUI thread has it
         self._wake = threading.Condition()
@@ -137,7 +139,8 @@ class Worker(QObject):
         answer: Callable[[], None] | None = None
         try:
             self._report(task, task.title, 0.0)
-            with progress.watching(partial(self._report, task), task.stopped.is_set):
+            watched = progress.watching(partial(self._report, task), task.stopped.is_set)
+            with watched, self._wires.in_use():
                 answer = partial(task.done, task.work())
         except progress.Cancelled:
             pass
@@ -167,11 +170,12 @@ class Tasks(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.reader = Worker(self)  # so that errors show during a long solve
-        self.solver = Worker(self)
-        self.checker = Worker(self)  # the verdict, which must never hold up a solve
-        self.studies = Worker(self)  # so that editing stays live during a sweep or an optimisation
-        self.keeper = Worker(self)  # writes and pins, which outlive the deck that they are of
+        wires = SolvedWires()  # shared, so that a change to a feed chain solves nothing again
+        self.reader = Worker(self, wires)  # so that errors show during a long solve
+        self.solver = Worker(self, wires)
+        self.checker = Worker(self, wires)  # the verdict, which must never hold up a solve
+        self.studies = Worker(self, wires)  # so that editing stays live during a long study
+        self.keeper = Worker(self, wires)  # writes and pins, which outlive their deck
         self.workers = (self.reader, self.solver, self.checker, self.studies, self.keeper)
         for worker in self.workers:
             worker.busy_changed.connect(self.busy_changed)

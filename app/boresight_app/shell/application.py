@@ -9,6 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
+from boresight.deck.settings import with_settings
 from boresight_app import platforms
 from boresight_app.core.home import Home
 from boresight_app.plots import theme
@@ -38,7 +39,7 @@ def _collect() -> None:
         gc.collect(2 if old > 10 else 1 if middle > 3 else 0)
 
 
-def open_window(path: Path | None, dialect: str | None) -> int:
+def open_window(path: Path | None, dialect: str | None, leeson: bool | None = None) -> int:
     # pyqtgraph keeps one set of shaders for all of a process's OpenGL contexts.
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
     application = QApplication(sys.argv[:1])
@@ -47,6 +48,9 @@ def open_window(path: Path | None, dialect: str | None) -> int:
     window = MainWindow(Home())
     window.show()
     window.start(path, dialect)
+    if leeson is not None:  # the window has no model but the text, so the choice goes into it
+        document = window.core.document
+        document.edit(with_settings(document.text, leeson=leeson))
     status = application.exec()
     if not window.ended_cleanly:  # a compile or a factorisation is still running
         os._exit(status)

@@ -46,7 +46,7 @@ def file_to_save(title: str, suggested: Path, kinds: str) -> Path | None:
     if not name:
         return None
     path, suffix = Path(name), (kind or kinds).partition("(*")[2].replace(")", " ").split()[0]
-    if not _SUFFIX.fullmatch(path.suffix):
+    if path.suffix != suffix and not _SUFFIX.fullmatch(path.suffix):
         path = path.with_name(path.name + suffix)
         if path.exists() and ask(f"Replace {path.name}?", Button.Yes | Button.No) != Button.Yes:
             return None
