@@ -22,6 +22,7 @@ _LINGER_SECONDS = 0.3  # a process that has had one kernel soon asks for its nex
 _BENT = "GW 1 7 0 0 1 0 .1 1.24 .001; GW 2 6 0 0 1 .03 0 .77 .001; GE 0; EX 0 1 1 0 1 0"
 _SYMMETRIC = "GW 1 11 .3 0 .76 .3 0 1.24 .001; GR 1 8; GE 0; EX 0 1 3 0 1 0"
 _BURIED = "GW 1 5 0 0 0 0 0 .24 .001; GW 2 3 0 0 0 .1 0 -.05 .001; GE -1; EX 0 1 1 0 1 0"
+_LONG = "GW 1 400 0 0 0 9 1 2 .001; GW 2 320 9 1 2 3 5 4 .001; GE 0; EX 0 1 5 0 1 0"
 _SOIL = "GN 2 0 0 0 13 .005"
 _PATTERN = "RP 0 4 4 1000 0 0 30 90"
 _NEAR_FIELDS = "NE 0 2 1 1 1 1 1 1 0 0; NH 0 2 1 1 1 1 1 1 0 0"
@@ -44,6 +45,7 @@ STEPS: tuple[Callable[[], None], ...] = (
     partial(_solve, f"{_BENT}; {_PATTERN}", "galerkin"),
     partial(_test_average_gain, _BENT),
     partial(_solve, f"{_BENT}; {_SOIL}; {_PATTERN}"),
+    partial(_solve, _LONG),
     partial(_solve, f"{_BENT}; FR 0 41 0 0 280 1; {_PATTERN}"),
     partial(_solve, f"{_BENT}; {_SOIL}; {_NEAR_FIELDS}"),
     partial(_solve, f"{_BENT}; GN 0 8 0 0 13 .005 2 .001; RP 4 4 4 1000 0 0 30 90"),

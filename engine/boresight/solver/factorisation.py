@@ -1,26 +1,19 @@
 """Factoring a system as a core, which is symmetric or stored, and a border of other unknowns."""
 
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from boresight import limits, parallel
 from boresight.constants import Array
 from boresight.geometry.symmetry import Matcher, Symmetry
-from boresight.solver.lu import Factors
+from boresight.solver.hierarchical import whole
+from boresight.solver.lu import Factors, Inverse
 from boresight.solver.sectors import Sectors
 from boresight.solver.system import Fingerprints, System
 
 _SMALL_BORDER = 60
 _STORED_BORDER = 0.02  # the most of a stored structure that its symmetry may leave out
-
-
-class Inverse(Protocol):
-    @property
-    def pivot_ratio(self) -> float: ...
-
-    def solve(self, sides: Array) -> Array: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +95,9 @@ def _with_border(system: System, core: Inverse, unknowns: Array) -> Inverse:
 
 
 def factor(system: System, symmetry: Symmetry | None) -> Inverse:
+    if symmetry is None and system.size >= whole.LEAST_SIZE:
+        limits.require_memory(16.0 * system.size**2, "the matrix")
+        return whole.Iterated(system)
     core = _sectors(system, symmetry)
     return _with_border(system, core, core.symmetry.core)
 

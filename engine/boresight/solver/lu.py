@@ -1,6 +1,7 @@
 """Dense LU factors by LAPACK; large ones in single precision, refined to double."""
 
 from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import scipy  # its linalg is loaded on first use, which lets the window open sooner
@@ -20,6 +21,40 @@ SINGULAR = (
     "the matrix is singular, so the currents have no single value; look for wires that lie on "
     "each other, loops far smaller than a wavelength, or networks that short a source"
 )
+
+
+class Inverse(Protocol):
+    @property
+    def pivot_ratio(self) -> float: ...
+
+    def solve(self, sides: Array) -> Array: ...
+
+
+class PlainFactors(NamedTuple):
+    """Factors in the matrix's own precision, with no refinement and no test of the pivots."""
+
+    lu: Array
+    pivots: Array
+
+    @classmethod
+    def of(cls, matrix: Array) -> "PlainFactors":
+        """Consume `matrix`, which is best in Fortran order."""
+        if not matrix.size:
+            return cls(matrix, np.zeros(0, np.int32))
+        (getrf,) = scipy.linalg.get_lapack_funcs(["getrf"], [matrix])
+        lu, pivots, _ = getrf(matrix, overwrite_a=True)
+        return cls(lu, pivots)
+
+    @property
+    def sizes(self) -> Array:
+        """The magnitude of each pivot."""
+        return abs(self.lu.diagonal())
+
+    def solve(self, sides: Array, transposed: bool = False) -> Array:
+        if not sides.size:
+            return sides
+        (getrs,) = scipy.linalg.get_lapack_funcs(["getrs"], [self.lu])
+        return getrs(self.lu, self.pivots.copy(), sides, trans=int(transposed))[0]
 
 
 @dataclass(eq=False)

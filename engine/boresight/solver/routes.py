@@ -8,9 +8,12 @@ from boresight import limits
 from boresight.geometry.symmetry import Symmetry, solve_cost
 
 _LU_SECONDS = 3.5e-11  # times the cube of the size, in single precision
+_ITERATION_SECONDS = 2e-8  # for each entry of a whole matrix
+_JOINT_SHARE = 0.05  # of the time of LU factors, which the skeletons of its clusters take
 _COMPRESSED_ENTRIES = 10_000  # filled for each unknown, with the cost of their being scattered
 _COMPRESSED_SECONDS = 4e-4  # for each unknown, besides those entries
 _MARGIN = 1.4  # by which compression must be expected to win, since it depends on the shape
+MOST_WHOLE = 10_000  # unknowns; up to here, iterating on the whole matrix beats compressing it
 _LEAST_COMPRESSED = 2000  # unknowns; fewer take as much memory compressed as whole
 
 
@@ -18,6 +21,11 @@ def factored_seconds(size: int, entry_seconds: float, symmetry: Symmetry | None 
     """Guess the time to fill and factor the matrix, whole or by sector."""
     whole = entry_seconds * size**2 + _LU_SECONDS * size**3
     return whole * symmetry.cost(size) / solve_cost(size, 0, 0, 1) if symmetry else whole
+
+
+def iterated_seconds(size: int, entry_seconds: float) -> float:
+    """Guess the time to fill the whole matrix and iterate on it."""
+    return (entry_seconds + _ITERATION_SECONDS) * size**2 + _JOINT_SHARE * _LU_SECONDS * size**3
 
 
 def compressed_seconds(size: int, entry_seconds: float) -> float:
@@ -38,7 +46,9 @@ def factors_fit(size: int, symmetry: Symmetry | None) -> bool:
 def compression_wins(size: int, entry_seconds: float, symmetry: Symmetry | None) -> bool:
     if size < _LEAST_COMPRESSED:
         return False
-    factored = factored_seconds(size, entry_seconds, symmetry)
-    return _MARGIN * compressed_seconds(size, entry_seconds) < factored or not factors_fit(
-        size, symmetry
-    )
+    if not factors_fit(size, symmetry):
+        return True
+    if size <= MOST_WHOLE:
+        return False
+    compressed = compressed_seconds(size, entry_seconds)
+    return _MARGIN * compressed < factored_seconds(size, entry_seconds, symmetry)

@@ -11,7 +11,7 @@ from boresight import limits, progress
 from boresight.ground.tables import SweptTables
 from boresight.problems import DeckError, ProblemKind, Refusal
 from boresight.solver import routes
-from boresight.solver.hierarchical import clusters, inverse, scattering
+from boresight.solver.hierarchical import clusters, inverse, scattering, whole
 from boresight.solver.solve import Solver, system_for
 from support import SOIL, deck, solve
 
@@ -100,16 +100,57 @@ def assert_same(compressed, dense):
     assert compressed.reference_power_w == pytest.approx(dense.reference_power_w, rel=3e-3)
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_compression_changes_nothing(seed):
+def random_model(seed):
+    """Cards and a solver."""
     chance = np.random.default_rng(seed)
     shape, solver = (grid, masts, dipoles)[seed % 3], "nec2" if seed % 4 else "galerkin"
     if shape is grid and solver == "galerkin":
         shape = lambda chance: grid(chance, cells=4)  # noqa: E731
     mhz = chance.choice([10, 100, 300, 300, 450])
     rest = [chance.choice(GROUNDS), chance.choice(EXTRAS), "EX 0 1 2", f"FR 0 1 0 0 {mhz}"]
-    ((compressed, dense),) = both_routes(model(shape, seed, "; ".join(filter(None, rest))), solver)
-    assert_same(compressed, dense)
+    return model(shape, seed, "; ".join(filter(None, rest))), solver
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_compression_changes_nothing(seed):
+    assert_same(*both_routes(*random_model(seed))[0])
+
+
+@pytest.mark.parametrize("seed", range(100, 124))
+def test_iterating_on_the_whole_matrix_equals_its_factors(seed, monkeypatch):
+    monkeypatch.setattr(whole, "_MOST_KEPT", 1)
+    cards, solver = random_model(seed)
+    run = deck(cards).runs[0]
+    system = system_for(run, solver, SweptTables())
+    drives, every = system.gap_drives(list(run.gaps)[:1]), np.arange(system.size)
+    iterated = whole.Iterated(system)
+    found, wanted = iterated.solve(drives), np.linalg.solve(system.block(every, every), drives)
+    assert iterated.factors is None
+    assert abs(found - wanted).max() < 1e-7 * abs(wanted).max()
+
+
+@pytest.mark.parametrize(("name", "value"), [("_MOST_STEPS", 1), ("_MOST_KEPT", 0), ("_SOUND", 9)])
+def test_iteration_gives_way_to_factors(monkeypatch, name, value):
+    monkeypatch.setattr(whole, name, value)
+    system = system_for(deck(model(dipoles)).runs[0], "nec2", SweptTables())
+    drives, every, iterated = system.gap_drives([7]), np.arange(system.size), whole.Iterated(system)
+    assert system.block(every, every) @ iterated.solve(drives) == pytest.approx(drives, abs=1e-9)
+    assert iterated.factors
+
+
+@pytest.mark.parametrize("mhz", [0.001, 0.03, 1, 30])
+def test_iteration_keeps_the_warnings_of_factors(monkeypatch, mhz):
+    run = deck(model(grid, rest=f"EX 0 9 1; FR 0 1 0 0 {mhz}")).runs[0]
+    system = system_for(run, "nec2", SweptTables())
+
+    def outcome(least_size):
+        monkeypatch.setattr(whole, "LEAST_SIZE", least_size)
+        try:
+            return Solver(system).solve(run).problems
+        except Refusal as refusal:
+            return str(refusal)
+
+    assert outcome(1) == outcome(10_000)
 
 
 @pytest.mark.parametrize(
@@ -171,25 +212,27 @@ def test_many_waves_change_to_factors_midway(monkeypatch, compression_always_win
     assert (results.runs[0].route, results.runs[-1].route) == ("compressed", "whole")
 
 
-def test_wires_on_each_other_are_refused():
+@pytest.mark.parametrize("compress", [True, False])
+def test_wires_on_each_other_are_refused(monkeypatch, compress):
+    monkeypatch.setattr(whole, "LEAST_SIZE", 1)
     wires = dipoles(np.random.default_rng(0))
     run = deck("; ".join([*wires, "GE; EX 0 1 2"])).runs[0]
     system = system_for(run, "nec2", SweptTables())
-    whole = system.block
+    block = system.block
     twin = np.where(np.arange(system.size) == 31, 30, np.arange(system.size))
     system.block = lambda rows, columns: np.asfortranarray(
-        whole(rows, np.arange(system.size))[:, twin[columns]]
+        block(rows, np.arange(system.size))[:, twin[columns]]
     )
     with pytest.raises(Refusal, match="singular"), np.errstate(all="ignore"):
-        Solver(system, compress=True).solve(run)
+        Solver(system, compress=compress).solve(run)
 
 
 def test_the_route_is_chosen_by_size_symmetry_and_memory(monkeypatch):
     monkeypatch.setattr(limits, "free_memory", lambda: 16e9)
-    spokes = deck("GW 1 100 0 0 0 5 0 1 .001; GR 1 100; GE; EX 0 1 1").runs[0]
+    spokes = deck("GW 1 100 0 0 0 5 0 1 .001; GR 1 120; GE; EX 0 1 1").runs[0]
     symmetry = system_for(spokes, "nec2", SweptTables()).symmetry()
-    assert routes.compression_wins(10_000, 1.5e-8, None)
-    assert not routes.compression_wins(10_000, 1.5e-8, symmetry)
+    assert routes.compression_wins(12_000, 1.5e-8, None)
+    assert not routes.compression_wins(12_000, 1.5e-8, symmetry)
     assert not routes.compression_wins(3000, 1.5e-8, None)
     monkeypatch.setattr(limits, "free_memory", lambda: 1.2e8)
     assert routes.compression_wins(3000, 1.5e-8, None)

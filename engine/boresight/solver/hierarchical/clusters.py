@@ -41,21 +41,29 @@ def levels_of(root: Cluster, leaf: int = 0) -> list[list[Cluster]]:
 
 def cluster_tree(layout: Layout) -> Cluster:
     """Halve the unknowns again and again, and fill in each cluster's `near` and `far`."""
-    root = _cluster(layout, np.arange(len(layout.centres)), None)
+    root = _cluster(layout, np.arange(len(layout.centres)), None, LEAF)
     _pair_up(root, layout)
     return root
 
 
-def _cluster(layout: Layout, unknowns: Array, parent: Cluster | None) -> Cluster:
+def leaves_of(layout: Layout, leaf: int) -> list[Array]:
+    """Halve the unknowns until no part has more than `leaf`, and return the parts."""
+    root = _cluster(layout, np.arange(len(layout.centres)), None, leaf)
+    return [one.unknowns for level in levels_of(root) for one in level if not one.children]
+
+
+def _cluster(layout: Layout, unknowns: Array, parent: Cluster | None, leaf: int) -> Cluster:
     centres, low, high = layout.centres[unknowns], layout.low[unknowns], layout.high[unknowns]
     support = np.array([low.min(axis=0), high.max(axis=0)])
     tested = np.array([centres.min(axis=0), centres.max(axis=0)])
     cluster = Cluster(unknowns, support, tested, parent)
-    if len(unknowns) > LEAF:
+    if len(unknowns) > leaf:
         axis = np.ptp(tested, axis=0).argmax()
         first = _first_half(centres[:, axis], low[:, axis], high[:, axis])
         if first.any() and not first.all():
-            cluster.children = [_cluster(layout, unknowns[h], cluster) for h in (first, ~first)]
+            cluster.children = [
+                _cluster(layout, unknowns[half], cluster, leaf) for half in (first, ~first)
+            ]
     return cluster
 
 

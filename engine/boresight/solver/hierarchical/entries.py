@@ -9,6 +9,17 @@ from boresight.solver.system import Layout, System
 SINGLE_ROUNDING = 2e-7  # of the largest entry, in a sum of products in single precision
 
 
+def scales_of(layout: Layout, k: float) -> Array:
+    """Return the factor on each row and column that gives the scale of `Entries`."""
+    return (ETA * k * layout.lengths) ** -0.5
+
+
+def precision_for(layout: Layout, k: float, tolerance: float) -> type:
+    """Return single precision if its rounding of the largest entry is within the tolerance."""
+    largest = (k * layout.lengths.min()) ** -2
+    return np.complex64 if largest * SINGLE_ROUNDING < tolerance else complex
+
+
 class Entries:
     """Entries Z_ij / (eta k sqrt(l_i l_j)), where l is the length that an unknown stands for.
 
@@ -20,7 +31,7 @@ class Entries:
     def __init__(self, system: System, layout: Layout, root: Cluster) -> None:
         self._system = system
         self.size, self.reciprocal = system.size, system.reciprocal
-        self.scales: Array = (ETA * system.setup.k * layout.lengths) ** -0.5
+        self.scales: Array = scales_of(layout, system.setup.k)
         self._low, self._high = layout.low.T.copy(), layout.high.T.copy()
         self._rarity = _rarity(layout, root)
 

@@ -9,15 +9,14 @@ import numpy as np
 from boresight import limits, progress
 from boresight.constants import Array
 from boresight.problems import Refusal, Shortage
-from boresight.solver.factorisation import Inverse
 from boresight.solver.hierarchical import iteration
 from boresight.solver.hierarchical.budget import STAGE, Budget, Unprofitable
 from boresight.solver.hierarchical.clusters import cluster_tree
-from boresight.solver.hierarchical.entries import SINGLE_ROUNDING, Entries
+from boresight.solver.hierarchical.entries import Entries, precision_for
 from boresight.solver.hierarchical.matrix import CompressedMatrix, near_entries
 from boresight.solver.hierarchical.scattering import RoughInverse
 from boresight.solver.hierarchical.skeletons import Accuracy
-from boresight.solver.lu import DOUBTFUL, SINGULAR
+from boresight.solver.lu import DOUBTFUL, SINGULAR, Inverse
 from boresight.solver.system import System
 
 
@@ -36,7 +35,7 @@ ACCEPTED = 3e-4  # the estimated error of an answer; the true one has been up to
 _USELESS = 0.1  # an estimated error at which an answer is refused
 _CHECKED_ROWS = 160
 _HISTORY_BYTES = 1e9  # the most that the iteration may keep for one batch of right-hand sides
-_USUAL_STEPS = 8
+_USUAL_STEPS, _MOST_STEPS = 8, 120
 _READ_SECONDS, _PRODUCT_SECONDS = 1e-9, 2e-10  # for an entry: once a pass, and once a case
 
 
@@ -52,10 +51,9 @@ class Compressed:
 
     def __init__(self, system: System, alternative: Alternative | None) -> None:
         self._system, self._alternative = system, alternative
-        layout = system.layout()
+        self._layout = layout = system.layout()
         self._root = cluster_tree(layout)
         self._entries = Entries(system, layout, self._root)
-        self._largest_entry = float(system.setup.k * layout.lengths.min()) ** -2
         self._grades = list(GRADES)  # the first is in use
         self._parts: tuple[CompressedMatrix, RoughInverse] | None = None
         self._checked: tuple[Array, Array, Array] | None = None
@@ -119,10 +117,10 @@ class Compressed:
         )
         near = near_entries(root)
         budget.plan(near, 0, 8.0 * near + limits.COMPRESSED_BYTES * entries.size)
-        single = grade is GRADES[0] and self._largest_entry * SINGLE_ROUNDING < grade.rough_inverse
-        rough = Accuracy(
-            grade.rough_inverse, grade.oversampling, np.complex64 if single else complex
-        )
+        precision = precision_for(self._layout, self._system.setup.k, grade.rough_inverse)
+        rough = Accuracy(grade.rough_inverse, grade.oversampling, precision)
+        if grade is not GRADES[0]:
+            rough = rough._replace(precision=complex)
         # The inverse comes first, since it shows soonest if a model will not compress.
         with budget.reserving(8.0 * near):
             inverse = RoughInverse(entries, root, rough, budget)
@@ -137,7 +135,9 @@ class Compressed:
         solution, errors = np.empty(sides.shape, complex, order="F"), [0.0]
         for first in range(0, sides.shape[1], batch):
             drives = sides[:, first : first + batch] * scales
-            currents = iteration.iterate(matrix.times, inverse.solve, drives, tolerance)
+            currents, _ = iteration.iterate(
+                matrix.times, inverse.solve, drives, tolerance, _MOST_STEPS
+            )
             errors.append(self._estimate_error(inverse, drives, currents))
             solution[:, first : first + batch] = currents * scales
         return solution, float(np.max(errors))

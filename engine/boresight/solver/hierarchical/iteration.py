@@ -13,23 +13,24 @@ from boresight.constants import Array
 Operator = Callable[[Array], Array]
 
 DIRECTIONS = 60  # kept before a restart
-_MOST_STEPS = 180
-_STAGE = "Solving the compressed matrix"
+_STAGE = "Solving for the currents"
 
 
-def iterate(product: Operator, rough_inverse: Operator, sides: Array, tolerance: float) -> Array:
-    """Return the solutions (size, cases), whether or not they converged.
+def iterate(
+    product: Operator, rough_inverse: Operator, sides: Array, tolerance: float, most_steps: int
+) -> tuple[Array, bool]:
+    """Return the solutions (size, cases), and whether they converged.
 
     They have converged once both the residual and the correction that it calls for are within
     `tolerance` of the right-hand side and of the solution.
     """
     solution, residual = np.zeros(sides.shape, complex), sides.astype(complex)
     history: list[tuple[Array, Array]] = []
-    for _ in range(_MOST_STEPS):
+    for _ in range(most_steps):
         direction = rough_inverse(residual)
         left = max(_share(residual, sides), _share(direction, solution))
         if not left > tolerance:
-            break
+            return solution + direction, bool(np.isfinite(direction).all())
         progress.advance(_STAGE, max(float(np.log(left) / np.log(tolerance)), 0.0))
         image = product(direction)
         if len(history) == DIRECTIONS:
@@ -44,7 +45,7 @@ def iterate(product: Operator, rough_inverse: Operator, sides: Array, tolerance:
         amount = overlaps(image, residual)
         solution += amount * direction
         residual -= amount * image
-    return solution
+    return solution, False
 
 
 def overlaps(first: Array, second: Array) -> Array:

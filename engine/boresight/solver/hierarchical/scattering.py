@@ -15,7 +15,6 @@ Only the systems of whole clusters are inverted, so a junction's constraint need
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from boresight import parallel, progress
 from boresight.constants import Array
@@ -28,6 +27,7 @@ from boresight.solver.hierarchical.skeletons import (
     candidate_count,
     skeletons_of,
 )
+from boresight.solver.lu import PlainFactors
 
 LEAF = 300  # unknowns; smaller clusters hardly compress against their neighbours
 
@@ -35,26 +35,9 @@ LEAF = 300  # unknowns; smaller clusters hardly compress against their neighbour
 @dataclass(frozen=True, eq=False)
 class _Scatterer:
     skeletons: Skeletons
-    lu: Array  # of D for a leaf, and otherwise of 1 + S_halves C
-    pivots: Array
+    factors: PlainFactors  # of D for a leaf, and otherwise of 1 + S_halves C
     responses: Array  # (candidates, row skeleton): the currents that a field from outside drives
     couplings: tuple[Array, ...]  # the entries into the first half, and into the second
-
-
-def _solve(lu: Array, pivots: Array, sides: Array) -> Array:
-    if not sides.size:
-        return sides
-    (getrs,) = scipy.linalg.get_lapack_funcs(["getrs"], [lu])
-    # scipy shifts the pivots in place during the call, so threads cannot share them.
-    return getrs(lu, pivots.copy(), sides)[0]
-
-
-def _factor(matrix: Array) -> tuple[Array, Array]:
-    if not matrix.size:
-        return matrix, np.zeros(0, np.int32)
-    (getrf,) = scipy.linalg.get_lapack_funcs(["getrf"], [matrix])
-    lu, pivots, _ = getrf(matrix, overwrite_a=True)
-    return lu, pivots
 
 
 class RoughInverse:
@@ -79,7 +62,7 @@ class RoughInverse:
         """The smallest pivot of the leaves over the median, in ohms as dense factors have them."""
         pivots = np.concatenate(
             [
-                abs(one.lu.diagonal()) / self._entries.scales[cluster.unknowns] ** 2
+                one.factors.sizes / self._entries.scales[cluster.unknowns] ** 2
                 for cluster, one in self._scatterers.items()
                 if not one.couplings
             ]
@@ -122,10 +105,10 @@ class RoughInverse:
         else:
             matrix = entries.block(cluster.unknowns, cluster.unknowns).astype(precision)
         progress.checkpoint()
-        lu, pivots = _factor(matrix)
+        factors = PlainFactors.of(matrix)
         progress.checkpoint()
-        responses = _solve(lu, pivots, incident)
-        scatterer = _Scatterer(skeletons, lu, pivots, responses, couplings)
+        responses = factors.solve(incident)
+        scatterer = _Scatterer(skeletons, factors, responses, couplings)
         return scatterer, skeletons.columns.gather(responses)
 
     def _couplings(self, first: Skeletons, second: Skeletons) -> tuple[Array, Array]:
@@ -145,7 +128,7 @@ class RoughInverse:
         for cluster, one in self._scatterers.items():
             halves = [outgoing.pop(child) for child in self._children(cluster)]
             own = np.vstack(halves) if halves else sides[cluster.unknowns]
-            alone[cluster] = _solve(one.lu, one.pivots, own)
+            alone[cluster] = one.factors.solve(own)
             outgoing[cluster] = one.skeletons.columns.gather(alone[cluster])
         # Going down, take away those that the field from outside it drives.
         solution = np.empty(sides.shape, complex)

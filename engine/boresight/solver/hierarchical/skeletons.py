@@ -86,7 +86,7 @@ def skeletons_of(
         block = entries.block(rising, sample).T if as_rows else entries.block(sample, rising)
         block *= sample_weights[:, None]
         block *= weights
-        kept, rest, interpolation = _interpolate(block, accuracy.tolerance)
+        kept, rest, interpolation = interpolate(block, accuracy.tolerance)
         grown = weights[kept] * np.sqrt(1 + (abs(interpolation) ** 2).sum(axis=1))
         interpolation = interpolation * (weights[kept, None] / weights[rest])
         return Skeleton(
@@ -99,7 +99,7 @@ def skeletons_of(
     return Skeletons(choose([half.rows for half in halves], as_rows=True), columns)
 
 
-def _interpolate(block: Array, tolerance: float) -> tuple[Array, Array, Array]:
+def interpolate(block: Array, tolerance: float) -> tuple[Array, Array, Array]:
     """Return the columns to keep, in rising order, the rest, and T (kept, rest).
 
     Pivoted Cholesky factors of the columns' products choose as pivoted QR does, many times sooner.
