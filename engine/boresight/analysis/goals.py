@@ -20,6 +20,7 @@ KINDS = {
 }
 _GOOD_ENOUGH = {"resonance": 0.02, "swr": 1.001, "impedance": 0.02, "gain": 60.0, "fb": 50.0}
 _DIRECTED = ("gain", "fb")
+_MOST_IN_BAND = 1001  # frequencies
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,10 @@ class Goal:
 
     @classmethod
     def parse(cls, text: str) -> "Goal":
-        """Such as `swr,z=25,limit=1.5,mhz=14/14.3,weight=2`, `impedance=50+0j` or `fb=20`."""
+        """Such as `swr,z=25,limit=1.5,mhz=14/14.3,weight=2`, `impedance=50+0j` or `fb=20`.
+
+        `mhz=14:14.35:15` is a band: its first and last frequencies, and how many.
+        """
         head, *rest = (part.strip().lower() for part in text.split(","))
         kind, _, main = head.replace("f/b", "fb").partition("=")
         options = dict(part.partition("=")[::2] for part in rest)
@@ -57,10 +61,10 @@ class Goal:
             raise fault(0, f"a goal's options are {known}, not {min(unknown)!r}")
         try:
             numbers = {n: float(v) for n, v in options.items() if n not in ("z", "mhz")}
-            mhz = tuple(map(float, options["mhz"].split("/"))) if "mhz" in options else ()
             ohms = parse_ohms(options["z"]) if "z" in options else None
         except ValueError:
             raise fault(0, f"the goal {text!r} has a value that is not a number") from None
+        mhz = parse_frequencies(options["mhz"]) if "mhz" in options else ()
         aimed = "theta" in numbers or "phi" in numbers
         direction = (numbers.get("theta", 90.0), numbers.get("phi", 0.0)) if aimed else None
         return cls(kind, numbers.get("limit"), ohms, direction, mhz, numbers.get("weight", 1.0))
@@ -99,6 +103,25 @@ class Goal:
             "fb": "F/B {:.1f} dB",
         }
         return layouts[self.kind].format(value)
+
+
+def parse_frequencies(text: str) -> tuple[float, ...]:
+    """In MHz: frequencies, or bands as FIRST:LAST:COUNT, with "/" between them."""
+    found: list[float] = []
+    for part in text.split("/"):
+        try:
+            numbers = [float(number) for number in part.split(":")]
+        except ValueError:
+            raise fault(0, f"a goal's frequency {part!r} is not a number") from None
+        if len(numbers) == 1:
+            found += numbers
+        elif len(numbers) == 3 and numbers[-1] in range(2, _MOST_IN_BAND + 1):
+            first, last, count = numbers
+            found += [first + (last - first) * i / (count - 1) for i in range(int(count))]
+        else:
+            form = f"FIRST:LAST:COUNT, with 2 to {_MOST_IN_BAND} points"
+            raise fault(0, f"write a goal's band as {form}, not {part!r}")
+    return tuple(found)
 
 
 def parse_ohms(text: str) -> complex:

@@ -17,7 +17,7 @@ from boresight.analysis.sweeps import Design
 from boresight.constants import Array
 from boresight.deck.deck import Deck
 from boresight.deck.editing import rounded, variable
-from boresight.execution import solve
+from boresight.execution import solve_all
 from boresight.model.run import SolverName
 from boresight.problems import DeckError, Problem, fault
 
@@ -48,8 +48,11 @@ class Optimum:
 def _evaluate(design: Design, goals: Sequence[Goal], values: dict[str, float]) -> Candidate:
     try:
         deck = design.deck(values)
-        wanted = dict.fromkeys(mhz for goal in goals for mhz in goal.frequencies_mhz or [None])
-        results = {mhz: solve(deck.run_at(mhz).bare(), design.solver) for mhz in wanted}
+        wanted = {mhz for goal in goals for mhz in goal.frequencies_mhz or [None]}
+        runs = {mhz: deck.run_at(mhz).bare() for mhz in wanted}
+        rising = sorted(runs, key=lambda mhz: runs[mhz].frequency_mhz)
+        solved = solve_all([runs[mhz] for mhz in rising], design.solver)
+        results = dict(zip(rising, solved, strict=True))
         cost, achieved = 0.0, []
         for goal in goals:
             found = [

@@ -9,7 +9,8 @@ from boresight import progress
 from boresight.analysis.cluster import executor_at
 from boresight.analysis.goals import Goal
 from boresight.analysis.optimiser import optimise
-from boresight.analysis.sweeps import Sweep, frequency_sweep, parameter_sweep
+from boresight.analysis.sweeps import Design, Sweep, frequency_sweep, parameter_sweep
+from boresight.execution import solve
 from boresight_app.examples import example
 from support import deck, ohms
 
@@ -135,3 +136,18 @@ def test_a_cluster_gives_the_same_results_also_when_a_worker_is_killed():
     assert survived.impedance_ohm() == pytest.approx(
         Sweep(tuple(parameter_sweep(model, "h", values))).impedance_ohm()
     )
+
+
+def test_a_goal_over_a_band_scores_as_its_frequencies_do_alone():
+    model, goal = deck(DIPOLE), Goal.parse("swr,mhz=280:310:31")
+    assert goal.frequencies_mhz == pytest.approx(range(280, 311))
+    best = optimise(model, {"h": (0.2, 0.3)}, [goal], evaluations=5).best
+    winner = Design.of(model).deck(best.values)
+    alone = [goal.cost(goal.value(solve(winner.run_at(mhz)), 50)) for mhz in goal.frequencies_mhz]
+    assert best.cost == pytest.approx(np.mean(alone), rel=1e-3)
+
+
+@pytest.mark.parametrize("band", ["14:15", "14:15:1", "14:15:2.5", "14:x:3", "0:15:3", "14:nan:3"])
+def test_a_goal_refuses_a_bad_band(band):
+    with pytest.raises(boresight.DeckError, match="goal"):
+        Goal.parse(f"swr,mhz=7/{band}")
