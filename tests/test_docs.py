@@ -60,7 +60,7 @@ def test_the_gallery_page_works_and_names_every_design(beside_the_deck, capsys):
     for line in blocks("gallery.md", "sh")[0].splitlines():
         assert main(shlex.split(line)[1:]) == 0
     exec(blocks("gallery.md", "python")[0], {})
-    assert "CM Moxon for 28.4 MHz" in capsys.readouterr().out
+    assert "CM Moxon, for 28.4 MHz" in capsys.readouterr().out
     page = (DOCS / "gallery.md").read_text("utf-8")
     assert [name for name in DESIGNS if f"`{name}`" not in page] == []
 

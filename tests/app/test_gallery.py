@@ -60,7 +60,7 @@ def test_a_design_is_chosen_and_sized_by_keyboard_alone(user, monkeypatch):
     monkeypatch.setattr(gallery, "build", watched)
     in_gallery(user, steps)
     assert threads and threading.main_thread() not in threads
-    for card in ("Inverted V for 7.1 MHz", "SY height=40ft", "radius=#12", "13 0.002"):
+    for card in ("Inverted V, for 7.1 MHz", "SY height=40ft", "radius=#12", "13 0.002"):
         assert card in user.editor.text
     assert user.solving.result.frequency_mhz == 7.1
     assert float(user.figure("SWR")) < 1.3
@@ -69,7 +69,10 @@ def test_a_design_is_chosen_and_sized_by_keyboard_alone(user, monkeypatch):
 def test_a_bad_field_is_explained_and_cancelling_changes_nothing(user):
     before = user.editor.text
 
+    user.core.preferences.set_units("ft")
+
     def steps(dialog):
+        assert dialog.height_field.placeholderText() == "35 ft"
         QTest.keyClicks(dialog.height_field, "0.1")
         assert "height of the wire must be from" in dialog.status.text()
         press(Qt.Key.Key_Return)

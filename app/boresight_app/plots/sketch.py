@@ -34,7 +34,10 @@ def _ground_outline(points: Array) -> Array:
 
 
 def draw(painter: QPainter, area: QRectF, sketch: Sketch, ground_within: float) -> None:
-    """The ground is drawn if it is within `ground_within` times the antenna's size of it."""
+    """Draw a sketch to fill an area, in the theme's colours.
+
+    The ground is left out if the antenna is over `ground_within` times its own size above it.
+    """
     colours, points = theme.current(), sketch.segments.reshape(-1, 3)
     near = points[:, 2].min() <= ground_within * np.ptp(points, axis=0).max()
     ground = _ground_outline(points) if sketch.over_ground and near else np.empty((0, 3))
@@ -76,6 +79,7 @@ def draw(painter: QPainter, area: QRectF, sketch: Sketch, ground_within: float) 
 
 
 def thumbnail(sketch: Sketch, size: QSize) -> QIcon:
+    """Return a sketch as an icon of that size."""
     pixmap = QPixmap(size * _ICON_SHARPNESS)
     pixmap.setDevicePixelRatio(_ICON_SHARPNESS)
     pixmap.fill(Qt.GlobalColor.transparent)
@@ -87,12 +91,15 @@ def thumbnail(sketch: Sketch, size: QSize) -> QIcon:
 
 
 class SketchView(QWidget):
+    """Shows one sketch, as large as there is room for."""
+
     def __init__(self) -> None:
         super().__init__()
         self.sketch: Sketch | None = None
         self.setMinimumHeight(110)
 
     def show_sketch(self, sketch: Sketch) -> None:
+        """Show this sketch in place of the last."""
         self.sketch = sketch
         self.update()
 

@@ -39,15 +39,17 @@ class Built:
 
     @property
     def result(self) -> RunResult:
+        """The solution at the design's frequency."""
         return self.results.runs[0]
 
     @property
     def text(self) -> str:
+        """The deck's text, ready to be saved."""
         return self.deck.text
 
     @property
     def swr(self) -> float:
-        """Against the deck's Z0."""
+        """The SWR at the design's frequency, against the deck's Z0."""
         return float(swr(self.result.impedance_ohm[0], self.deck.reference_ohms))
 
     def figures(self) -> str:
@@ -98,7 +100,7 @@ class _Trimmer:
         self._design, self._conditions = design, conditions
         self._draft = design.draft(conditions.sizing)
         self._ranges = {v.name: v.trim for v in self._draft.variables if v.trim}
-        self._last: tuple[Array, Array] | None = None
+        self._last_tried = self._last_misses = np.empty(0)
 
     def unmatched(self, draft: Draft, exact: bool = True, multiple: float = 1.0) -> RunResult:
         """Solve a draft with the source on its terminals, at a multiple of the frequency."""
@@ -108,6 +110,7 @@ class _Trimmer:
         return solve(deck.run_at(multiple * self._conditions.sizing.mhz))
 
     def trimmed(self) -> Draft:
+        """Return the draft with the values, within their ranges, that best meet its goals."""
         if not self._ranges:
             return self._draft
         bounds = np.log(list(self._ranges.values())).T
@@ -139,12 +142,13 @@ class _Trimmer:
 
     def _misses(self, logarithms: Array) -> Array:
         misses = self._measure(logarithms)
-        self._last = logarithms.copy(), misses
+        self._last_tried, self._last_misses = logarithms.copy(), misses
         return misses * (abs(misses).max() > _MET)  # exact zeros end the search
 
     def _slopes(self, logarithms: Array) -> Array:
-        known = self._last if self._last and (self._last[0] == logarithms).all() else None
-        here = known[1] if known else self._measure(logarithms)
+        """Return the (misses, variables) matrix of derivatives, by forward differences."""
+        known = np.array_equal(self._last_tried, logarithms)
+        here = self._last_misses if known else self._measure(logarithms)
         if abs(here).max() <= _MET:
             return np.zeros((len(here), len(logarithms)))
         steps = _STEP * np.eye(len(logarithms))

@@ -48,7 +48,7 @@ class DeckFiles(QObject):
             self._core.selection.go_to(_FIRST_WIRE_LINE)
 
     def new_from_gallery(self) -> None:
-        dialog = GalleryDialog(self._core, "m")
+        dialog = GalleryDialog(self._core)
         if dialog.exec():
             self.open_text(dialog.text, dialog.design.title)
         dialog.deleteLater()

@@ -25,7 +25,7 @@ from boresight.deck.gallery.design import Design
 from boresight.deck.gallery.form import Form, conditions_of, soils_for, with_defaults
 from boresight.deck.gallery.sketch import Sketch, sketch_of, typical_sketch
 from boresight.deck.gallery.writing import caveat
-from boresight.deck.settings import UNITS, Units
+from boresight.deck.settings import UNITS
 from boresight.problems import DeckError, fault
 from boresight_app.core.core import Core
 from boresight_app.core.tasks import Task
@@ -86,9 +86,9 @@ class _Tiles(QListWidget):
 
 
 class GalleryDialog(QDialog):
-    """Once it is accepted, `text` is the tuned deck."""
+    """Offers the designs and their form. Once it is accepted, `text` is the tuned deck."""
 
-    def __init__(self, core: Core, units: Units) -> None:
+    def __init__(self, core: Core) -> None:
         super().__init__(QApplication.activeWindow())
         self.setWindowTitle("New from the gallery")
         self.text = ""
@@ -108,7 +108,7 @@ class GalleryDialog(QDialog):
         self.wire = self._field("Wire", "A gauge or a diameter, such as #14, 2mm or 0.5in")
         self.soil = choices([], "Soil")
         self.units = choices(UNITS, "Units of the deck's lengths")
-        self.units.setCurrentText(units)
+        self.units.setCurrentText(core.preferences.units)
         self.caveat, self.status = plain_label(wrap=True), plain_label(wrap=True)
         self.caveat.setStyleSheet(f"color: {theme.current().warning}")
         self._height_label, self._wire_label = plain_label(), plain_label()
@@ -171,6 +171,7 @@ class GalleryDialog(QDialog):
 
     @property
     def design(self) -> Design:
+        """The design that is chosen."""
         return list(DESIGNS.values())[self.tiles.currentRow()]
 
     def _form(self) -> Form:

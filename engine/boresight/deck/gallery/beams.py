@@ -38,7 +38,11 @@ def _element(tag: int, x: str, length: str) -> str:
 
 
 def _element_length(size: Sizing, reactance: float) -> float:
-    """Return roughly the length of a lone element that has this reactance, to start trimming."""
+    """Return roughly the length of a lone element that has this reactance, to start trimming.
+
+    Each half is taken as an open line of impedance Z = 120 (ln(wavelength / 4a) - 1) ohms, so that
+    X = 50 + pi Z (length / wavelength - 1/2) near a half wave.
+    """
     ohms_a_wavelength = math.pi * 120 * (math.log(size.wavelength / (4 * size.radius)) - 1)
     return size.wavelength * (0.5 + (reactance - 50) / ohms_a_wavelength)
 

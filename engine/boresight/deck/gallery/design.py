@@ -7,6 +7,7 @@ from typing import Literal
 
 from boresight.deck.gallery.draft import Draft
 from boresight.deck.gallery.feeds import wavelength_m
+from boresight.model.run import SolverName
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Sizing:
 
     @property
     def wavelength(self) -> float:
+        """The wavelength in free space, in metres."""
         return wavelength_m(self.mhz)
 
 
@@ -50,6 +52,8 @@ class Footing(Enum):
 
 @dataclass(frozen=True)
 class Design:
+    """One antenna of the gallery: how to draft it, and what it needs and suits."""
+
     name: str  # for the command line
     title: str
     summary: str  # one sentence
@@ -61,4 +65,4 @@ class Design:
     usual_mhz: tuple[float, float] = (0.0, float("inf"))
     elsewhere: str = ""  # why it makes little sense outside `usual_mhz`
     thickest: float = 0.008  # the conductor's greatest diameter, in wavelengths
-    solver: Literal["galerkin", "nec2"] = "galerkin"
+    solver: SolverName = "galerkin"

@@ -63,8 +63,10 @@ def quarter_wave(terminals: str, impedance: complex, mhz: float) -> Feed:
 def l_network(terminals: str, impedance: complex, mhz: float) -> Feed:
     """Match to 50 ohms by a part in series and a part across, unless no match is needed.
 
-    The part across goes on the side of the higher resistance. The coil's loss, which the sizes
-    ignore, leaves the match slightly short of perfect.
+    A load of conductance G under 1 / 50 has the part across it, which brings its susceptance to
+    sqrt(G / 50 - G^2); the series part cancels the reactance that is left. Any other load has the
+    series part first, which brings its reactance to sqrt(50 R - R^2). The coil's loss, which these
+    sizes ignore, leaves the match slightly short of perfect.
     """
     if abs((impedance - _COAX_OHMS) / (impedance + _COAX_OHMS)) < 0.1:
         return direct(terminals, impedance, mhz)
@@ -95,14 +97,15 @@ def _part(name: str, reactance: float, mhz: float, where: str) -> Variable:
 
 
 def henries(ohms: float, mhz: float) -> float:
-    """Return the inductance that has this reactance."""
+    """Return the inductance that has this reactance: L = X / (2 pi f)."""
     return ohms / (2e6 * math.pi * mhz)
 
 
 def farads(ohms: float, mhz: float) -> float:
-    """Return the capacitance whose reactance is of this size."""
+    """Return the capacitance whose reactance is of this size: C = 1 / (2 pi f X)."""
     return 1 / (2e6 * math.pi * mhz * ohms)
 
 
 def wavelength_m(mhz: float) -> float:
+    """Return the wavelength in free space."""
     return LIGHT_SPEED / (mhz * 1e6)

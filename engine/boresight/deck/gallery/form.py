@@ -2,25 +2,24 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from boresight.deck.expressions import evaluate, gauge_radius
 from boresight.deck.gallery.design import Design, Footing, Sizing
-from boresight.deck.gallery.feeds import wavelength_m
 from boresight.deck.settings import UNITS, Units
+from boresight.deck.units import LengthUnit
 from boresight.model.ground import SOILS, Medium
 from boresight.problems import Refusal, fault
 
 LOWEST_MHZ, HIGHEST_MHZ = 0.1, 3000.0
 PERFECT, FREE_SPACE = "Perfect ground", "Free space"
 
-METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
-
 _FREE_SPACE_FROM_MHZ = 100.0  # on a mast there, the ground is too many wavelengths away to matter
 _THINNEST = 5e-5  # m
 _CLEARANCE = 12  # radii, from the ground
-_GAUGE = re.compile(r"(?i)#\s*(\d{1,2})|(\d{1,2})\s*awg|awg\s*(\d{1,2})")
-_WIRES = ("#14", "#16", "#18", "#20", "#22", "#24", "#26", "#28", "#30", "#34", "#38")
+_ROUNDING = 1.005  # a limit is shown to three figures, and what is shown must be allowed
+_THICKEST_GAUGE = 6  # a bare number from this up could be a gauge
+_WIRES = ("#14", "#16")
+_THIN_WIRES = ("#18", "#20", "#22", "#24", "#26", "#28", "#30", "#34", "#38")
 _METRIC_TUBES = ("50mm", "40mm", "30mm", "25mm", "20mm", "12mm", "10mm", "6mm", "4mm", "2mm", "1mm")
 _INCH_TUBES = ("2in", "1.5in", "1in", "0.75in", "0.5in", "0.375in", "0.25in", "0.125in", "#14")
 
@@ -35,20 +34,20 @@ class Form:
     soil: str = ""  # one of `soils_for`, or a permittivity and S/m: "13,0.005"
     units: Units = "m"  # of the deck's lengths
 
+    @property
+    def unit(self) -> LengthUnit:
+        """The unit in which its lengths are read and shown."""
+        return LengthUnit.named(self.units, self.frequency_mhz)
+
 
 @dataclass(frozen=True)
 class Conditions:
     """A form with every field settled."""
 
     sizing: Sizing
-    units: Units
-    gauge: str  # such as "#14", or empty if the wire was given by its diameter
+    unit: LengthUnit
     ground: str  # the soil's name, `PERFECT` or `FREE_SPACE`
     soil: Medium | None
-
-    @property
-    def imperial(self) -> bool:
-        return self.units in ("ft", "in")
 
 
 def soils_for(design: Design) -> list[str]:
@@ -67,23 +66,21 @@ def with_defaults(design: Design, form: Form) -> Form:
         raise fault(0, f"the frequency must be from {LOWEST_MHZ:g} to {HIGHEST_MHZ:g} MHz")
     if form.units not in UNITS:
         raise fault(0, f"the units are one of {', '.join(UNITS)}, not {form.units!r}")
-    wavelength, height = wavelength_m(form.frequency_mhz), form.height.strip()
+    height, unit = form.height.strip(), form.unit
     soil = form.soil.strip() or _default_soil(design, form)
     if design.height and not height:
-        height = _shown(design.height.default(wavelength), form, 2)
-    wire = form.wire.strip() or _default_wire(design, wavelength, form.units in ("ft", "in"))
-    return Form(form.frequency_mhz, height, wire, soil, form.units)
+        height = unit.text(design.height.default(unit.wavelength), 2)
+    return replace(
+        form, height=height, wire=form.wire.strip() or _default_wire(design, unit), soil=soil
+    )
 
 
 def conditions_of(design: Design, form: Form) -> Conditions:
     """Return what the form asks for, or raise a `DeckError` that says which field is wrong."""
     form = with_defaults(design, form)
-    gauge, radius = _wire(design, form)
-    sizing = Sizing(form.frequency_mhz, _height(design, form), radius)
-    if design.height and sizing.height < _CLEARANCE * radius:
-        least = _shown(_CLEARANCE * radius, form)
-        raise fault(0, f"with so thick a wire, the height must be at least {least}")
-    return Conditions(sizing, form.units, gauge, *_ground(design, form.soil))
+    radius = _radius(design, form)
+    sizing = Sizing(form.frequency_mhz, _height(design, form, radius), radius)
+    return Conditions(sizing, form.unit, *_ground(design, form.soil))
 
 
 def _default_soil(design: Design, form: Form) -> str:
@@ -95,71 +92,51 @@ def _default_soil(design: Design, form: Form) -> str:
     return "Average"
 
 
-def _default_wire(design: Design, wavelength: float, imperial: bool) -> str:
+def _default_wire(design: Design, unit: LengthUnit) -> str:
     """Return the stock size nearest to what suits the design, of those that are thin enough."""
-    stock = (
-        (*(_INCH_TUBES if imperial else _METRIC_TUBES), *_WIRES[2:]) if design.tubing else _WIRES
-    )
-    diameters = {size: _diameter(size, "mm", wavelength)[1] for size in stock}
-    fitting = [size for size in stock if diameters[size] <= 0.8 * design.thickest * wavelength]
-    # Tube thickens about as the root of the wavelength: 25 mm on 20 metres, and 10 mm on 2.
-    wanted = 0.006 * math.sqrt(wavelength) if design.tubing else diameters[stock[0]]
-    return min(fitting or stock[-1:], key=lambda size: abs(math.log(diameters[size] / wanted)))
+    tubes = _INCH_TUBES if unit.fine.name == "in" else _METRIC_TUBES
+    stock = (*tubes, *_THIN_WIRES) if design.tubing else (*_WIRES, *_THIN_WIRES)
+    diameters = {size: 2 * unit.read_radius(size) for size in stock}
+    fitting = [size for size in stock if diameters[size] <= 0.8 * design.thickest * unit.wavelength]
+    # Tube thickens about as the root of the wavelength: 30 mm on 20 metres, and 10 mm on 2.
+    wanted = 0.006 * math.sqrt(unit.wavelength) if design.tubing else diameters[_WIRES[0]]
+    return min(fitting, key=lambda size: abs(math.log(diameters[size] / wanted)))
 
 
-def _length(text: str, bare_unit: str, wavelength: float) -> float:
-    sizes = {**METRES, "wavelengths": wavelength, "wl": wavelength, "λ": wavelength}
-    found = re.fullmatch(r"(.*?)\s*([^\W\d]*)", text.lower())
-    if not found or (found[2] or bare_unit) not in sizes:
-        raise Refusal("its unit is none of m, cm, mm, ft, in and wl")
-    return evaluate(found[1], {}) * sizes[found[2] or bare_unit]
-
-
-def _shown(metres: float, form: Form, digits: int = 3) -> str:
-    size = METRES.get(form.units) or wavelength_m(form.frequency_mhz)
-    value = float(f"{metres / size:.{digits}g}")
-    return f"{value:g} {'wl' if form.units == 'wavelengths' else form.units}"
-
-
-def _diameter(text: str, bare_unit: str, wavelength: float) -> tuple[str, float]:
-    if found := _GAUGE.fullmatch(text):
-        gauge = found[found.lastindex or 0]
-        return f"#{gauge}", 2 * gauge_radius(gauge)
-    return "", _length(text, bare_unit, wavelength)
-
-
-def _wire(design: Design, form: Form) -> tuple[str, float]:
-    wavelength, unit = (
-        wavelength_m(form.frequency_mhz),
-        "in" if form.units in ("ft", "in") else "mm",
-    )
+def _radius(design: Design, form: Form) -> float:
+    fine, typed = form.unit.fine, form.wire
+    usual_tube = design.tubing and fine.name == "mm"
+    if typed.isdecimal() and int(typed) >= _THICKEST_GAUGE and not usual_tube:
+        either = f"write {typed}awg for a gauge, or {typed}mm for a diameter"
+        raise fault(0, f"the wire {typed[:40]!r} has two meanings; {either}")
     try:
-        gauge, diameter = _diameter(form.wire, unit, wavelength)
+        radius = fine.read_radius(typed)
     except Refusal:
-        example = "give a gauge such as #14, or a diameter such as 2mm or 0.5in"
-        raise fault(0, f"the wire cannot be {form.wire[:40]!r}; {example}") from None
-    thickest = design.thickest * wavelength
-    if not _THINNEST <= diameter <= thickest:
-        span = f"{_THINNEST / METRES[unit]:.2g} to {thickest / METRES[unit]:.3g} {unit}"
+        example = "give a gauge such as #14, or a diameter above 0 such as 2mm or 0.5in"
+        raise fault(0, f"the wire cannot be {typed[:40]!r}; {example}") from None
+    thickest = design.thickest * fine.wavelength
+    if not _THINNEST / _ROUNDING <= 2 * radius <= thickest * _ROUNDING:
+        span = f"{fine.text(_THINNEST, 3)} to {fine.text(thickest, 3)}"
         where = f"for this design at {form.frequency_mhz:g} MHz"
         raise fault(0, f"the wire's diameter must be from {span} {where}")
-    return gauge, diameter / 2
+    return radius
 
 
-def _height(design: Design, form: Form) -> float:
+def _height(design: Design, form: Form, radius: float) -> float:
     if design.height is None:
         if form.height:
             raise fault(0, "this design stands on the ground, so it takes no height")
         return 0.0
-    wavelength = wavelength_m(form.frequency_mhz)
+    unit = form.unit
     try:
-        height = _length(form.height, form.units, wavelength)
+        height = unit.read(form.height)
     except Refusal:
         example = "give a length such as 10m, 33ft or 0.5wl"
         raise fault(0, f"the height cannot be {form.height[:40]!r}; {example}") from None
-    least, most = design.height.least * wavelength, design.height.most * wavelength
-    if not 0.995 * least <= height <= 1.005 * most:  # the limits are shown rounded
-        span = f"{_shown(least, form)} to {_shown(most, form)} at {form.frequency_mhz:g} MHz"
+    least = max(design.height.least * unit.wavelength, _CLEARANCE * radius)
+    most = design.height.most * unit.wavelength
+    if not least / _ROUNDING <= height <= most * _ROUNDING:
+        span = f"{unit.text(least, 3)} to {unit.text(most, 3)} at {form.frequency_mhz:g} MHz"
         raise fault(0, f"the height of {design.height.of} must be from {span}")
     return height
 

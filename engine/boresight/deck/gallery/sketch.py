@@ -19,7 +19,7 @@ _TYPICAL_MHZ = 14.2
 
 @dataclass(frozen=True, eq=False)
 class Sketch:
-    """Coordinates are in metres."""
+    """The parts of a model that its picture shows, as x, y and z in metres."""
 
     segments: Array  # (n, 2, 3)
     feeds: Array  # (n, 3)
@@ -29,6 +29,7 @@ class Sketch:
 
 
 def sketch_of(deck: Deck) -> Sketch:
+    """Return the wires, feeds, loads and feed lines of a deck's first run."""
     run = deck.run_at()
     segments = run.setup.structure.segments
     lumped = [load for load in run.setup.loads if load.lumped]

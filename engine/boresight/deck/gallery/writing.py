@@ -2,10 +2,12 @@
 
 import textwrap
 
+from boresight.deck.expressions import UNITS
 from boresight.deck.gallery.design import Design, Footing
 from boresight.deck.gallery.draft import Draft, Feed, Variable
-from boresight.deck.gallery.form import FREE_SPACE, METRES, PERFECT, Conditions
+from boresight.deck.gallery.form import FREE_SPACE, PERFECT, Conditions
 from boresight.deck.settings import remark_line, with_settings
+from boresight.deck.units import METRES, LengthUnit, gauge_of
 
 _WIDTH = 42  # of the comments, so that they fit the window's editor
 _PARTS = {"pF": 1e-12, "uH": 1e-6, "number": 1.0}
@@ -27,7 +29,7 @@ def deck_text(
     """Return the whole deck. With `exact` its trimmed variables are not rounded."""
     mhz = conditions.sizing.mhz
     heading = [
-        f"{design.title} for {mhz:.10g} MHz",
+        f"{design.title}, for {mhz:.10g} MHz",
         *textwrap.wrap(design.summary, _WIDTH),
         *(["It beams along +x."] if design.beam == "+x" else []),
     ]
@@ -50,7 +52,9 @@ def deck_text(
         "EN",
     ]
     text = "".join(f"{line.strip()}\n" for line in "\n".join(lines).split("\n") if line.strip())
-    return with_settings(text, solver=design.solver, units=conditions.units)
+    # GN 3 is MININEC ground only in 4nec2's dialect.
+    dialect = "4nec2" if draft.earthed and conditions.soil else None
+    return with_settings(text, solver=design.solver, dialect=dialect, units=conditions.unit.name)
 
 
 def _figure(value: float, digits: int) -> str:
@@ -60,7 +64,8 @@ def _figure(value: float, digits: int) -> str:
 def _symbol(variable: Variable, conditions: Conditions, exact: bool = False) -> tuple[str, str]:
     """Return the assignment and the remark of a variable's card."""
     if variable.quantity == "length":
-        unit: str = conditions.units if conditions.units in ("cm", "mm", "ft", "in") else ""
+        # Cards have no unit for metres or for wavelengths, so both are written as bare metres.
+        unit: str = conditions.unit.name if conditions.unit.name in UNITS else ""
         size = METRES.get(unit, 1.0)
     else:
         unit = "" if variable.quantity == "number" else variable.quantity
@@ -70,12 +75,12 @@ def _symbol(variable: Variable, conditions: Conditions, exact: bool = False) -> 
 
 
 def _radius(design: Design, conditions: Conditions) -> tuple[str, str]:
-    if conditions.gauge:
-        return f"radius={conditions.gauge}", "of that wire gauge"
-    unit = "in" if conditions.imperial else "mm"
-    radius = conditions.sizing.radius / METRES[unit]
+    radius = conditions.sizing.radius
+    if gauge := gauge_of(radius):
+        return f"radius=#{gauge}", "of that wire gauge"
+    unit = LengthUnit("in" if conditions.unit.fine.name == "in" else "mm")
     kind = "tube" if design.tubing else "wire"
-    return f"radius={_figure(radius, 5)}{unit}", f"of {_figure(2 * radius, 4)} {unit} {kind}"
+    return f"radius={unit.number(radius, 5)}{unit.name}", f"of {unit.text(2 * radius)} {kind}"
 
 
 def _ground_cards(design: Design, conditions: Conditions, draft: Draft) -> list[str]:
