@@ -11,13 +11,13 @@ from pathlib import PureWindowsPath
 import pytest
 
 import boresight
-from boresight import execution
+from boresight import execution, limits
 from boresight.analysis import cluster
 from boresight.analysis.cluster import executor_at
 from boresight.analysis.goals import Goal
 from boresight.analysis.optimiser import optimise
 from boresight.analysis.sweeps import Design, parameter_sweep
-from boresight.problems import DeckError
+from boresight.problems import DeckError, ProblemKind
 from support import deck, saved
 
 distributed = pytest.importorskip("distributed")
@@ -90,6 +90,15 @@ def test_a_file_that_is_lost_ends_the_search_and_its_best_is_told(driven, tmp_pa
         search(driven, improved=lambda _: (tmp_path / "mast.bgf").unlink())
     with pytest.raises(DeckError, match=r"mast\.bgf is not in"):
         list(parameter_sweep(driven, "h", [0.2, 0.25]))
+
+
+def test_a_full_memory_is_not_scored_as_a_bad_design(monkeypatch):
+    def fill_memory(_):
+        monkeypatch.setattr(limits, "fits_in_memory", lambda size: False)
+
+    with pytest.raises(DeckError) as raised:
+        search(deck(PLAIN), improved=fill_memory)
+    assert raised.value.problems[0].kind == ProblemKind.COMPUTER
 
 
 def test_a_scheduler_with_no_workers_is_reported(monkeypatch):
