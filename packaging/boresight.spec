@@ -15,7 +15,10 @@ if sys.platform == "win32":
 analysis = Analysis(
     [root / "app/boresight_app/__main__.py"],
     pathex=[str(root / name) for name in ("engine", "app", "resources")],
-    datas=collect_data_files("boresight_resources"),
+    datas=[
+        *collect_data_files("boresight_resources"),
+        (str(root / "docs"), "boresight_resources/manual"),
+    ],
     hiddenimports=[
         *collect_submodules("boresight"),
         *collect_submodules("boresight_app"),
