@@ -40,11 +40,11 @@ def _test_average_gain(cards: str) -> None:
 
 # In the order that a new user is likely to need them. A test finds any kernel that they miss.
 STEPS: tuple[Callable[[], None], ...] = (
+    partial(_solve, f"{_BENT}; {_SOIL}; {_PATTERN}"),
     partial(_solve, f"{_BENT}; {_PATTERN}"),
     partial(_solve, f"{_SYMMETRIC}; {_PATTERN}"),
     partial(_solve, f"{_BENT}; {_PATTERN}", "galerkin"),
     partial(_test_average_gain, _BENT),
-    partial(_solve, f"{_BENT}; {_SOIL}; {_PATTERN}"),
     partial(_solve, _LONG),
     partial(_solve, f"{_BENT}; FR 0 41 0 0 280 1; {_PATTERN}"),
     partial(_solve, f"{_BENT}; {_SOIL}; {_NEAR_FIELDS}"),
