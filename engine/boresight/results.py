@@ -26,11 +26,10 @@ from boresight.model.requests import (
 from boresight.model.run import Model
 from boresight.problems import Problem, Refusal, fault, in_order
 from boresight.solver.solve import Solution
+from boresight.solver_names import SOLVER_TITLES as SOLVER_TITLES
 from boresight.verdict import Verdict
 
 Field = Pattern | GroundWave | NearField
-
-SOLVER_TITLES = {"nec2": "NEC-2", "galerkin": "Galerkin"}
 
 
 @dataclass(frozen=True, eq=False)

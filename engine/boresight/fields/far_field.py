@@ -66,10 +66,8 @@ def _add_images(
         vectors = _vectors(moments, k, math.pi - theta, phi)
         far_kernels.add_projections(vectors, reflection(ground, k, theta), phi, out)
         return
-    mirror = (
-        1 + 0j,
-        fresnel.distant_ratio(ground, k),
-        *fresnel.fresnel_mirror(ground, k, screened)[2:],
+    mirror = fresnel.fresnel_mirror(ground, k, screened)._replace(
+        image_weight=1 + 0j, impedance_ratio=fresnel.distant_ratio(ground, k)
     )
     cliff = (0j, 1e300, 0.0, False)
     if edge:

@@ -10,8 +10,9 @@ import numpy as np
 
 from boresight.constants import Array
 from boresight.ground.sommerfeld import image_weight
+from boresight.nec2_numbers import NORTON_BEYOND
 
-BEYOND = 0.9747  # wavelengths from the image
+BEYOND = NORTON_BEYOND  # wavelengths from the image
 
 
 def holds(k1: float, k2: complex) -> bool:
