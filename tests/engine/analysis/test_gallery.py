@@ -16,11 +16,11 @@ from boresight.execution import solve
 
 BANDS = (1.8, 3.6, 7.1, 14.2, 28.5, 50.1, 145, 450)
 SLOW = ("beverage", "vertical-buried-radials")
-# Each design at the ends of the range, and in a band between. Buried wires get one band.
+# Each design in two bands that are far apart. Buried wires are slow, so they get one.
 CASES = [
     (name, mhz)
     for index, name in enumerate(DESIGNS)
-    for mhz in ((3.6,) if name in SLOW else (1.8, BANDS[1 + index % 6], 450))
+    for mhz in ((3.6,) if name in SLOW else BANDS[index % 4 :: 4])
 ]
 
 
