@@ -1,4 +1,7 @@
-"""Decks to start from, sized for a frequency. Their dimensions are symbols, ready for sliders."""
+"""Six plain decks that are sized for a frequency by fixed factors, with no solve.
+
+`boresight.deck.gallery` has many more designs, which are trimmed by solving.
+"""
 
 from collections.abc import Callable
 
@@ -100,6 +103,7 @@ TEMPLATES: dict[str, Callable[[Size], str]] = {
 
 
 def template(name: str, frequency_mhz: float) -> str:
+    """Return the text of one of `TEMPLATES`, with its dimensions as symbols in metres."""
     if not 1e-3 <= frequency_mhz <= 1e6:
         raise fault(0, "the frequency must be from 0.001 to 1,000,000 MHz")
     wavelength = LIGHT_SPEED / (frequency_mhz * 1e6)

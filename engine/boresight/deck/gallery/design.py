@@ -7,7 +7,7 @@ from typing import Literal
 
 from boresight.deck.gallery.draft import Draft
 from boresight.deck.gallery.feeds import wavelength_m
-from boresight.model.run import SolverName
+from boresight.solver_names import GALERKIN, Method
 
 
 @dataclass(frozen=True)
@@ -65,4 +65,4 @@ class Design:
     usual_mhz: tuple[float, float] = (0.0, float("inf"))
     elsewhere: str = ""  # why it makes little sense outside `usual_mhz`
     thickest: float = 0.008  # the conductor's greatest diameter, in wavelengths
-    solver: SolverName = "galerkin"
+    solver: Method = GALERKIN

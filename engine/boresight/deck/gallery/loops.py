@@ -6,6 +6,7 @@ from boresight.constants import ETA
 from boresight.deck.gallery import feeds
 from boresight.deck.gallery.design import Design, Height, Sizing
 from boresight.deck.gallery.draft import SLIGHTLY, Draft, Variable
+from boresight.solver_names import NEC2
 
 _BOTTOM_HEIGHT = Height("the bottom wire", usual=0.3, least=0.01, practical=(3.0, 10.0))
 _TOO_TALL = "it would need a very tall support; try a horizontal loop"
@@ -116,6 +117,6 @@ DESIGNS = (
         thickest=0.005,
         # Its resistance is so small that the Galerkin solver's mesh shifts the tuning by more than
         # that. NEC-2's method has no mesh of its own, and agrees on the frequency to 0.5%.
-        solver="nec2",
+        solver=NEC2,
     ),
 )
