@@ -14,8 +14,11 @@ from boresight.problems import Refusal
 _THREADED = 350  # unknowns
 _SINGLE = 400
 _REFINED = 1e-10  # relative change at which refinement stops
-_SINGULAR = 1e-12  # smallest pivot over the median
-DOUBTFUL = 1e-6  # sound models stay above 1e-4
+
+# Ratios of the smallest pivot to the median.
+SOUND = 1e-4  # sound models stay above this, and single precision can serve them
+DOUBTFUL = 1e-6  # below this, the answer carries a warning
+LEAST_PIVOT_RATIO = 1e-12  # below this, the matrix counts as singular
 
 SINGULAR = (
     "the matrix is singular, so the currents have no single value; look for wires that lie on "
@@ -74,12 +77,12 @@ class Factors:
         with parallel.blas.threaded(size >= _THREADED), np.errstate(all="ignore"):
             if few and limits.fits_in_memory(8.0 * size**2 + 2e8 * (size > 3000)):
                 lu, pivots, _ = scipy.linalg.lapack.cgetrf(_single(matrix), overwrite_a=True)
-                if (rough := cls(lu, pivots, matrix)).pivot_ratio > 1e-4:
+                if (rough := cls(lu, pivots, matrix)).pivot_ratio > SOUND:
                     return rough
                 del rough, lu
             lu, pivots, _ = scipy.linalg.lapack.zgetrf(matrix, overwrite_a=True)
         factors = cls(lu, pivots)
-        if not factors.pivot_ratio > _SINGULAR:
+        if not factors.pivot_ratio > LEAST_PIVOT_RATIO:
             raise Refusal(SINGULAR)
         return factors
 

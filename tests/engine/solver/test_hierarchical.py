@@ -9,7 +9,7 @@ import pytest
 import boresight
 from boresight import limits, progress
 from boresight.ground.tables import SweptTables
-from boresight.problems import DeckError, ProblemKind, Refusal
+from boresight.problems import DeckError, ProblemKind, Refusal, Shortage
 from boresight.solver import routes
 from boresight.solver.hierarchical import clusters, inverse, scattering, whole
 from boresight.solver.solve import Solver, system_for
@@ -129,7 +129,7 @@ def test_iterating_on_the_whole_matrix_equals_its_factors(seed, monkeypatch):
     assert abs(found - wanted).max() < 1e-7 * abs(wanted).max()
 
 
-@pytest.mark.parametrize(("name", "value"), [("_MOST_STEPS", 1), ("_MOST_KEPT", 0), ("_SOUND", 9)])
+@pytest.mark.parametrize(("name", "value"), [("_MOST_STEPS", 1), ("_MOST_KEPT", 0), ("SOUND", 9)])
 def test_iteration_gives_way_to_factors(monkeypatch, name, value):
     monkeypatch.setattr(whole, name, value)
     system = system_for(deck(model(dipoles)).runs[0], "nec2", SweptTables())
@@ -179,25 +179,44 @@ def test_buried_radials():
     assert_same(*both_routes(cards, "galerkin")[0])
 
 
+def rough_grade(tolerance):
+    usual = inverse.GRADES[0]
+    return usual._replace(matrix=usual.matrix._replace(tolerance=tolerance))
+
+
 def test_a_rough_answer_is_made_finer(monkeypatch):
-    rough = inverse.GRADES[0]._replace(matrix=1e-2)
+    rough = rough_grade(1e-2)
     monkeypatch.setattr(inverse, "GRADES", (rough, inverse.GRADES[1]))
     assert_same(*both_routes(model(dipoles))[0])
 
 
 def test_a_failed_check_falls_back(monkeypatch, compression_always_wins):
     assert solve(model(dipoles)).route == "compressed"
-    monkeypatch.setattr(inverse, "GRADES", (inverse.GRADES[0]._replace(matrix=1e-2),))
+    monkeypatch.setattr(inverse, "GRADES", (rough_grade(1e-2),))
     assert solve(model(dipoles)).route == "whole"
 
 
 def test_a_failed_check_with_no_fallback_gives_a_warning(monkeypatch):
-    monkeypatch.setattr(inverse, "GRADES", (inverse.GRADES[0]._replace(matrix=1e-3),))
+    monkeypatch.setattr(inverse, "GRADES", (rough_grade(1e-3),))
     ((compressed, dense),) = both_routes(model(dipoles))
     (warning,) = compressed.problems
     assert "compresses badly" in warning.message
     with pytest.raises(AssertionError):
         assert_same(replace(compressed, problems=()), dense)
+
+
+def test_a_rough_answer_stands_with_a_warning_if_a_finer_one_will_not_fit(monkeypatch):
+    monkeypatch.setattr(inverse, "GRADES", (rough_grade(1e-3), inverse.GRADES[1]))
+    build = inverse.CompressedMatrix.__init__
+
+    def short_of_memory(self, entries, root, accuracy, budget):
+        if accuracy is inverse.GRADES[1].matrix:
+            raise Shortage("no room")
+        build(self, entries, root, accuracy, budget)
+
+    monkeypatch.setattr(inverse.CompressedMatrix, "__init__", short_of_memory)
+    for compressed, _ in both_routes(model(dipoles, rest="EX 0 1 2; XQ; EX 0 2 2; XQ")):
+        assert "compresses badly" in compressed.problems[0].message
 
 
 def test_a_model_that_compresses_too_slowly_is_factored(monkeypatch, compression_always_wins):

@@ -11,7 +11,9 @@ from boresight.ground.fresnel import Mirror, specular
 from boresight.numerics import phasor
 from boresight.solver.collocation import segment_field
 from boresight.solver.collocation.segment_field import Source, Three
-from boresight.solver.lanes import LANES, read, write
+from boresight.solver.lanes import LANES, read, scaled, write
+
+Place = tuple[float, float, float, float, float, float]  # a segment's centre and direction
 
 
 class Basis(NamedTuple):
@@ -139,6 +141,56 @@ def _add_image(
     _swap_directions(lanes)
 
 
+@inlined
+def _all_lumped(lanes: Array, line: Array, flip: float, lumped2: float) -> bool:
+    """Tell whether every observer is lumped, and by more than rounding could undo."""
+    cx, cy, cz, count = line[0], line[1], line[2], 0
+    for i in range(LANES):
+        x, y, z = lanes[_X + i] - cx, lanes[_Y + i] - cy, flip * lanes[_Z + i] - cz
+        count += x * x + y * y + z * z > lumped2 * 1.000001
+    return count == LANES
+
+
+@inlined
+def _distant_field(lanes: Array, i: int, place: Place, flip: float, k: float) -> complex:
+    """Return `segment_field.current_element` times j and the lane's scale, in fewer steps."""
+    cx, cy, cz, u, v, w = place
+    x, y, z = lanes[_X + i] - cx, lanes[_Y + i] - cy, flip * lanes[_Z + i] - cz
+    tx, ty = lanes[_TANGENT + i], lanes[_TANGENT + LANES + i]
+    tz = flip * lanes[_TANGENT + 2 * LANES + i]
+    distance = math.sqrt(x * x + y * y + z * z + lanes[_RADIUS2 + i])
+    over, axial = 1 / distance, tx * u + ty * v + tz * w
+    aim = (x * u + y * v + z * w) * (x * tx + y * ty + z * tz) * (over * over)
+    induction = (axial - 3 * aim) * over
+    size = complex(k * induction, k * k * (axial - aim) - induction * over)
+    return phasor(-k * distance) * scaled(size, over * lanes[_SCALE + i])
+
+
+@subroutine
+def _find_distant(lanes: Array, line: Array, k: float, image_weight: complex) -> None:
+    """Put the entries for a unit moment, and its image, in the slot of the constant current."""
+    place = (line[0], line[1], line[2], line[3], line[4], line[5])
+    for i in range(LANES):
+        write(lanes, _CONSTANT + i, _distant_field(lanes, i, place, 1.0, k))
+    for i in range(LANES if image_weight != 0 else 0):
+        image = _distant_field(lanes, i, place, -1.0, k) * image_weight
+        write(lanes, _CONSTANT + i, read(lanes, _CONSTANT + i) - image)
+
+
+@subroutine
+def _add_source(
+    lanes: Array, line: Array, source: Source, lumped2: float, extended: Array, mirror: Mirror
+) -> None:
+    """Find the three fields of a segment and its image."""
+    for i in range(6 * LANES):
+        lanes[_CONSTANT + i] = 0.0
+    for i in range(LANES):
+        write(lanes, _WEIGHT + i, 1 + 0j)
+    _add_segment(lanes, line, 1.0, source, lumped2, extended)
+    if mirror[0] != 0:
+        _add_image(lanes, line, source, lumped2, extended, mirror)
+
+
 @kernel
 def add_wires(
     lines: Array,
@@ -157,26 +209,32 @@ def add_wires(
     `extended` is (segments, 2) for the extended kernel, and (segments, 0) without it.
     """
     sources, first, functions, columns, shapes = basis
-    tile = np.zeros((_TILE, _SIZE))
+    tile, lumped2 = np.zeros((_TILE, _SIZE)), lumped_beyond**2
     for start in range(span[0], span[1], _TILE * LANES):
         stop = min(start + _TILE * LANES, span[1])
         for top in range(start, stop, LANES):
             _load(tile[(top - start) // LANES], lines, rows[top:stop], k)
         for j in sources:
-            turn = phasor(k * lines[j, 6])
-            source = (k, lines[j, 6], turn.imag, turn.real)
+            line, half = lines[j], lines[j, 6]
+            turn = phasor(k * half)
+            source = (k, half, turn.imag, turn.real)
             for top in range(start, stop, LANES):
                 lanes = tile[(top - start) // LANES]
-                for i in range(6 * LANES):
-                    lanes[_CONSTANT + i] = 0.0
-                for i in range(LANES):
-                    write(lanes, _WEIGHT + i, 1 + 0j)
-                _add_segment(lanes, lines[j], 1.0, source, lumped_beyond**2, extended[j])
-                if mirror[0] != 0:
-                    _add_image(lanes, lines[j], source, lumped_beyond**2, extended[j], mirror)
+                distant = (
+                    mirror[1] == 0
+                    and _all_lumped(lanes, line, 1.0, lumped2)
+                    and (mirror[0] == 0 or _all_lumped(lanes, line, -1.0, lumped2))
+                )
+                if distant:
+                    _find_distant(lanes, line, k, mirror[0])
+                else:
+                    _add_source(lanes, line, source, lumped2, extended[j], mirror)
                 for entry in range(first[j], first[j + 1]):
                     column = columns[functions[entry]]
-                    if column >= 0:
+                    if column >= 0 and distant:
+                        moment = 2 * (shapes[entry, 0] * half + shapes[entry, 2] * turn.imag / k)
+                        _scatter_moment(lanes, moment, out[column, top:stop])
+                    elif column >= 0:
                         _scatter(lanes, shapes[entry], out[column, top:stop])
     for place in range(span[0], span[1]):
         for entry in range(first[rows[place]], first[rows[place] + 1]):
@@ -204,3 +262,9 @@ def _scatter(lanes: Array, shape: Array, out: Array) -> None:
         field = a * read(lanes, _CONSTANT + i) + b * read(lanes, _SINE + i)
         field += c * read(lanes, _COSINE + i)
         out[i] += complex(-field.imag * lanes[_SCALE + i], field.real * lanes[_SCALE + i])
+
+
+@inlined
+def _scatter_moment(lanes: Array, moment: float, out: Array) -> None:
+    for i in range(min(len(out), LANES)):
+        out[i] += scaled(read(lanes, _CONSTANT + i), moment)

@@ -36,6 +36,10 @@ class Budget:
         yield
         self._reserved = 0.0
 
+    def start_again(self) -> None:
+        """Report progress from the start. The time that was spent stays spent."""
+        self._done = 0
+
     def plan(self, entries: float, products: float, size: float) -> None:
         """Admit work of so many entries, complex products and bytes, or raise."""
         self._spent += entries * self._entry_seconds + products * _PRODUCT_SECONDS

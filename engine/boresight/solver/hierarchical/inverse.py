@@ -16,20 +16,22 @@ from boresight.solver.hierarchical.entries import Entries, precision_for
 from boresight.solver.hierarchical.matrix import CompressedMatrix, near_entries
 from boresight.solver.hierarchical.scattering import RoughInverse
 from boresight.solver.hierarchical.skeletons import Accuracy
-from boresight.solver.lu import DOUBTFUL, SINGULAR, Inverse
+from boresight.solver.lu import DOUBTFUL, LEAST_PIVOT_RATIO, SINGULAR, SOUND, Inverse
 from boresight.solver.system import System
 
 
 class Grade(NamedTuple):
-    """Tolerances, in the scale of `Entries`, and how many samples each candidate is given."""
+    """How accurately each part of a compressed solve is done."""
 
-    matrix: float
-    rough_inverse: float
-    iteration: float
-    oversampling: float
+    matrix: Accuracy
+    rough_inverse: Accuracy
+    iteration: float  # the relative residual at which it stops
 
 
-GRADES = (Grade(1e-5, 1e-2, 1e-7, 1.5), Grade(3e-7, 1e-3, 1e-9, 3.0))  # tried in turn
+GRADES = (  # tried in turn
+    Grade(Accuracy(2e-6, 2.5, complex), Accuracy(1e-2, 1.5, np.complex64), 1e-7),
+    Grade(Accuracy(3e-7, 5.0, complex), Accuracy(1e-3, 3.0, complex), 1e-9),
+)
 ACCEPTED = 3e-4  # the estimated error of an answer; the true one has been up to 2.5 times that
 
 _USELESS = 0.1  # an estimated error at which an answer is refused
@@ -55,7 +57,8 @@ class Compressed:
         self._root = cluster_tree(layout)
         self._entries = Entries(system, layout, self._root)
         self._grades = list(GRADES)  # the first is in use
-        self._parts: tuple[CompressedMatrix, RoughInverse] | None = None
+        self._matrix: CompressedMatrix | None = None
+        self._rough: RoughInverse | None = None
         self._checked: tuple[Array, Array, Array] | None = None
         self._seconds_lost = 0.0  # by iterating, where the alternative would only substitute
         self.replacement: Inverse | None = None  # the alternative, once it has been taken
@@ -65,7 +68,7 @@ class Compressed:
     def pivot_ratio(self) -> float:
         if self.replacement:
             return self.replacement.pivot_ratio
-        return self._parts[1].pivot_ratio if self._parts else 1.0
+        return self._rough.pivot_ratio if self._rough else 1.0
 
     def solve(self, sides: Array) -> Array:
         if self.replacement is None:
@@ -75,19 +78,25 @@ class Compressed:
                 if self._alternative is None:
                     raise
             assert self._alternative
-            self._parts, self._checked, self.error = None, None, 0.0
+            self._matrix = self._rough = self._checked = None
             self.replacement = self._alternative.factor()
         return self.replacement.solve(sides)
 
     def _solve_checked(self, sides: Array) -> Array:
         self._count_loss(sides.shape[1])
-        while True:
-            solution, self.error = self._attempt(sides)
-            if self.error < ACCEPTED:
-                return solution
-            if len(self._grades) == 1:
-                break
-            self._grades, self._parts = self._grades[1:], None
+        solution, converged = self._attempt(sides)
+        while not self.error < ACCEPTED and len(self._grades) > 1:
+            coarser, self._matrix = self._grades.pop(0), None
+            if not converged:
+                self._rough = None
+            try:
+                solution, converged = self._attempt(sides)
+            except Shortage:
+                self._grades = [coarser]
+                if not self.error < _USELESS:
+                    raise
+        if self.error < ACCEPTED:
+            return solution
         if self._alternative:
             raise Unprofitable
         if self.error < _USELESS:
@@ -108,57 +117,81 @@ class Compressed:
         if self._alternative and self._seconds_lost > self._alternative.seconds:
             raise Unprofitable
 
-    def _build(self) -> tuple[CompressedMatrix, RoughInverse]:
+    def _parts(self) -> tuple[CompressedMatrix, RoughInverse]:
+        """Build whichever of the two is lacking, at the present grade."""
+        if self._matrix and self._rough:
+            return self._matrix, self._rough
         entries, root, grade = self._entries, self._root, self._grades[0]
         budget = Budget(
             self._alternative.seconds if self._alternative else math.inf,
             self._system.entry_seconds,
-            RoughInverse.steps(root) + CompressedMatrix.steps(root),
+            (0 if self._rough else RoughInverse.steps(root)) + CompressedMatrix.steps(root),
         )
         near = near_entries(root)
         budget.plan(near, 0, 8.0 * near + limits.COMPRESSED_BYTES * entries.size)
-        precision = precision_for(self._layout, self._system.setup.k, grade.rough_inverse)
-        rough = Accuracy(grade.rough_inverse, grade.oversampling, precision)
-        if grade is not GRADES[0]:
-            rough = rough._replace(precision=complex)
-        # The inverse comes first, since it shows soonest if a model will not compress.
-        with budget.reserving(8.0 * near):
-            inverse = RoughInverse(entries, root, rough, budget)
-        fine = Accuracy(grade.matrix, grade.oversampling, complex)
-        return CompressedMatrix(entries, root, fine, budget), inverse
+        if self._rough is None:  # it comes first, since it shows soonest what will not compress
+            with budget.reserving(8.0 * near):
+                self._rough = self._rough_inverse(grade.rough_inverse, budget)
+        self._matrix = CompressedMatrix(entries, root, grade.matrix, budget)
+        progress.advance(STAGE, 1.0)
+        return self._matrix, self._rough
 
-    def _attempt(self, sides: Array) -> tuple[Array, float]:
-        """Return the solutions at the present grade, and the worst of their estimated errors."""
-        matrix, inverse = self._parts = self._parts or self._build()
+    def _rough_inverse(self, accuracy: Accuracy, budget: Budget) -> RoughInverse:
+        """Build it in double precision where single would hide that the matrix is singular."""
+        if precision_for(self._layout, self._system.setup.k, accuracy.tolerance) is complex:
+            accuracy = accuracy._replace(precision=complex)
+        rough = RoughInverse(self._entries, self._root, accuracy, budget)
+        if accuracy.precision is not complex and not rough.pivot_ratio > SOUND:
+            del rough
+            budget.start_again()
+            return self._rough_inverse(accuracy._replace(precision=complex), budget)
+        if not rough.pivot_ratio > LEAST_PIVOT_RATIO:
+            raise Unprofitable if self._alternative else Refusal(SINGULAR)
+        return rough
+
+    def _attempt(self, sides: Array) -> tuple[Array, bool]:
+        """Solve at the present grade and set `error`. Tell too whether the iteration converged."""
+        matrix, rough = self._parts()
         scales, tolerance = self._entries.scales[:, None], self._grades[0].iteration
         batch = max(1, int(_HISTORY_BYTES / (32 * iteration.DIRECTIONS * len(sides))))
-        solution, errors = np.empty(sides.shape, complex, order="F"), [0.0]
+        solution, errors, all_converged = np.empty(sides.shape, complex, order="F"), [0.0], True
         for first in range(0, sides.shape[1], batch):
             drives = sides[:, first : first + batch] * scales
-            currents, _ = iteration.iterate(
-                matrix.times, inverse.solve, drives, tolerance, _MOST_STEPS
+            currents, converged = iteration.iterate(
+                matrix.times, rough.solve, drives, tolerance, _MOST_STEPS
             )
-            errors.append(self._estimate_error(inverse, drives, currents))
+            errors.append(self._estimate_error(rough, drives, currents))
+            if not converged:  # what is left may lie in a few rows, which a sample would miss
+                errors.append(_error_from(rough, drives - matrix.times(currents), drives, currents))
             solution[:, first : first + batch] = currents * scales
-        return solution, float(np.max(errors))
+            all_converged &= converged
+        self.error = float(np.max(errors))
+        return solution, all_converged
 
     def _estimate_error(self, inverse: RoughInverse, drives: Array, currents: Array) -> float:
         """Estimate the relative error from the true residual on a sample of the rows.
 
         The weighted sample has the size of the whole residual, and solving for it shows how far a
-        resonance magnifies it. A tenth of the error in the power counts too, because a small
-        antenna's resistance can be wrong while its currents are right.
+        resonance magnifies it.
         """
         if self._checked is None:
-            progress.advance(STAGE, 1.0)
             rows, weights = self._entries.sample_all(_CHECKED_ROWS)
             with progress.muted():
                 self._checked = rows, weights, self._entries.block(rows, np.arange(len(drives)))
         rows, weights, true_rows = self._checked
         residual = np.zeros_like(drives)
         residual[rows] = (drives[rows] - true_rows @ currents) * weights[:, None]
-        change = inverse.solve(residual)
-        in_currents = np.linalg.norm(change, axis=0) / (np.linalg.norm(currents, axis=0) + 1e-300)
-        power = abs(iteration.overlaps(drives, currents).real) + 1e-300
-        in_power = abs(iteration.overlaps(drives, change)) / power
-        return float(np.maximum(in_currents, 0.1 * in_power).max())
+        return _error_from(inverse, residual, drives, currents)
+
+
+def _error_from(inverse: RoughInverse, residual: Array, drives: Array, currents: Array) -> float:
+    """Return the greatest relative change in the currents that a residual calls for.
+
+    A tenth of the change in the power counts too, because a small antenna's resistance can be wrong
+    while its currents are right.
+    """
+    change = inverse.solve(residual)
+    in_currents = np.linalg.norm(change, axis=0) / (np.linalg.norm(currents, axis=0) + 1e-300)
+    power = abs(iteration.overlaps(drives, currents).real) + 1e-300
+    in_power = abs(iteration.overlaps(drives, change)) / power
+    return float(np.maximum(in_currents, 0.1 * in_power).max())

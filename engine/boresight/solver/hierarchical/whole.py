@@ -21,7 +21,7 @@ from boresight.solver.hierarchical import iteration
 from boresight.solver.hierarchical.clusters import leaves_of
 from boresight.solver.hierarchical.entries import precision_for, scales_of
 from boresight.solver.hierarchical.skeletons import interpolate
-from boresight.solver.lu import Factors, PlainFactors
+from boresight.solver.lu import SOUND, Factors, PlainFactors
 from boresight.solver.system import System
 
 LEAST_SIZE = 700  # unknowns; fewer are factored sooner
@@ -32,9 +32,7 @@ _TOLERANCE = 1e-7  # before the last correction, which gains two more digits
 _MOST_STEPS = 20
 _MOST_KEPT = 0.6  # the share of the unknowns in skeletons, past which LU factors are sooner
 _UNKNOWNS_A_CASE = 100  # with more right-hand sides than one for so many, they are sooner too
-# Below this pivot ratio, or with segments of fewer radians, LU factors must judge the conditioning.
-_SOUND = 1e-4
-_LEAST_RADIANS = 2e-3
+_LEAST_RADIANS = 2e-3  # of a typical segment; below it, LU factors must judge the conditioning
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +69,7 @@ class Iterated:
         if sides.shape[1] * _UNKNOWNS_A_CASE > len(sides):
             return None
         self._rough = self._rough or _rough_inverse(self._system, self._matrix)
-        if self._rough is None or not self._rough.pivot_ratio > _SOUND:
+        if self._rough is None or not self._rough.pivot_ratio > SOUND:
             return None
         scales = self._rough.scales[:, None]
         currents, converged = iteration.iterate(
