@@ -91,6 +91,7 @@ class GalleryDialog(QDialog):
     def __init__(self, core: Core) -> None:
         super().__init__(QApplication.activeWindow())
         self.setWindowTitle("New from the gallery")
+        self.setWindowModality(Qt.WindowModality.WindowModal)  # Help stays usable beside it
         self.text = ""
         # This worker is not held up by the open deck's solves and studies.
         self._worker = core.tasks.keeper
