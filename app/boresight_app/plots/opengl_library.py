@@ -3,9 +3,14 @@
 import ctypes
 import sys
 
+from boresight_app import no_console
 
-def _follow_qt_into_software() -> None:
-    """Without a graphics driver Qt loads its own opengl32sw.dll, but PyOpenGL the system's."""
+
+def _follow_qt_into_software() -> bool:
+    """Give PyOpenGL Qt's own opengl32sw.dll if Qt has loaded it, and say whether it has.
+
+    Qt does so on Windows with no graphics driver, where PyOpenGL would load the system's library.
+    """
     if sys.platform == "win32":
         find = ctypes.WinDLL("kernel32").GetModuleHandleW
         find.restype = ctypes.c_void_p
@@ -13,6 +18,8 @@ def _follow_qt_into_software() -> None:
             from OpenGL.platform import PLATFORM
 
             PLATFORM.GL = PLATFORM.OpenGL = ctypes.WinDLL("opengl32sw.dll", handle=handle)
+            return True
+    return False
 
 
 def reaches_context() -> bool:
@@ -20,10 +27,14 @@ def reaches_context() -> bool:
 
     Call it before anything else imports `OpenGL.GL`, which binds the library's functions.
     """
-    _follow_qt_into_software()
+    library = "Qt's software" if _follow_qt_into_software() else "the system"
     from OpenGL import GL, error
 
     try:
-        return bool(GL.glGetString(GL.GL_VERSION))
+        version = GL.glGetString(GL.GL_VERSION)
     except error.Error:
-        return False
+        version = None
+    if no_console.is_logging():
+        found = version.decode(errors="replace") if version else "no answer"
+        print(f"OpenGL from {library}: {found}", file=sys.stderr)
+    return bool(version)
