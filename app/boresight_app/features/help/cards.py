@@ -1,20 +1,16 @@
-"""The Help menu."""
+"""Help on one card, written from the card table."""
 
 import html
 import re
 
-from PySide6.QtWidgets import QApplication, QDialog, QMessageBox, QTextBrowser, QVBoxLayout
+from PySide6.QtWidgets import QApplication, QDialog, QTextBrowser, QVBoxLayout
 
-from boresight import __version__
-from boresight.deck import editing
 from boresight.deck.card_table import CARDS, Fields
-from boresight_app.core.core import Core
 from boresight_app.plots import theme
-from boresight_app.widgets.feature import Command, Feature
 
 
 def _table(header: tuple[str, ...], rows: list[tuple[str, ...]]) -> str:
-    """The cells are HTML."""
+    """Return a striped table. The cells are already HTML."""
     colours = theme.current()
     head = "".join(f"<th align='left' style='color: {colours.faint}'>{h}</th>" for h in header)
     body = "".join(
@@ -37,7 +33,7 @@ def _field_table(fields: Fields, with_types: bool = True) -> str:
 
 
 def card_page(name: str) -> str:
-    """A card's help in HTML, with a table of fields for each of its forms."""
+    """Return a card's help in HTML, with a table of fields for each of its forms."""
     card = CARDS[name]
     explanation = re.sub("`(.*?)`", r"<code>\1</code>", html.escape(card.help))
     parts = [f"<h2>{name}: {html.escape(card.title)}</h2><p>{explanation}</p>"]
@@ -77,29 +73,3 @@ class CardHelp(QDialog):
         self.text.setHtml(card_page(name) if name in CARDS else index_page())
         self.show()
         self.raise_()
-
-
-def _about() -> None:
-    text = f"Boresight {__version__}\nA workbench for modelling wire antennas."
-    QMessageBox.about(QApplication.activeWindow(), "Boresight", text)
-
-
-def register(core: Core) -> Feature:
-    opened: list[CardHelp] = []
-
-    def show(name: str) -> None:
-        if not opened:
-            opened.append(CardHelp())
-        opened[0].show_card(name)
-
-    def on_this_card() -> None:
-        name, _ = editing.fields_of(core.document.line(core.selection.line))
-        show(name)
-
-    return Feature(
-        commands=[
-            Command("&Help on this card", on_this_card, "&Help", 0, "F1"),
-            Command("All &cards", lambda: show(""), "&Help", 1),
-            Command("&About", _about, "&Help", 10),
-        ]
-    )

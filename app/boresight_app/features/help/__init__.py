@@ -1,0 +1,39 @@
+"""The Help menu: the manual, and help on each card."""
+
+from functools import cache, partial
+
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+from boresight import __version__
+from boresight.deck import editing
+from boresight_app.core.core import Core
+from boresight_app.features.help.cards import CardHelp
+from boresight_app.features.help.manual import ManualWindow
+from boresight_app.widgets.feature import Command, Feature
+
+__all__ = ["CardHelp", "ManualWindow", "register"]
+
+
+def _about() -> None:
+    text = f"Boresight {__version__}\nA workbench for modelling wire antennas."
+    QMessageBox.about(QApplication.activeWindow(), "Boresight", text)
+
+
+def register(core: Core) -> Feature:
+    # Each window is made when it is first asked for, and then kept.
+    card_help, manual = cache(CardHelp), cache(partial(ManualWindow, core))
+
+    def on_this_card() -> None:
+        name, _ = editing.fields_of(core.document.line(core.selection.line))
+        card_help().show_card(name)
+
+    return Feature(
+        commands=[
+            Command("&Manual", lambda: manual().present(), "&Help", 0, "Shift+F1"),
+            Command("&Tutorial", lambda: manual().present("tutorial.md"), "&Help", 1),
+            Command("&Glossary", lambda: manual().present("glossary.md"), "&Help", 2),
+            Command("&Help on this card", on_this_card, "&Help", 10, "F1"),
+            Command("All &cards", lambda: card_help().show_card(""), "&Help", 11),
+            Command("&About", _about, "&Help", 20),
+        ]
+    )
