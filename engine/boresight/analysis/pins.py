@@ -13,6 +13,7 @@ import numpy as np
 from boresight.analysis.figures import Beam, beam_if_any
 from boresight.analysis.sweeps import Point, Sweep
 from boresight.constants import Array
+from boresight.deck.deck import parse
 from boresight.fields.currents import Currents
 from boresight.fields.elements import Elements
 from boresight.formats import archive
@@ -22,6 +23,7 @@ from boresight.geometry.structure import Segments, Structure
 from boresight.model.ground import Medium
 from boresight.model.requests import PatternRequest, Steps
 from boresight.model.run import Run, Setup
+from boresight.model.sources import CurrentElement, PlaneWave
 from boresight.results import RunResult
 from boresight.solver.circuit import Port
 from boresight.solver.system import Distribution
@@ -57,12 +59,37 @@ def _described(pin: Pin) -> dict[str, Any]:
             [s.tag, s.segment, s.tag_segment, *pairs(np.array([s.voltage_v, s.current_a]))]
             for s in result.sources
         ],
+        "incident": _described_field(result.run.incident),
         "sweep": pin.sweep
         and [
             [p.at, pairs(np.array(p.impedances)), p.gain_dbi, p.front_to_back_db]
             for p in pin.sweep.points
         ],
     }
+
+
+def _described_field(incident: PlaneWave | CurrentElement | None) -> dict[str, Any] | None:
+    if incident is None:
+        return None
+    kind = "plane wave" if isinstance(incident, PlaneWave) else "current element"
+    return {"kind": kind, **asdict(incident)}
+
+
+def _incident_field(saved: dict[str, Any]) -> PlaneWave | CurrentElement | None:
+    """Older files do not record it, but hold the deck that had it."""
+    if saved["sources"]:
+        return None
+    if given := saved.get("incident"):
+        if given["kind"] == "plane wave":
+            return PlaneWave(
+                given["theta"], given["phi"], given["eta"], given["axial_ratio"], given["line"]
+            )
+        x, y, z = map(float, given["position"])
+        return CurrentElement(
+            (x, y, z), given["elevation"], given["azimuth"], given["moment"], given["line"]
+        )
+    lit = (run.incident for run in parse(str(saved["deck"])).runs if run.incident)
+    return next(lit, PlaneWave(0, 0, 0, 0))
 
 
 def write_pins(path: Path | str, pins: Sequence[Pin]) -> None:
@@ -104,7 +131,10 @@ def _pin(saved: dict[str, Any], lines: Array, coefficients: Array) -> Pin:
     sources = tuple(
         Port(int(t), int(s), int(n), complex(*v), complex(*i)) for t, s, n, v, i in saved["sources"]
     )
-    run, power = Run(setup, requests=(request,)), float(saved["power_w"])
+    run, power = (
+        Run(setup, incident=_incident_field(saved), requests=(request,)),
+        float(saved["power_w"]),
+    )
     result = RunResult(
         run, str(saved["solver"]), "", distribution, sources, (), (), power, in_networks, ()
     )

@@ -20,6 +20,7 @@ class SavedPattern:
     title: str
     pattern: Pattern
     wires: Array  # (n, 2, 3), metres
+    unit: str = "dBi"  # of its gains; see `reception.gain_unit`
 
 
 def write(path: Path | str, saved: SavedPattern, durable: bool = True) -> None:
@@ -29,6 +30,7 @@ def write(path: Path | str, saved: SavedPattern, durable: bool = True) -> None:
         "frequency_mhz": pattern.frequency_mhz,
         "over_ground": pattern.over_ground,
         "gain_factor": pattern.gain_factor * pattern.directivity_factor,
+        "unit": saved.unit,
         "range_m": pattern.request.range_m,
     }
     arrays = {name: getattr(pattern, name) for name in ("theta_deg", "phi_deg", "e_theta", "e_phi")}
@@ -50,4 +52,4 @@ def read(path: Path | str) -> SavedPattern:
         pattern = Pattern(
             theta, phi, e_theta, e_phi, *numbers, bool(header["over_ground"]), request
         )
-        return SavedPattern(str(header["title"]), pattern, wires)
+        return SavedPattern(str(header["title"]), pattern, wires, str(header.get("unit", "dBi")))
