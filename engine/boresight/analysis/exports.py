@@ -1,14 +1,17 @@
 """Exports that need more than the deck's own results."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from boresight.analysis.cuts import pattern_over
+from boresight.analysis.exposure import Exposure
 from boresight.analysis.figures import beam
 from boresight.analysis.matching import swr
 from boresight.analysis.sweeps import Sweep
-from boresight.formats import csv_tables, msi
+from boresight.constants import Array
+from boresight.formats import csv_tables, msi, voacap
 from boresight.model.requests import Steps
 from boresight.model.run import Run
 from boresight.problems import fault
@@ -34,15 +37,65 @@ def sweep_csv(sweep: Sweep, reference: float, runs: Sequence[Run] = ()) -> str:
     return csv_tables.table([columns])
 
 
-def msi_text(result: RunResult, name: str) -> str:
-    """Both cuts go through the peak."""
+def _require_transmitting(result: RunResult, file: str) -> None:
     if result.run.incident:
-        message = "an MSI file holds an antenna's gain, not what it scatters; drive it with EX 0"
+        message = f"{file} holds an antenna's gain, not what it scatters; drive it with EX 0"
         raise fault(result.run.incident.line, message)
+
+
+def _msi_cuts(result: RunResult) -> tuple[float, Array, Array]:
+    """Return the peak gain, and the horizontal and vertical cuts, all in dBi."""
+    _require_transmitting(result, "an MSI file")
     peak = beam(result)
     around = pattern_over(result, Steps(peak.azimuth_cut_theta, 0, 1), Steps(peak.phi_deg, -1, 360))
     # From the far side of the sphere, so that no row is dropped as being under a ground.
     over = pattern_over(result, Steps(-270, 1, 360), Steps(peak.phi_deg, 0, 1))
     horizontal, vertical = np.ravel(around.total_dbi), np.ravel(over.total_dbi)
-    top = max(peak.peak_dbi, float(vertical.max()))
-    return msi.planet_file(name, result.frequency_mhz, top, horizontal, vertical)
+    return max(peak.peak_dbi, float(vertical.max())), horizontal, vertical
+
+
+def msi_text(result: RunResult, name: str) -> str:
+    """Both cuts go through the peak, unless it is overhead: then the horizontal is 45 deg off."""
+    return msi.planet_file(name, result.frequency_mhz, *_msi_cuts(result))
+
+
+def msi_note(result: RunResult) -> str:
+    """Say how the horizontal cut was normalised, or return "" if it goes through the peak."""
+    peak_dbi, horizontal, _ = _msi_cuts(result)
+    return msi.normalising_note(peak_dbi, horizontal)
+
+
+def voacap_heading(result: RunResult) -> float:
+    """Return the phi that a VOACAP file turns to north: that of the beam.
+
+    A peak overhead has no heading, so then it is the strongest direction 45 degrees up.
+    """
+    peak = beam(result)
+    if peak.azimuth_cut_theta == peak.theta_deg:
+        return peak.phi_deg
+    around = pattern_over(result, Steps(peak.azimuth_cut_theta, 0, 1), Steps(0, 1, 360))
+    return float(np.round(around.total_dbi, 3).argmax())
+
+
+def voacap_text(result: RunResult, name: str) -> str:
+    """A type 13 file. Its efficiency is that of the power budget, which ignores the soil."""
+    _require_transmitting(result, "a VOACAP file")
+    if not result.run.setup.ground.present:
+        message = "a VOACAP file needs a ground under the antenna; add a GN card"
+        raise fault(result.run.line, message)
+    sky = pattern_over(result, Steps(90, -1, 91), Steps(voacap_heading(result), -1, 360))
+    efficiency = 10 * math.log10(max(result.efficiency_percent / 100, 1e-30))
+    gains = np.reshape(sky.total_dbi, (360, 91))
+    return voacap.type_13(name, result.frequency_mhz, round(efficiency, 3) + 0.0, gains)
+
+
+def exposure_csv(exposure: Exposure) -> str:
+    """A row for each point of the map."""
+    places = np.meshgrid(exposure.first_m, exposure.second_m, indexing="ij")
+    points = exposure.plane.points(np.stack(places, axis=-1).reshape(-1, 2))
+    columns = {f"{axis} (m)": values for axis, values in zip("xyz", points.T, strict=True)}
+    columns["E (V/m RMS)"] = exposure.electric_v_per_m.ravel()
+    columns["H (A/m RMS)"] = exposure.magnetic_a_per_m.ravel()
+    for limit in (zone.limit for zone in exposure.zones):
+        columns[f"{limit.population} limit (%)"] = 100 * exposure.share_of(limit).ravel()
+    return csv_tables.table([columns])

@@ -4,10 +4,12 @@ Each function takes a chain of one of the deck's runs, and raises `DeckError` in
 text that is at fault.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
+from boresight.constants import LIGHT_SPEED
 from boresight.deck.cards import Card
 from boresight.deck.deck import Deck
 from boresight.deck.dialect import Dialect
@@ -80,6 +82,25 @@ def capacitor(kind: PartKind, farads: float, q: float = CAPACITOR_Q) -> NewPart:
     return NewPart(kind, (0, 0, 0, farads, 0, q))
 
 
+def usual_part(kind: PartKind, is_coil: bool, mhz: float, ohms: float, cable: Cable) -> NewPart:
+    """Return a part for a user to start from, which has a modest effect on a line of `ohms`."""
+
+    def round_number(value: float) -> float:
+        return float(f"{value:.2g}")
+
+    omega, wavelength = 2e6 * math.pi * mhz, LIGHT_SPEED / (1e6 * mhz) * cable.velocity_factor
+    if kind == PartKind.TRANSFORMER:
+        return transformer(ohms, 4 * ohms)
+    if kind == PartKind.LINE:
+        return line(cable, min(max(round_number(wavelength), 1.0), 20.0))
+    if kind.is_stub:
+        return line(cable, round_number(wavelength / 8), kind)
+    reactance = ohms / 2 if kind == PartKind.SERIES else 2 * ohms
+    if is_coil:
+        return coil(kind, round_number(reactance / omega))
+    return capacitor(kind, round_number(1 / (omega * reactance)))
+
+
 @dataclass(frozen=True)
 class _Link:
     """One card of a chain."""
@@ -127,7 +148,7 @@ def with_part_fields(deck: Deck, part: Part, fields: Mapping[int, float | str]) 
 def with_cable(deck: Deck, part: Part, cable: Cable) -> str:
     """Give a CL card another cable's figures. Its length stays, and so does a crossing."""
     ohms, _, *others = line(cable, 1.0).values
-    old = _card_on(deck, part.network.line)
+    old = card_of(deck, part)
     if old.name != "CL":
         raise fault(old.line, f"{old.name} has no velocity factor or loss; write it as CL")
     figures = {FIRST_VALUE: ohms if old[FIRST_VALUE] > 0 else -ohms}
@@ -137,6 +158,8 @@ def with_cable(deck: Deck, part: Part, cable: Cable) -> str:
 
 def with_stub_end(deck: Deck, part: Part, shorted: bool) -> str:
     """Short a stub's far end, or open it."""
+    if shorted == (part.kind == PartKind.SHORTED_STUB):
+        return deck.text
     number = "0" if shorted else next(_unused_nodes(deck))[1]
     return with_part_fields(deck, part, {2 * (1 - part.radio_side) + 1: number})
 
@@ -151,6 +174,10 @@ def with_reference(deck: Deck, ohms: float) -> str:
     else:
         lines.insert(max(s.line for s in deck.run_at().sources), f"Z0 {number_text(ohms)}")
     return _checked(deck, "\n".join(lines)).text
+
+
+def card_of(deck: Deck, part: Part) -> Card:
+    return _card_on(deck, part.network.line)
 
 
 def _card_on(deck: Deck, line_number: int) -> Card:

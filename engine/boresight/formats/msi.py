@@ -5,21 +5,36 @@ import numpy as np
 from boresight.constants import Array
 
 _DEEPEST = 99.0  # dB
+_NOTABLE = 0.05  # dB
+
+
+def normalising_note(peak_dbi: float, horizontal: Array) -> str:
+    """Say by how much the file raises the horizontal cut, or return "" if it hardly does."""
+    raised = peak_dbi - horizontal.max()
+    if raised < _NOTABLE:
+        return ""
+    return (
+        f"the horizontal cut passes {min(raised, _DEEPEST):.1f} dB below the peak, and is "
+        "normalised to its own maximum, so that planners do not count that loss twice"
+    )
 
 
 def planet_file(
     name: str, frequency_mhz: float, peak_dbi: float, horizontal: Array, vertical: Array
 ) -> str:
-    """Both cuts are 360 gains in dBi, from the beam: clockwise, and from the horizon downwards."""
+    """Both cuts are 360 gains in dBi, from the beam: clockwise, and from the horizon downwards.
+
+    Planners add the losses of the two cuts, so the horizontal one is given below its own maximum.
+    """
     lines = [
         f"NAME {' '.join(name.split())}",
         f"FREQUENCY {frequency_mhz:g}",
         f"GAIN {peak_dbi:.2f} dBi",
     ]
-    for title, gains in (("HORIZONTAL", horizontal), ("VERTICAL", vertical)):
+    if note := normalising_note(peak_dbi, horizontal):
+        lines.append(f"COMMENT {note}")
+    cuts = (("HORIZONTAL", horizontal.max() - horizontal), ("VERTICAL", peak_dbi - vertical))
+    for title, losses in cuts:
         lines.append(f"{title} 360")
-        lines += [
-            f"{angle} {loss:.2f}"
-            for angle, loss in enumerate(np.clip(peak_dbi - gains, 0, _DEEPEST))
-        ]
+        lines += [f"{angle} {loss:.2f}" for angle, loss in enumerate(np.clip(losses, 0, _DEEPEST))]
     return "\n".join(lines) + "\n"

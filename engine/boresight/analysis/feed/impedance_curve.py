@@ -7,7 +7,7 @@ import numpy as np
 from boresight.analysis.feed.circuits import through
 from boresight.analysis.feed.performance import feed_of
 from boresight.analysis.matching import swr
-from boresight.execution import solve_all
+from boresight.execution import solve, solve_all
 from boresight.model.chain import Part
 from boresight.model.run import Run, SolverName
 from boresight.problems import DeckError
@@ -19,11 +19,13 @@ _LIMIT = 2.0  # of SWR
 
 
 class ImpedanceCurve:
+    """The impedance against frequency of the antenna that one of a run's sources feeds."""
+
     def __init__(self, run: Run, source: int, solver: SolverName) -> None:
         self._run, self._source, self._solver = run, source, solver
-        self._ohms: dict[float, complex] = {}  # by MHz
+        self.centre = feed_of(solve(run, solver), source=source)  # at the run's own frequency
+        self._ohms = {run.frequency_mhz: self.centre.antenna_ohm}  # by MHz
         self._unsolved, self._reach = list(_OFFSETS), 0.0
-        self._solve([0.0])
 
     def _solve(self, offsets: Sequence[float]) -> None:
         runs = [self._run.at(self._run.frequency_mhz * (1 + offset)) for offset in offsets]

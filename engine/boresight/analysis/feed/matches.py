@@ -8,13 +8,11 @@ from enum import StrEnum
 from boresight.analysis.feed import circuits
 from boresight.analysis.feed.circuits import Circuit, through
 from boresight.analysis.feed.impedance_curve import ImpedanceCurve
-from boresight.analysis.feed.performance import feed_of
 from boresight.analysis.matching import swr
 from boresight.deck import chain_editing
 from boresight.deck.chain_editing import CAPACITOR_Q, COIL_Q
 from boresight.deck.deck import Deck
 from boresight.deck.editing import with_source_values
-from boresight.execution import solve
 from boresight.model.cables import CABLES, USUAL_CABLE, Cable
 from boresight.model.chain import chain_of
 from boresight.model.networks import Network
@@ -77,6 +75,7 @@ class Matches:
     frequency_mhz: float
     settings: MatchSettings
     load_ohm: complex  # what is to be matched
+    antenna_drive: tuple[complex, complex]  # the volts and amperes at the antenna as it is
     found: tuple[Match, ...]  # by kind, and within a kind the best first
 
     @property
@@ -154,7 +153,8 @@ def matches_of(
     curve = ImpedanceCurve(run, source, solver)
     before = () if settings.at_antenna else chain_of(run, source).parts
     load = through(before, curve.at(mhz), mhz)[0]
-    none = Matches(source, mhz, settings, load, ())
+    volts = curve.centre.antenna_voltage_v
+    none = Matches(source, mhz, settings, load, (volts, volts / curve.at(mhz)), ())
     if none.is_needless or load.real <= 0:
         return none
 
@@ -170,9 +170,7 @@ def matches_of(
     return replace(none, found=tuple(match for of_kind in found for match in of_kind))
 
 
-def with_match(
-    deck: Deck, run: Run, matches: Matches, match: Match, solver: SolverName = "auto"
-) -> str:
+def with_match(deck: Deck, run: Run, matches: Matches, match: Match) -> str:
     """Return the deck's text with a match for one of its runs added to the chain.
 
     Among several sources, this one's value is changed so that the antenna's currents stay.
@@ -184,13 +182,6 @@ def with_match(
     changed = deck.with_text(text)
     index = next(i for i, each in enumerate(deck.runs) if each.line == run.line)
     fed = chain_of(changed.runs[index], matches.source)
-    result = solve(
-        _as_a_chain_sees_it(run.bare(), matches.source).at(matches.frequency_mhz), solver
-    )
-    feed = feed_of(result, source=matches.source)
-    amperes = feed.antenna_voltage_v / feed.antenna_ohm
-    volts, amperes = circuits.drive_for(
-        fed.parts, feed.antenna_voltage_v, amperes, feed.frequency_mhz
-    )
+    volts, amperes = circuits.drive_for(fed.parts, *matches.antenna_drive, matches.frequency_mhz)
     value = amperes if fed.source.kind == SourceKind.CURRENT else volts
     return with_source_values(changed, {fed.source: value})

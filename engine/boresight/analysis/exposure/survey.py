@@ -1,0 +1,247 @@
+"""Mapping a plane, and finding how far out in it each limit is passed."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+
+from boresight import progress
+from boresight.analysis.exposure.conditions import Site, Transmission
+from boresight.analysis.exposure.limits import Limit, Population, limits_at
+from boresight.analysis.figures import beam
+from boresight.constants import Array
+from boresight.model.run import Run
+from boresight.problems import fault
+
+PlaneName = Literal["xy", "xz", "yz"]
+PLANES: tuple[PlaneName, ...] = ("xy", "xz", "yz")
+HEAD_HEIGHT = 2.0  # metres
+
+# Points along a side of the map and of the search, for models of up to so many current elements.
+_GRIDS = {120: (81, 41), 400: (61, 31), math.inf: (41, 25)}
+_MOST_WIRE_POINTS = 600
+_CLEAR = 0.6  # of a limit's field; below this all round the search's edge, nothing lies beyond
+_MOST_WIDENINGS = 6
+_SEEDS = 6  # of each kind, round which a round of refinement looks
+_ROUNDS = 3
+_PATCH = np.stack(np.meshgrid(*[np.linspace(-1, 1, 7)] * 2), axis=-1).reshape(-1, 2)
+
+
+@dataclass(frozen=True)
+class Plane:
+    name: PlaneName = "xy"
+    at_m: float = HEAD_HEIGHT  # its place on the third axis: for "xy", its height
+
+    def __post_init__(self) -> None:
+        if self.name not in PLANES or not abs(self.at_m) <= 1e6:
+            raise fault(0, "a plane is xy, xz or yz, within 1,000 km of the origin")
+
+    @classmethod
+    def usual(cls, name: PlaneName, run: Run) -> Self:
+        """Return the level plane at head height, or an upright one through the first feed.
+
+        With no ground there is nothing to stand on, so the level one goes through the feed too.
+        """
+        if not run.sources or (name == "xy" and run.setup.ground.present):
+            return cls(name)
+        feed = run.setup.structure.segments.centre[run.sources[0].segment]
+        return cls(name, round(float(feed[cls(name).across]), 6) + 0.0)
+
+    @property
+    def axes(self) -> list[int]:
+        """The indices of the two coordinates that vary in it."""
+        return ["xyz".index(letter) for letter in self.name]
+
+    @property
+    def across(self) -> int:
+        return 3 - sum(self.axes)
+
+    def points(self, places: Array) -> Array:
+        """Return (n, 3) for places (n, 2) in the plane."""
+        return np.insert(places, self.across, self.at_m, axis=1)
+
+
+@dataclass(frozen=True)
+class Zone:
+    """Where one limit is passed in a plane. Both distances are 0 if it is met everywhere there."""
+
+    limit: Limit
+    radius_m: float  # it is met beyond this, measured in the plane from `Exposure.centre_m`
+    from_wires_m: float  # it is also met wherever the nearest wire is further off than this
+    highest_share: float  # the greatest exposure found, as a share of the limit's power density
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    site: Site
+    transmission: Transmission
+    plane: Plane
+    centre_m: tuple[float, float]  # the point of the plane that is nearest to the first feed
+    first_m: Array  # (n,): the map's coordinates along the plane's first axis
+    second_m: Array  # (m,)
+    electric_v_per_m: Array  # (n, m), RMS at the average power
+    magnetic_a_per_m: Array
+    zones: tuple[Zone, ...]  # none at a frequency that has no limits
+
+    def share_of(self, limit: Limit) -> Array:
+        """Return (n, m): the greater of E and H over its limit, squared. The limit is at 1."""
+        return _ratio(limit, self.electric_v_per_m, self.magnetic_a_per_m) ** 2
+
+
+def _ratio(limit: Limit, electric: Array, magnetic: Array) -> Array:
+    return np.maximum(electric / limit.electric_v_per_m, magnetic / limit.magnetic_a_per_m)
+
+
+class _Survey:
+    """All the places in a plane at which the field has been found."""
+
+    def __init__(self, site: Site, plane: Plane, watts: float) -> None:
+        self._site, self._plane, self._watts = site, plane, watts
+        structure, source = site.result.run.setup.structure, site.result.run.sources[0]
+        self._structure = structure
+        self.centre = structure.segments.centre[source.segment][plane.axes]
+        self.outline = structure.points[:, plane.axes]
+        self.floor = 0.0 if site.ground.present and plane.name != "xy" else -math.inf
+        elements = len(site.result.distribution.currents.elements)
+        grid = next(sizes for most, sizes in _GRIDS.items() if elements <= most)
+        self.map_points, self._search_points = grid
+        self.places = np.zeros((0, 2))
+        self.spacing, self.electric, self.magnetic = np.zeros((3, 0))
+
+    def add(self, places: Array, spacing: Array | float) -> tuple[Array, Array]:
+        """Find E and H at more places, whose neighbours are `spacing` metres off."""
+        expected = 1.2 * self.map_points**2 + self._search_points**2
+        progress.advance("Mapping the near field", min(len(self.places) / expected, 1.0))
+        places = np.maximum(places, [-math.inf, self.floor])
+        with progress.muted():
+            electric, magnetic = self._site.rms_fields(self._plane.points(places), self._watts)
+        self.places = np.concatenate([self.places, places])
+        self.spacing = np.append(self.spacing, np.broadcast_to(spacing, len(places)))
+        self.electric = np.append(self.electric, electric)
+        self.magnetic = np.append(self.magnetic, magnetic)
+        return electric, magnetic
+
+    def grid(self, centre: Array, half_width: float, count: int) -> tuple[Array, Array, Array]:
+        """Return both axes of a square that is cut off at the ground, and its places (n, 2)."""
+        first = centre[0] + np.linspace(-half_width, half_width, count)
+        low, high = max(centre[1] - half_width, self.floor), max(centre[1], self.floor) + half_width
+        second = np.linspace(low, high, count)
+        return first, second, np.stack(np.meshgrid(first, second, indexing="ij"), -1).reshape(-1, 2)
+
+    def radii(self, places: Array) -> Array:
+        return np.asarray(np.linalg.norm(places - self.centre, axis=1))
+
+    def from_wires(self, places: Array) -> Array:
+        segments, points = self._structure.segments, self._plane.points(places)
+        nearest = np.full(len(points), math.inf)
+        for rows in np.array_split(
+            np.arange(len(points)), 1 + len(points) * len(segments) // 10**6
+        ):
+            offsets = points[rows, None] - segments.start
+            along = np.clip((offsets * segments.direction).sum(axis=2), 0, segments.length)
+            offsets -= along[..., None] * segments.direction
+            nearest[rows] = np.linalg.norm(offsets, axis=2).min(axis=1)
+        return nearest
+
+    def search(self, limit: Limit, half_width: float) -> None:
+        """Cover a square that is wide enough for the limit to be well met all round its edge."""
+        for _ in range(_MOST_WIDENINGS):
+            *_, places = self.grid(self.centre, half_width, self._search_points)
+            fields = self.add(places, 2 * half_width / (self._search_points - 1))
+            edge = abs(places - self.centre).max(axis=1) > 0.97 * half_width
+            if _ratio(limit, *fields)[edge].max() < _CLEAR:
+                return
+            half_width *= 2
+        raise fault(0, "the field does not fall below the limit; check the power and the model")
+
+    def look_near_wires(self) -> None:
+        """A zone that hugs a wire can be far narrower than the grid."""
+        segments, across = self._structure.segments, self._plane.across
+        start, end = (ends[:, across] - self._plane.at_m for ends in (segments.start, segments.end))
+        # Where each segment is nearest to the plane; the middle, for one that lies along it.
+        share = np.divide(start, start - end, out=np.full(len(start), 0.5), where=start != end)
+        nearest = segments.start + np.clip(share, 0, 1)[:, None] * (segments.end - segments.start)
+        points = np.concatenate([nearest, segments.ends[self._structure.free_ends]])
+        order = np.argsort(abs(points[:, across] - self._plane.at_m))[:_MOST_WIRE_POINTS]
+        spacing = float(np.median(segments.length))
+        beside = points[order][:, self._plane.axes] + 4 * float(segments.radius.max())
+        self.add(beside, spacing)
+
+    def refine(self, limits: tuple[Limit, ...]) -> None:
+        """Look more closely round the outermost places over each limit, and the strongest."""
+        seeds: list[int] = []
+        for limit in limits:
+            ratio = _ratio(limit, self.electric, self.magnetic)
+            over, radii = np.flatnonzero(ratio >= 1), self.radii(self.places)
+            seeds += self._apart(over, radii[over])
+            seeds += self._apart(over, self.from_wires(self.places[over]))
+            # A far field falls as 1 / r, so this finds the tips of lobes that the grid missed.
+            close = np.flatnonzero((ratio > _CLEAR) & (ratio < 1))
+            seeds += self._apart(close, (ratio * radii)[close])
+            seeds += self._apart(np.arange(len(ratio)), ratio)
+        chosen = np.unique(seeds)
+        spacing = self.spacing[chosen]
+        places = self.places[chosen, None] + spacing[:, None, None] * _PATCH
+        self.spacing[chosen] /= 3
+        self.add(places.reshape(-1, 2), np.repeat(spacing / 3, len(_PATCH)))
+
+    def _apart(self, indices: Array, scores: Array) -> list[int]:
+        """Return the best few of some places, passing over the neighbours of better ones."""
+        left, best = indices[np.argsort(-scores)], list[int]()
+        while len(left) and len(best) < _SEEDS:
+            best.append(int(left[0]))
+            distances = np.linalg.norm(self.places[left] - self.places[left[0]], axis=1)
+            left = left[distances > 3 * self.spacing[left[0]]]
+        return best
+
+    def zone(self, limit: Limit) -> Zone:
+        """The edge lies between the last place over the limit and the next, so it rounds out."""
+        ratio = _ratio(limit, self.electric, self.magnetic)
+        over = np.flatnonzero(ratio >= 1)
+
+        def furthest(distances: Array) -> float:
+            if not len(over):
+                return 0.0
+            index = distances.argmax()
+            return float(distances[index] + self.spacing[over[index]])
+
+        places = self.places[over]
+        reaches = furthest(self.radii(places)), furthest(self.from_wires(places))
+        return Zone(limit, *reaches, float(ratio.max() ** 2))
+
+
+def exposure_of(
+    site: Site,
+    transmission: Transmission,
+    plane: Plane,
+    half_width_m: float | None = None,
+    zoom: float = 1.0,
+) -> Exposure:
+    """Map the fields in a plane, by default `zoom` times as far as the wires and zones reach.
+
+    The zones are searched for over the whole plane, whatever part of it the map shows.
+    """
+    if site.ground.present and plane.name == "xy" and plane.at_m < 0:
+        raise fault(0, "the plane is below the ground; give a height of 0 or more")
+    if half_width_m is not None and not 1e-6 <= half_width_m <= 1e6:
+        raise fault(0, "the map must reach from 1e-6 to 1e6 metres")
+    survey, watts = _Survey(site, plane, transmission.average_w), transmission.average_w
+    limits, setup = limits_at(site.result.frequency_mhz), site.result.run.setup
+    size = max(float(abs(survey.outline - survey.centre).max()), setup.wavelength / 20)
+    if strictest := next((x for x in limits if x.population == Population.PUBLIC), None):
+        # In the far field E = sqrt(30 P G) / r.
+        gain = 10 ** (beam(site.result).peak_dbi / 10)
+        far = math.sqrt(30 * watts * gain) / strictest.electric_v_per_m
+        survey.search(strictest, 1.2 * size + 2 * far)
+        survey.look_near_wires()
+    reach = max([size, *(survey.zone(limit).radius_m for limit in limits)])
+    gap = abs(setup.structure.points[:, plane.across] - plane.at_m).min()
+    half_width = half_width_m or 1.25 * zoom * max(reach, gap)
+    first, second, places = survey.grid(survey.centre, half_width, survey.map_points)
+    fields = survey.add(places, first[1] - first[0])
+    for _ in range(_ROUNDS * bool(limits)):
+        survey.refine(limits)
+    electric, magnetic = (field.reshape(len(first), len(second)) for field in fields)
+    zones, centre = tuple(map(survey.zone, limits)), (survey.centre[0], survey.centre[1])
+    return Exposure(site, transmission, plane, centre, first, second, electric, magnetic, zones)

@@ -1,0 +1,41 @@
+"""The verdict on work that was not a whole deck's: one frequency, another sweep, or a study."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from boresight.analysis.effort import run_seconds
+from boresight.analysis.verdict import verdict_of
+from boresight.analysis.verdict.judging import SECONDS
+from boresight.deck.deck import Deck, check
+from boresight.execution import solve
+from boresight.model.run import Run, SolverName
+from boresight.problems import DeckError
+from boresight.results import Results, RunResult
+from boresight.verdict import Status, Verdict
+
+
+def results_among(deck: Deck, work: Sequence[Run | RunResult], solver: SolverName) -> Results:
+    """Return those that are solved, as if they were all that the deck asked for."""
+    cards = tuple((card.name, card.line) for card in deck.cards)
+    solved = tuple(one for one in work if isinstance(one, RunResult))
+    return Results(deck.models, solved, partial(check, deck, solver), (), cards)
+
+
+def spot_check(
+    deck: Deck, work: Sequence[Run | RunResult], solver: SolverName = "auto"
+) -> tuple[Results, Verdict]:
+    """Judge some of a deck's results, or runs whose results were not kept.
+
+    Of such runs, the first, middle and last are solved again, if that is quick.
+    """
+    runs = [one for one in work if isinstance(one, Run)]
+    sampled = [runs[i].bare() for i in sorted({0, len(runs) // 2, len(runs) - 1}) if runs]
+    if sum(run_seconds(run, solver) for run in sampled) > SECONDS:
+        why = "checking this answer would take a while (boresight verify does it)"
+        return results_among(deck, work, solver), Verdict(Status.UNCHECKED, why)
+    try:
+        results = results_among(deck, [*work, *(solve(run, solver) for run in sampled)], solver)
+    except DeckError as error:
+        why = f"the model as it stands cannot be solved ({error.problems[0].message})"
+        return results_among(deck, work, solver), Verdict(Status.UNCHECKED, why)
+    return results, verdict_of(results)
