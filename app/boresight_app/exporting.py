@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from boresight.analysis.cuts import whole_pattern
-from boresight.analysis.exports import msi_text, sweep_csv
+from boresight.analysis.exports import msi_note, msi_text, sweep_csv, voacap_heading, voacap_text
 from boresight.analysis.sweeps import Sweep, admittances_of, runs_at, sweep_of
 from boresight.files import write_text
-from boresight.formats import csv_tables, touchstone
+from boresight.formats import csv_tables, touchstone, voacap
 from boresight.model.run import Run, SolverName
 from boresight.problems import fault
 from boresight.results import RunResult
@@ -23,7 +23,9 @@ TITLES = {
     "ground-wave": "Ground wave (CSV)",
     "touchstone": "Touchstone",
     "msi": "MSI Planet",
+    "voacap": "VOACAP type 13",
 }
+OF_ONE_RUN = ("msi", "voacap")
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,8 @@ class Band:
 
 
 def suffix(kind: str, run: Run) -> str:
-    return {"touchstone": f".s{max(len(run.sources), 1)}p", "msi": ".msi"}.get(kind, ".csv")
+    ports = max(len(run.sources), 1)
+    return {"touchstone": f".s{ports}p", "msi": ".msi", "voacap": voacap.SUFFIX}.get(kind, ".csv")
 
 
 def export_band(kind: str, path: Path, band: Band) -> None:
@@ -56,9 +59,17 @@ def export_band(kind: str, path: Path, band: Band) -> None:
     write_text(path, touchstone.from_admittances(frequencies, admittances, band.reference_ohms))
 
 
-def export_results(kind: str, path: Path, results: Sequence[RunResult], name: str) -> None:
+def export_results(kind: str, path: Path, results: Sequence[RunResult], name: str) -> str:
+    """Write the file, and return what its user should be told of it, if anything."""
+    note = ""
     if kind == "msi":
-        text = msi_text(results[0], name)
+        text, note = msi_text(results[0], name), msi_note(results[0])
+    elif kind == "voacap":
+        if path.suffix != voacap.SUFFIX:
+            raise fault(0, f"VOACAP takes this file only if its name ends in {voacap.SUFFIX}")
+        text, mhz = voacap_text(results[0], name), results[0].frequency_mhz
+        heading = voacap_heading(results[0])
+        note = f"the file is for {mhz:.7g} MHz, with the beam (phi {heading:.4g}) turned to north"
     elif kind == "patterns":
         pairs = [(pattern, result.run) for result in results for pattern in result.patterns]
         pairs = pairs or [(whole_pattern(result, 5), result.run) for result in results]
@@ -73,3 +84,4 @@ def export_results(kind: str, path: Path, results: Sequence[RunResult], name: st
         cards = "an NE or NH" if kind == "near-fields" else "an RP 1"
         raise fault(0, f"there is no such field to export; add {cards} card")
     write_text(path, text)
+    return note

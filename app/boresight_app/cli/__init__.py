@@ -25,7 +25,10 @@ COMMANDS = {
     "check": "list a deck's errors and the model's warnings",
     "convert": "write plain NEC-2 cards",
     "plot": "draw a plot as PNG, SVG or PDF",
-    "export": "write CSV, Touchstone or MSI",
+    "export": "write CSV, Touchstone, MSI or VOACAP",
+    "feed": "give the SWR and losses from the radio to the antenna",
+    "match": "list the ways to match the antenna, and add the best",
+    "exposure": "find where the limits on exposure to its field are met",
     "optimize": "vary symbols to meet goals",
     "compile": "compile the solver now, not when it is first needed",
 }

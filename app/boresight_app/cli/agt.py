@@ -8,6 +8,7 @@ from boresight.problems import Problem
 from boresight_app.cli import arguments, decks
 from boresight_app.cli.reporting import show, tell
 from boresight_app.cli.terminal import progress_bar
+from boresight_app.cli.warnings import Warnings
 
 if TYPE_CHECKING:
     from boresight.analysis.average_gain import AverageGain
@@ -30,14 +31,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--ground", choices=("auto", "free", "perfect"), default="auto", help="where to test"
     )
-    arguments.add_shared(parser, "--step", "--frequency", "--json", "--solver")
+    arguments.add_shared(parser, "--step", "--frequency", "--json", "--solver", "--no-verify")
 
 
 def execute(options: Namespace) -> None:
-    deck = decks.load_and_warn(options)
+    deck = decks.load(options)
+    warnings = Warnings(deck, options, not options.no_verify)
     from boresight_app import summary
 
-    with progress_bar():
+    with warnings, progress_bar():
         test = boresight.average_gain_test(
             deck, options.ground, options.step, options.frequency, options.solver
         )
@@ -46,6 +48,7 @@ def execute(options: Namespace) -> None:
     if test.note and options.json:
         tell([Problem(0, test.note, "note")], options.deck)
     show(summary.of_average_gain(test), as_json(test) if options.json else None)
+    warnings.spot_check([deck.run_at(options.frequency)])
 
 
 def as_json(test: "AverageGain") -> dict[str, Any]:

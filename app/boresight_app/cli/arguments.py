@@ -20,6 +20,17 @@ def positive(text: str) -> float:
     return value
 
 
+def length(text: str) -> float:
+    """Return the metres in a length such as 12, 12m or 40ft."""
+    from boresight.deck.units import LengthUnit
+    from boresight.problems import Refusal
+
+    try:
+        return LengthUnit("m", wavelength=math.nan).read(text)  # no frequency is known yet
+    except Refusal:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a length, such as 12 or 40ft") from None
+
+
 def whole_number(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
@@ -46,6 +57,8 @@ def band(text: str) -> list[float]:
 
 _SHARED: dict[str, dict[str, Any]] = {
     "--json": {"action": "store_true", "help": "print JSON in place of the summary"},
+    "--no-verify": {"action": "store_true", "help": "do not check the answer by a second solve"},
+    "--source": {"type": whole_number, "metavar": "N", "help": "only this one, counted from 1"},
     "--power": {
         "type": positive,
         "metavar": "WATTS",
@@ -81,6 +94,11 @@ def add_shared(parser: argparse.ArgumentParser, *flags: str) -> None:
         parser.add_argument(flag, **_SHARED[flag])
 
 
+def add_design_frequency(parser: argparse.ArgumentParser) -> None:
+    text = "in place of the deck's, which for a sweep is its middle"
+    parser.add_argument("--frequency", type=positive, metavar="MHZ", help=text)
+
+
 def add_deck(parser: argparse.ArgumentParser, several: bool = False) -> None:
     """Add `deck`, or `decks` if there can be several, and the options that say how to read it."""
     kinds = "a NEC deck, or an EZNEC (.ez) or MMANA (.maa) file"
@@ -89,11 +107,6 @@ def add_deck(parser: argparse.ArgumentParser, several: bool = False) -> None:
     else:
         parser.add_argument("deck", metavar="DECK", help=kinds)
     add_reading(parser)
-    parser.add_argument(
-        "--leeson",
-        action=argparse.BooleanOptionalAction,
-        help="correct stepped tubing by Leeson's method, or do not, whatever the deck says",
-    )
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
@@ -102,6 +115,11 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         type=lambda name: name.lower().replace("-", ""),
         choices=("nec2", "4nec2", "nec4", "nec5"),
         help="in place of the one detected",
+    )
+    parser.add_argument(
+        "--leeson",
+        action=argparse.BooleanOptionalAction,
+        help="correct stepped tubing by Leeson's method, or do not, whatever the deck says",
     )
 
 

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import boresight
 from boresight.problems import fault
-from boresight_app.cli.reporting import tell
 
 if TYPE_CHECKING:
     from boresight.deck.deck import Deck
+    from boresight.model.run import Run
 
 
 def load(options: Namespace, may_overwrite: bool = False) -> "Deck":
@@ -25,9 +25,26 @@ def load(options: Namespace, may_overwrite: bool = False) -> "Deck":
     return deck.with_leeson(getattr(options, "leeson", None))
 
 
-def load_and_warn(options: Namespace) -> "Deck":
-    """Read a deck that is to be solved: raise its errors, and print its warnings."""
-    deck = load(options)
-    deck.require_solvable(options.solver)
-    tell(boresight.check(deck, options.solver), options.deck)
-    return deck
+def design_run(deck: "Deck", options: Namespace) -> "Run":
+    """Return the run at --frequency, or else at the middle of the deck's first sweep."""
+    if options.frequency:
+        return deck.run_at(options.frequency)
+    first = deck.run_at()
+    sweep = [run for run in deck.runs if run.line == first.line]
+    return sweep[len(sweep) // 2]
+
+
+def chosen_sources(run: "Run", options: Namespace) -> list[int]:
+    """Return the index of the source that --source names, or of every one."""
+    from boresight.model.chain import chain_of
+
+    chain_of(run, 0 if options.source is None else options.source - 1)  # refuses one that is not
+    return list(range(len(run.sources))) if options.source is None else [options.source - 1]
+
+
+def save(deck: "Deck", text: str, options: Namespace) -> None:
+    """Write a changed deck to -o, in the encoding and line ends of the one that was read."""
+    from boresight.text import TextStyle, read_text, save_text
+
+    style = TextStyle() if deck.imported_from else read_text(options.deck)[1]
+    save_text(options.output, text, style)

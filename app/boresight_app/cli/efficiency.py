@@ -2,11 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
-import boresight
 from boresight.problems import Problem
 from boresight_app.cli import arguments, decks
 from boresight_app.cli.reporting import show, tell
 from boresight_app.cli.terminal import progress_bar
+from boresight_app.cli.warnings import Warnings
 
 _JSON_KEYS = (
     "average_gain",
@@ -21,18 +21,21 @@ _JSON_KEYS = (
 
 def add_arguments(parser: ArgumentParser) -> None:
     arguments.add_deck(parser)
-    arguments.add_shared(parser, "--step", "--frequency", "--json", "--solver")
+    arguments.add_shared(parser, "--step", "--frequency", "--json", "--solver", "--no-verify")
 
 
 def execute(options: Namespace) -> None:
-    deck = decks.load_and_warn(options)
+    deck = decks.load(options)
+    warnings = Warnings(deck, options, not options.no_verify)
+    from boresight.analysis.average_gain import efficiency_of
+    from boresight.execution import solve
     from boresight_app import summary
 
-    with progress_bar():
-        found = boresight.radiation_efficiency(
-            deck, options.step, options.frequency, options.solver
-        )
+    with warnings, progress_bar():
+        result = solve(deck.run_at(options.frequency).bare(), options.solver)
+        found = efficiency_of(result, options.step)
     if found.warning:
         tell([Problem(0, found.warning, "warning")], options.deck)
     as_json = {key: getattr(found, key) for key in _JSON_KEYS}
     show(summary.of_efficiency(found), as_json if options.json else None)
+    warnings.spot_check([result])

@@ -1,4 +1,4 @@
-"""`boresight export`: write results as CSV, Touchstone or MSI."""
+"""`boresight export`: write results as CSV, Touchstone, MSI or VOACAP."""
 
 import re
 from argparse import ArgumentParser, Namespace
@@ -13,14 +13,31 @@ from boresight.problems import Problem, fault
 from boresight_app.cli import arguments, decks
 from boresight_app.cli.reporting import tell
 from boresight_app.cli.terminal import progress_bar
+from boresight_app.cli.warnings import Warnings
 
 if TYPE_CHECKING:
     from boresight.deck.deck import Deck
+    from boresight.model.run import Run
     from boresight.results import RunResult
     from boresight_app.exporting import Band
 
-KINDS = ("patterns", "currents", "sweep", "near-fields", "ground-wave", "touchstone", "msi")
-_KIND_OF_SUFFIX = {".csv": "patterns", ".sp": "touchstone", ".msi": "msi", ".pln": "msi"}
+KINDS = (
+    "patterns",
+    "currents",
+    "sweep",
+    "near-fields",
+    "ground-wave",
+    "touchstone",
+    "msi",
+    "voacap",
+)
+_KIND_OF_SUFFIX = {
+    ".csv": "patterns",
+    ".sp": "touchstone",
+    ".msi": "msi",
+    ".pln": "msi",
+    ".13": "voacap",
+}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,31 +47,49 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--kind", choices=KINDS, help="by default from the suffix: .csv is patterns"
     )
     arguments.add_shared(
-        parser, "--frequency", "--sweep", "--z0", "--power", "--solver", "--scheduler"
+        parser,
+        "--frequency",
+        "--sweep",
+        "--z0",
+        "--power",
+        "--solver",
+        "--scheduler",
+        "--no-verify",
     )
 
 
 def execute(options: Namespace) -> None:
-    deck = decks.load_and_warn(options)
+    deck = decks.load(options)
+    warnings = Warnings(deck, options, not options.no_verify)
     from boresight_app.exporting import export_band, export_results
 
     path = Path(options.output)
-    kind = options.kind or _KIND_OF_SUFFIX.get(re.sub(r"\d+", "", path.suffix.lower()))
+    kind = options.kind or _KIND_OF_SUFFIX.get(re.sub(r"(?<=s)\d+", "", path.suffix.lower()))
     if not kind:
-        raise fault(0, "the suffix is not .csv, .s1p or .msi; say what to write with --kind")
-    with progress_bar(), executor_at(options.scheduler) as executor:
+        raise fault(0, "the suffix is not .csv, .s1p, .msi or .13; say what to write with --kind")
+    written: Sequence[Run | RunResult]
+    with warnings, progress_bar(), executor_at(options.scheduler) as executor:
         if kind in ("sweep", "touchstone"):
-            export_band(kind, path, _band(kind, deck, options, executor))
+            band = _band(kind, deck, options, executor)
+            export_band(kind, path, band)
+            written, note = band.runs, ""
         else:
-            export_results(kind, path, _results(deck, options, executor), Path(options.deck).stem)
+            written = _results(kind, deck, options, executor)
+            note = export_results(kind, path, written, Path(options.deck).stem)
+    if note:
+        tell([Problem(0, note, "note")], options.deck)
+    warnings.spot_check(written)
 
 
-def _results(deck: "Deck", options: Namespace, executor: Executor | None) -> "Sequence[RunResult]":
+def _results(
+    kind: str, deck: "Deck", options: Namespace, executor: Executor | None
+) -> "Sequence[RunResult]":
     """The deck's own, or those of the one frequency that was asked for."""
     from boresight.execution import solve
+    from boresight_app.exporting import OF_ONE_RUN
 
     first = deck.run_at(options.frequency)
-    if options.frequency is None:
+    if options.frequency is None and kind not in OF_ONE_RUN:
         return boresight.run(
             deck, options.solver, power=options.power, executor=executor, write_files=False
         ).runs

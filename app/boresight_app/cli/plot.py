@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from boresight.analysis.cluster import executor_at
 from boresight_app.cli import arguments, decks
 from boresight_app.cli.terminal import progress_bar
+from boresight_app.cli.warnings import Warnings
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,12 +20,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--angle", type=arguments.number, metavar="DEG", help="the cut's phi, or its theta"
     )
-    arguments.add_shared(parser, "--frequency", "--sweep", "--z0", "--solver", "--scheduler")
+    arguments.add_shared(
+        parser, "--frequency", "--sweep", "--z0", "--solver", "--scheduler", "--no-verify"
+    )
 
 
 def execute(options: Namespace) -> None:
-    deck = decks.load_and_warn(options)
+    deck = decks.load(options)
+    warnings = Warnings(deck, options, not options.no_verify)
     from boresight_app.headless import plot
 
-    with progress_bar(), executor_at(options.scheduler) as executor:
-        plot(deck, options, executor)
+    with warnings, progress_bar(), executor_at(options.scheduler) as executor:
+        drawn = plot(deck, options, executor)
+    warnings.spot_check(drawn)

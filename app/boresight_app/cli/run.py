@@ -9,21 +9,16 @@ from boresight.problems import fault
 from boresight_app.cli import arguments, decks
 from boresight_app.cli.reporting import AT_FAULT, FAULTS, problems_of, show, tell_fault
 from boresight_app.cli.terminal import progress_bar
-from boresight_app.cli.warnings import Warnings
+from boresight_app.cli.warnings import SKIPPED, Warnings
 
 if TYPE_CHECKING:
     from boresight.deck.deck import Deck
-
-_SKIPPED = "--no-verify skipped the second solve"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     arguments.add_deck(parser, several=True)
     arguments.add_output(parser, "REPORT")
-    arguments.add_shared(parser, "--json", "--power", "--solver", "--scheduler")
-    parser.add_argument(
-        "--no-verify", action="store_true", help="do not check the answer by a second solve"
-    )
+    arguments.add_shared(parser, "--json", "--power", "--solver", "--scheduler", "--no-verify")
 
 
 def execute(options: Namespace) -> int:
@@ -67,7 +62,7 @@ def solve_and_show(
         if not options.json:  # the answer need not wait for its check
             show(summary.of_results(deck, results))
         with progress_bar():
-            verdict = results.verdict if verify else Verdict(Status.UNCHECKED, _SKIPPED)
+            verdict = results.verdict if verify else Verdict(Status.UNCHECKED, SKIPPED)
     warnings.conclude(results, verdict)
     as_json = (label or {}) | results_as_json(results, verdict) if options.json else None
     show([summary.of_verdict(verdict)], as_json)

@@ -21,7 +21,8 @@ def execute(options: Namespace) -> int:
         from boresight_app.shell.application import open_window
 
         no_console.log_qt_messages()
-        return open_window(Path(options.deck) if options.deck else None, options.dialect)
+        path = Path(options.deck) if options.deck else None
+        return open_window(path, options.dialect, options.leeson)
     if no_console.is_logging():  # nobody would see an answer
         print(f"No window was opened: {reason}.", file=sys.stderr)
         return 1
@@ -39,7 +40,7 @@ def _solve_instead(options: Namespace) -> None:
     if options.deck:
         deck = decks.load(options)
     else:
-        deck = boresight.parse(examples.example(examples.FIRST))
+        deck = boresight.parse(examples.example(examples.FIRST), leeson=options.leeson)
         print(f"Example: {examples.FIRST}")
     unset = dict.fromkeys(("power", "scheduler", "output", "json"))
     solve_and_show(deck, Namespace(deck=options.deck, solver="auto", **unset))

@@ -14,6 +14,7 @@ FEATURES = (
     "patterns",
     "surface",
     "sweep",
+    "feed",
     "report",
     "near_field",
     "design",

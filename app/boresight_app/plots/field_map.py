@@ -6,7 +6,9 @@ from PySide6.QtCore import QRectF, Signal
 from PySide6.QtGui import QMouseEvent
 
 from boresight.constants import Array
+from boresight.deck.units import METRE, LengthUnit
 from boresight.fields.near_field import NearField
+from boresight.model.requests import Steps
 from boresight_app.plots import theme
 from boresight_app.plots.charts import Sheet, new_plot, style_axes
 from boresight_app.plots.colour_bar import colour_table
@@ -15,12 +17,19 @@ from boresight_app.plots.scales import round_log_ticks
 _DECADES = 3
 
 
-def axis_names(near: NearField) -> tuple[str, str, str]:
-    return (
-        ("r (m)", "φ (degrees)", "θ (degrees)")
-        if near.request.spherical
-        else ("x (m)", "y (m)", "z (m)")
-    )
+def axis_names(near: NearField, unit: LengthUnit = METRE) -> list[str]:
+    if near.request.spherical:
+        return [f"r ({unit.symbol})", "φ (degrees)", "θ (degrees)"]
+    return [f"{axis} ({unit.symbol})" for axis in "xyz"]
+
+
+def axes_in(near: NearField, unit: LengthUnit) -> list[Steps]:
+    """Return the three axes of a field's grid, with their lengths in a unit."""
+    sizes = (unit.metres, 1.0, 1.0) if near.request.spherical else (unit.metres,) * 3
+    return [
+        Steps(axis.first / size, axis.step / size, axis.count)
+        for axis, size in zip(near.request.axes, sizes, strict=True)
+    ]
 
 
 def plane_of(near: NearField) -> tuple[int, int, int]:
@@ -31,74 +40,101 @@ def plane_of(near: NearField) -> tuple[int, int, int]:
     return first, second, across
 
 
-class FieldMap(Sheet):
+class ColourMap(Sheet):
+    """Values on a grid, coloured on a logarithmic scale, with the wires over them."""
+
     hovered = Signal(str)
 
     def __init__(self) -> None:
         super().__init__()
         self._plot = new_plot()
-        self.addItem(self._plot)
+        self.addItem(self._plot, row=0, col=0)
         self._image = pg.ImageItem(axisOrder="col-major")
         self._plot.addItem(self._image)
-        self._wires = pg.PlotCurveItem(connect="pairs", antialias=True)
-        self._plot.addItem(self._wires, ignoreBounds=True)
+        # Paper under ink, so that the wires show on every colour.
+        self._wires = [pg.PlotCurveItem(connect="pairs", antialias=True) for _ in range(2)]
+        for curve in self._wires:
+            self._plot.addItem(curve, ignoreBounds=True)
         colours = pg.ColorMap(None, (colour_table() * 255).astype(np.uint8))
         self._bar = pg.ColorBarItem(colorMap=colours, interactive=False, width=14)
         self._bar.setImageItem(self._image, insert_in=self._plot)
-        self._shown: tuple[NearField, Array] | None = None
+        self._shape = (0, 0)
 
-    def show_field(
-        self, near: NearField, sizes: Array, layer: int, wires: Array, title: str
-    ) -> None:
-        """`sizes` is one value a point, NaN where there is none to show."""
-        colours, axes, names = theme.current(), near.request.axes, axis_names(near)
-        first, second, across = plane_of(near)
-        values = sizes.reshape(near.request.shape).T.take(layer, axis=across)
-        self._shown = near, values
+    def _show_grid(self, values: Array, x: Steps, y: Steps, levels: tuple[float, float]) -> None:
+        """`values` is (x, y), and `levels` are the powers of ten at the ends of the scale."""
+        colours, (low, top) = theme.current(), levels
+        self._shape = x.count, y.count
         self.setBackground(colours.paper)
         style_axes(self._plot)
-        top = np.log10(np.nanmax(np.append(sizes, 1e-30)))
-        low = min(
-            max(np.log10(np.nanmin(np.append(sizes, 10**top)) + 1e-300), top - _DECADES), top - 0.01
-        )
-        self._image.setImage(np.log10(np.maximum(values, 1e-300)), levels=(low, top))
-        x, y = axes[first], axes[second]
+        self._image.setImage(np.log10(np.maximum(values, 1e-300)), levels=levels)
         dx, dy = x.step or 1.0, y.step or 1.0
         self._image.setRect(QRectF(x.first - dx / 2, y.first - dy / 2, dx * x.count, dy * y.count))
-        self._bar.setLevels((low, top))
+        self._bar.setLevels(levels)
         scale = self._bar.getAxis("right")
         scale.setTicks(
             [[(np.log10(tick), f"{tick:.6g}") for tick in round_log_ticks(10**low, 10**top)]]
         )
         scale.setTextPen(colours.ink)
         scale.setWidth(62)
-        flat = wires[: 0 if near.request.spherical else None].reshape(-1, 3)
-        self._wires.setData(
-            flat[:, first], flat[:, second], pen=pg.mkPen(colours.ink, width=2), connect="pairs"
-        )
-        self._plot.setAspectLocked(not near.request.spherical)
-        self._plot.setLabel("bottom", names[first], color=colours.ink)
-        self._plot.setLabel("left", names[second], color=colours.ink)
-        self._plot.setTitle(
-            f"{title}, {names[across].split()[0]} = {axes[across].values[layer]:g}",
-            color=colours.ink,
-        )
+
+    def _show_wires(self, ends: Array) -> None:
+        """`ends` is (n, 2, 2): both ends of each segment, in the map's coordinates."""
+        colours, (x, y) = theme.current(), ends.reshape(-1, 2).T
+        pens = pg.mkPen(colours.paper, width=4), pg.mkPen(colours.ink, width=2)
+        for curve, pen in zip(self._wires, pens, strict=True):
+            curve.setData(x, y, pen=pen, connect="pairs")
+
+    def _show_labels(self, title: str, x_label: str, y_label: str) -> None:
+        ink = theme.current().ink
+        self._plot.setLabel("bottom", x_label, color=ink)
+        self._plot.setLabel("left", y_label, color=ink)
+        self._plot.setTitle(title, color=ink)
         self._plot.enableAutoRange()
+
+    def read_out(self, cell: tuple[int, int]) -> str:
+        """Return the text for the mouse's place on the grid."""
+        raise NotImplementedError
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
-        if self._shown:
-            (near, values), at = (
-                self._shown,
-                self._image.mapFromScene(self.mapToScene(event.position().toPoint())),
-            )
-            cell, text = (int(np.floor(at.x())), int(np.floor(at.y()))), ""
-            if all(0 <= i < n for i, n in zip(cell, values.shape, strict=True)) and np.isfinite(
-                values[cell]
-            ):
-                where = (
-                    f"{axis_names(near)[a]} {near.request.axes[a].values[i]:g}"
-                    for a, i in zip(plane_of(near), cell, strict=False)
-                )
-                text = f"{', '.join(where)}: {values[cell]:.4g} {near.unit}"
-            self.hovered.emit(text)
+        at = self._image.mapFromScene(self.mapToScene(event.position().toPoint()))
+        cell = int(np.floor(at.x())), int(np.floor(at.y()))
+        inside = all(0 <= i < n for i, n in zip(cell, self._shape, strict=True))
+        self.hovered.emit(self.read_out(cell) if inside else "")
+
+
+class FieldMap(ColourMap):
+    """The field that an NE or NH card asks for."""
+
+    def show_field(
+        self,
+        near: NearField,
+        sizes: Array,
+        layer: int,
+        wires: Array,
+        title: str,
+        unit: LengthUnit = METRE,
+    ) -> None:
+        """`sizes` is one value a point, NaN where there is none to show."""
+        self._axes, self._names = axes, names = axes_in(near, unit), axis_names(near, unit)
+        first, second, across = plane_of(near)
+        self._near, self._values = near, sizes.reshape(near.request.shape).T.take(layer, across)
+        top = np.log10(np.nanmax(np.append(sizes, 1e-30)))
+        low = min(
+            max(np.log10(np.nanmin(np.append(sizes, 10**top)) + 1e-300), top - _DECADES), top - 0.01
+        )
+        self._show_grid(self._values, axes[first], axes[second], (low, top))
+        self._show_wires(
+            wires[: 0 if near.request.spherical else None, :, [first, second]] / unit.metres
+        )
+        self._plot.setAspectLocked(not near.request.spherical)
+        place = f"{names[across].split()[0]} = {axes[across].values[layer]:g}"
+        self._show_labels(f"{title}, {place}", names[first], names[second])
+
+    def read_out(self, cell: tuple[int, int]) -> str:
+        near, value = self._near, self._values[cell]
+        where = (
+            f"{self._names[axis]} {self._axes[axis].values[index]:g}"
+            for axis, index in zip(plane_of(near), cell, strict=False)
+        )
+        return f"{', '.join(where)}: {value:.4g} {near.unit}" if np.isfinite(value) else ""

@@ -10,7 +10,7 @@ from boresight.analysis.matching import reflection, swr
 from boresight.constants import Array
 from boresight_app import wording
 from boresight_app.plots import readings, theme
-from boresight_app.plots.canvas import Canvas, Line, label, polygon
+from boresight_app.plots.canvas import Canvas, Line, label, point, polygon
 
 _GRID = (0.2, 0.5, 1, 2, 5)
 _ALONG = np.tan(np.linspace(0, np.pi / 2 - 1e-4, 80))
@@ -110,3 +110,57 @@ class SmithChart(Canvas):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if found := self._nearest(event):
             self.clicked.emit(found[0])
+
+
+class ChainChart(SmithChart):
+    """The path of the impedance through a feed chain, with a line for each part in order."""
+
+    def _draw_legend(self, painter: QPainter, area: QRectF, row: float) -> float:
+        """The names go beside the chart if there is room, since height is what it lacks."""
+        room = (area.width() - area.height()) - 90
+        if room < 110:
+            return super()._draw_legend(painter, area, row)
+        width, top = min(room, 230), area.center().y() - row * len(self.lines) / 2
+        for index, line in enumerate(self.lines):
+            left, middle = area.right() - width, top + row * (index + 0.5)
+            painter.setPen(line.pen())
+            painter.drawLine(QPointF(left, middle), QPointF(left + 16, middle))
+            painter.setPen(QColor(theme.current().ink))
+            text = self.fontMetrics().elidedText(
+                line.label, Qt.TextElideMode.ElideMiddle, int(width) - 22
+            )
+            box = QRectF(left + 22, middle - row / 2, width, row)
+            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
+        area.setRight(area.right() - width)
+        return area.bottom()
+
+    def _draw_marks(self, painter: QPainter, line: Line) -> None:
+        colours = theme.current()
+        antenna, radio = (complex(self._place(z)) for z in (line.y[0], self.lines[-1].y[-1]))
+        painter.setPen(QColor(colours.ink))
+        painter.setBrush(QColor(colours.ink))
+        for each in self.lines:
+            painter.drawEllipse(point(complex(self._place(each.y[-1]))), 2, 2)
+        higher = -1j if antenna.imag <= radio.imag else 1j
+        ends = ((antenna, "Antenna", colours.paper, higher), (radio, "Radio", colours.ink, -higher))
+        for spot, name, fill, side in ends:
+            painter.setBrush(QColor(fill))
+            painter.drawEllipse(point(spot), 4, 4)
+            painter.setFont(theme.scaled_font(self.font(), 1, bold=True))
+            label(painter, spot + 14 * side + 30, name)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        at = complex(event.position().x(), event.position().y())
+        places = [
+            (abs(self._place(line.y) - at), line)
+            for line in self.lines
+            if np.isfinite(line.y).any()
+        ]
+        if places:
+            distances, line = min(places, key=lambda pair: np.nanmin(pair[0]))
+            ohms = complex(line.y[np.nanargmin(distances)])
+            ratio = wording.ratio(float(swr(ohms, self._reference)))
+            self.hovered.emit(f"{line.label}: {wording.ohms(ohms, 2)} Ω · SWR {ratio}")
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """There is no frequency to pick."""

@@ -47,14 +47,18 @@ def export(core: Core, kind: str) -> None:
 def _export_results(core: Core, kind: str, path: Path) -> None:
     power, name = core.solving.power, core.document.title
 
-    def work(solved: Solved) -> None:
+    def work(solved: Solved) -> str:
         if solved.result is None:
             raise fault(0, "this deck only stores a structure")
-        every_run = kind != "msi" and solved.pick.mhz is None
+        every_run = kind not in exporting.OF_ONE_RUN and solved.pick.mhz is None
         results = solved.results.runs if every_run else [solved.result]
-        exporting.export_results(kind, path, [at_power(each, power) for each in results], name)
+        scaled = [at_power(each, power) for each in results]
+        return exporting.export_results(kind, path, scaled, name)
 
-    core.write_solved(path, work)
+    def done(note: str) -> None:
+        core.tell(f"Wrote {path.name}" + (note and f": {note}"))
+
+    core.keep_solved(f"Writing {path.name}", work, done)
 
 
 def _export_band(core: Core, kind: str, path: Path) -> None:

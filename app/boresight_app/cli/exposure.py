@@ -1,0 +1,82 @@
+"""`boresight exposure`: where in a plane the limits on exposure are passed."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from pathlib import Path
+
+from boresight.problems import fault
+from boresight_app.cli import arguments, decks
+from boresight_app.cli.reporting import show
+from boresight_app.cli.terminal import progress_bar
+from boresight_app.cli.warnings import Warnings
+
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+def _share(text: str) -> float:
+    if not 0 < (percent := arguments.number(text.removesuffix("%"))) <= 100:
+        raise ArgumentTypeError(f"{text} is not a percentage above 0 and up to 100")
+    return percent / 100
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    arguments.add_deck(parser)
+    parser.add_argument("-o", "--output", metavar="FILE", help="the map: CSV, PNG, SVG or PDF")
+    parser.add_argument(
+        "--power",
+        type=arguments.positive,
+        default=100.0,
+        metavar="WATTS",
+        help="the radio's peak envelope power (100)",
+    )
+    for flag, what in (
+        ("--duty", "the mode's average power, as a share of its peak (100)"),
+        ("--on-air", "the share of the time that is spent transmitting (100)"),
+    ):
+        parser.add_argument(flag, type=_share, default=1.0, metavar="PERCENT", help=what)
+    parser.add_argument("--plane", choices=("xy", "xz", "yz"), default="xy", help="xy is level")
+    parser.add_argument(
+        "--height",
+        "--at",
+        type=arguments.length,
+        metavar="LENGTH",
+        help="in metres, or as 6ft (2); for an upright plane, its y or x (that of the feed)",
+    )
+    parser.add_argument(
+        "--reach", type=arguments.length, metavar="LENGTH", help="of the map, to either side"
+    )
+    arguments.add_design_frequency(parser)
+    arguments.add_shared(parser, "--json", "--solver", "--no-verify")
+
+
+def execute(options: Namespace) -> None:
+    deck, path = decks.load(options), Path(options.output) if options.output else None
+    if path and path.suffix.lower() not in (".csv", *_PICTURES):
+        raise fault(0, "the map can be saved as .csv, .png, .svg or .pdf")
+    warnings = Warnings(deck, options, not options.no_verify)
+    from boresight.analysis.exports import exposure_csv
+    from boresight.analysis.exposure import Plane, Transmission, exposure_of, site_of
+    from boresight.execution import solve
+    from boresight.files import write_text
+    from boresight.formats.json_results import verification_as_json
+    from boresight_app import exposure_text
+
+    transmission = Transmission(options.power, options.duty, options.on_air)
+    with warnings, progress_bar():
+        result = solve(decks.design_run(deck, options).bare(), options.solver)
+        site = site_of(result)
+        plane = Plane.usual(options.plane, result.run)
+        if options.height is not None:
+            plane = Plane(options.plane, options.height)
+        exposure = exposure_of(site, transmission, plane, options.reach)
+    results, verdict = warnings.spot_check([result])
+    if path and path.suffix.lower() == ".csv":
+        write_text(path, exposure_csv(exposure))
+    elif path:
+        from boresight_app.headless import plot_exposure
+
+        plot_exposure(deck, exposure, verdict, path)
+    as_json = verification_as_json(results, verdict) | exposure_text.as_json(exposure)
+    show(
+        exposure_text.report(exposure, verdict, deck.length_unit()),
+        as_json if options.json else None,
+    )

@@ -1,0 +1,136 @@
+"""The chain that the Feed pane shows, the part that is selected, and the edits made to them."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, Signal
+
+from boresight.deck import chain_editing as edits
+from boresight.deck.chain_editing import NewPart
+from boresight.deck.deck import Deck
+from boresight.model.cables import CABLES, USUAL_CABLE, Cable
+from boresight.model.chain import Chain, Part, PartKind, chain_of
+from boresight.model.networks import TransmissionLine
+from boresight.model.run import Run
+from boresight.problems import DeckError, errors
+from boresight_app.core.core import Core
+
+Edit = Callable[[Deck, Chain], str]
+
+
+class FeedModel(QObject):
+    changed = Signal()
+
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        self._core = core
+        self.source = 0  # its index in a result
+        self.selected = -1  # a part's index; -1 is the antenna, and one past the last the radio
+        self.refusal = ""  # why the last edit was not made
+        self.deck: Deck | None = None  # the last text that had no errors
+        self._cursor_line = 0
+        core.solving.read.connect(self._on_read)
+        core.solving.opened.connect(self._clear)
+        core.selection.line_changed.connect(self._follow_cursor)
+
+    def run_of(self, deck: Deck) -> Run:
+        """Return the run of a deck that the panes show."""
+        deck.run_at()  # refuses a deck that has none
+        return deck.runs[min(self._core.solving.run_index, len(deck.runs) - 1)]
+
+    @property
+    def run(self) -> Run | None:
+        return self.run_of(self.deck) if self.deck else None
+
+    @property
+    def chain(self) -> Chain | None:
+        run = self.run
+        return self._chain_of(run) if run and run.sources else None
+
+    @property
+    def part(self) -> Part | None:
+        parts = chain.parts if (chain := self.chain) else ()
+        return parts[self.selected] if 0 <= self.selected < len(parts) else None
+
+    @property
+    def cable(self) -> Cable:
+        """The cable of the line that is nearest to the radio, for more of the same."""
+        parts = chain.parts if (chain := self.chain) else ()
+        lines = (p.network for p in reversed(parts) if isinstance(p.network, TransmissionLine))
+        return next((c for c in map(Cable.of, lines) if c.name in CABLES), USUAL_CABLE)
+
+    def select(self, index: int) -> None:
+        self.selected, self.refusal = index, ""
+        self.changed.emit()
+
+    def choose_source(self, index: int) -> None:
+        self.source = max(index, 0)
+        self.select(-1)
+
+    def edit(self, change: Edit, then_select: int | None = None) -> bool:
+        """Make one step of undo. A change that is refused leaves the deck as it was."""
+        try:
+            deck = self._core.solving.deck()
+            text = change(deck, self._chain_of(self.run_of(deck)))
+        except DeckError as error:
+            self.refusal = str(error)
+            self.changed.emit()
+            return False
+        self.deck = deck.with_text(text)
+        selected = self.selected if then_select is None else then_select
+        self._core.document.edit(text)
+        self.select(selected)
+        return True
+
+    def edit_part(
+        self, change: Callable[[Deck, Chain, Part], str], then_select: int | None = None
+    ) -> None:
+        def of_part(deck: Deck, chain: Chain) -> str:
+            is_there = 0 <= self.selected < len(chain.parts)
+            return change(deck, chain, chain.parts[self.selected]) if is_there else deck.text
+
+        self.edit(of_part, then_select)
+
+    def add(self, part: NewPart) -> None:
+        """Put a part on the radio's side of whatever is selected."""
+        at = min(self.selected + 1, len(chain.parts) if (chain := self.chain) else 0)
+        self.edit(lambda deck, chain: edits.with_parts(deck, chain, [part], at), at)
+
+    def remove(self) -> None:
+        is_last = (chain := self.chain) and self.selected == len(chain.parts) - 1
+        self.edit_part(edits.without_part, self.selected - bool(is_last))
+
+    def move(self, steps: int) -> None:
+        def moved(deck: Deck, chain: Chain, part: Part) -> str:
+            return edits.with_part_moved(deck, chain, part, steps)
+
+        self.edit_part(moved, self.selected + steps)
+
+    def new_part(self, kind: PartKind, is_coil: bool = False) -> NewPart:
+        """Return a part of a kind, with values that suit the frequency."""
+        mhz = run.frequency_mhz if (run := self.run) else 14.0
+        return edits.usual_part(kind, is_coil, mhz, self._core.solving.reference_ohms, self.cable)
+
+    def _chain_of(self, run: Run) -> Chain:
+        return chain_of(run, max(min(self.source, len(run.sources) - 1), 0))
+
+    def _clear(self) -> None:
+        self.deck, self.source = None, 0
+        self.select(-1)
+
+    def _on_read(self) -> None:
+        solving = self._core.solving
+        if not (reading := solving.reading) or reading.inputs.text != solving.inputs.text:
+            return
+        if not errors(reading.deck.problems):
+            self.deck = reading.deck if reading.deck.runs else None
+        self.refusal = ""
+        self.changed.emit()
+
+    def _follow_cursor(self) -> None:
+        is_current = self.deck and self.deck.text == self._core.document.text
+        lines = (
+            [p.network.line for p in chain.parts] if is_current and (chain := self.chain) else []
+        )
+        if (line := self._core.selection.line) in lines and line != self._cursor_line:
+            self.select(lines.index(line))
+        self._cursor_line = line

@@ -1,0 +1,244 @@
+"""The Feed pane: the chain as a schematic, what it does to the power, and ways to match."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QMenu, QPushButton, QTabWidget, QWidget
+
+from boresight.analysis.feed.performance import Feed, feed_of
+from boresight.analysis.matching import swr
+from boresight.deck import part_values
+from boresight.model.chain import PartKind
+from boresight_app import feed_text, wording
+from boresight_app.core.core import Core
+from boresight_app.features.feed.form import PartForm
+from boresight_app.features.feed.matching import MatchList
+from boresight_app.features.feed.model import FeedModel
+from boresight_app.features.feed.schematic import Schematic
+from boresight_app.plots import readings, theme
+from boresight_app.plots.canvas import Line
+from boresight_app.plots.readings import Reading
+from boresight_app.plots.smith import ChainChart
+from boresight_app.widgets.controls import (
+    FigureTable,
+    button,
+    choices,
+    plain_label,
+    refill,
+    row,
+    tool,
+)
+from boresight_app.widgets.pane import Pane
+from boresight_app.widgets.verdict_text import sentence
+
+_NEW_PARTS = {
+    "&Line": (PartKind.LINE, False),
+    "&Transformer": (PartKind.TRANSFORMER, False),
+    "Series &coil": (PartKind.SERIES, True),
+    "Series c&apacitor": (PartKind.SERIES, False),
+    "Shunt co&il": (PartKind.SHUNT, True),
+    "Shunt ca&pacitor": (PartKind.SHUNT, False),
+    "&Shorted stub": (PartKind.SHORTED_STUB, False),
+    "&Open stub": (PartKind.OPEN_STUB, False),
+}
+_COLUMNS = ("", "Z (Ω)", "SWR", "Loss (dB)", "Loss (W)", "Peak V", "Peak A")
+
+
+class Headlines(QWidget):
+    """The figures that sum a chain up, printed large."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.readings: list[Reading] = []
+        self.setFixedHeight(int(readings.tile_size((), self.font(), 1.25).height()) + 4)
+
+    def show_readings(self, figures: list[Reading]) -> None:
+        self.readings = figures
+        self.setAccessibleName(", ".join(map(" ".join, figures)))
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.current().paper))
+            area = QRectF(self.rect()).adjusted(0, 3, 0, 0)
+            readings.draw_row(painter, area, self.readings, self.font(), 1.25)
+
+
+def _figure(value: float) -> str:
+    """Three digits, with no exponent for thousands."""
+    return f"{float(f'{value:.3g}'):g}"
+
+
+class FeedPane(Pane):
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        self.model = model = FeedModel(core)
+        self.add, menu = QPushButton("Add"), QMenu(self)
+        for text, (kind, is_coil) in _NEW_PARTS.items():
+            menu.addAction(text, partial(self._add, kind, is_coil))
+        self.add.setMenu(menu)
+        self.remove = tool("Remove", model.remove, "Take the selected part out")
+        self.earlier = tool("←", partial(model.move, -1), "Move it towards the antenna")
+        self.later = tool("→", partial(model.move, 1), "Move it towards the radio")
+        self.vary = tool(
+            "Vary", self._vary, "Make its value a variable, for sliders and optimising"
+        )
+        self.source = choices([], "Which source", self._choose_source)
+        self.match_button = button(
+            "Match", self.match, "List every L network, series section and stub"
+        )
+        self.schematic, self.form = Schematic(), PartForm(core, model)
+        self.refusal, self.headlines = plain_label(wrap=True), Headlines()
+        self.table, self.smith = FigureTable(_COLUMNS), ChainChart()
+        self.table.setToolTip("Each part's impedance is that on its radio's side")
+        self.smith.setMinimumHeight(120)
+        self.matching, self.tabs = MatchList(core, model), QTabWidget(documentMode=True)
+        for page, name in ((self.table, "Losses"), (self.smith, "Smith chart")):
+            self.tabs.addTab(page, name)
+        self.tabs.addTab(self.matching, "Matches")
+        tools = self.add, self.remove, self.earlier, self.later, self.vary
+        self.stack(row(*tools, None, self.source, self.match_button))
+        self._parts = (self.schematic, self.form, self.refusal, self.headlines)
+        for widget in self._parts:
+            self.body.addWidget(widget)
+        self.stack(self.tabs, self.read_out)
+        self.body.addStretch()
+        self.plot = self.smith
+        self._connect()
+
+    def _connect(self) -> None:
+        self.schematic.chosen.connect(self.model.select)
+        self.schematic.removal_wanted.connect(self.model.remove)
+        self.table.cellClicked.connect(lambda line: self.model.select(line - 1))
+        self.core.units.changed.connect(self.update_view)
+        self.smith.hovered.connect(self.read_out.setText)
+        self.tabs.currentChanged.connect(self.update_view)
+        self.matching.used.connect(lambda: self.tabs.setCurrentWidget(self.table))
+        solving = self.solving
+        for signal in (self.model.changed, solving.result_changed, solving.reference_changed):
+            signal.connect(self.update_view)
+
+    @property
+    def stale(self) -> bool:
+        return self.solving.stale and self.solving.result is not None
+
+    def match(self) -> None:
+        """List the matches, solving first if need be."""
+        self.core.reveal(self.objectName())
+        self.tabs.setCurrentWidget(self.matching)
+        self.matching.matches.request()
+        self.matching.note.setText("Designing the matches…")
+
+    def update_view(self) -> None:
+        self.matching.matches.follow(self.on_screen and self.tabs.currentWidget() is self.matching)
+        super().update_view()
+
+    def _add(self, kind: PartKind, is_coil: bool) -> None:
+        self.model.add(self.model.new_part(kind, is_coil))
+        if self.model.part:
+            self.form.boxes[0].setFocus()
+            self.form.boxes[0].selectAll()
+
+    def _vary(self) -> None:
+        self.model.edit_part(lambda deck, _, part: part_values.with_slider(deck, part))
+        if not self.model.refusal:
+            self.core.reveal("Variables")
+
+    def _choose_source(self) -> None:
+        self.model.choose_source(self.source.currentIndex())
+        self.matching.design_again()
+
+    def refresh(self) -> None:
+        model, run, chain = self.model, self.model.run, self.model.chain
+        count, has_part = len(run.sources) if run else 0, model.part is not None
+        refill(
+            self.source,
+            [f"Source {index + 1}" for index in range(count)],
+            min(model.source, count - 1),
+        )
+        self.source.setVisible(count > 1)
+        for widget in (*self._parts, self.tabs):
+            widget.setVisible(chain is not None)
+        self.add.setEnabled(chain is not None)
+        self.match_button.setEnabled(chain is not None)
+        self.remove.setEnabled(has_part)
+        self.vary.setEnabled(has_part)
+        self.earlier.setEnabled(has_part and model.selected > 0)
+        self.later.setEnabled(bool(has_part and chain and model.selected < len(chain.parts) - 1))
+        self.refusal.setText(model.refusal and f"Not changed: {sentence(model.refusal)}")
+        self.refusal.setStyleSheet(f"color: {theme.current().error}")
+        self.refusal.setVisible(bool(model.refusal))
+        self.explain_absence(
+            chain, "There is no source to feed. Drive a wire with an EX 0 card.", ""
+        )
+        feed = self._feed()
+        self._show_figures(feed)
+        if chain:
+            unit = self.core.units.length
+            names = [feed_text.name_and_value(part, unit) for part in chain.parts]
+            names = [(name.partition(",")[0], value) for name, value in names]
+            ends = (feed.antenna_ohm, feed.radio_ohm) if feed else ()
+            decimals = int(len(chain.parts) < 4)
+            antenna, radio = [f"{wording.ohms(z, decimals)} Ω" for z in ends] or ("", "")
+            labels = [("Antenna", antenna), *names, ("Radio", radio)]
+            self.schematic.show_chain(chain.parts, labels, model.selected)
+            self.form.refresh()
+
+    def _feed(self) -> Feed | None:
+        result = self.solving.result
+        if not (result and result.sources):
+            return None
+        result = result.at_power(self.solving.power or feed_text.USUAL_WATTS)
+        source = min(self.model.source, len(result.sources) - 1)
+        return feed_of(result, self.solving.reference_ohms, source)
+
+    def _show_figures(self, feed: Feed | None) -> None:
+        result = self.solving.result
+        if not (feed and result):
+            self.headlines.show_readings([])
+            self.table.show_rows([])
+            self.smith.show_lines([], 50.0)
+            self.read_out.setText("Click Run for the figures." if self.model.chain else "")
+            return
+        gains = feed_text.Gains.of(result, feed.reference_ohms, self.solving.beam)
+        self.headlines.show_readings(
+            [
+                Reading("Antenna SWR", wording.ratio(feed.antenna_swr)),
+                Reading("Radio SWR", wording.ratio(feed.radio_swr)),
+                Reading("Loss", wording.decibels(feed.loss_db)),
+                Reading("To antenna", feed_text.watts(feed.antenna_power_w)),
+                Reading("Realised gain", wording.decibels(gains.realised_gain_dbi, "dBi")),
+            ]
+        )
+        self._show_stages(feed)
+        watts = feed_text.watts(self.solving.power or feed_text.USUAL_WATTS)
+        conditions = f"{feed.frequency_mhz:.7g} MHz, SWR on {feed.reference_ohms:g} Ω"
+        hint = "" if self.solving.power else "; Set power changes that"
+        self.read_out.setText(f"{conditions}, {watts} from the radio{hint}")
+
+    def _show_stages(self, feed: Feed) -> None:
+        def cells(name: str, ohms: complex, *figures: str) -> tuple[str, ...]:
+            ratio = wording.ratio(float(swr(ohms, feed.reference_ohms)))
+            return name, wording.ohms(ohms, 1), ratio, *figures
+
+        def figures(loss_db: float, *others: float) -> tuple[str, ...]:
+            return wording.decibels(loss_db, "").strip(), *map(_figure, others)
+
+        unit = self.core.units.length
+        at_antenna = map(_figure, (abs(feed.antenna_voltage_v), feed.antenna_current_a))
+        rows = [cells("Antenna", feed.antenna_ohm, "", "", *at_antenna)]
+        lines = []
+        for index, stage in enumerate(feed.stages):
+            name = feed_text.part_text(stage.part, unit)
+            highest = stage.highest_voltage_v, stage.highest_current_a
+            rows.append(
+                cells(name, stage.impedance_ohm, *figures(stage.loss_db, stage.loss_w, *highest))
+            )
+            lines.append(Line(name, stage.trace_ohm.real, stage.trace_ohm, index))
+        whole = figures(feed.loss_db, feed.loss_w, feed.highest_voltage_v, feed.highest_current_a)
+        self.table.show_rows([*rows, cells("Radio, in all", feed.radio_ohm, *whole)])
+        self.table.selectRow(self.model.selected + 1)
+        alone = np.array([feed.antenna_ohm])
+        self.smith.show_lines(lines or [Line("Antenna", alone.real, alone)], feed.reference_ohms)

@@ -1,0 +1,110 @@
+"""The controls that choose a plane and a transmission, and the survey that follows them."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from boresight.analysis.exports import exposure_csv
+from boresight.analysis.exposure import Exposure, Plane, Transmission, exposure_of, site_of
+from boresight.analysis.exposure.survey import PLANES
+from boresight.files import write_text
+from boresight.problems import fault
+from boresight.results import RunResult
+from boresight_app.core.core import Core
+from boresight_app.core.derived import Derived
+from boresight_app.core.steps import Solved
+from boresight_app.feed_text import USUAL_WATTS
+from boresight_app.plots.exposure_map import Quantity
+from boresight_app.widgets import dialogs
+from boresight_app.widgets.controls import NumberBox, choices, row
+from boresight_app.widgets.length_box import LengthBox
+
+_PLANE_NAMES = ("Level, at height", "Upright x-z, at y", "Upright y-z, at x")
+_REACHES = {"Fit": 1.0, "× 2": 2.0, "× 5": 5.0, "× ½": 0.5, "× ¼": 0.25}
+
+
+class Survey(QWidget):
+    """Its `exposure` is worked out in the background, whenever the result or a control changes."""
+
+    def __init__(self, core: Core, redraw: Callable[[], None]) -> None:
+        super().__init__()
+        self._core = core
+        self._at_m: float | None = None  # None until the user moves the plane
+        self._set_power = core.solving.power
+        self.exposure: Derived[Exposure] = Derived(
+            core.solving,
+            core.tasks.studies,
+            "Mapping the near field",
+            lambda result: partial(self._plan(), result),
+            basis=lambda: core.solving.solved,
+        )
+        self.plane = choices(_PLANE_NAMES, "The plane that is mapped", self._choose_plane)
+        self.at = LengthBox(core.units, 2, -1e5, 1e5, "Where the plane is")
+        self.quantity = choices(Quantity, "What the colours show", redraw)
+        self.reach = choices(_REACHES, "How far the map reaches", self._survey_again)
+        self.power = NumberBox(USUAL_WATTS, 1e-6, 1e9, " W", "The radio's peak envelope power")
+        tip = "The mode's average power: about 20% for speech on SSB, 40% for CW, 100% for FM"
+        self.duty = NumberBox(100, 0.001, 100, "%", tip)
+        tip = "The share of the time spent transmitting, in any 6 minutes (controlled) or 30"
+        self.on_air = NumberBox(100, 0.001, 100, "%", tip)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(4)
+        layout.addLayout(row(self.plane, self.at, self.reach, None, self.quantity))
+        layout.addLayout(
+            row("Power", self.power, " Duty cycle", self.duty, " On the air", self.on_air, None)
+        )
+        self.at.valueChanged.connect(self._move_plane)
+        for box in (self.power, self.duty, self.on_air):
+            box.valueChanged.connect(self._survey_again)
+        self.exposure.changed.connect(redraw)
+        core.solving.result_changed.connect(self._follow_set_power)
+        core.solving.opened.connect(self._forget_plane)
+
+    def show_plane(self) -> None:
+        if result := self._core.solving.result:
+            self.at.put(self._plane_for()(result).at_m)
+
+    def export(self) -> None:
+        suggested = dialogs.suggested_path(self._core, "-exposure.csv")
+        if path := dialogs.file_to_save("Exposure map", suggested, "Exposure map (*.csv)"):
+            survey = self._plan()
+
+            def work(solved: Solved) -> None:
+                if solved.result is None:
+                    raise fault(0, "this deck only stores a structure")
+                write_text(path, exposure_csv(survey(solved.result)))
+
+            self._core.write_solved(path, work)
+
+    def _plane_for(self) -> Callable[[RunResult], Plane]:
+        name, at = PLANES[self.plane.currentIndex()], self._at_m
+        return lambda result: Plane.usual(name, result.run) if at is None else Plane(name, at)
+
+    def _plan(self) -> Callable[[RunResult], Exposure]:
+        """Read the controls now, and return the work for another thread."""
+        sent = Transmission(self.power.value(), self.duty.value() / 100, self.on_air.value() / 100)
+        plane_for, zoom = self._plane_for(), _REACHES[self.reach.currentText()]
+        return lambda result: exposure_of(site_of(result), sent, plane_for(result), zoom=zoom)
+
+    def _survey_again(self) -> None:
+        self.exposure.invalidate()
+        self.exposure.changed.emit()
+
+    def _forget_plane(self) -> None:
+        self._at_m = None
+
+    def _choose_plane(self) -> None:
+        self._forget_plane()
+        self._survey_again()
+
+    def _move_plane(self) -> None:
+        self._at_m = self.at.value()
+        self._survey_again()
+
+    def _follow_set_power(self) -> None:
+        if (watts := self._core.solving.power) != self._set_power:
+            self._set_power = watts
+            if watts:
+                self.power.setValue(watts)

@@ -1,0 +1,140 @@
+"""The near field in a plane, with the contour of each limit on exposure and what they mean."""
+
+import html
+from enum import StrEnum
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
+
+from boresight.analysis.exposure import ESTIMATE, Exposure, Population
+from boresight.constants import Array
+from boresight.deck.units import METRE, LengthUnit
+from boresight.model.requests import Steps
+from boresight.verdict import Status, Verdict
+from boresight_app import exposure_text
+from boresight_app.feed_text import watts
+from boresight_app.plots import theme
+from boresight_app.plots.field_map import ColourMap
+
+_FIELD_DECADES = 3
+_SHARE_DECADES = 4
+_STYLES = {
+    Population.CONTROLLED: (Qt.PenStyle.SolidLine, "solid"),
+    Population.PUBLIC: (Qt.PenStyle.DashLine, "dashed"),
+}
+
+
+class Quantity(StrEnum):
+    ELECTRIC = "E (V/m RMS)"
+    MAGNETIC = "H (A/m RMS)"
+    SHARE = "% of the public's limit"
+
+
+def contour(share: Array, x: Array, y: Array) -> Array:
+    """Return the points (n, 2) at which a grid of shares (x, y) is 1, with NaN between curves."""
+    levels = np.log(np.maximum(share, 1e-30))
+    curves = pg.isocurve(levels, 0.0, connected=True) if levels.min() < 0 < levels.max() else []
+    cells = np.array([place for curve in curves for place in (*curve, (np.nan, np.nan))])
+    # pyqtgraph puts the first value at (0.5, 0.5).
+    return (cells.reshape(-1, 2) - 0.5) * [x[1] - x[0], y[1] - y[0]] + [x[0], y[0]]
+
+
+class ExposureMap(ColourMap):
+    def __init__(self) -> None:
+        super().__init__()
+        self.contours = {population: pg.PlotCurveItem(antialias=True) for population in Population}
+        self._halo = pg.PlotCurveItem(antialias=True)
+        self._feed = pg.ScatterPlotItem(size=8)
+        for item in (self._halo, *self.contours.values(), self._feed):
+            self._plot.addItem(item, ignoreBounds=True)
+        self._plot.setAspectLocked(True)
+        self.findings = pg.LabelItem(justify="left")
+        self.addItem(self.findings, row=1, col=0)
+
+    def show_exposure(
+        self,
+        exposure: Exposure,
+        quantity: Quantity,
+        verdict: Verdict | None,
+        unit: LengthUnit = METRE,
+    ) -> None:
+        self._exposure, self._unit = exposure, unit
+        x, y = exposure.first_m / unit.metres, exposure.second_m / unit.metres
+        shares = {zone.limit.population: exposure.share_of(zone.limit) for zone in exposure.zones}
+        self._shares = shares
+        if quantity == Quantity.SHARE and not shares:
+            quantity = Quantity.ELECTRIC
+        if quantity == Quantity.SHARE:
+            values, decades = 100 * shares[Population.PUBLIC], _SHARE_DECADES
+        else:
+            magnetic, decades = quantity == Quantity.MAGNETIC, _FIELD_DECADES
+            values = exposure.magnetic_a_per_m if magnetic else exposure.electric_v_per_m
+        # A few points beside a wire must not take all the colours.
+        top = float(np.log10(max(np.percentile(values, 99.7), 1e-30)))
+        low = min(max(float(np.log10(values.min() + 1e-300)), top - decades), top - 0.01)
+        steps = (Steps(axis[0], axis[1] - axis[0], len(axis)) for axis in (x, y))
+        self._show_grid(values, next(steps), next(steps), (low, top))
+        ends = exposure.site.result.run.setup.structure.segments.ends
+        self._show_wires(ends[..., exposure.plane.axes] / unit.metres)
+        self._show_contours(x, y)
+        average = watts(exposure.transmission.average_w)
+        where = exposure_text.plane_text(exposure, unit)
+        mhz = exposure.site.result.frequency_mhz
+        title = f"{quantity} at {where}, {mhz:.7g} MHz, {average} average"
+        self._show_labels(title, *(f"{axis} ({unit.symbol})" for axis in exposure.plane.name))
+        self._show_findings(verdict)
+
+    def _show_contours(self, x: Array, y: Array) -> None:
+        colours, drawn = theme.LIGHT, [np.zeros((0, 2))]  # they lie on the map, not on the paper
+        for population, curve in self.contours.items():
+            share = self._shares.get(population)
+            drawn.append(drawn[0] if share is None else contour(share, x, y))
+            pen = pg.mkPen(colours.ink, width=1.5, style=_STYLES[population][0])
+            curve.setData(*drawn[-1].T, pen=pen, connect="finite")
+        halo = pg.mkPen(colours.paper, width=3.5)
+        self._halo.setData(*np.concatenate(drawn).T, pen=halo, connect="finite")
+        centre = np.array([self._exposure.centre_m]) / self._unit.metres
+        self._feed.setData(pos=centre, pen=colours.paper, brush=colours.error)
+
+    def _show_findings(self, verdict: Verdict | None) -> None:
+        colours, exposure = theme.current(), self._exposure
+        lines = [
+            f"<b>{zone.limit.population.capitalize()}</b>"
+            + f" ({_STYLES[zone.limit.population][1]})" * bool(zone.radius_m)
+            + f": {exposure_text.zone_text(exposure, zone, self._unit)}."
+            for zone in exposure.zones[::-1]
+        ] or [exposure_text.NO_LIMITS]
+        doubtful = verdict is not None and verdict.status == Status.DOUBTFUL
+        for text, colour in (
+            (exposure_text.doubt(verdict), colours.warning if doubtful else colours.faint),
+            (" ".join([*exposure.site.notes, ESTIMATE]), colours.faint),
+        ):
+            if text:
+                lines.append(f'<span style="color: {colour}">{html.escape(text)}</span>')
+        self.findings.setText("<br>".join(lines), color=colours.ink)
+        self._wrap()
+
+    def _wrap(self) -> None:
+        self.findings.item.setTextWidth(max(self.width() - 24, 100))
+        self.findings.updateMin()
+        self.findings.setMaximumHeight(self.findings.itemRect().height())
+        self.ci.layout.activate()
+        self.findings.resizeEvent(None)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        if "findings" in vars(self):  # pyqtgraph resizes the view while it is being made
+            self._wrap()
+        super().resizeEvent(event)
+
+    def read_out(self, cell: tuple[int, int]) -> str:
+        exposure, (first, second) = self._exposure, self._exposure.plane.name
+        parts = [
+            f"{first} {self._unit.text(exposure.first_m[cell[0]])}, "
+            f"{second} {self._unit.text(exposure.second_m[cell[1]])}: "
+            f"{exposure.electric_v_per_m[cell]:.3g} V/m, {exposure.magnetic_a_per_m[cell]:.3g} A/m"
+        ]
+        for population, share in reversed(self._shares.items()):
+            parts.append(f"{population.split()[-1]} {float(f'{100 * share[cell]:.3g}'):g}%")
+        return " · ".join(parts)
