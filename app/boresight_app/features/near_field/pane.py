@@ -51,6 +51,8 @@ class NearFieldPane(Pane):
         self._verdict_shown: object = None
         core.solving.result_changed.connect(self._on_result)
         core.units.changed.connect(self.update_view)
+        # With every plot open, the tabs have no room for the full name.
+        core.solving.opened.connect(lambda: self.setWindowTitle("Fields"))
         core.verifying.changed.connect(self._on_verdict)
 
     @property
