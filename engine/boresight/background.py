@@ -58,15 +58,18 @@ def turn_to_compile() -> Iterator[bool]:
 
 
 def all_compiled() -> bool:
+    """Say whether every kernel has been compiled for this installation on this computer."""
     return kernel_cache.read(f"{_installation()}.complete") is not None
 
 
 def note_all_compiled() -> bool:
-    """Say whether the note could be written."""
+    """Record that every kernel is compiled, and say whether the record could be written."""
     return kernel_cache.write(f"{_installation()}.complete", b"")
 
 
 class _Compiler:
+    """Starts the background process when it is needed, and waits for its kernels."""
+
     def __init__(self) -> None:
         self.work_here = False  # this process compiles for itself, whatever else is running
         self._command: Sequence[str] = ()
@@ -84,6 +87,7 @@ class _Compiler:
                 self._start()
 
     def running(self) -> bool:
+        """Say whether a process is compiling into this cache, whoever started it."""
         if self._process is not None and self._process.returncode is None:
             return True  # though it may not have the lock yet
         try:

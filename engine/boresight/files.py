@@ -30,7 +30,10 @@ def _rename(draft: Path, target: Path) -> None:
 
 @contextmanager
 def replacing(path: Path | str, durable: bool = True) -> Iterator[BinaryIO]:
-    """A stream whose bytes take the place of `path` only once they are all written."""
+    """Yield a stream whose bytes take the place of `path` only once they are all written.
+
+    With `durable` they reach the disk first, so that a power cut leaves the old file or the new.
+    """
     if Path(path).exists() and not Path(path).is_file():  # a pipe or terminal cannot be replaced
         with open(path, "wb") as stream:
             yield stream
@@ -57,12 +60,13 @@ def replacing(path: Path | str, durable: bool = True) -> Iterator[BinaryIO]:
 
 
 def write_text(path: Path | str, text: str, durable: bool = True) -> None:
+    """Write text as UTF-8, whole or not at all, with its line ends unchanged."""
     with replacing(path, durable) as stream:
         stream.write(text.encode("utf-8"))
 
 
 def plain_name(name: str) -> str:
-    """`name`, if it can only mean a file in the deck's own folder."""
+    """Return `name` if it can only mean a file in the deck's own folder, and refuse it if not."""
     if re.search(r'[/\\:*?"<>|\x00-\x1f]', name) or name.startswith(".") or _DEVICE.fullmatch(name):
         raise Refusal(
             f"{name!r} is not a plain file name; a deck may use files only in its own folder"

@@ -23,17 +23,20 @@ KEPT_DAYS = 30  # since a folder was last used
 
 _PACKAGE = Path(__file__).parent
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
-_DEFINES_KERNELS = re.compile(rb"^from boresight\.compiled import", re.MULTILINE)
+_DEFINES_KERNELS = b"\nfrom boresight.compiled import"
+_IMPORT = re.compile(rb"^from (boresight[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_CONSTANT = re.compile(rb"\b[A-Z][A-Z0-9_]+\b")
 
 
 def short_digest(*parts: object) -> str:
+    """Return 16 hexadecimal digits that change with the text of any of the parts."""
     return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
 
 
 @cache
 def kernel_modules() -> tuple[str, ...]:
-    """The names of the modules that define kernels or their subroutines."""
-    paths = (path for path in _PACKAGE.rglob("*.py") if _DEFINES_KERNELS.search(_source(path)))
+    """Return the names of the modules that define kernels or their subroutines."""
+    paths = (path for path in _PACKAGE.rglob("*.py") if _DEFINES_KERNELS in _source(path))
     return tuple(
         sorted(".".join(p.relative_to(_PACKAGE.parent).with_suffix("").parts) for p in paths)
     )
@@ -46,11 +49,24 @@ def _source(path: Path) -> bytes:
         return b""
 
 
+def _module_source(name: str) -> bytes:
+    return _source(_PACKAGE.parent / f"{name.replace('.', '/')}.py")
+
+
+def compiled_modules() -> list[str]:
+    """Return the names of the modules whose code or constants are compiled into kernels."""
+    names = {"boresight.compiled", "boresight.nec2_numbers", *kernel_modules()}
+    for user in kernel_modules():
+        for module, imported in _IMPORT.findall(_module_source(user)):
+            if _CONSTANT.search(imported):
+                names.add(module.decode())
+    return sorted(names)
+
+
 @cache
 def folder() -> Path:
-    """The folder for this very source, since a kernel holds code from several files."""
-    modules = ("boresight.compiled", "boresight.constants", *kernel_modules())
-    sources = (_source(_PACKAGE.parent / f"{name.replace('.', '/')}.py") for name in modules)
+    """Return the folder for this very source, since a kernel holds code from several files."""
+    sources = map(_module_source, compiled_modules())
     digest = short_digest(__version__, hashlib.sha256(b"".join(sources)).digest())
     root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("boresight", appauthor=False)
     own = Path(root, "kernels", digest).absolute()
@@ -61,7 +77,7 @@ def folder() -> Path:
 
 
 def read(name: str) -> bytes | None:
-    """What `write` was given, or None if the file is missing or damaged."""
+    """Return what `write` was given, or None if the file is missing or damaged."""
     try:
         stored = (folder() / name).read_bytes()
     except OSError:
@@ -71,7 +87,7 @@ def read(name: str) -> bytes | None:
 
 
 def write(name: str, contents: bytes) -> bool:
-    """Say whether the file could be written."""
+    """Store `contents` under `name`, and say whether that could be done."""
     try:
         folder().mkdir(parents=True, exist_ok=True)  # the user may have cleared the cache
         with replacing(folder() / name, durable=False) as stream:
@@ -82,6 +98,7 @@ def write(name: str, contents: bytes) -> bool:
 
 
 def discard(name: str) -> None:
+    """Delete a file of the cache, if it is there and can be deleted."""
     with suppress(OSError):
         (folder() / name).unlink()
 

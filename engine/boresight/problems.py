@@ -22,6 +22,8 @@ class ProblemKind(StrEnum):
 
 @dataclass(frozen=True)
 class Problem:
+    """One error, warning or note, with the line and the segments that it is about."""
+
     line: int  # counted from 1; 0 for the deck as a whole
     message: str
     severity: Severity = "error"
@@ -29,6 +31,7 @@ class Problem:
     kind: ProblemKind = ProblemKind.GENERAL
 
     def describe(self, file: str = "deck") -> str:
+        """Return the problem as compilers print theirs, such as `yagi.nec:7: warning: ...`."""
         label = "" if self.severity == "error" else f"{self.severity}: "
         return f"{file}:{max(self.line, 1)}: {label}{self.message}"
 
@@ -59,13 +62,15 @@ class Shortage(Refusal):
 
 
 def fault(line: int, message: str, kind: ProblemKind = ProblemKind.GENERAL) -> DeckError:
+    """Return an error, to be raised, with one problem on that line; 0 means the whole deck."""
     return DeckError(Problem(line, message, kind=kind))
 
 
 def errors(problems: Iterable[Problem]) -> list[Problem]:
+    """Return the problems that are errors, without the warnings and notes."""
     return [problem for problem in problems if problem.severity == "error"]
 
 
 def in_order(problems: Iterable[Problem]) -> tuple[Problem, ...]:
-    """By line, with repeats dropped."""
+    """Return the problems sorted by line, with repeats dropped."""
     return tuple(sorted(dict.fromkeys(problems), key=lambda problem: problem.line))

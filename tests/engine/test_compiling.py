@@ -192,6 +192,11 @@ def test_every_module_that_uses_numba_is_known_to_the_cache():
     assert using - set(kernel_cache.kernel_modules()) == {"boresight.compiled"}
 
 
+def test_a_change_to_a_constant_that_kernels_use_gives_a_new_cache():
+    sources = {f"boresight.{name}" for name in ("compiled", "constants", "nec2_numbers")}
+    assert sources <= set(kernel_cache.compiled_modules())
+
+
 def test_the_first_command_leaves_all_compiling_to_a_process_that_outlives_it(warmed, tmp_path):
     """The cache lacks one kernel that the command needs, and one that it does not."""
     folder = tmp_path / "cache é" / "kernels" / kernel_cache.folder().name

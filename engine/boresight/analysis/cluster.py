@@ -107,7 +107,10 @@ class _Cluster(Executor):
 
 @contextmanager
 def executor_at(address: str | None) -> Iterator[Executor | None]:
-    """None, which means the local cores, if there is no scheduler's address."""
+    """Yield an executor on the Dask scheduler at `address`, such as `tcp://host:8786`.
+
+    With no address it yields None, which the sweeps and the optimiser take as the local cores.
+    """
     if not address:
         yield None
         return

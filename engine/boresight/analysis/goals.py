@@ -25,6 +25,8 @@ _MOST_IN_BAND = 1001  # frequencies
 
 @dataclass(frozen=True)
 class Goal:
+    """One figure to aim at, at one or more frequencies, and how much it counts."""
+
     kind: str  # a key of `KINDS`
     limit: float | None = None  # past which the goal is met: ohms off, SWR, dBi or dB
     ohms: complex | None = None  # the target, or the reference for SWR; None for the deck's
@@ -47,7 +49,7 @@ class Goal:
 
     @classmethod
     def parse(cls, text: str) -> "Goal":
-        """Such as `swr,z=25,limit=1.5,mhz=14/14.3,weight=2`, `impedance=50+0j` or `fb=20`.
+        """Read a goal such as `swr,z=25,limit=1.5,mhz=14/14.3,weight=2` or `impedance=50+0j`.
 
         `mhz=14:14.35:15` is a band: its first and last frequencies, and how many.
         """
@@ -70,10 +72,11 @@ class Goal:
         return cls(kind, numbers.get("limit"), ohms, direction, mhz, numbers.get("weight", 1.0))
 
     def value(self, result: RunResult, reference_ohms: float) -> float:
-        """In the units of `limit`; for the worst source."""
+        """Return the goal's figure in the units of `limit`, for the worst of the sources."""
         if self.kind in _DIRECTED:
             if self.direction:
-                return gain_towards(result, *self.direction)[self.kind == "fb"]
+                gain_dbi, front_to_back_db = gain_towards(result, *self.direction)
+                return front_to_back_db if self.kind == "fb" else gain_dbi
             peak = beam(result)
             return peak.front_to_back_db if self.kind == "fb" else peak.peak_dbi
         impedances, ohms = result.impedance_ohm, self.ohms or reference_ohms
@@ -84,7 +87,10 @@ class Goal:
         return float(abs(impedances.imag if self.kind == "resonance" else impedances - ohms).max())
 
     def cost(self, value: float) -> float:
-        """Scaled so that 1 dB of gain, 4 dB of F/B, 10 ohms, and 28% more SWR are alike."""
+        """Return how far a figure misses the goal, times the weight; 0 if it is met.
+
+        A miss of 1 dB in gain, 4 dB in F/B, 10 ohms, or 28% in SWR each costs about 1.
+        """
         limit = _GOOD_ENOUGH[self.kind] if self.limit is None else self.limit
         if self.kind == "swr":
             miss = 4 * math.log(value / limit)
@@ -95,6 +101,7 @@ class Goal:
         return self.weight * max(miss, 0.0)
 
     def describe(self, value: float) -> str:
+        """Return a figure in words with its unit, such as `gain 7.50 dBi`."""
         layouts = {
             "resonance": "|X| {:.2f} ohm",
             "swr": "SWR {:.2f}",
@@ -106,7 +113,7 @@ class Goal:
 
 
 def parse_frequencies(text: str) -> tuple[float, ...]:
-    """In MHz: frequencies, or bands as FIRST:LAST:COUNT, with "/" between them."""
+    """Read frequencies in MHz, or bands as FIRST:LAST:COUNT, with "/" between them."""
     found: list[float] = []
     for part in text.split("/"):
         try:
@@ -125,10 +132,13 @@ def parse_frequencies(text: str) -> tuple[float, ...]:
 
 
 def parse_ohms(text: str) -> complex:
-    """`50`, `50+10j` or `50+j10`."""
+    """Read an impedance written as `50`, `50+10j` or `50+j10`."""
     return complex(re.sub(r"j([\d.]+)$", r"\1j", text.replace(" ", "")))
 
 
 def shared_direction(goals: Sequence[Goal]) -> tuple[float, float] | None:
-    """F/B means nothing unless its front is where the gain is wanted."""
+    """Return the first direction that a goal names, as theta and phi in degrees, if any does.
+
+    The other goals take it too, since F/B means nothing unless its front is where gain is wanted.
+    """
     return next((goal.direction for goal in goals if goal.direction), None)

@@ -18,8 +18,8 @@ from boresight.constants import Array
 from boresight.deck.deck import Deck
 from boresight.deck.editing import rounded, variable
 from boresight.execution import solve_all
-from boresight.model.run import SolverName
 from boresight.problems import DeckError, Problem, fault
+from boresight.solver_names import AUTO, SolverName
 
 Method = Literal["local", "global"]
 
@@ -29,6 +29,8 @@ _POPULATION = 6  # for each symbol
 
 @dataclass(frozen=True)
 class Candidate:
+    """One design that was tried: its symbols' values, and the sum of its goals' costs."""
+
     values: dict[str, float]
     cost: float
     achieved: tuple[str, ...] = ()  # each goal's figure at its worst frequency, in words
@@ -37,10 +39,12 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Optimum:
+    """The best design that a search found, and how the search went."""
+
     best: Candidate
     text: str  # the deck with those values
     evaluations: int
-    stopped: bool
+    stopped: bool  # whether it was cancelled before it had finished
     at_bounds: tuple[str, ...]  # symbols that the search pressed against a bound
     average_gain: AverageGain | None  # of the winner; None if it cannot be tested
 
@@ -70,7 +74,7 @@ def _evaluate(design: Design, goals: Sequence[Goal], values: dict[str, float]) -
 
 
 class _Finished(Exception):
-    pass
+    """Ends scipy's search, since the goals are met or the evaluations are used up."""
 
 
 class _Broken(Exception):
@@ -97,11 +101,12 @@ class _Search:
         self.best = Candidate({}, math.inf)
 
     def place(self, values: Mapping[str, float]) -> Array:
+        """Return the point of the unit cube for these values; 0 and 1 are the bounds."""
         at = np.array([values[name] for name in self._names])
         return np.clip((at - self._low) / (self._high - self._low), 0, 1)
 
     def costs(self, points: Array) -> Array:
-        """`points` is (symbols, candidates)."""
+        """Return the cost of each column of `points`, whose shape is (symbols, candidates)."""
         if self.count >= self.budget:
             raise _Finished
         progress.advance("Optimising", self.count / self.budget)
@@ -147,6 +152,7 @@ class _Search:
             start = self.place(self.best.values)
 
     def evolve(self, start: Array, seed: int) -> None:
+        """Spend most of the evaluations on Storn and Price's differential evolution."""
         from scipy.optimize import differential_evolution
 
         generations = max(int(0.7 * self.budget / max(_POPULATION * len(start), 12)) - 1, 1)
@@ -173,11 +179,18 @@ def optimise(
     *,
     seed: int = 0,
     evaluations: int | None = None,
-    solver: SolverName = "auto",
+    solver: SolverName = AUTO,
     executor: Executor | None = None,
     improved: Callable[[Candidate], None] = lambda best: None,
 ) -> Optimum:
-    """Search within `bounds`, by symbol. If it is cancelled, the best so far is still returned."""
+    """Vary a deck's symbols to meet the goals, and return the best design found.
+
+    `bounds` gives the lowest and highest value of each symbol, by name. The "local" method is a
+    simplex search from the deck's values; "global" first runs differential evolution, which `seed`
+    makes repeatable and `executor` can share out. `evaluations` limits the designs tried, and
+    `improved` is called with each new best. If the search is cancelled, the best so far is still
+    returned. A fault of the computer or the cluster raises `DeckError`.
+    """
     design = Design.of(deck, solver)
     if not bounds or not goals:
         raise fault(0, "the optimiser needs a symbol to vary and a goal")

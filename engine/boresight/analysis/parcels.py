@@ -41,6 +41,7 @@ def _design_beside(design: Design, files: dict[str, bytes]) -> Design:
 
 
 def pack(value: object) -> bytes:
+    """Pickle a value, with the contents of any stored structures that its designs read."""
     stream = io.BytesIO()
     _Packer(stream).dump(value)
     return stream.getvalue()

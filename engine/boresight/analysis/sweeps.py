@@ -17,25 +17,27 @@ from boresight.deck.editing import with_symbols
 from boresight.execution import require_supported, solve, solve_each
 from boresight.formats.reception import receiving_segment
 from boresight.model.requests import Listing
-from boresight.model.run import Run, SolverName
+from boresight.model.run import Run
 from boresight.model.sources import Source, SourceKind
 from boresight.problems import DeckError, ProblemKind, fault
 from boresight.results import RunResult
+from boresight.solver_names import AUTO, SolverName
 
 
 @dataclass(frozen=True)
 class Point:
-    """One solve, in brief. What it lacks is NaN."""
+    """The main figures of one solution in a sweep. A gain that does not apply is NaN."""
 
     at: float  # MHz, or whatever else was swept
-    impedances: tuple[complex, ...] = ()  # of each source
+    impedances: tuple[complex, ...] = ()  # ohms, of each source
     gain_dbi: float = np.nan  # at the peak
     front_to_back_db: float = np.nan
-    failure: str = ""
+    failure: str = ""  # why it could not be solved, if it could not
     received_a: complex | None = None  # under an incident field; see `receiving_segment`
 
     @classmethod
     def of(cls, result: RunResult) -> "Point":
+        """Return the figures of a solved run, placed at its frequency."""
         point = cls(result.frequency_mhz, tuple(result.impedance_ohm.tolist()))
         if result.run.incident and (index := receiving_segment(result)) is not None:
             point = replace(point, received_a=complex(result.currents_a[index]))
@@ -47,13 +49,17 @@ class Point:
 
 @dataclass(frozen=True)
 class Sweep:
+    """The points of a sweep, with each of their figures as an array of shape (points,)."""
+
     points: tuple[Point, ...]
 
     @property
     def at(self) -> Array:
+        """The frequency in MHz of each point, or the value of the symbol that was swept."""
         return np.array([point.at for point in self.points])
 
     def impedance_ohm(self, source: int = 0) -> Array:
+        """Return the impedance of one source, counted from 0, with NaN where a point lacks it."""
         lacking = complex(np.nan, np.nan)
         found = [
             p.impedances[source] if source < len(p.impedances) else lacking for p in self.points
@@ -62,10 +68,12 @@ class Sweep:
 
     @property
     def gain_dbi(self) -> Array:
+        """The peak gain at each point."""
         return np.array([point.gain_dbi for point in self.points])
 
     @property
     def front_to_back_db(self) -> Array:
+        """The front-to-back ratio at the peak of each point."""
         return np.array([point.front_to_back_db for point in self.points])
 
 
@@ -88,12 +96,12 @@ def _own_runs(deck: Deck) -> dict[float, list[Run]]:
 
 
 def swept_frequencies(deck: Deck) -> list[float]:
-    """In MHz, those of all the FR cards of the deck's first structure, each once."""
+    """Return the frequencies in MHz of all the FR cards of the first structure, each once."""
     return list(_own_runs(deck))
 
 
 def default_frequencies(deck: Deck) -> list[float]:
-    """The deck's own sweep, or 5% either side of its one frequency."""
+    """Return the deck's own sweep in MHz, or 41 points to 5% either side of its one frequency."""
     own = swept_frequencies(deck)
     return own if len(own) > 1 else (own[0] * np.linspace(0.95, 1.05, 41)).tolist()
 
@@ -104,14 +112,14 @@ def _require_frequencies(frequencies: Sequence[float]) -> None:
 
 
 def runs_at(run: Run, frequencies: Sequence[float]) -> list[Run]:
-    """One run, moved to each frequency in MHz."""
+    """Return a copy of the run at each frequency in MHz, with no patterns or near fields."""
     _require_frequencies(frequencies)
     bare = _bare(run)
     return [bare.at(float(mhz)) for mhz in frequencies]
 
 
 def runs_over(deck: Deck, frequencies: Sequence[float] | None = None) -> list[Run]:
-    """The deck at each frequency in MHz, by default those of `default_frequencies`.
+    """Return the deck's runs at each frequency in MHz, by default those of `default_frequencies`.
 
     Each takes the loads, sources and ground of the deck's nearest frequency, since a deck can
     change them from one band to the next.
@@ -134,7 +142,7 @@ def _bare(run: Run) -> Run:
 
 
 def sweep_of(
-    runs: Sequence[Run], solver: SolverName = "auto", executor: Executor | None = None
+    runs: Sequence[Run], solver: SolverName = AUTO, executor: Executor | None = None
 ) -> Iterator[Point]:
     """Yield a point for each run, as it is finished."""
     require_supported(runs, solver)
@@ -144,7 +152,7 @@ def sweep_of(
 def frequency_sweep(
     run: Run,
     frequencies: Sequence[float],
-    solver: SolverName = "auto",
+    solver: SolverName = AUTO,
     executor: Executor | None = None,
 ) -> Iterator[Point]:
     """Yield a point for each frequency in MHz, as it is finished."""
@@ -158,17 +166,24 @@ def _source_currents(result: RunResult) -> list[complex]:
 def port_admittances(
     run: Run,
     frequencies: Sequence[float],
-    solver: SolverName = "auto",
+    solver: SolverName = AUTO,
     executor: Executor | None = None,
 ) -> Array:
-    """(frequency, port, port) in siemens, with a port at each source."""
+    """Return the admittance matrix at each frequency in MHz, with a port at each source.
+
+    The result is in siemens, and its shape is (frequencies, ports, ports).
+    """
     return admittances_of(runs_at(run, frequencies), solver, executor)
 
 
 def admittances_of(
-    runs: Sequence[Run], solver: SolverName = "auto", executor: Executor | None = None
+    runs: Sequence[Run], solver: SolverName = AUTO, executor: Executor | None = None
 ) -> Array:
-    """(run, port, port) in siemens, with a port at each source."""
+    """Return the admittance matrix of each run, with a port at each source.
+
+    The result is in siemens, and its shape is (runs, ports, ports). Column j holds the currents
+    when port j has 1 V and the others are shorted.
+    """
     ports = len(runs[0].sources)
     for run in runs:
         if not run.sources:
@@ -199,12 +214,13 @@ class Design:
     text: str
     path: Path | None
     dialect: str | None
-    solver: SolverName = "auto"
+    solver: SolverName = AUTO
     leeson: bool | None = None
     stored_files: tuple[Path, ...] = ()
 
     @classmethod
-    def of(cls, deck: Deck, solver: SolverName = "auto") -> "Design":
+    def of(cls, deck: Deck, solver: SolverName = AUTO) -> "Design":
+        """Return the design of a deck, or raise `DeckError` if the deck has errors."""
         deck.require_sound()
         runs = (run for model in deck.models for run in model.distinct_runs())
         stores = (run.setup.stored for run in runs)
@@ -214,10 +230,11 @@ class Design:
         return cls(deck.text, path, *overrides, tuple(sorted(files)))
 
     def deck(self, values: dict[str, float]) -> Deck:
+        """Return the deck with these values for its symbols, by name."""
         return parse(with_symbols(self.text, values), self.path, self.dialect, self.leeson)
 
     def is_to_blame(self, error: DeckError) -> bool:
-        """Whether other values might have avoided the error, unlike a lost file or full memory."""
+        """Say whether other values might avoid the error, unlike a lost file or full memory."""
         reading = {card.line for card in read_cards(self.text).cards if card.name == "GF"}
         return not any(p.kind == ProblemKind.COMPUTER or p.line in reading for p in error.problems)
 
@@ -237,7 +254,7 @@ def parameter_sweep(
     symbol: str,
     values: Sequence[float],
     frequency_mhz: float | None = None,
-    solver: SolverName = "auto",
+    solver: SolverName = AUTO,
     executor: Executor | None = None,
 ) -> Iterator[Point]:
     """Yield a point for each value of a symbol. One that cannot be solved says why."""

@@ -14,7 +14,7 @@ from boresight.analysis.figures import beam_if_any
 from boresight.deck.deck import parse
 from boresight.execution import run
 from boresight.formats.report import report
-from boresight.model.run import SolverName
+from boresight.solver_names import AUTO, GALERKIN, SolverName
 
 _STAGE = "Compiling"
 _LINGER_SECONDS = 0.3  # a process that has had one kernel soon asks for its next
@@ -28,7 +28,7 @@ _PATTERN = "RP 0 4 4 1000 0 0 30 90"
 _NEAR_FIELDS = "NE 0 2 1 1 1 1 1 1 0 0; NH 0 2 1 1 1 1 1 1 0 0"
 
 
-def _solve(cards: str, solver: SolverName = "auto") -> None:
+def _solve(cards: str, solver: SolverName = AUTO) -> None:
     results = run(parse(cards.replace("; ", "\n")), solver)
     report(results)
     beam_if_any(results.runs[0])
@@ -43,7 +43,7 @@ STEPS: tuple[Callable[[], None], ...] = (
     partial(_solve, f"{_BENT}; {_SOIL}; {_PATTERN}"),
     partial(_solve, f"{_BENT}; {_PATTERN}"),
     partial(_solve, f"{_SYMMETRIC}; {_PATTERN}"),
-    partial(_solve, f"{_BENT}; {_PATTERN}", "galerkin"),
+    partial(_solve, f"{_BENT}; {_PATTERN}", GALERKIN),
     partial(_test_average_gain, _BENT),
     partial(_solve, _LONG),
     partial(_solve, f"{_BENT}; FR 0 41 0 0 280 1; {_PATTERN}"),
