@@ -17,20 +17,46 @@ _LOOKS_LIKE_RESULT = re.compile(r"(?i)(efficiency|average power gain)\s*[=:]")
 
 
 def report(results: Results) -> str:
+    """Return the results as text, laid out as NEC-2's output file is.
+
+    It lists the structure, and for each run the conditions, the sources, the currents, the power
+    budget and the fields.
+
+    >>> import boresight
+    >>> dipole = boresight.parse('''
+    ... GW 1 21 0 -5.15 0 0 5.15 0 0.001
+    ... GE 0
+    ... EX 0 1 11 0 1 0
+    ... FR 0 1 0 0 14.15
+    ... ''')
+    >>> text = boresight.report(boresight.run(dipole))
+    >>> for line in text.splitlines():
+    ...     if "POWER" in line and "=" in line:
+    ...         print(line.strip())
+    INPUT POWER   = 6.8951E-03 WATTS
+    RADIATED POWER= 6.8951E-03 WATTS
+    """
     return "".join(f"{line}\n" for line in report_lines(results))
 
 
 def write_report(path: Path | str, results: Results) -> None:
+    """Write `report` to a file in UTF-8. An older file stays until the new one is whole."""
     with replacing(path) as stream:
         stream.writelines(f"{line}\n".encode(errors="replace") for line in report_lines(results))
 
 
 def report_lines(results: Results) -> Iterator[str]:
+    """Yield the lines of `report` one by one, without line ends."""
     yield f"{'':31}BORESIGHT {__version__}: NUMERICAL ELECTROMAGNETICS REPORT"
     for model in results.models:
-        yield from _model(
-            model, [r for r in results.runs if r.run.setup.structure is model.structure]
-        )
+        yield from _model(model, [result for result in results.runs if _is_of(result, model)])
+
+
+def _is_of(result: RunResult, model: Model) -> bool:
+    """Return whether a run is of this model, whose wires Leeson's correction may have changed."""
+    setup = result.run.setup
+    corrected = setup.leeson is not None and setup.leeson.made(model.structure)
+    return corrected or setup.structure is model.structure
 
 
 def _model(model: Model, runs: list[RunResult]) -> Iterator[str]:
@@ -41,8 +67,12 @@ def _model(model: Model, runs: list[RunResult]) -> Iterator[str]:
     for stored in model.stores:
         yield from heading("NUMERICAL GREEN'S FUNCTION")
         yield f"{'':31}STORED AS {stored.name} AT {stored.setup.frequency_mhz:.5E} MHZ"
-    for _, group in groupby(runs, lambda result: result.run.setup):
+    listed = model.structure
+    for setup, group in groupby(runs, lambda result: result.run.setup):
         together = list(group)
+        if setup.structure is not listed:  # Leeson's correction applies only near resonance
+            listed = setup.structure
+            yield from conditions.structure(listed)
         yield from conditions.setup(together[0])
         for result in together:
             progress.checkpoint()
