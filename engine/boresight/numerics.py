@@ -1,16 +1,21 @@
-"""Elementary functions and quadrature rules for kernels."""
+"""Elementary functions and quadrature rules for kernels.
+
+The rules write their nodes and weights into arrays that the caller owns, since a subroutine may not
+allocate. The integral of f is then the sum of weights[i] f(nodes[i]).
+"""
 
 import math
 
 import numpy as np
 
+from boresight.array_layouts import centre_of, direction_of
 from boresight.compiled import inlined, subroutine
 from boresight.constants import Array
 
 MAX_ORDER = 16
 RULE_SIZE = 512  # the most points that `line_rule` gives
 
-# Row n holds the n-point Gauss-Legendre rule on (-1, 1).
+# Row n holds the nodes (X) and the weights (W) of the n-point Gauss-Legendre rule on (-1, 1).
 GAUSS_X = np.zeros((MAX_ORDER + 1, MAX_ORDER))
 GAUSS_W = np.zeros((MAX_ORDER + 1, MAX_ORDER))
 for _n in range(1, MAX_ORDER + 1):
@@ -19,7 +24,12 @@ for _n in range(1, MAX_ORDER + 1):
 
 @inlined
 def phasor(angle: float) -> complex:
-    """exp(j angle) to 1e-13, without the calls and branches that stop a loop vectorising."""
+    """Return exp(j angle), for an angle in radians, to about 1e-13.
+
+    A library call or a branch would stop the caller's loop from vectorising. So the angle is
+    reduced to half a turn either way, the sine and cosine of a quarter of it come from their Taylor
+    series, and the double-angle formulas are applied twice.
+    """
     turns = angle * (0.5 / math.pi)
     x = (turns - np.rint(turns)) * (0.5 * math.pi)  # a quarter of the angle
     y = x * x
@@ -33,20 +43,20 @@ def phasor(angle: float) -> complex:
 
 @inlined
 def wave(k: complex, distance: float) -> complex:
-    """exp(-j k distance) in a medium that may be lossy."""
+    """Return exp(-j k distance). In a lossy medium k, in rad/m, has a negative imaginary part."""
     turned = phasor(-k.real * distance)
     return turned if k.imag == 0 else turned * math.exp(k.imag * distance)
 
 
 @inlined
 def inverse(z: complex) -> complex:
-    """1/z, without the zero test of complex division."""
+    """Return 1 / z, without the test for zero that complex division makes."""
     return z.conjugate() * (1 / (z.real * z.real + z.imag * z.imag))
 
 
 @subroutine
 def gauss_rule(order: int, half: float, nodes: Array, weights: Array) -> int:
-    """Write a plain rule for (-half, half), and return its size."""
+    """Write the Gauss-Legendre rule of `order` points for (-half, half), and return `order`."""
     for i in range(order):
         nodes[i] = half * GAUSS_X[order, i]
         weights[i] = half * GAUSS_W[order, i]
@@ -57,9 +67,16 @@ def gauss_rule(order: int, half: float, nodes: Array, weights: Array) -> int:
 def line_rule(
     half: float, foot: float, offset: float, span: float, nodes: Array, weights: Array
 ) -> int:
-    """Write a rule for (-half, half) seen from `offset` beside `foot`, and return its size.
+    """Write a rule for an integrand like 1 / R along a wire, and return its number of points.
 
-    The substitution s = foot + offset sinh(u) cancels 1/R. Each 8 points cover `span` of u.
+    The wire runs from s = -half to half. The observer is `offset` from its axis, opposite s =
+    `foot`, so R^2 = (s - foot)^2 + offset^2. All are in metres. The substitution
+
+        s = foot + offset sinh(u),    ds = R du
+
+    cancels the peak of 1 / R. The range of u is then cut into panels no wider than `span`, with
+    eight Gauss points in each. See P. R. Johnston and D. Elliott, "A sinh transformation for
+    evaluating nearly singular boundary element integrals", 2005.
     """
     offset = max(offset, 1e-3 * (abs(foot) - half), 1e-12 * half)
     first, last = math.asinh((-half - foot) / offset), math.asinh((half - foot) / offset)
@@ -75,7 +92,10 @@ def line_rule(
 
 @inlined
 def wave_order(radians: float) -> int:
-    """Gauss points that integrate a current times a wave to 1e-5 over so many radians."""
+    """Return how many Gauss points integrate a current times a wave to about 1e-5.
+
+    `radians` is the wire's electrical length. A wire of no length is a point, and needs one.
+    """
     if radians == 0:
         return 1
     return 2 if radians < 0.25 else min(3 + int(radians), MAX_ORDER)
@@ -83,11 +103,14 @@ def wave_order(radians: float) -> int:
 
 @inlined
 def foot_on(line: Array, x: float, y: float, z: float, flip: float) -> tuple[float, float]:
-    """How far a point is along a wire from its centre, and its squared distance from the axis.
+    """Return how far a point is along a wire from its centre, and its squared distance from the
+    axis.
 
-    `line` starts with the wire's centre and direction. A `flip` of -1 takes the wire's image.
+    The point is (x, y, z) in metres, and `line` is a row of `lines` (see `array_layouts`). With a
+    `flip` of -1 rather than 1, both are measured from the wire's image in the plane z = 0.
     """
-    dx, dy, dz = x - line[0], y - line[1], flip * z - line[2]
-    along = dx * line[3] + dy * line[4] + dz * line[5]
-    dx, dy, dz = dx - along * line[3], dy - along * line[4], dz - along * line[5]
+    (cx, cy, cz), (u, v, w) = centre_of(line), direction_of(line)
+    dx, dy, dz = x - cx, y - cy, flip * z - cz
+    along = dx * u + dy * v + dz * w
+    dx, dy, dz = dx - along * u, dy - along * v, dz - along * w
     return along, dx * dx + dy * dy + dz * dz

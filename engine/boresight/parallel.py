@@ -1,4 +1,7 @@
-"""Blocks of work on all cores, with progress and cancellation between them."""
+"""Running blocks of work on all cores, with progress reports and cancellation between them.
+
+Threads are enough, since the kernels release the interpreter's lock.
+"""
 
 import os
 import sys
@@ -32,13 +35,14 @@ def _pool(process: int) -> ThreadPoolExecutor:
 
 
 def _take_core(free: list[int]) -> None:
-    """Left alone, Linux may keep short bursts of work on the core that woke them."""
+    """Pin this thread to a core, or Linux may keep short bursts of work on the one that woke it."""
     if sys.platform == "linux":
         with suppress(OSError, IndexError):
             os.sched_setaffinity(0, {free.pop()})
 
 
 def _as_block(work: Callable[[Item], Outcome], item: Item) -> Outcome:
+    """Do one item on a thread of the pool, marked so that it does not wait on the pool itself."""
     _inside_block.set(True)
     progress.checkpoint()
     with progress.muted():
@@ -51,9 +55,10 @@ def each(
     items: Sequence[Item],
     executor: Executor | None = None,
 ) -> Iterator[Outcome]:
-    """Yield `work(item)` in order, from local cores or from `executor`.
+    """Yield `work(item)` for each item in order, computed on the local cores or by `executor`.
 
-    Work that is already a block of other work stays on its thread.
+    Progress is reported under the name `stage`. A call from inside a block of other work stays on
+    its own thread, since the other cores are busy already.
     """
     if executor is None and (len(items) < 2 or CORES == 1 or _inside_block.get()):
         for done, item in enumerate(items):
@@ -85,9 +90,11 @@ def each(
 def for_ranges(
     stage: str, work: Callable[[int, int], object], count: int, seconds_each: float, unit: int = 1
 ) -> None:
-    """Call `work(first, last)` over `range(count)`, in multiples of `unit`.
+    """Cut `range(count)` into blocks, and call `work(first, last)` for each, on all cores.
 
-    Blocks last 2 to 30 ms: long enough to pay for a thread, short enough to cancel.
+    `last` is one past the block's end, and each block starts at a multiple of `unit`.
+    `seconds_each` is an estimate of the time for one item. From it, blocks are made to last 2 to 30
+    ms: long enough to pay for a thread, and short enough to cancel promptly.
     """
     total = max(count * seconds_each, 1e-9)
     seconds = 0.03 if _inside_block.get() else min(0.03, max(0.002, total / (4 * CORES)))
@@ -102,7 +109,10 @@ def for_ranges(
 
 
 class _Blas:
-    """Idle BLAS threads spin and starve our kernels, so only large factorisations get them."""
+    """Control of the threads of the linear algebra library (BLAS).
+
+    Its idle threads spin and starve our kernels, so only large factorisations are given them.
+    """
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -119,6 +129,7 @@ class _Blas:
 
     @contextmanager
     def single(self) -> Iterator[None]:
+        """Keep BLAS to one thread until the last of any overlapping `with` blocks has ended."""
         with self._lock:
             self._users += 1
             if self._users == 1:
@@ -132,6 +143,7 @@ class _Blas:
                     self._limiter.restore_original_limits()
 
     def threaded(self, worthwhile: bool) -> AbstractContextManager[object]:
+        """Give BLAS all cores for a `with` block, if that is `worthwhile` and they are free."""
         if not worthwhile or _inside_block.get():
             return nullcontext()
         return self.controller().limit(limits=CORES)

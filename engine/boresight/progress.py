@@ -45,18 +45,20 @@ def muted() -> Iterator[None]:
 
 
 def checkpoint() -> None:
+    """Raise `Cancelled` if the work has been cancelled. Long loops call this often."""
     cancelled = _cancelled.get()
     if cancelled is not None and cancelled():
         raise Cancelled
 
 
 def announce(stage: str, fraction: float = 0.0) -> None:
-    """Report even from muted work."""
+    """Tell the listener that `fraction` of a stage is done, even from inside `muted`."""
     if (listener := _listener.get()) is not None:
         listener(stage, fraction)
 
 
 def advance(stage: str, fraction: float) -> None:
+    """Stop if cancelled, and else tell the listener, unless muted, how much of a stage is done."""
     checkpoint()
     if not _muted.get():
         announce(stage, fraction)

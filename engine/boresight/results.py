@@ -1,4 +1,4 @@
-"""What a run gives. Any further pattern or power level comes from it with no new solve."""
+"""The results of solving a deck. Further patterns and power levels need no new solve."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -34,13 +34,41 @@ Field = Pattern | GroundWave | NearField
 
 @dataclass(frozen=True, eq=False)
 class RunResult(Solution):
-    """One frequency and excitation. Currents, voltages and fields are peak values."""
+    """The answer for one frequency and one excitation.
+
+    Voltages, currents and fields are complex peak values. Besides the properties below, it has:
+
+    - `run`, the model as it was solved, and `solver`, the name of the method that solved it;
+    - `sources`, with the voltage, current, impedance and power of each source;
+    - `network_ports`, with the same at each place where a line or a network is connected;
+    - `couplings`, which CP cards ask for, and `network_loss_w`, the watts lost in networks;
+    - `fields`, the patterns, ground waves and near fields that the deck asks for, in its order.
+
+    >>> import boresight
+    >>> dipole = boresight.parse('''
+    ... GW 1 21 0 -5.15 0 0 5.15 0 0.001
+    ... GE 0
+    ... EX 0 1 11 0 1 0
+    ... FR 0 1 0 0 14.15
+    ... RP 0 1 73 1000 90 0 0 5
+    ... ''')
+    >>> result = boresight.run(dipole).runs[0]
+    >>> print(f"{result.frequency_mhz} MHz: {result.impedance_ohm[0]:.1f} ohm")
+    14.15 MHz: 72.4+2.5j ohm
+    >>> result.currents_a.shape, result.patterns[0].total_dbi.shape
+    ((21,), (73, 1))
+    >>> print("{:.2f} dBi at theta {:g}, phi {:g}".format(*result.patterns[0].peak))
+    2.14 dBi at theta 90, phi 0
+    """
 
     fields: tuple[Field, ...] = ()  # as the deck asks for them
 
     @classmethod
     def of(cls, solution: Solution, known: Mapping[Request, Array] | None = None) -> "RunResult":
-        """Add the fields that the run asks for. `known` has far fields that are already summed."""
+        """Return a solution together with the fields that its run asks for.
+
+        `known` has what `far_field` gives for any patterns that are already computed.
+        """
         result = cls(**vars(solution))
         fields = tuple(
             result._pattern_from(request, known[request])
@@ -53,12 +81,13 @@ class RunResult(Solution):
 
     @classmethod
     def of_sweep(cls, solutions: Sequence[Solution]) -> list["RunResult"]:
-        """Return `of` each solution of one structure, with their small patterns summed at once."""
+        """Return `of` for each solution of one structure, computing small patterns all at once."""
         sweeps = groupby(solutions, lambda solution: solution.run.requests)
         return [result for _, alike in sweeps for result in cls._of_alike(list(alike))]
 
     @classmethod
     def _of_alike(cls, solutions: list[Solution]) -> list["RunResult"]:
+        """Do the work of `of_sweep` for solutions that have the same requests."""
         run, currents = solutions[0].run, [one.distribution.currents for one in solutions]
         summed: dict[Request, Array] = {}
         for request in run.requests:
@@ -87,57 +116,78 @@ class RunResult(Solution):
 
     @property
     def frequency_mhz(self) -> float:
+        """The frequency, in MHz."""
         return self.run.frequency_mhz
 
     @property
     def has_far_field(self) -> bool:
+        """Whether there is a far field, which there is not inside a lossy medium (a UM card)."""
         return not self.run.setup.medium.conductivity
 
     @property
     def impedance_ohm(self) -> Array:
-        """Of each source."""
+        """The complex impedance at each source, in ohms, as an array (sources,)."""
         return np.array([source.impedance_ohm for source in self.sources], complex)
 
     @property
     def currents_a(self) -> Array:
-        """At the centre of each segment."""
+        """The complex current at the centre of each segment, in peak amperes, as (segments,)."""
         return self.distribution.segment_currents
 
     @property
     def charges_c_per_m(self) -> Array:
+        """The complex charge at the centre of each segment, in peak C/m, as (segments,).
+
+        It is (j / omega) dI/ds, by the conservation of charge.
+        """
         return self.distribution.segment_slopes * (1j / (self.run.setup.k * LIGHT_SPEED))
 
     @property
     def input_power_w(self) -> float:
-        """0 under an incident field."""
+        """The watts that all the sources put in. It is 0 if an incident field drives the model."""
         return self.reference_power_w if self.sources else 0.0
 
     @property
     def structure_loss_w(self) -> float:
+        """The watts lost in the loads and in the resistance of the wires."""
         return self.distribution.load_loss
 
     @property
     def radiated_power_w(self) -> float:
-        """As in NEC's power budget, which counts what the ground absorbs as radiated."""
+        """The input power less the losses in the structure and the networks, in watts.
+
+        As in NEC-2's power budget, what the ground absorbs counts as radiated.
+        """
         return self.reference_power_w - self.structure_loss_w - self.network_loss_w
 
     @property
     def efficiency_percent(self) -> float:
+        """`radiated_power_w` as a percentage of the input power.
+
+        It leaves out the loss in the ground, which `boresight.radiation_efficiency` includes.
+        """
         return 100 * self.radiated_power_w / self.reference_power_w
 
     @property
     def patterns(self) -> list[Pattern]:
+        """The far-field patterns that the deck's RP cards ask for, in order."""
         return [found for found in self.fields if isinstance(found, Pattern)]
 
     @property
     def ground_waves(self) -> list[GroundWave]:
+        """The ground waves that the deck's RP 1 cards ask for, in order."""
         return [found for found in self.fields if isinstance(found, GroundWave)]
 
     @property
     def near_fields(self) -> list[NearField]:
+        """The near fields that the deck's NE and NH cards ask for, in order."""
         return [found for found in self.fields if isinstance(found, NearField)]
 
     def pattern(self, request: PatternRequest) -> Pattern:
+        """Compute any far-field pattern from the solved currents.
+
+        Raise `Refusal` if there is no far field, or if memory cannot hold the pattern.
+        """
         if not self.has_far_field:
             raise Refusal("a lossy medium (UM) has no far field")
         require_room(request)
@@ -150,7 +200,11 @@ class RunResult(Solution):
         return self._pattern_from(request, fields)
 
     def _pattern_from(self, request: PatternRequest, fields: Array) -> Pattern:
-        """`fields` is what `far_field` gives for the request."""
+        """Make a pattern from `fields`, which is what `far_field` gives for the request.
+
+        The power gain is 4 pi |r E|^2 n / (2 eta P), for the power P in a medium of refractive
+        index n.
+        """
         currents, ground = self.distribution.currents, request.ground or self.run.setup.ground
         index = math.sqrt(currents.medium.permittivity)
         gain = 2 * math.pi * index / (ETA * self.reference_power_w)
@@ -172,7 +226,10 @@ class RunResult(Solution):
         )
 
     def at_power(self, watts: float) -> "RunResult":
-        """With all sources scaled alike, to that input power."""
+        """Return this result with all its sources scaled alike, so that `watts` go in.
+
+        Impedances and gains stay the same. Raise `DeckError` if an incident field drives the model.
+        """
         if not 1e-30 <= watts <= 1e30:
             raise fault(0, "the power must be above 0 (1e-30 to 1e30 W)")
         if not self.sources:
@@ -200,7 +257,28 @@ class RunResult(Solution):
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """All that a deck asks for."""
+    """Everything that `boresight.run` computed for a deck.
+
+    `runs` has a `RunResult` for each frequency and excitation, in the deck's order. `models` has
+    the structures, of which there is one unless the deck has NX cards. Read `verdict` or `problems`
+    to learn whether the numbers are to be trusted.
+
+    >>> import boresight
+    >>> dipole = boresight.parse('''
+    ... GW 1 21 0 -5.15 0 0 5.15 0 0.001
+    ... GE 0
+    ... EX 0 1 11 0 1 0
+    ... FR 0 3 0 0 14.0 0.15
+    ... ''')
+    >>> results = boresight.run(dipole)
+    >>> for result in results.runs:
+    ...     print(f"{result.frequency_mhz:.2f} MHz: {result.impedance_ohm[0]:.0f} ohm")
+    14.00 MHz: 70-13j ohm
+    14.15 MHz: 72+3j ohm
+    14.30 MHz: 75+18j ohm
+    >>> [problem.message for problem in results.problems if problem.severity == "warning"]
+    []
+    """
 
     models: tuple[Model, ...] = field(repr=False)
     runs: tuple[RunResult, ...] = field(repr=False)
@@ -209,7 +287,7 @@ class Results:
     _cards: tuple[tuple[str, int], ...] = field(default=(), repr=False)  # each one's name and line
 
     def card_line(self, name: str, line: int) -> int:
-        """Return the line of the last such card up to `line`, or `line` if there is none."""
+        """Return the line of the last `name` card up to `line`, or `line` if there is none."""
         return max((at for card, at in self._cards if card == name and at <= line), default=line)
 
     @property
@@ -238,4 +316,5 @@ class Results:
         return verdict.applied_to(self.unverified_problems)
 
     def at_power(self, watts: float) -> "Results":
+        """Return these results with the sources of each run scaled so that `watts` go in."""
         return replace(self, runs=tuple(run.at_power(watts) for run in self.runs))

@@ -1,4 +1,4 @@
-"""Text files as they are saved: any encoding and line end in, the same out."""
+"""Reading text files in any encoding and with any line ends, and writing them back the same way."""
 
 import codecs
 import re
@@ -30,12 +30,15 @@ _LINE_END = re.compile(r"(\r\r\n|\r\n|\r|\n|\u2028|\u2029)")
 
 @dataclass(frozen=True)
 class TextStyle:
+    """How a file spells its text: its encoding, its byte-order mark and its usual line end."""
+
     encoding: str = "utf-8"
     mark: bytes = b""
     line_end: str = "\n"
     mixed: str = field(default="", repr=False)  # the file's text, if its line ends differ
 
     def holds(self, text: str) -> bool:
+        """Return whether the encoding has every character of `text`."""
         try:
             text.encode(self.encoding)
         except UnicodeError:
@@ -44,7 +47,7 @@ class TextStyle:
 
 
 def plain_line_ends(text: str) -> str:
-    """The text with "\\n" for every line end, including Unicode's separators."""
+    """Return the text with "\\n" for every line end, including Unicode's separators."""
     other_ends = "\r" in text or "\u2028" in text or "\u2029" in text
     return _LINE_END.sub("\n", text) if other_ends else text
 
@@ -69,7 +72,7 @@ def _code_pages(data: bytes) -> Iterator[str]:
 
 
 def decode(data: bytes) -> tuple[str, TextStyle]:
-    """The text with "\\n" line ends, and how to write it back."""
+    """Return a file's text, with "\\n" for its line ends, and the style to write it back in."""
     mark, marked = next(((m, e) for m, e in _MARKS if data.startswith(m)), (b"", ""))
     head = data[:400]
     if not mark and head.count(0) > len(head) / 4:
@@ -88,6 +91,7 @@ def decode(data: bytes) -> tuple[str, TextStyle]:
 
 
 def encode(text: str, style: TextStyle) -> bytes:
+    """Return the bytes of `text` in a style. If line ends were mixed, each line keeps its own."""
     if not style.mixed:
         return style.mark + text.replace("\n", style.line_end).encode(style.encoding)
     parts = _LINE_END.split(style.mixed)
@@ -100,11 +104,13 @@ def encode(text: str, style: TextStyle) -> bytes:
 
 
 def require_size(size: int) -> None:
+    """Raise `DeckError` if a deck of so many bytes or characters is over the limit."""
     if size > limits.TEXT_BYTES:
         raise fault(0, f"the deck is larger than the limit of {limits.TEXT_BYTES / 1e6:g} MB")
 
 
 def read_bytes(path: Path | str) -> bytes:
+    """Return a file's bytes, or raise `DeckError` if it is too large to be a deck."""
     with open(path, "rb") as stream:
         data = stream.read(limits.TEXT_BYTES + 1)
     require_size(len(data))
@@ -112,6 +118,7 @@ def read_bytes(path: Path | str) -> bytes:
 
 
 def read_text(path: Path | str) -> tuple[str, TextStyle]:
+    """Read a file, and return what `decode` gives for it."""
     return decode(read_bytes(path))
 
 

@@ -1,4 +1,4 @@
-"""What checking an answer found. `analysis.verdict` does the checking."""
+"""The verdict on an answer, and the figures behind it. `analysis.verdict` does the checking."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -8,6 +8,8 @@ from boresight.problems import Problem, ProblemKind, in_order
 
 
 class Status(StrEnum):
+    """How far an answer is to be trusted."""
+
     CHECKED = "checked"  # a second solve agrees
     DOUBTFUL = "doubtful"  # something is wrong, and a warning says what
     UNCHECKED = "unchecked"  # nothing was found, but there was no second solve
@@ -17,7 +19,7 @@ class Status(StrEnum):
 class Answer:
     """The figures by which two solves of one model are compared."""
 
-    solver: str  # "nec2" or "galerkin"
+    solver: str  # the method that gave it; see `solver_names`
     impedances_ohm: tuple[complex, ...]  # of each source
     gain_dbi: float | None  # at the peak; None where there is no far field
     received_a: complex | None = None  # under an incident field, where the current is largest
@@ -38,6 +40,7 @@ class Comparison:
 
     @property
     def gain_difference_db(self) -> float:
+        """How far apart the two peak gains are, in dB. It is 0 where there is no far field."""
         if self.first.gain_dbi is None or self.second.gain_dbi is None:
             return 0.0
         return abs(self.first.gain_dbi - self.second.gain_dbi)
@@ -45,6 +48,28 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Verdict:
+    """Whether an answer is to be trusted, and why.
+
+    `status` is "checked" if a second solve agrees, "doubtful" if something is wrong, and
+    "unchecked" if nothing was found but there was no second solve. `summary` says so in words, and
+    `comparison` has the figures of the two solves.
+
+    >>> import boresight
+    >>> dipole = boresight.parse('''
+    ... GW 1 21 0 -5.15 0 0 5.15 0 0.001
+    ... GE 0
+    ... EX 0 1 11 0 1 0
+    ... FR 0 1 0 0 14.15
+    ... ''')
+    >>> verdict = boresight.run(dipole).verdict
+    >>> print(verdict.status)
+    checked
+    >>> verdict.comparison.first.solver, verdict.comparison.second.solver
+    ('nec2', 'galerkin')
+    >>> round(verdict.power_balance, 2)
+    1.0
+    """
+
     status: Status
     summary: str  # one sentence for the user
     problems: tuple[Problem, ...] = ()  # the warnings, or else one note that holds the summary

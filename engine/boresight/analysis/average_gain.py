@@ -1,4 +1,10 @@
-"""The average gain test and radiation efficiency. Both leave the deck as it is."""
+"""The average gain test (AGT) and the radiation efficiency. Both leave the deck as it is.
+
+An antenna with no losses radiates all the power that goes in. So its gain, averaged over all
+directions, must be 1 in free space, or 2 over the hemisphere above a perfect ground. A model that
+gives another figure has its gains and its resistance wrong by about that ratio. Passing the test is
+necessary, but it does not prove a model right. The ratings are L. B. Cebik's.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,9 +15,10 @@ from boresight.analysis.sampling import radiating_size, stepped_average_gain, tr
 from boresight.deck.deck import Deck
 from boresight.execution import solve
 from boresight.model.ground import Ground, GroundKind, Medium
-from boresight.model.run import Run, SolverName
+from boresight.model.run import Run
 from boresight.problems import DeckError, fault
 from boresight.results import RunResult
+from boresight.solver_names import AUTO, SolverName, method_named
 
 TestGround = Literal["auto", "free", "perfect"]
 
@@ -25,46 +32,54 @@ _TOO_COARSE = 0.01  # the sampling error that draws a warning
 
 @dataclass(frozen=True)
 class AverageGain:
-    average_gain: float
+    """The outcome of the average gain test."""
+
+    average_gain: float  # as a ratio: ideally 1 in free space, and 2 over perfect ground
     ground: GroundKind  # free space or perfect ground
     step_deg: float
     frequency_mhz: float
-    note: str = ""
+    note: str = ""  # how the tested model differs from the deck's, if that needs saying
     warning: str = ""  # that the step is too coarse for this model
 
     @property
     def agt(self) -> float:
-        """1 for an ideal model."""
+        """The average gain over its ideal value, so 1 for a faultless model."""
         return self.average_gain / (2 if self.ground == GroundKind.PERFECT else 1)
 
     @property
     def correction_db(self) -> float:
-        """How much too high the model's gains are: subtract it."""
+        """The dB by which the model's gains are too high; subtract it from them."""
         return 10 * math.log10(max(self.agt, 1e-30))
 
     @property
     def rating(self) -> str:
+        """One of `RATINGS`, or "Questionable" if the AGT is further from 1 than all of them."""
         miss = round(abs(self.agt - 1), 9)
         return next((name for most, name in RATINGS.items() if miss <= most), "Questionable")
 
     @property
     def passed(self) -> bool:
+        """Whether the AGT is from 0.95 to 1.05."""
         return self.rating == "Passed"
 
     def corrected_gain(self, dbi: float) -> float:
+        """Return one of the model's gains, in dBi, with the error that the test found taken out."""
         return dbi - self.correction_db
 
     def corrected_resistance(self, impedance: complex) -> float:
+        """Return the feed resistance in ohms, corrected by the AGT. See `near_resonance`."""
         return impedance.real * self.agt
 
     @staticmethod
     def near_resonance(impedance: complex) -> bool:
-        """Whether the corrected resistance can be trusted."""
+        """Return whether the reactance is small enough for `corrected_resistance` to be trusted."""
         return abs(impedance.imag) <= _NEAR_RESONANCE * impedance.real
 
 
 @dataclass(frozen=True)
 class Efficiency:
+    """The radiation efficiency, found from the average gain with every loss included."""
+
     average_gain: float
     over_ground: bool
     step_deg: float
@@ -74,12 +89,12 @@ class Efficiency:
 
     @property
     def efficiency_percent(self) -> float:
-        """Of the input power, what leaves as space wave."""
+        """The percentage of the input power that leaves as space wave."""
         return self.average_gain * (50 if self.over_ground else 100)
 
     @property
     def corrected_percent(self) -> float | None:
-        """The efficiency over the AGT, which takes out the model's own error in power."""
+        """The efficiency divided by the AGT, which takes out the model's own error in power."""
         return self.efficiency_percent / self.agt if self.agt else None
 
 
@@ -90,7 +105,7 @@ class _Sampled(NamedTuple):
 
 
 def _sampled(result: RunResult, step: float | None) -> _Sampled:
-    """The average gain in steps of the given size, or of the largest that gives the true one."""
+    """Average the gain in steps of `step` degrees, or else choose a step that is fine enough."""
     true, fringe = true_average_gain(result), radiating_size(result).theta_fringe_deg
     enough = [one for one in _STEPS if one <= 0.7 * fringe] or [_STEPS[-1]]
     if step is None:
@@ -120,6 +135,7 @@ def _require_sources(run: Run) -> None:
 
 
 def lossless(run: Run, ground: GroundKind) -> Run:
+    """Return a copy of a run over `ground`, with no resistance in its loads, networks or medium."""
     setup = run.setup
     loads = tuple(kept for load in setup.loads if (kept := load.lossless()))
     setup = replace(
@@ -130,9 +146,9 @@ def lossless(run: Run, ground: GroundKind) -> Run:
 
 
 def average_gain_of(
-    run: Run, ground: TestGround = "auto", step: float | None = None, solver: SolverName = "auto"
+    run: Run, ground: TestGround = "auto", step: float | None = None, solver: SolverName = AUTO
 ) -> AverageGain:
-    """`average_gain_test` for one run."""
+    """Return `average_gain_test` for one run rather than for a deck."""
     _require_sources(run)
     setup, note = run.setup, ""
     if ground not in ("auto", "free", "perfect"):
@@ -151,7 +167,7 @@ def average_gain_of(
 
 
 def efficiency_of(result: RunResult, step: float | None = None) -> Efficiency:
-    """`radiation_efficiency` for a solved run. Its AGT takes a solve of a copy without losses."""
+    """Return `radiation_efficiency` for a solved run. Its AGT may take one more solve."""
     _require_sources(result.run)
     average, step, warning = _sampled(result, step)
     over_ground = result.run.setup.ground.present
@@ -159,12 +175,13 @@ def efficiency_of(result: RunResult, step: float | None = None) -> Efficiency:
 
 
 def _agt_of(result: RunResult) -> float | None:
+    """Return the AGT of a solved run's model, or None if it cannot be tested."""
     run, ground = result.run, result.run.pattern_ground
     ideal_ground = ground in (Ground(GroundKind.FREE), Ground(GroundKind.PERFECT))
     if ideal_ground and not (run.setup.loads or run.networks):  # it is its own lossless copy
         return _sampled(result, None).average_gain / (2 if ground.present else 1)
     try:
-        return average_gain_of(run, solver="nec2" if result.solver == "nec2" else "galerkin").agt
+        return average_gain_of(run, solver=method_named(result.solver)).agt
     except DeckError:
         return None
 
@@ -174,11 +191,31 @@ def average_gain_test(
     ground: TestGround = "auto",
     step: float | None = None,
     frequency_mhz: float | None = None,
-    solver: SolverName = "auto",
+    solver: SolverName = AUTO,
 ) -> AverageGain:
-    """Solve a copy without losses, in free space or over perfect ground, and average its gain.
+    """Test whether a model conserves power, and return an `AverageGain` with the outcome.
 
-    `step` is the degrees between directions. By default it is 1, or less if the lobes need that.
+    A copy of the model with no losses is solved, and its gain is averaged over all directions. The
+    result's `agt` is 1 for a faultless model, and `rating` puts it in words.
+
+    - `ground` is "free" or "perfect". With "auto" it is perfect if the deck has any ground, unless
+      wires are buried in it.
+    - `step` is the degrees between directions. By default it is 1, or less if the lobes need that.
+    - `frequency_mhz` is by default that of the deck's first run.
+    - `solver` is as for `run`.
+
+    Raise `DeckError` if the deck cannot be solved, or if an incident field drives it.
+
+    >>> import boresight
+    >>> dipole = boresight.parse('''
+    ... GW 1 21 0 -5.15 0 0 5.15 0 0.001
+    ... GE 0
+    ... EX 0 1 11 0 1 0
+    ... FR 0 1 0 0 14.15
+    ... ''')
+    >>> test = boresight.average_gain_test(dipole)
+    >>> print(f"{test.agt:.2f}: {test.rating}")
+    1.00: Passed
     """
     return average_gain_of(deck.run_at(frequency_mhz), ground, step, solver)
 
@@ -187,7 +224,23 @@ def radiation_efficiency(
     deck: Deck,
     step: float | None = None,
     frequency_mhz: float | None = None,
-    solver: SolverName = "auto",
+    solver: SolverName = AUTO,
 ) -> Efficiency:
-    """Average the gain with every loss and the real ground. `step` is as for the AGT."""
+    """Return an `Efficiency`, with the share of the input power that leaves as space wave.
+
+    It is found by averaging the gain with every loss and the real ground in place. So it counts
+    what the ground absorbs as lost, which `RunResult.efficiency_percent` does not. The arguments
+    are as for `average_gain_test`. Here the dipole is 5 m above average soil:
+
+    >>> import boresight
+    >>> dipole = boresight.parse('''
+    ... GW 1 21 0 -5.15 5 0 5.15 5 0.001
+    ... GE 0
+    ... GN 2 0 0 0 13 0.005
+    ... EX 0 1 11 0 1 0
+    ... FR 0 1 0 0 14.15
+    ... ''')
+    >>> print(f"{boresight.radiation_efficiency(dipole).efficiency_percent:.0f}%")
+    73%
+    """
     return efficiency_of(solve(deck.run_at(frequency_mhz).bare(), solver), step)

@@ -13,7 +13,7 @@ _MOST_SAMPLES = 200_000
 
 @dataclass(frozen=True)
 class Bandwidth:
-    """Frequencies are in MHz, and are interpolated between the points of the sweep."""
+    """The figures of a match. Frequencies are in MHz, interpolated between those of the sweep."""
 
     resonances_mhz: tuple[float, ...]  # where the reactance changes sign
     least_swr: float
@@ -41,7 +41,7 @@ def _between(mhz: Array, ohms: Array, reference: float) -> tuple[Array, Array]:
 
 
 def _crossing(mhz: Array, values: Array, index: int) -> float:
-    """The frequency at which `values` passes zero between `index` and the next sample."""
+    """Return the frequency at which `values` passes zero between `index` and the next sample."""
     share = values[index] / (values[index] - values[index + 1])
     return float(mhz[index] + share * (mhz[index + 1] - mhz[index]))
 

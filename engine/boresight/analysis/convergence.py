@@ -11,15 +11,19 @@ from boresight.execution import solve
 from boresight.geometry.refinement import refine
 from boresight.model.loads import load_labels
 from boresight.model.places import OffCentre, SegmentEnd
-from boresight.model.run import Run, SolverName
+from boresight.model.run import Run
 from boresight.model.sources import SourceKind
 from boresight.problems import DeckError, fault
+from boresight.solver_names import AUTO, SolverName
 
 FACTORS = (1.0, 1.5, 2.0, 3.0)
 
 
 def refined(run: Run, factor: float) -> Run:
-    """With about `factor` times the segments, and sources, loads and junctions where they were."""
+    """Return the run with about `factor` times as many segments.
+
+    Its sources, loads, networks and junctions stay just where they were.
+    """
     setup, old = run.setup, run.setup.structure.segments
     if factor == 1:
         return run
@@ -68,8 +72,11 @@ def refined(run: Run, factor: float) -> Run:
     )
 
 
-def convergence_test(run: Run, solver: SolverName = "auto") -> Iterator[Point]:
-    """Yield a point for each of `FACTORS`, at its number of segments."""
+def convergence_test(run: Run, solver: SolverName = AUTO) -> Iterator[Point]:
+    """Solve the run with each of `FACTORS` times its segments, and yield a `Point` for each.
+
+    A point's `at` is its number of segments, and its `failure` says why it could not be solved.
+    """
     for factor in FACTORS:
         finer = refined(run.bare(), factor)
         count = len(finer.setup.structure.segments)
@@ -80,7 +87,10 @@ def convergence_test(run: Run, solver: SolverName = "auto") -> Iterator[Point]:
 
 
 def last_change(points: list[Point]) -> tuple[float, float] | None:
-    """Over the last step: the change in impedance in per cent, and in gain in dB."""
+    """Return the change in impedance, in per cent, and in gain, in dB, over the last refinement.
+
+    Return None if fewer than two points were solved.
+    """
     solved = [point for point in points if not point.failure]
     if len(solved) < 2:
         return None

@@ -1,4 +1,4 @@
-"""Patterns that the deck need not ask for, and the cuts that plots show."""
+"""Patterns that the deck need not ask for, and the cuts that plots show. Angles are in degrees."""
 
 import math
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _FINEST_CUT = 0.01  # degrees
 
 
 def pattern_over(result: RunResult, theta: Steps, phi: Steps) -> Pattern:
-    """Over the ground, and at the range, of the deck's own RP cards."""
+    """Compute a pattern on this grid, with the ground and the range of the deck's own RP cards."""
     asked = (r.range_m for r in result.run.requests if isinstance(r, PatternRequest))
     request = PatternRequest(theta, phi, result.run.pattern_ground, range_m=next(asked, 0.0))
     try:
@@ -32,7 +32,7 @@ def pattern_over(result: RunResult, theta: Steps, phi: Steps) -> Pattern:
 
 
 def span(first: float, last: float, step: float) -> Steps:
-    """Both ends are met; a step that does not fit is made a little smaller."""
+    """Return steps from `first` to exactly `last`, making `step` a little smaller if need be."""
     if not 1e-3 <= step <= 90:
         raise fault(0, "the step must be from 0.001 to 90 degrees")
     count = math.ceil((last - first) / step - 1e-9)
@@ -40,17 +40,20 @@ def span(first: float, last: float, step: float) -> Steps:
 
 
 def whole_pattern(result: RunResult, step: float) -> Pattern:
-    """The sphere in free space, and the hemisphere over ground."""
+    """Compute the pattern on the sphere in free space, or on the hemisphere over a ground."""
     return pattern_over(result, span(0, lowest_theta(result), step), span(0, 360, step))
 
 
 def lobe_step(result: RunResult) -> float:
-    """Degrees, from 0.5 to 5, at which a picture of the whole pattern shows its lobes."""
+    """Return the step, from 0.5 to 5 degrees, at which a picture of the pattern shows its lobes."""
     return max(step_within(radiating_size(result).theta_fringe_deg), 0.5)
 
 
 def step_within(fringe_deg: float) -> float:
-    """A round number of degrees, 5 at the most, that puts about three samples on each fringe."""
+    """Return a round step, of 5 degrees at most, that gives about three samples to a lobe.
+
+    `fringe_deg` is the least angle from one lobe to the next.
+    """
     steps = (5.0, 3.0, 2.0, 1.0, 0.5, 0.25, 0.2, 0.1, 0.05, 0.02)
     return next((step for step in steps if step <= 0.35 * fringe_deg), 0.01)
 
@@ -66,26 +69,31 @@ class Cut:
 
     @property
     def angles(self) -> Array:
-        """Phi, or theta."""
+        """The angles along the cut: phi for an azimuth cut, and theta for an elevation cut."""
         return self.pattern.phi_deg if self.plane == "azimuth" else self.pattern.theta_deg
 
     @property
     def fixed(self) -> float:
+        """The angle that does not vary: theta for an azimuth cut, and phi for an elevation cut."""
         return float(
             (self.pattern.theta_deg if self.plane == "azimuth" else self.pattern.phi_deg)[0]
         )
 
     def gain_db(self, part: str = "total") -> Array:
+        """Return the gain in dBi at each of `angles`, for one of `pattern.PARTS`."""
         return self.pattern.gain_db(part).ravel()
 
     def field(self, part: str, distance: float) -> Array:
-        """Peak V/m of the space wave, at that many metres."""
+        """Return the space wave in peak V/m at each of `angles`, `distance` metres away."""
         scale = (self.pattern.request.range_m or 1.0) / distance
         return np.sqrt(self.pattern.field_squared(part)).ravel() * scale
 
 
 def cut(result: RunResult, plane: Plane, fixed: float) -> Cut:
-    """All round, at a fixed theta (azimuth) or phi (elevation)."""
+    """Compute a whole azimuth cut at the theta `fixed`, or elevation cut at the phi `fixed`.
+
+    The steps are as fine as the lobes need. In an elevation cut, negative theta is the far side.
+    """
     size, one = radiating_size(result), Steps(fixed, 0, 1)
     fringe = size.phi_fringe_deg if plane == "azimuth" else size.theta_fringe_deg
     step = min(max(step_within(fringe) / 2, _FINEST_CUT), 1.0)
@@ -100,7 +108,7 @@ def cut(result: RunResult, plane: Plane, fixed: float) -> Cut:
 
 
 def planes_of(pattern: Pattern) -> dict[Plane, Array]:
-    """The fixed angles of the cuts that a pattern holds."""
+    """Return the kinds of cut that a pattern holds, each with the fixed angles on offer."""
     found: dict[Plane, Array] = {}
     if len(pattern.theta_deg) > 1:
         found["elevation"] = pattern.phi_deg
@@ -110,6 +118,7 @@ def planes_of(pattern: Pattern) -> dict[Plane, Array]:
 
 
 def cut_of(pattern: Pattern, plane: Plane, index: int) -> Cut:
+    """Take a cut from a pattern. `index` counts in the fixed angles that `planes_of` gives."""
     if plane == "elevation":
         return Cut(pattern.row(index), plane)
     mirrored = np.flatnonzero(apart(pattern.theta_deg, 180 - pattern.theta_deg[index]) < 1e-6)
@@ -118,17 +127,21 @@ def cut_of(pattern: Pattern, plane: Plane, index: int) -> Cut:
 
 
 def nearest_cut(pattern: Pattern, plane: Plane, fixed: float) -> Cut:
+    """Take from a pattern the cut whose fixed angle is nearest to `fixed`."""
     angles = planes_of(pattern)[plane]
     return cut_of(pattern, plane, nearest(angles, fixed))
 
 
 def apart(angles: Array | float, other: float) -> Array:
-    """Degrees, the shorter way round."""
+    """Return the degrees from each angle to `other`, the shorter way round."""
     return abs((np.asarray(angles) - other + 180) % 360 - 180)
 
 
 def nearest(angles: Array, wanted: float) -> int:
-    """Round the circle; of 0 and 360, the one that was asked for."""
+    """Return the index of the angle nearest to `wanted` round the circle.
+
+    If the angles hold both 0 and 360, the one that was asked for wins.
+    """
     return int(np.argmin(apart(angles, wanted) + 1e-9 * abs(angles - wanted)))
 
 
@@ -145,9 +158,10 @@ class WavePath:
 def wave_along(
     result: RunResult, path: WavePath, asked: GroundWaveRequest | None = None
 ) -> tuple[Array, Array]:
-    """The varying coordinate, and (3, n) sizes of E_theta, E_phi and E_radial in V/m.
+    """Compute the ground wave along a path, in the steps of `asked` where it has any.
 
-    The steps are those of `asked` where it has any.
+    Return the n values of the coordinate that varies, in metres or degrees, and the magnitudes (3,
+    n) of E_theta, E_phi and E_radial in peak V/m.
     """
     at = {
         "azimuth": np.array([path.phi]),

@@ -19,7 +19,7 @@ MOST_DB = 99.0  # of a ratio; past it there is only round-off
 
 @dataclass(frozen=True)
 class Beam:
-    """The peak of a whole pattern."""
+    """The peak of a whole pattern: its gain, its direction and its front-to-back ratio."""
 
     peak_dbi: float
     theta_deg: float
@@ -28,10 +28,12 @@ class Beam:
 
     @property
     def take_off_deg(self) -> float:
+        """The elevation of the peak above the horizon, in degrees."""
         return 90 - self.theta_deg
 
     @property
     def azimuth_cut_theta(self) -> float:
+        """The theta for an azimuth plot: the peak's, or 45 degrees off the z axis if on it."""
         if self.theta_deg > 180 - _OVERHEAD:
             return 135.0
         return 45.0 if self.theta_deg < _OVERHEAD else self.theta_deg
@@ -39,6 +41,8 @@ class Beam:
 
 @dataclass(frozen=True)
 class CutFigures:
+    """The figures of the strongest lobe in one cut. Angles are in degrees."""
+
     peak_db: float
     peak_angle: float  # phi or theta
     take_off_deg: float
@@ -48,10 +52,10 @@ class CutFigures:
 
 
 def gain_towards(result: RunResult, theta: float, phi: float) -> tuple[float, float]:
-    """The gain in dBi, and the front-to-back ratio in dB.
+    """Return the gain in dBi and the front-to-back ratio in dB, for a direction in degrees.
 
-    The back is the opposite direction in free space. Over a ground it is at the same elevation,
-    180 degrees round.
+    The back is the opposite direction in free space. Over a ground it is at the same elevation, 180
+    degrees round.
     """
     over_ground = result.run.setup.ground.present
     rows = Steps(theta, 0, 1) if over_ground else Steps(theta, 180 - 2 * theta, 2)
@@ -63,31 +67,34 @@ def gain_towards(result: RunResult, theta: float, phi: float) -> tuple[float, fl
 
 
 def beam(result: RunResult) -> Beam:
-    """The peak of the whole pattern, to a degree or better and to about 0.05 dB."""
+    """Find the peak of the whole pattern, to a degree or better and to about 0.05 dB."""
     theta, phi = peak_direction(result)
     gain, ratio = gain_towards(result, theta, phi)
     return Beam(gain, theta, phi % 360, ratio)
 
 
 def beam_if_any(result: RunResult) -> Beam | None:
-    """None in a lossy medium, which has no far field."""
+    """Return `beam`, or None in a lossy medium, which has no far field."""
     return beam(result) if result.has_far_field else None
 
 
 def receiving_directivity_db(pattern: Pattern) -> float:
-    """RDF: the peak over the average on the whole sphere, with no field under a ground."""
+    """Return the receiving directivity factor (RDF), in dB, of a pattern that covers the sky.
+
+    It is the peak gain over the average on the whole sphere, with no field under a ground.
+    """
     average = pattern.average_gain * pattern.solid_angle / (4 * math.pi)
     return pattern.peak[0] - 10 * math.log10(max(average, 1e-30))
 
 
 def rdf_db(result: RunResult, peak: Beam) -> float:
-    """`receiving_directivity_db` of the whole pattern, however narrow its lobes are."""
+    """Return `receiving_directivity_db` for the whole pattern, however narrow its lobes are."""
     average = true_average_gain(result) * result.run.setup.ground.solid_angle / (4 * math.pi)
     return peak.peak_dbi - 10 * math.log10(max(average, 1e-30))
 
 
 def cut_figures(cut: Cut, part: str = "total", towards: float | None = None) -> CutFigures:
-    """The figures of a cut's strongest lobe.
+    """Measure a cut's strongest lobe, in the polarisation `part` (see `pattern.PARTS`).
 
     Of lobes that are equal within 0.1 dB, the one at the angle `towards` is taken, if any is there.
     """
@@ -113,7 +120,10 @@ def cut_figures(cut: Cut, part: str = "total", towards: float | None = None) -> 
 
 
 def _gains_behind(cut: Cut, part: str, front: float) -> tuple[float | None, float | None]:
-    """The gain at the back, and the greatest in the rear half, or None where the cut has none."""
+    """Return the gain opposite the angle `front`, and the greatest gain in the rear half.
+
+    Either is None if the cut does not reach that far.
+    """
     angles, gains = cut.angles, cut.gain_db(part)
     back, rear = front + 180, apart(angles, front) > 90 + 1e-6
     if cut.plane == "elevation" and cut.pattern.over_ground:
@@ -136,6 +146,7 @@ def _gains_behind(cut: Cut, part: str, front: float) -> tuple[float | None, floa
 
 
 def _beamwidth(angles: Array, gains: Array, peak: int) -> float | None:
+    """Return the degrees between the -3 dB points round the index `peak`, or None."""
     if len(angles) < 3:
         return None
     if angles[-1] - angles[0] + np.diff(angles).max() >= 360 - 1e-6:  # go across 0 and 360

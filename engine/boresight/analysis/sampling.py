@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from boresight import parallel, progress
+from boresight.array_layouts import CENTRE, HALF_LENGTH
 from boresight.constants import ETA, Array
 from boresight.fields.far_field import far_field
 from boresight.model.electrical_size import ElectricalSize, electrical_size, without_outliers
@@ -25,7 +26,7 @@ _DIRECTIONS_AT_ONCE = 200_000
 
 
 def radiating_size(result: RunResult) -> ElectricalSize:
-    """The electrical size of the wires that carry enough current to shape the pattern.
+    """Return the electrical size of the wires that carry enough current to shape the pattern.
 
     Some programs end their lines on tiny wires a hundred wavelengths away, which do not count.
     """
@@ -40,24 +41,26 @@ def radiating_size(result: RunResult) -> ElectricalSize:
     typical_field = math.sqrt(2 * np.mean(abs(fields) ** 2))
     typical_moment = typical_field * 4 * math.pi / (currents.k * ETA)
     constant, sine, cosine = elements.coefficients.T
-    half_lengths = elements.lines[:, 6]
+    half_lengths = elements.lines[:, HALF_LENGTH]
     turn = np.minimum(elements.q * half_lengths, math.pi / 2)
     amperes = abs(constant + cosine) + abs(sine) * np.sin(turn) + abs(cosine) * (1 - np.cos(turn))
     moments = amperes * np.where(half_lengths > 0, 2 * half_lengths, 1.0)
-    kept = without_outliers(elements.lines[:, :3], moments, _NEGLIGIBLE * typical_moment)
+    kept = without_outliers(elements.lines[:, CENTRE], moments, _NEGLIGIBLE * typical_moment)
     return electrical_size(elements[kept].ends, ground, wavelength)
 
 
 def lowest_theta(result: RunResult) -> float:
-    """Degrees: the horizon over a ground, and the nadir in free space."""
+    """Return the greatest theta that has a field: 90 degrees over a ground, 180 in free space."""
     return 90.0 if result.run.setup.ground.present else 180.0
 
 
 def true_average_gain(result: RunResult) -> float:
-    """The power gain averaged over the sphere, or over the hemisphere above a ground.
+    """Return the power gain, as a ratio, averaged over the sphere or over the sky above a ground.
 
-    It is good to 0.1%, from few directions: Gauss-Legendre panels in theta, and as many equal
-    steps in phi as the pattern has harmonics. A lossless model gives 1, or 2 over perfect ground.
+        average = integral of G(theta, phi) sin(theta) d theta d phi / solid angle
+
+    It is good to 0.1%, from few directions: Gauss-Legendre panels in theta, and as many equal steps
+    in phi as the pattern has harmonics. A lossless model gives 1, or 2 over perfect ground.
     """
     size, ground, lowest = radiating_size(result), result.run.pattern_ground, lowest_theta(result)
     phase = (2 * math.pi * size.overall + 4) * math.radians(lowest)
@@ -74,9 +77,9 @@ def true_average_gain(result: RunResult) -> float:
 
 
 def stepped_average_gain(result: RunResult, step: float) -> float:
-    """The average gain by NEC's rule, in steps of theta that divide 90 degrees.
+    """Return the average gain by NEC-2's rule, in steps of theta that divide 90 degrees.
 
-    Each row stands for its band of the sphere. Phi is sampled only as finely as it needs to be.
+    Each theta stands for its band of the sphere. Phi is sampled only as finely as it needs to be.
     """
     lowest = lowest_theta(result)
     theta = np.linspace(0, lowest, round(lowest / step) + 1)
@@ -87,18 +90,19 @@ def stepped_average_gain(result: RunResult, step: float) -> float:
 
 
 def _has_edges(ground: Ground) -> bool:
-    """Whether the pattern jumps where a reflection crosses a cliff or the rim of a screen."""
+    """Return whether the pattern jumps where a reflection crosses a cliff or a screen's rim."""
     return bool(ground.cliff or (ground.screen and ground.screen.in_pattern))
 
 
 def _azimuth_count(size: ElectricalSize, ground: Ground) -> int:
+    """Return how many equal steps in phi average the power pattern of a model of this size."""
     radians = 2 * math.pi * size.across
     harmonics = math.ceil(radians + 4 * radians ** (1 / 3)) + 5
     return min(max(harmonics, 360 if _has_edges(ground) else 0), _MOST_AZIMUTHS)
 
 
 def _weighted_gain(result: RunResult, theta: Array, weights: Array, azimuths: int) -> float:
-    """The mean over phi of the power gain, averaged over rows of theta with these weights."""
+    """Average the power gain over phi, and then over `theta`, in degrees, with these weights."""
     if not result.has_far_field:
         raise fault(result.run.line, "a lossy medium (UM) has no far field")
     currents, ground = result.distribution.currents, result.run.pattern_ground

@@ -1,4 +1,4 @@
-"""The same model by both methods."""
+"""Solving one model by both methods, to show their answers side by side."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from boresight.analysis.average_gain import AverageGain, average_gain_of
 from boresight.analysis.sweeps import Point
 from boresight.execution import solve
-from boresight.model.run import Run, SolverName
+from boresight.model.run import Run
 from boresight.problems import DeckError
+from boresight.solver_names import GALERKIN, NEC2, SolverName
 
 
 @dataclass(frozen=True)
 class Opinion:
+    """One method's impedances, gain and average gain test."""
+
     solver: SolverName
     point: Point  # its `failure` says why a method cannot take the model
     average_gain: AverageGain | None = None
@@ -28,4 +31,5 @@ def _opinion(run: Run, solver: SolverName) -> Opinion:
 
 
 def second_opinion(run: Run) -> tuple[Opinion, Opinion]:
-    return _opinion(run, "nec2"), _opinion(run, "galerkin")
+    """Return the answers of NEC-2's method and of the Galerkin method, in that order."""
+    return _opinion(run, NEC2), _opinion(run, GALERKIN)

@@ -28,6 +28,7 @@ _GROUND_TYPES = {GroundKind.FREE: -1, GroundKind.FRESNEL: 0, GroundKind.SOMMERFE
 
 
 def plain_nec2(deck: Deck) -> str:
+    """Return a deck's text in plain NEC-2 cards, or raise `DeckError` if they cannot express it."""
     deck.run_at()
     models = [model for model in deck.models if model.runs]  # a stored structure is written out
     parts = (part for model in models for part in _by_structure(model))
@@ -68,7 +69,7 @@ def _model(model: Model) -> Iterator[str]:
 
 
 def _same_cards(run: Run) -> tuple[int, float]:
-    """Equal for the runs of a sweep, unless a part needs new values at each frequency."""
+    """Return a key that a sweep's runs share, unless a part needs new values at each frequency."""
     plain = all(map(is_plain, run.networks)) and all(map(_is_plain_load, run.setup.loads))
     return run.line, 0.0 if plain else run.frequency_mhz
 
@@ -81,17 +82,12 @@ def _is_plain_load(load: Load) -> bool:
 
 
 def _conditions(run: Run, circuit: PlainCircuit) -> dict[str, list[str]]:
+    """Return the cards that stay in force until they are replaced, such as GN and LD, by kind."""
     setup, listing = run.setup, run.listing
     if setup.buried or setup.medium != AIR:
-        line = (
-            int(
-                setup.structure.segments.line[
-                    setup.structure.segments.below_ground | setup.lying_on_soil
-                ][0]
-            )
-            if setup.buried
-            else run.line
-        )
+        segments = setup.structure.segments
+        in_soil = segments.below_ground | setup.lying_on_soil
+        line = int(segments.line[in_soil][0]) if setup.buried else run.line
         raise fault(line, "NEC-2 has no cards for buried wires or UM, and would solve them wrongly")
     if isinstance(run.incident, PlaneWave) and setup.ground.kind == GroundKind.MININEC:
         raise fault(run.incident.line, "NEC-2 has no plane wave over MININEC ground; use GN 2")
@@ -124,6 +120,7 @@ def _ground(ground: Ground) -> str:
 
 
 def _load(load: Load, setup: Setup) -> Iterator[str]:
+    """Yield a load's LD cards. One that NEC-2 lacks becomes its impedance at this frequency."""
     segments, kind = setup.structure.segments, load.kind
     values = np.tile(load.values, (len(load.segments), 1))
     if kind in (LoadKind.INSULATION, LoadKind.SHEATH):
@@ -160,7 +157,10 @@ def _incident_fields(runs: list[Run]) -> Iterator[str]:
 
 
 def _execution(runs: list[Run], circuit: PlainCircuit) -> Iterator[str]:
-    """A sweep has one request; where it needs more, each frequency is written out."""
+    """Yield the FR, EX and request cards that carry out these runs.
+
+    In NEC-2 only one request follows a sweep, so with more, each frequency is written out.
+    """
     mhz = _steps(run.frequency_mhz for run in runs)
     wanted = list(dict.fromkeys(run.frequency_mhz for run in runs))
     requests = runs[0].requests
@@ -181,6 +181,7 @@ def _execution(runs: list[Run], circuit: PlainCircuit) -> Iterator[str]:
 
 
 def _request(request: Request, ground: Ground) -> Iterator[str]:
+    """Yield the RP, NE or NH cards of a request, after a GD card if it needs one."""
     if isinstance(request, NearFieldRequest):
         name, axes = "NH" if request.magnetic else "NE", request.axes
         if request.along_line:
@@ -204,20 +205,12 @@ def _request(request: Request, ground: Ground) -> Iterator[str]:
             raise fault(request.line, "NEC-2 has no cliff beside MININEC ground; use GN 2")
         ground = replace(ground, cliff=Cliff(ground.soil, 0.0, 0.0, True))
     screened = bool(ground.screen and ground.screen.in_pattern)
+    # RP's mode is 2 or 3 for a straight or circular cliff, 4 for a screen, and 5 or 6 for both.
     mode = 4 * screened
     if cliff := ground.cliff:
         mode = 2 + cliff.circular + 3 * screened
-        yield card(
-            "GD",
-            0,
-            0,
-            0,
-            0,
-            cliff.medium.permittivity,
-            cliff.medium.conductivity,
-            cliff.distance,
-            cliff.drop,
-        )
+        soil = cliff.medium.permittivity, cliff.medium.conductivity
+        yield card("GD", 0, 0, 0, 0, *soil, cliff.distance, cliff.drop)
     average = request.average + (not request.listed)
     xnda = (
         1000 * (not request.major_minor)

@@ -9,28 +9,34 @@ from boresight.problems import Problem, Refusal
 
 NEC5_COMMENT = re.compile(r"(?i)\bin NEC-?5 format")
 
-_LUMPED_LOADS = (0, 1, 4, 6)
+# Fields, counted from 0: of EX and LD; of TL and NT; and of GN and GD.
+_TYPE, _TAG, _SEGMENT, _END = range(4)
+_FIRST_SEGMENT, _SECOND_TAG, _SECOND_SEGMENT = 1, 2, 3
+_PERMITTIVITY, _CONDUCTIVITY, _PERMEABILITY, _MAGNETIC_LOSS = 4, 5, 6, 7
+
+_LUMPED_LOADS = (0, 1, 4, 6)  # types of LD
 _SURFACES = ("SP", "SM", "SC")
 
 
 def is_nec5(card: Card) -> bool:
-    """Whether only a NEC-5 deck would have this card."""
+    """Return whether only a NEC-5 deck would have this card."""
     match card.name:
         case "CM" | "CE":
             return bool(NEC5_COMMENT.search(card.text))
-        case "EX" if card[0] == 4:
-            return bool(card[1] and card[2])
+        case "EX" if card[_TYPE] == 4:
+            return bool(card[_TAG] and card[_SEGMENT])
         case "EX":
-            return card[0] == 0 and (card[2] < 0 or (card[3] == 2 and not card.ends))
+            return card[_TYPE] == 0 and (card[_SEGMENT] < 0 or (card[_END] == 2 and not card.ends))
         case "LD":
-            return card[0] in _LUMPED_LOADS and card[2] < 0
+            return card[_TYPE] in _LUMPED_LOADS and card[_SEGMENT] < 0
         case "TL" | "NT":  # without a second place, -1 only removes the networks
-            return card[2] > 0 and card[3] != 0 and min(card[1], card[3]) < 0
+            first, second = card[_FIRST_SEGMENT], card[_SECOND_SEGMENT]
+            return card[_SECOND_TAG] > 0 and second != 0 and min(first, second) < 0
     return False
 
 
 def hints(cards: Sequence[Card]) -> Iterator[Problem]:
-    """A warning for a deck that may be NEC-5's, but does not prove it."""
+    """Yield a warning if the deck may be NEC-5's, though no card proves it."""
     grounds = [card for card in cards if card.name == "GN"]
     signs = [(card, "GN ends in NOFILE") for card in grounds if card.text.upper() == "NOFILE"]
     if not any(card.name in ("GN", "GF") for card in cards):
@@ -43,7 +49,10 @@ def hints(cards: Sequence[Card]) -> Iterator[Problem]:
 
 
 def translated(cards: Sequence[Card], problems: list[Problem]) -> list[Card]:
-    """The cards that say the same in Boresight's own terms. A card at fault comes back broken."""
+    """Return cards that say the same in Boresight's own terms.
+
+    A card that cannot be translated is marked as broken, and its error is added to `problems`.
+    """
     found = []
     last_geometry = max((i for i, card in enumerate(cards) if card.name == "GE"), default=0)
     for index, card in enumerate(cards):
@@ -58,23 +67,28 @@ def translated(cards: Sequence[Card], problems: list[Problem]) -> list[Card]:
 
 
 def _translated(card: Card) -> Card:
-    if card.name == "EX" and card[0] in (0, 4, 6):
-        return _at_node(_with(card, {0: 6 if card[0] else 0, 3: 0}), 2, card[3])
-    if card.name == "LD" and card[0] in _LUMPED_LOADS:
-        return _at_node(_with(card, {3: 0}), 2, card[3])
-    if card.name in ("TL", "NT") and card[3]:
-        return _at_node(_at_node(card, 1), 3)
+    if card.name == "EX" and card[_TYPE] in (0, 4, 6):
+        kind = 6 if card[_TYPE] else 0  # NEC-5's current source, EX 4, is our EX 6
+        return _at_node(_with(card, {_TYPE: kind, _END: 0}), _SEGMENT, card[_END])
+    if card.name == "LD" and card[_TYPE] in _LUMPED_LOADS:
+        return _at_node(_with(card, {_END: 0}), _SEGMENT, card[_END])
+    if card.name in ("TL", "NT") and card[_SECOND_SEGMENT]:
+        return _at_node(_at_node(card, _FIRST_SEGMENT), _SECOND_SEGMENT)
     if card.name in ("GN", "GD"):
         return _ground(card)
     return card
 
 
 def _with(card: Card, changes: dict[int, float]) -> Card:
+    """Return the card with new values in some fields, which are counted from 0."""
     return replace(card, values=tuple(changes.get(i, v) for i, v in enumerate(card.values)))
 
 
 def _at_node(card: Card, field: int, code: float = 0) -> Card:
-    """The card with the segment in `field` changed to the end that it and the end code name."""
+    """Return the card with the segment in `field` changed to one of that segment's ends.
+
+    A negative segment, or a `code` of 1, means its first end. Otherwise it is the second.
+    """
     number = card[field]
     if card.end(field) is not None or card[field - 1] < 0:  # these are Boresight's own forms
         return card
@@ -87,14 +101,15 @@ def _at_node(card: Card, field: int, code: float = 0) -> Card:
 
 
 def _ground(card: Card) -> Card:
-    """GN 0 is Sommerfeld ground, and GD is MININEC ground. Whichever comes last holds."""
-    if card[0] == -1 or (card.name == "GN" and card[0] == 1):
-        return Card("GN", card.line, (card[0], *[0.0] * 9))
-    if card.name == "GN" and card[0] not in (0, 2):
+    """Translate a ground card. In NEC-5, GN 0 is Sommerfeld ground and GD is MININEC ground."""
+    if card[_TYPE] == -1 or (card.name == "GN" and card[_TYPE] == 1):
+        return Card("GN", card.line, (card[_TYPE], *[0.0] * 9))
+    if card.name == "GN" and card[_TYPE] not in (0, 2):
         raise Refusal("NEC-5's grounds are -1 (none), 1 (perfect), and 0 or 2 (Sommerfeld)")
-    if card[6] not in (0, 1) or card[7]:
+    if card[_PERMEABILITY] not in (0, 1) or card[_MAGNETIC_LOSS]:
         raise Refusal(
             "a magnetic soil is not supported; in NEC-5, fields 7 and 8 give its permeability"
         )
     kind = 2.0 if card.name == "GN" else 3.0
-    return Card("GN", card.line, (kind, 0.0, 0.0, 0.0, card[4], card[5], *[0.0] * 4))
+    soil = card[_PERMITTIVITY], card[_CONDUCTIVITY]
+    return Card("GN", card.line, (kind, 0.0, 0.0, 0.0, *soil, *[0.0] * 4))

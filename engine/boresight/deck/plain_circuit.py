@@ -38,7 +38,10 @@ def is_plain(network: AnyNetwork) -> bool:
 
 
 class PlainCircuit:
-    """The cards of one run. They need `far_wires` tiny wires after the structure's own."""
+    """The EX, NT and TL cards of one run, and the loads that remain for LD cards.
+
+    They need `far_wires` tiny wires to be drawn after the structure's own.
+    """
 
     def __init__(self, run: Run) -> None:
         self._run = run = with_split(run, split_sources(run))
@@ -59,10 +62,11 @@ class PlainCircuit:
 
     @property
     def far_wires(self) -> int:
+        """How many tiny, distant wires the cards refer to."""
         return len(self._far)
 
     def opening_cards(self) -> Iterator[str]:
-        """The load that leaves the far wires open."""
+        """Yield the LD card that makes the far wires open circuits, which draw no current."""
         if any(not isinstance(key, Source) for key in self._far):
             first = len(self._run.setup.structure.segments) + 1
             yield card("LD", 4, 0, first, first + len(self._far) - 1, _OPENING_OHMS)
@@ -76,7 +80,7 @@ class PlainCircuit:
         return int(segments.tag[index]), int(segments.number_in_tag[index])
 
     def _nt(self, one: Address, other: Address, siemens: Admittances) -> None:
-        """Networks in parallel add up, so one that needs more digits than fit is written as two."""
+        """Add an NT card. One that needs more digits than fit is written as two in parallel."""
         whole = [siemens]
         if not fits("NT", *one, *other, *_parts(siemens)):
             y11, y12, y22 = siemens
@@ -86,13 +90,14 @@ class PlainCircuit:
         ]
 
     def _inverted(self, segment: int) -> Address:
-        """The far wire whose volts are j times a segment's amperes."""
+        """Return the far wire whose volts are j times a segment's amperes, adding it if need be."""
         if segment not in self._in_series:
             self._in_series[segment] = self._far_wire(("inverter", segment))
             self._nt(self._segment(segment), self._in_series[segment], (0, 1j, 0))
         return self._in_series[segment]
 
     def _address(self, place: Place) -> Address:
+        """Return the tag and segment that stand for a place, adding any inverters that it needs."""
         if isinstance(place, CircuitNode):
             return self._far_wire(place)
         if place not in self._addresses:

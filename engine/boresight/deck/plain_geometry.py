@@ -18,7 +18,7 @@ _RADIUS_DIGITS = 7
 
 
 def _number(value: float, digits: int) -> str:
-    """As short as it can be written."""
+    """Return a number to so many digits, in as few characters as it can be written."""
     if isinstance(value, int):
         return str(value)
     text = re.sub(r"e\+?(-?)0*", r"e\1", f"{value + 0.0:.{digits}g}")
@@ -43,7 +43,7 @@ def _most_digits(name: str, fields: Sequence[float]) -> int:
 
 
 def card(name: str, *fields: float) -> str:
-    """With as many digits as fit in the card's columns."""
+    """Return a card's text, with as many digits as fit in its 80 columns."""
     return _line(name, fields, _most_digits(name, fields))
 
 
@@ -52,7 +52,7 @@ def _rounded(values: Iterable[float], digits: int) -> list[float]:
 
 
 def _wires(structure: Structure) -> Iterator[str]:
-    """Wires that meet have their common point rounded alike.
+    """Yield the GW cards, with the common point of wires that meet rounded alike in each.
 
     In NEC-2's method the charges at joined ends cancel only if the ends coincide, so a difference
     in their last digit moves a sharp resonance far more than the rounding itself does.
@@ -74,6 +74,7 @@ def _wires(structure: Structure) -> Iterator[str]:
 
 
 def cards(structure: Structure) -> Iterator[str]:
+    """Yield the GW cards of a structure's wires, and then the SP and SC cards of its patches."""
     patches = structure.patches
     if len(structure.segments):
         yield from _wires(structure)
@@ -99,7 +100,7 @@ def cards(structure: Structure) -> Iterator[str]:
 
 
 def far_wires(model: Model, count: int) -> Iterator[str]:
-    """Tiny wires far overhead, whose gaps are circuit nodes."""
+    """Yield GW cards for `count` tiny wires far overhead, whose gaps serve as circuit nodes."""
     wavelengths = [run.setup.wavelength for run in model.runs]
     size = float(f"{min(wavelengths) / 500:.1g}")
     height = float(f"{abs(model.structure.points).max() * 2 + 20 * max(wavelengths):.2g}")

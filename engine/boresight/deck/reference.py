@@ -18,6 +18,7 @@ def _listed(fields: Fields, skip_choices: bool = False) -> str:
 
 
 def card_help(name: str) -> str:
+    """Return Markdown on what a card, such as "GW", does and what its fields are."""
     card = CARDS[name]
     parts = [f"### {name}: {card.title}", card.help]
     if card.fields:
@@ -33,4 +34,5 @@ def card_help(name: str) -> str:
 
 
 def all_cards() -> str:
+    """Return `card_help` for every card, as one page."""
     return "\n\n".join(map(card_help, CARDS)) + "\n"

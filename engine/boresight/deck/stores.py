@@ -25,6 +25,8 @@ def _in_any_case(path: Path) -> Path:
 
 
 class Stores:
+    """The structures that a deck can read: those it has stored itself, and files in its folder."""
+
     def __init__(self, deck: Path | None) -> None:
         self._folder = deck.parent if deck else None
         self._kept: dict[str, StoredStructure] = {}
@@ -36,11 +38,13 @@ class Stores:
         return name, _in_any_case(self._folder / (name + greens.SUFFIX)) if self._folder else None
 
     def keep(self, card: Card, setup: Setup) -> StoredStructure:
+        """Remember a setup under the name on a WG card. Running the deck writes its file."""
         name, path = self._name(card)
         self._kept[name.lower()] = StoredStructure(name, setup, path, card.line)
         return self._kept[name.lower()]
 
     def fetch(self, card: Card) -> StoredStructure:
+        """Return the structure that a GF card names, or raise `Refusal` with a remedy."""
         name, path = self._name(card)
         if name.lower() in self._kept:
             return self._kept[name.lower()]
@@ -53,7 +57,7 @@ class Stores:
 
 
 def remedy(path: Path) -> str:
-    """Which deck to run for the stored structure at `path`."""
+    """Say which deck to run in order to write the stored structure at `path`."""
     card = "WG" if path.stem == _UNNAMED else f"WG {path.stem}"
     name = "" if path.stem == _UNNAMED else re.escape(path.stem) + rf"(\{greens.SUFFIX})?"
     stores_it = re.compile(rf"(?im)^[ \t]*WG[ \t,0]*{name}[ \t]*(['!].*)?$")

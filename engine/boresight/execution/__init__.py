@@ -1,4 +1,7 @@
-"""Carrying out decks and runs."""
+"""Running decks. `decks.run` takes a whole deck, and `runs` solves the runs that make it up.
+
+A `Run` is one structure at one frequency with one excitation.
+"""
 
 from boresight.execution.decks import run
 from boresight.execution.runs import (

@@ -9,28 +9,46 @@ from boresight.deck.deck import Deck, check
 from boresight.execution.runs import on_line, solve_each, whole_result
 from boresight.formats import plot_file, stored_factors
 from boresight.ground.tables import SweptTables
-from boresight.model.run import SOLVERS, Run, SolverName, StoredStructure
+from boresight.model.run import Run, StoredStructure
 from boresight.problems import Problem, Refusal, fault
 from boresight.results import Results, RunResult
 from boresight.solver import factorisation
 from boresight.solver.factorisation import StoredFactors
 from boresight.solver.solve import system_for
+from boresight.solver_names import AUTO, SOLVERS, SolverName
 
 
 def run(
     deck: Deck,
-    solver: SolverName = "auto",
+    solver: SolverName = AUTO,
     *,
     power: float | None = None,
     executor: Executor | None = None,
     write_files: bool = True,
     leeson: bool | None = None,
 ) -> Results:
-    """Compute all that the deck asks for, or raise `DeckError`.
+    """Solve a deck, and return the `Results` of every frequency and field that it asks for.
 
-    `power` scales the sources to that many watts. `executor` takes the frequencies of sweeps in
-    place of the local cores. Without `write_files`, WG and PL cards write nothing. `leeson`
-    turns the correction for stepped tubing on or off; None takes the deck's own setting.
+    Raise `DeckError` if the deck has an error, or needs something that the solver cannot do.
+
+    - `solver` is "nec2" for NEC-2's method or "galerkin" for the Galerkin method. With "auto" it
+      is the deck's own choice, or else NEC-2's method unless the model needs the other.
+    - `power` scales all the sources alike, so that this many watts go in.
+    - `executor`, from `concurrent.futures`, solves the frequencies of a sweep in place of the
+      local cores.
+    - `write_files` says whether WG and PL cards write their files, beside the deck.
+    - `leeson` turns Leeson's correction for stepped tubing on or off; None leaves it to the deck.
+
+    >>> import boresight
+    >>> dipole = boresight.parse('''
+    ... GW 1 21 0 -5.15 0 0 5.15 0 0.001
+    ... GE 0
+    ... EX 0 1 11 0 1 0
+    ... FR 0 1 0 0 14.15
+    ... ''')
+    >>> result = boresight.run(dipole, "galerkin", power=100).runs[0]
+    >>> print(f"{result.impedance_ohm[0]:.0f} ohm, {abs(result.currents_a).max():.2f} A peak")
+    73+3j ohm, 1.66 A peak
     """
     if solver not in SOLVERS:
         raise fault(0, f"the solver is one of {', '.join(SOLVERS)}, not {solver!r}")
@@ -60,11 +78,13 @@ def run(
 
 
 def _store(stored: StoredStructure, solver: SolverName) -> StoredFactors:
+    """Fill and factor the matrix of the structure that a WG card stores."""
     with on_line(stored.line), parallel.blas.single():
         return factorisation.store(system_for(Run(stored.setup), solver, SweptTables()))
 
 
 def _write(deck: Deck, stored: StoredStructure, factors: StoredFactors) -> list[Problem]:
+    """Write a WG card's file. A failure is only a warning if this deck uses the structure."""
     assert stored.path
     try:
         stored_factors.write(stored.path, stored.setup, factors)

@@ -1,4 +1,8 @@
-"""Solving runs: one alone, a band from a few matrices, or many side by side."""
+"""Solving runs: one alone, a band of frequencies from a few matrices, or many side by side.
+
+Runs in a row that share a matrix form a group, which is factored once. `solver.sweep.planning`
+gathers the groups into bands, and whatever a band cannot give accurately is solved group by group.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
@@ -15,7 +19,7 @@ from boresight.deck.stores import remedy
 from boresight.execution.solved_wires import recalling
 from boresight.formats import greens, stored_factors
 from boresight.ground.tables import SweptTables
-from boresight.model.run import Run, SolverName, StoredStructure
+from boresight.model.run import Run, StoredStructure
 from boresight.model.support import awkward_runs, run_refusals
 from boresight.problems import DeckError, ProblemKind, Refusal, fault, in_order
 from boresight.results import RunResult
@@ -24,6 +28,7 @@ from boresight.solver.galerkin.division import Meshing
 from boresight.solver.solve import Solution, Solver, conditions, system_for
 from boresight.solver.sweep.band import solve_together
 from boresight.solver.sweep.planning import Band, plan
+from boresight.solver_names import AUTO, GALERKIN, SolverName
 
 Outcome = TypeVar("Outcome")
 Kept = Mapping[StoredStructure, StoredFactors]
@@ -34,18 +39,24 @@ _CHUNKS = 64  # into which a sweep is cut for another executor
 
 
 def require_supported(runs: Sequence[Run], solver: SolverName) -> None:
-    """Refuse runs of one structure that no deck spelled out, such as a copy without losses."""
+    """Raise `DeckError` if the solver cannot take these runs, which are all of one structure.
+
+    A deck's own runs are checked with the deck. This is for others, such as a copy without losses.
+    """
     if found := [problem for one in awkward_runs(runs) for problem in run_refusals(one, solver)]:
         raise DeckError(*in_order(found))
 
 
-def solve(one: Run, solver: SolverName = "auto") -> RunResult:
+def solve(one: Run, solver: SolverName = AUTO) -> RunResult:
     """Solve one run with the fields that it asks for, or raise `DeckError`."""
     return solve_all([one], solver)[0]
 
 
-def solve_all(runs: Sequence[Run], solver: SolverName = "auto") -> list[RunResult]:
-    """Solve runs of one structure. Nearby frequencies in order share much of the work."""
+def solve_all(runs: Sequence[Run], solver: SolverName = AUTO) -> list[RunResult]:
+    """Return the result of each of these runs of one structure, or raise `DeckError`.
+
+    Nearby frequencies share much of the work if they are given in order.
+    """
     require_supported(runs, solver)
     return list(solve_each(runs, solver, whole_result))
 
@@ -59,11 +70,11 @@ def solve_galerkin(one: Run, meshing: Meshing) -> RunResult:
         return (measure(RunResult.of(factored.solve(each))) for each in runs)
 
     with on_line(one.line), parallel.blas.single():
-        return next(recalling([one], "galerkin", whole_result, afresh, meshing))
+        return next(recalling([one], GALERKIN, whole_result, afresh, meshing))
 
 
 def whole_result(result: RunResult) -> RunResult:
-    """The `measure` of `solve_each` that keeps everything."""
+    """Return the result as it is. This is the `measure` for `solve_each` that keeps everything."""
     return result
 
 
@@ -74,7 +85,12 @@ def solve_each(
     executor: Executor | None = None,
     kept: Kept | None = None,
 ) -> Iterator[Outcome]:
-    """Yield `measure` of each result in order, as they are finished. It runs where they do."""
+    """Solve the runs, and yield `measure(result)` for each in order, as soon as it is ready.
+
+    `measure` is called in the thread or process that solved the run, so a long sweep need not keep
+    or send whole results. `executor` takes the place of the local cores. `kept` has the factors of
+    the structures that this deck's WG cards have stored.
+    """
     afresh = partial(_solve_afresh, solver=solver, executor=executor, kept=kept)
     return afresh(runs, measure) if executor else recalling(runs, solver, measure, afresh)
 
@@ -86,6 +102,7 @@ def _solve_afresh(
     executor: Executor | None,
     kept: Kept | None,
 ) -> Iterator[Outcome]:
+    """Do the work of `solve_each`, for runs that no earlier solution can serve."""
     if not runs:
         return
     groups = _groups(runs, solver)
@@ -108,7 +125,7 @@ def _solve_afresh(
 def _solve_band(
     band: Band, solver: SolverName, measure: Callable[[RunResult], Outcome], kept: Kept
 ) -> Iterator[list[Outcome]]:
-    """Yield the outcomes of each group: from a few matrices where that holds, and else alone."""
+    """Yield the outcomes of each group: interpolated where that is accurate, else solved alone."""
     if not band.nodes:
         yield from _solve_alone(band.groups, solver, measure, kept)
         return
@@ -135,7 +152,7 @@ def _solve_band(
 def _with_more_nodes(
     band: Band, solver: SolverName, solved: list[list[Solution] | None]
 ) -> list[list[Solution] | None]:
-    """Try again over just the stretch of the band that failed."""
+    """Solve the failed stretch of a band again with two more nodes, and fill in what that gives."""
     failed = [i for i, found in enumerate(solved) if found is None]
     stretch = slice(failed[0], failed[-1] + 1)
     again = solve_together(replace(band, groups=band.groups[stretch], nodes=band.nodes + 2), solver)
@@ -159,6 +176,7 @@ def _solve_alone(
     measure: Callable[[RunResult], Outcome],
     kept: Kept,
 ) -> Iterator[list[Outcome]]:
+    """Yield the outcomes of each group, each from its own matrix."""
     setups = [group[0].setup for group in groups]
     tables = SweptTables([setup.k for setup in setups if setup.ground.is_soil])
 
@@ -176,11 +194,11 @@ def _solve_alone(
 
 
 def _groups(runs: Sequence[Run], solver: SolverName) -> list[list[Run]]:
-    """Runs in a row that have the same matrix."""
+    """Divide runs into groups that follow one another and have the same matrix."""
 
     def matrix(one: Run) -> tuple[object, ...]:
         setup = one.setup
-        gaps = one.gaps if setup.solver(solver) == "galerkin" else ()
+        gaps = one.gaps if setup.solver(solver) == GALERKIN else ()
         return conditions(setup), setup.structure, setup.loads, setup.earthed, gaps
 
     return [list(group) for _, group in groupby(runs, matrix)]
@@ -208,6 +226,7 @@ def on_line(line: int) -> Iterator[None]:
 def _solve_group(
     runs: list[Run], solver: SolverName, tables: SweptTables, kept: Kept
 ) -> list[RunResult]:
+    """Factor the matrix that these runs share, and solve each of them with it."""
     first, results = runs[0], []
     with on_line(first.line):
         factored = Solver(system_for(first, solver, tables), _stored_factors(first, kept))
@@ -219,6 +238,10 @@ def _solve_group(
 
 
 def _stored_factors(one: Run, kept: Kept) -> StoredFactors | None:
+    """Return the stored factors of the run's structure, or of its first part, if they apply.
+
+    They apply only under the conditions, such as frequency and ground, for which they were made.
+    """
     setup = one.setup
     own = (stored for stored in kept if stored.setup.structure is setup.structure)
     stored = next(own, setup.stored)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from boresight.array_layouts import CENTRE_Z
 from boresight.fields.elements import Elements
 from boresight.lazy import cached_property
 from boresight.model.ground import Ground, Medium
@@ -11,10 +12,12 @@ from boresight.model.ground import Ground, Medium
 
 @dataclass(frozen=True, eq=False)
 class Currents:
+    """All that is needed to compute any field of a solved run. A number times it scales it."""
+
     elements: Elements
-    k: float  # in free space
+    k: float  # the wavenumber in free space, in rad/m
     ground: Ground  # as the solver took it
-    medium: Medium
+    medium: Medium  # round the wires: air, unless a UM card gives another
     exact: bool = False  # False follows NEC-2: Norton's ground wave, and no field inside the soil
     lumped_beyond: float = 1e100  # metres past which the solver took a wire as a point
 
@@ -23,8 +26,11 @@ class Currents:
 
     @cached_property
     def by_medium(self) -> list[tuple[bool, Elements]]:
-        """The elements in the air (False) and those in the soil (True), where there are any."""
-        if not (self.ground.present and (buried := self.elements.lines[:, 2] < 0).any()):
+        """The elements in the air and those in the soil, each as a pair (in_soil, elements).
+
+        A medium that has no elements is left out.
+        """
+        if not (self.ground.present and (buried := self.elements.lines[:, CENTRE_Z] < 0).any()):
             return [(False, self.elements)]
         parts = [(False, self.elements[np.logical_not(buried)]), (True, self.elements[buried])]
         return [(in_soil, part) for in_soil, part in parts if len(part)]

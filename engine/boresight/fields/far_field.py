@@ -1,23 +1,44 @@
-"""The far field on a grid of directions."""
+"""The far field on a grid of directions.
+
+At a great distance r in the direction of the unit vector d,
+
+    E = -j k eta exp(-j k r) / (4 pi r) times the part of N that is across d,
+    N = the sum over the current elements of p exp(j k d . x),
+
+where p is the moment of the element at x, k is the wavenumber and eta is the impedance of free
+space. N is the radiation vector; see C. A. Balanis, "Antenna Theory: Analysis and Design", 1982. A
+ground adds the same sum over the images, weighted by Fresnel's coefficients.
+
+Sources within a radius a give an N with hardly more than k a harmonics in each angle. So a fine
+grid is interpolated from a coarse one, where that is quicker. See O. M. Bucci and G. Franceschetti,
+"On the spatial bandwidth of scattered fields", 1987.
+"""
 
 import math
 
 import numpy as np
 
 from boresight import parallel
+from boresight.array_layouts import POSITION, POSITION_X, POSITION_Y, POSITION_Z
 from boresight.constants import DEGREE, ETA, Array
 from boresight.fields import far_kernels
 from boresight.fields.currents import Currents
+from boresight.fields.far_kernels import AROUND, OUTWARD, UP
 from boresight.ground import fresnel
 from boresight.model.ground import Ground
+from boresight.nec2_numbers import HORIZON_COSINE
 
 _STAGE = "Computing the pattern"
-_FEW_DIRECTIONS = 400  # summed sooner than interpolated
-HORIZON = -2e-4  # cos(theta) below which a direction is under the ground
+_FEW_DIRECTIONS = 400  # up to this many, summing each is quicker than interpolating
+HORIZON = HORIZON_COSINE  # cos(theta) below which a direction is under the ground
 
 
 def far_field(currents: Currents, ground: Ground, theta_deg: Array, phi_deg: Array) -> Array:
-    """(2, phi, theta): r E_theta and r E_phi in volts, without exp(-jkr)."""
+    """Return r E_theta and r E_phi in peak volts, as (2, phi, theta), without the exp(-j k r).
+
+    The directions are every pair of the two lists of angles. `ground` is the one that the pattern
+    sees, which may have a cliff or a soil that the currents did not. The field under it is 0.
+    """
     theta, phi = DEGREE * theta_deg, DEGREE * phi_deg
     k = currents.medium.wavenumber(currents.k).real
     cos, sin = np.cos(theta), np.sin(theta)
@@ -26,11 +47,11 @@ def far_field(currents: Currents, ground: Ground, theta_deg: Array, phi_deg: Arr
     for in_soil, elements in currents.by_medium:
         moments = elements.moments
         if in_soil:
-            weights[:], upward = transmission(ground, k, theta)
-            vectors = _over_phi(moments, k * sin, upward, phi)
+            weights[:], k_z = transmission(ground, k, theta)
+            vectors = _radiation_vectors(moments, k * sin, k_z, phi)
         else:
-            weights[0], weights[1], weights[2] = cos, -sin, 1
-            vectors = _vectors(moments, k, theta, phi)
+            weights[OUTWARD], weights[UP], weights[AROUND] = cos, -sin, 1
+            vectors = _vectors_in_air(moments, k, theta, phi)
         far_kernels.add_projections(vectors, weights, phi, out)
         if ground.present and not in_soil:
             _add_images(moments, ground, k, theta, phi, out)
@@ -41,37 +62,50 @@ def far_field(currents: Currents, ground: Ground, theta_deg: Array, phi_deg: Arr
 
 
 def transmission(ground: Ground, k: float, theta: Array) -> tuple[Array, Array]:
-    """For a moment in the soil: weights of its outward, z and phi parts, and the wave's k_z."""
+    """Return the weights (3, theta) for elements in the soil, and the ray's k_z there in rad/m.
+
+    By reciprocity, the weights are the field in the soil of a unit plane wave that arrives from
+    `theta`, in radians. With k2 the soil's wavenumber,
+
+        k_z = sqrt(k2^2 - k^2 sin^2 theta),    T = 2 k^3 cos theta / (k2^2 k cos theta + k^2 k_z)
+        outward: T k_z / k    up: -T sin theta    around: 2 k cos theta / (k cos theta + k_z)
+
+    `far_kernels.add_projections` says how they are used.
+    """
     k2 = ground.soil.wavenumber(k)
     cos, sin = np.maximum(np.cos(theta), 1e-9), np.sin(theta)
-    upward = np.sqrt(k2**2 - k**2 + (k * cos) ** 2)
-    vertical = 2 * k**3 * cos / (k2**2 * k * cos + k**2 * upward)
-    return np.array(
-        [vertical * upward / k, -vertical * sin, 2 * k * cos / (k * cos + upward)]
-    ), upward
+    k_z = np.sqrt(k2**2 - k**2 + (k * cos) ** 2)
+    vertical = 2 * k**3 * cos / (k2**2 * k * cos + k**2 * k_z)
+    return np.array([vertical * k_z / k, -vertical * sin, 2 * k * cos / (k * cos + k_z)]), k_z
 
 
 def reflection(ground: Ground, k: float, theta: Array) -> Array:
-    """For a moment in the air: weights of its outward, z and phi parts in the reflected wave."""
+    """Return the weights (3, theta) for the reflected wave of elements in the air.
+
+    They are -R_v cos(theta), -R_v sin(theta) and -R_h, with the R of `fresnel.coefficients` and
+    `theta` in radians. `far_kernels.add_projections` says how they are used.
+    """
     cos, both = np.cos(theta), np.empty((2, len(theta)), complex)
     fresnel.tabulate_coefficients(fresnel.distant_ratio(ground, k), cos, both)
-    return -np.array([both[0] * cos, both[0] * np.sin(theta), both[1]])
+    vertical, horizontal = both
+    return -np.array([vertical * cos, vertical * np.sin(theta), horizontal])
 
 
 def _add_images(
     moments: Array, ground: Ground, k: float, theta: Array, phi: Array, out: Array
 ) -> None:
+    """Add the wave that the ground reflects to `out` (2, phi, theta). Angles are in radians."""
     screened, edge = bool(ground.screen and ground.screen.in_pattern), ground.cliff
     if not (screened or edge):
-        vectors = _vectors(moments, k, math.pi - theta, phi)
+        vectors = _vectors_in_air(moments, k, math.pi - theta, phi)
         far_kernels.add_projections(vectors, reflection(ground, k, theta), phi, out)
         return
     mirror = fresnel.fresnel_mirror(ground, k, screened)._replace(
         image_weight=1 + 0j, impedance_ratio=fresnel.distant_ratio(ground, k)
     )
-    cliff = (0j, 1e300, 0.0, False)
+    cliff = far_kernels.NO_SECOND_GROUND
     if edge:
-        cliff = (
+        cliff = far_kernels.SecondGround(
             edge.medium.impedance_ratio(k),
             float(edge.distance),
             float(edge.drop),
@@ -86,62 +120,74 @@ def _add_images(
     parallel.for_ranges(_STAGE, fill, len(phi), 3e-8 * len(theta) * moments.shape[1])
 
 
-def _samples(radians: float) -> Array:
-    """Angles enough to rebuild, to 1e-9, the pattern of sources within `radians` of the centre."""
+def _sample_angles(radians: float) -> Array:
+    """Return an odd number of equal steps round a circle, enough to rebuild a pattern to 1e-9.
+
+    `radians` is k a, for sources within a radius a of the origin.
+    """
     count = 2 * math.ceil(radians + 6 * radians ** (1 / 3) + 3) + 1
     return np.arange(count) * (2 * math.pi / count)
 
 
 def _interpolator(samples: Array, angles: Array) -> Array:
-    """(angles, samples): trigonometric interpolation."""
+    """Return the matrix (angles, samples) that interpolates a periodic function from its samples.
+
+    Its entries are Dirichlet's kernel, sin(n x / 2) / (n sin(x / 2)), where n is the number of
+    samples and x is the angle from the sample.
+    """
     half = (angles[:, None] - samples + math.pi) % (2 * math.pi) / 2 - math.pi / 2
     return np.sinc(len(samples) * half / math.pi) / np.sinc(half / math.pi)
 
 
 def _worth_interpolating(samples: int, angles: int, lines: int, moments: int) -> bool:
-    """Whether `lines` of so many angles come sooner from samples than from sums over moments.
+    """Return whether interpolating from `samples` is quicker than summing at all the `angles`.
 
-    The costs are in units of one moment's term in one direction.
+    `lines` is the number of values of the other angle, and `moments` the number of elements. The
+    costs are in units of one element's term in one direction.
     """
     direct = angles * lines * (moments + 5)
     sampled = samples * lines * (moments + 5) + samples * angles * (20 + 0.2 * lines)
     return samples < 0.7 * angles and sampled < direct
 
 
-def _vectors(moments: Array, k: float, theta: Array, phi: Array) -> Array:
-    """(3, phi, theta) for sources in the air, from few rows if the pattern's bandwidth allows."""
-    if len(theta) * len(phi) > _FEW_DIRECTIONS and k * np.ptp(moments[:3]) < 20 * len(theta):
-        height = (moments[2].min() + moments[2].max()) / 2
+def _vectors_in_air(moments: Array, k: float, theta: Array, phi: Array) -> Array:
+    """Return N (3, phi, theta) for elements in the air, interpolating in theta where that pays."""
+    if len(theta) * len(phi) > _FEW_DIRECTIONS and k * np.ptp(moments[POSITION]) < 20 * len(theta):
+        # Centred on z = 0 the sources need fewer samples; the weights put the phase back.
+        height = (moments[POSITION_Z].min() + moments[POSITION_Z].max()) / 2
         moved = moments.copy()
-        moved[2] -= height
-        rows = _samples(k * math.sqrt((moved[:3] ** 2).sum(axis=0).max()))
+        moved[POSITION_Z] -= height
+        rows = _sample_angles(k * math.sqrt((moved[POSITION] ** 2).sum(axis=0).max()))
         if _worth_interpolating(len(rows), len(theta), len(phi), moments.shape[1]):
             weights = _interpolator(rows, theta).T * np.exp(1j * k * height * np.cos(theta))
-            return _over_phi(moved, k * np.sin(rows), k * np.cos(rows) + 0j, phi, weights)
-    return _over_phi(moments, k * np.sin(theta), k * np.cos(theta) + 0j, phi)
+            return _radiation_vectors(moved, k * np.sin(rows), k * np.cos(rows) + 0j, phi, weights)
+    return _radiation_vectors(moments, k * np.sin(theta), k * np.cos(theta) + 0j, phi)
 
 
-def _over_phi(
-    moments: Array, level: Array, upward: Array, phi: Array, then: Array | None = None
+def _radiation_vectors(
+    moments: Array, k_rho: Array, k_z: Array, phi: Array, theta_weights: Array | None = None
 ) -> Array:
-    """(3, phi, rows), from few columns if the bandwidth allows; `then` multiplies the rows."""
+    """Return N (3, phi, rows) for rays of these wavenumbers, interpolating in phi where that pays.
+
+    `theta_weights` (rows, theta), if it is given, interpolates the rows to other angles.
+    """
     columns = phi
-    if len(level) * len(phi) > _FEW_DIRECTIONS:
-        radians = abs(level).max() * np.hypot(moments[0], moments[1]).max()
+    if len(k_rho) * len(phi) > _FEW_DIRECTIONS:
+        radians = abs(k_rho).max() * np.hypot(moments[POSITION_X], moments[POSITION_Y]).max()
         if radians < len(phi) and _worth_interpolating(
-            len(_samples(radians)), len(phi), len(level), moments.shape[1]
+            len(_sample_angles(radians)), len(phi), len(k_rho), moments.shape[1]
         ):
-            columns = _samples(radians)
-    out = np.empty((3, len(columns), len(level)), complex)
+            columns = _sample_angles(radians)
+    out = np.empty((3, len(columns), len(k_rho)), complex)
 
     def fill(first: int, last: int) -> None:
         part = np.empty((3, len(columns), last - first), complex)
-        far_kernels.radiation_vectors(moments, level[first:last], upward[first:last], columns, part)
+        far_kernels.radiation_vectors(moments, k_rho[first:last], k_z[first:last], columns, part)
         out[:, :, first:last] = part
 
-    parallel.for_ranges(_STAGE, fill, len(level), 2e-9 * (len(columns) + 5) * moments.shape[1])
-    if then is not None:
-        out = out @ then
+    parallel.for_ranges(_STAGE, fill, len(k_rho), 2e-9 * (len(columns) + 5) * moments.shape[1])
+    if theta_weights is not None:
+        out = out @ theta_weights
     if columns is not phi:
         out = (_interpolator(columns, phi) @ out.view(float)).view(complex)
     return out

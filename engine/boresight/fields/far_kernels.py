@@ -1,38 +1,87 @@
-"""Sums of current moments with their phases in each direction. See `Elements.moments`."""
+"""The kernels of the far field, which add up current elements with their phases in each direction.
+
+`moments` is what `Elements.moments` gives, and angles are in radians. `fields.far_field` has the
+equation that these are the parts of.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from boresight.array_layouts import (
+    POSITION_X,
+    POSITION_Y,
+    POSITION_Z,
+    WIRE_X,
+    WIRE_Y,
+    WIRE_Z,
+    moment_of,
+)
 from boresight.compiled import brief_kernel, kernel, summing_kernel
 from boresight.constants import Array
 from boresight.ground.fresnel import Mirror, coefficients, screened_ratio
 from boresight.numerics import phasor
 
+# The first axis of a far field.
+E_THETA, E_PHI = 0, 1
+# The rows of `weights`: for a moment's part along the horizontal unit vector that points out at
+# the azimuth phi, its part along z, and its part along the unit vector of phi.
+OUTWARD, UP, AROUND = 0, 1, 2
+
+# The rows of the work array of `radiation_vectors`.
+_PHASE_X, _PHASE_Y, _REAL, _IMAG = 0, 1, 2, 5  # the last two begin three rows each
+_WORK_ROWS = 8
+
+
+class SecondGround(NamedTuple):
+    """A `Cliff` as kernels take it."""
+
+    impedance_ratio: complex  # the second medium's wave impedance over that of free space
+    distance: float  # metres from the origin to the edge
+    drop: float  # metres down to the second medium
+    circular: bool  # whether the edge is a circle round the origin, rather than a line across x
+
+
+NO_SECOND_GROUND = SecondGround(0j, 1e300, 0.0, False)
+
 
 @summing_kernel
 def radiation_vectors(moments: Array, level: Array, upward: Array, phi: Array, out: Array) -> None:
-    """out[xyz, phi, row] = sum of p exp(j level (x cos phi + y sin phi) + j upward z)."""
+    """Write the radiation vector N, in ampere metres, into `out` (x y z, phi, row).
+
+        N = sum over the elements of p exp(j k_rho (x cos phi + y sin phi) + j k_z z)
+
+    p is the moment of the element at (x, y, z). Each row is one angle theta, given by the
+    horizontal and vertical wavenumbers of its ray: `level` has k_rho and `upward` has k_z, in
+    rad/m. In the air these are k sin(theta) and k cos(theta). In the soil k_z is complex.
+    """
     count = moments.shape[1]
-    work = np.empty((8, count))
+    work = np.empty((_WORK_ROWS, count))
     for row in range(len(level)):
+        # The factor for height is the same at every azimuth, so it goes into the moments first.
         for m in range(count):
-            lift = phasor(upward[row].real * moments[2, m])
+            height_factor = phasor(upward[row].real * moments[POSITION_Z, m])
             if upward[row].imag != 0:
-                lift *= math.exp(-upward[row].imag * moments[2, m])
-            work[0, m], work[1, m] = level[row] * moments[0, m], level[row] * moments[1, m]
+                height_factor *= math.exp(-upward[row].imag * moments[POSITION_Z, m])
+            work[_PHASE_X, m] = level[row] * moments[POSITION_X, m]
+            work[_PHASE_Y, m] = level[row] * moments[POSITION_Y, m]
             for axis in range(3):
-                moment = complex(moments[3 + axis, m], moments[6 + axis, m]) * lift
-                work[2 + axis, m], work[5 + axis, m] = moment.real, moment.imag
+                moment = moment_of(moments, m, axis) * height_factor
+                work[_REAL + axis, m], work[_IMAG + axis, m] = moment.real, moment.imag
         for column in range(len(phi)):
             heading = phasor(phi[column])
+            # The real and imaginary parts are summed apart, so that the loop vectorises.
             xr = xi = yr = yi = zr = zi = 0.0
             for m in range(count):
-                turn = phasor(work[0, m] * heading.real + work[1, m] * heading.imag)
+                turn = phasor(work[_PHASE_X, m] * heading.real + work[_PHASE_Y, m] * heading.imag)
                 c, s = turn.real, turn.imag
-                xr, xi = xr + work[2, m] * c - work[5, m] * s, xi + work[2, m] * s + work[5, m] * c
-                yr, yi = yr + work[3, m] * c - work[6, m] * s, yi + work[3, m] * s + work[6, m] * c
-                zr, zi = zr + work[4, m] * c - work[7, m] * s, zi + work[4, m] * s + work[7, m] * c
+                real, imag = work[_REAL, m], work[_IMAG, m]
+                xr, xi = xr + real * c - imag * s, xi + real * s + imag * c
+                real, imag = work[_REAL + 1, m], work[_IMAG + 1, m]
+                yr, yi = yr + real * c - imag * s, yi + real * s + imag * c
+                real, imag = work[_REAL + 2, m], work[_IMAG + 2, m]
+                zr, zi = zr + real * c - imag * s, zi + real * s + imag * c
             out[0, column, row] = complex(xr, xi)
             out[1, column, row] = complex(yr, yi)
             out[2, column, row] = complex(zr, zi)
@@ -40,13 +89,21 @@ def radiation_vectors(moments: Array, level: Array, upward: Array, phi: Array, o
 
 @brief_kernel
 def add_projections(vectors: Array, weights: Array, phi: Array, out: Array) -> None:
-    """Add the theta and phi parts; `weights` (3, row) go with the outward, z and phi parts."""
+    """Add the theta and phi components of radiation vectors (3, phi, row) to `out` (2, phi, row).
+
+        E_theta += w_outward (N_x cos phi + N_y sin phi) + w_up N_z
+        E_phi   += w_around (N_y cos phi - N_x sin phi)
+
+    `weights` (3, row) holds the three w. For a direct ray they are cos(theta), -sin(theta) and 1;
+    `far_field.reflection` and `far_field.transmission` give them for rays that meet the ground.
+    """
     for column in range(len(phi)):
         c, s = math.cos(phi[column]), math.sin(phi[column])
         for row in range(vectors.shape[2]):
             x, y, z = vectors[0, column, row], vectors[1, column, row], vectors[2, column, row]
-            out[0, column, row] += weights[0, row] * (x * c + y * s) + weights[1, row] * z
-            out[1, column, row] += weights[2, row] * (y * c - x * s)
+            outward = x * c + y * s
+            out[E_THETA, column, row] += weights[OUTWARD, row] * outward + weights[UP, row] * z
+            out[E_PHI, column, row] += weights[AROUND, row] * (y * c - x * s)
 
 
 @kernel
@@ -54,37 +111,48 @@ def add_patchwork_images(
     moments: Array,
     k: float,
     mirror: Mirror,
-    cliff: tuple[complex, float, float, bool],
+    cliff: SecondGround,
     theta: Array,
     phi: Array,
     out: Array,
 ) -> None:
-    """Images in a ground with a screen or a cliff, each weighted at its own specular point.
+    """Add the wave reflected by a ground with a radial screen or a cliff to `out` (2, phi, theta).
 
-    `cliff` is the second medium's impedance ratio, the edge, the drop, and whether it is circular.
+    Such a ground is not uniform, so each element has its own Fresnel coefficients R_v and R_h:
+    those of the screen, the soil or the second medium, whichever is at the point where the ray from
+    the centre of its wire reflects. Each element, of moment p at (x, y, z), adds
+
+        E_theta = -R_v P (cos theta (p_x cos phi + p_y sin phi) + p_z sin theta)
+        E_phi   = -R_h P (p_y cos phi - p_x sin phi)
+        P = exp(j k ((x cos phi + y sin phi) sin theta - z cos theta))
+
+    Beyond a cliff the ray is longer by 2 drop cos(theta). Diffraction at the edges is left out, as
+    in G. J. Burke and A. J. Poggio, "Numerical Electromagnetics Code (NEC): Method of Moments",
+    1981.
     """
     for row in range(len(theta)):
         cos, sin = math.cos(theta[row]), math.sin(theta[row])
-        inner, outer = coefficients(mirror[1], cos), coefficients(cliff[0], cos)
-        delay = phasor(-2 * k * cliff[2] * cos)
+        on_first_ground = coefficients(mirror.impedance_ratio, cos)
+        second_vertical, second_horizontal = coefficients(cliff.impedance_ratio, cos)
+        delay = phasor(-2 * k * cliff.drop * cos)
         for column in range(len(phi)):
             c, s = math.cos(phi[column]), math.sin(phi[column])
             for m in range(moments.shape[1]):
-                run = moments[11, m] * sin / max(cos, 1e-12)
-                x, y = moments[9, m] + run * c, moments[10, m] + run * s
-                distance = math.sqrt(x * x + y * y)
-                vertical, horizontal = inner
-                if 0 < mirror[2] >= distance:
-                    ratio = screened_ratio(mirror, distance + mirror[4])
-                    vertical, horizontal = coefficients(ratio, cos)
-                elif (distance if cliff[3] else x) >= cliff[1]:
-                    vertical, horizontal = outer[0] * delay, outer[1] * delay
-                level = moments[0, m] * c + moments[1, m] * s
-                turn = phasor(k * (level * sin - moments[2, m] * cos))
-                px, py = (
-                    complex(moments[3, m], moments[6, m]),
-                    complex(moments[4, m], moments[7, m]),
+                to_reflection = moments[WIRE_Z, m] * sin / max(cos, 1e-12)
+                x, y = (
+                    moments[WIRE_X, m] + to_reflection * c,
+                    moments[WIRE_Y, m] + to_reflection * s,
                 )
-                pz = complex(moments[5, m], moments[8, m])
-                out[0, column, row] -= vertical * turn * (cos * (px * c + py * s) + sin * pz)
-                out[1, column, row] -= horizontal * turn * (py * c - px * s)
+                distance = math.sqrt(x * x + y * y)
+                vertical, horizontal = on_first_ground
+                if 0 < mirror.screen_radius >= distance:
+                    ratio = screened_ratio(mirror, distance + mirror.solid_radius)
+                    vertical, horizontal = coefficients(ratio, cos)
+                elif (distance if cliff.circular else x) >= cliff.distance:
+                    vertical, horizontal = second_vertical * delay, second_horizontal * delay
+                outward = moments[POSITION_X, m] * c + moments[POSITION_Y, m] * s
+                turn = phasor(k * (outward * sin - moments[POSITION_Z, m] * cos))
+                px, py = moment_of(moments, m, 0), moment_of(moments, m, 1)
+                pz = moment_of(moments, m, 2)
+                out[E_THETA, column, row] -= vertical * turn * (cos * (px * c + py * s) + sin * pz)
+                out[E_PHI, column, row] -= horizontal * turn * (py * c - px * s)

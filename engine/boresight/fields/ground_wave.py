@@ -1,4 +1,4 @@
-"""RP 1: the space wave plus the surface wave, on a cylinder round the z axis."""
+"""The field that RP 1 asks for: the space wave plus the surface wave, on a vertical cylinder."""
 
 from dataclasses import dataclass, replace
 
@@ -15,7 +15,10 @@ from boresight.model.requests import GroundWaveRequest, require_room
 
 @dataclass(frozen=True, eq=False)
 class GroundWave:
-    """Fields are peak V/m over (phi, height), in spherical components."""
+    """The field on a cylinder round the z axis, in spherical components.
+
+    Each is complex, in peak V/m, with the shape (phi, height) of the request's steps.
+    """
 
     request: GroundWaveRequest
     e_theta: Array
@@ -23,11 +26,13 @@ class GroundWave:
     e_radial: Array
 
     def scaled(self, factor: float) -> "GroundWave":
+        """Return the field with every source `factor` times stronger."""
         parts = (self.e_theta, self.e_phi, self.e_radial)
         return GroundWave(self.request, *(part * factor for part in parts))
 
 
 def ground_wave(currents: Currents, request: GroundWaveRequest) -> GroundWave:
+    """Compute the field that a request asks for, or raise `Refusal` if memory cannot hold it."""
     require_room(request)
     heights = request.height.values
     distances = np.full(len(heights), request.distance)
@@ -35,7 +40,12 @@ def ground_wave(currents: Currents, request: GroundWaveRequest) -> GroundWave:
 
 
 def wave_at(currents: Currents, distances: Array, heights: Array, phi_deg: Array) -> Array:
-    """(3, phi, n): E_theta, E_phi and E_radial at n pairs of distance and height."""
+    """Return E_theta, E_phi and E_radial in peak V/m, as (3, phi, n).
+
+    `distances` from the z axis and `heights` are (n,) in metres, and are taken in pairs. Over soil
+    the field is by Sommerfeld's integrals, unless the currents are from NEC-2's method and every
+    point is far enough for Norton's formulas. A screen or a cliff is left out.
+    """
     ground, theta = currents.ground, np.arctan2(distances, heights)
     if ground.kind in (GroundKind.FREE, GroundKind.PERFECT):
         # No surface wave; NEC gives the far-field formula at that range.

@@ -16,7 +16,11 @@ from boresight.model.sources import CurrentElement, PlaneWave
 def incident_field(
     source: PlaneWave | CurrentElement, ground: Ground, k: float, points: Array, magnetic: bool
 ) -> Array:
-    """(n, 3) in V/m or A/m."""
+    """Return the field (n, 3) that a source makes at `points` (n, 3), with the structure absent.
+
+    It is E in V/m, or H in A/m if `magnetic`. `k` is the wavenumber in rad/m. A plane wave is
+    reflected and refracted by the ground, but a current element radiates as in free space.
+    """
     if isinstance(source, PlaneWave):
         return _plane_wave(source, ground, k, points, magnetic)
     up, around = math.radians(source.elevation), math.radians(source.azimuth)
@@ -29,9 +33,11 @@ def incident_field(
 
 
 def reference_power(source: PlaneWave | CurrentElement, k: float) -> float:
-    """Watts that gains are relative to. For a plane wave, gain is then cross-section / lambda^2.
+    """Return the power in watts that gains are relative to, where there is no input power.
 
-    For an element it is NEC-2's figure: the element's own power, times (lambda / 1 m)^4.
+    For a plane wave it is the power that crosses one square wavelength, so the "gain" is the
+    scattering cross-section in square wavelengths. For a current element it is NEC-2's figure: the
+    power that the element radiates alone, times (wavelength / 1 m)^4.
     """
     wavelength = 2 * math.pi / k
     if isinstance(source, PlaneWave):
@@ -40,24 +46,30 @@ def reference_power(source: PlaneWave | CurrentElement, k: float) -> float:
 
 
 def _plane_wave(wave: PlaneWave, ground: Ground, k: float, points: Array, magnetic: bool) -> Array:
-    """By reciprocity, with the weights that the far field gives to a moment at each point."""
+    """Return the sum of the direct and reflected waves in the air, or the refracted wave in the
+    soil.
+
+    By reciprocity, each has the weights that the far field gives to an element at that point.
+    """
     theta, phi, eta = np.radians([[wave.theta], [wave.phi], [wave.eta]])
     minor = 1j * wave.axial_ratio
     e_theta, e_phi = np.cos(eta) - minor * np.sin(eta), np.sin(eta) + minor * np.cos(eta)
     outward = np.array([math.cos(phi[0]), math.sin(phi[0]), 0])
-    axes = np.array([outward, [0, 0, 1], [-outward[1], outward[0], 0]])
+    up, around = np.array([0.0, 0.0, 1.0]), np.array([-math.sin(phi[0]), math.cos(phi[0]), 0])
+    axes = np.array([outward, up, around])
     amplitudes = np.concatenate([e_theta, e_theta, e_phi])
     cos, sin = math.cos(theta[0]), math.sin(theta[0])
     buried = (points[:, 2] < 0) & ground.present
+    # Each wave has its weights, its k_z, and the points that it reaches.
     waves: list[tuple[Array, complex, Array]] = [(np.array([cos, -sin, 1]), k * cos, ~buried)]
     if ground.present:
         waves.append((reflection(ground, k, theta)[:, 0], -k * cos, ~buried))
     if buried.any():
-        passed, refracted = transmission(ground, k, theta)
-        waves.append((passed[:, 0], refracted[0], buried))
+        transmitted, refracted = transmission(ground, k, theta)
+        waves.append((transmitted[:, 0], refracted[0], buried))
     field = np.zeros((len(points), 3), complex)
-    for weights, upward, where in waves:
-        towards = k * sin * outward + upward * axes[1]
+    for weights, k_z, where in waves:
+        towards = k * sin * outward + k_z * up
         vector = (weights * amplitudes) @ axes
         if magnetic:
             vector = np.cross(vector, towards) / (k * ETA)

@@ -1,17 +1,38 @@
-"""The fields of `Elements` at points, by quadrature.
+"""The kernels of the near field, which integrate the field of each wire's current at given points.
 
-Element j adds to column `columns[j]` of `out` (points, columns, xyz). E is written over
--j omega mu, and H as it is. A point's fourth number is the radius of any wire that it lies in.
+A straight wire along the unit vector t, with the current I(s), gives
+
+    E / (-j omega mu) = integral of I(s) (t g + grad(t . grad g) / k^2) ds
+    H = integral of I(s) (grad g) x t ds
+    g = exp(-j k R) / (4 pi R)
+
+where R is the distance in metres from s to the observer, and k is the wavenumber of the medium. See
+R. F. Harrington, "Time-Harmonic Electromagnetic Fields", 1961. The kernels write E without the
+factor -j omega mu, and H as it is, in A/m.
+
+`points` is (n, 4): x, y and z in metres, then the radius of the wire that the point is inside, or
+0. `lines` and `coefficients` are those of `Elements`. Each kernel adds to `out`, which is complex
+with the axes (point, column, x y z), so that different wires may add to different columns.
 """
 
 import math
 
 import numpy as np
 
+from boresight.array_layouts import (
+    CONSTANT,
+    COSINE,
+    HALF_LENGTH,
+    RADIUS,
+    SINE,
+    centre_of,
+    direction_of,
+)
 from boresight.compiled import inlined, kernel, subroutine
 from boresight.constants import Array
 from boresight.ground.fresnel import Mirror, specular
 from boresight.ground.lookup import Vector, dipole_field
+from boresight.nec2_numbers import INSIDE_HALF_LENGTHS, INSIDE_RADIUS_SQUARED
 from boresight.numerics import (
     RULE_SIZE,
     foot_on,
@@ -25,33 +46,41 @@ from boresight.numerics import (
 
 Field = tuple[complex, complex, complex]
 
-_NEAR = 8  # half lengths, within which the rule must follow 1/R
+_X, _Y, _Z, _ENCLOSING_RADIUS = range(4)  # the columns of `points`
+_NEAR = 8  # half lengths from a wire's centre, within which the quadrature must follow 1/R
 
 
 @subroutine
-def _rule(half: float, along: float, aside: float, k: float, nodes: Array, weights: Array) -> int:
-    """Points on a wire for an observer at `along` and the squared distance `aside`."""
+def _rule(half: float, along: float, rho2: float, k: float, nodes: Array, weights: Array) -> int:
+    """Write a quadrature rule along a wire of half length `half`, and return its number of points.
+
+    The observer is `along` metres along the axis from the centre, and `rho2` is its squared
+    distance from the axis. The further away it is, the fewer points are needed.
+    """
     if half == 0:
         nodes[0], weights[0] = 0.0, 1.0
         return 1
-    squared = (along * along + aside) / (half * half)
+    squared = (along * along + rho2) / (half * half)
     if squared < _NEAR**2:
-        return line_rule(half, along, math.sqrt(aside), 1.5 / (1 + k * half), nodes, weights)
+        return line_rule(half, along, math.sqrt(rho2), 1.5 / (1 + k * half), nodes, weights)
     order = max(wave_order(2 * k * half), 4 if squared < 30**2 else 3 if squared < 200**2 else 2)
     return gauss_rule(order, half, nodes, weights)
 
 
 @inlined
 def _current(abc: Array, q: float, s: float) -> tuple[complex, complex]:
-    """The current and its slope."""
+    """Return I(s) = A + B sin(q s) + C cos(q s) in amperes, and its slope dI/ds in A/m."""
     shape = phasor(q * s)
-    current = abc[0] + abc[1] * shape.imag + abc[2] * shape.real
-    return current, q * (abc[1] * shape.real - abc[2] * shape.imag)
+    current = abc[CONSTANT] + abc[SINE] * shape.imag + abc[COSINE] * shape.real
+    return current, q * (abc[SINE] * shape.real - abc[COSINE] * shape.imag)
 
 
 @inlined
 def _green(k: complex, squared: float) -> tuple[complex, complex]:
-    """g = exp(-jkR) / 4 pi R, and g' / R."""
+    """Return g = exp(-j k R) / (4 pi R) and d = (dg/dR) / R, where `squared` is R^2.
+
+    The gradient of g is d times the vector from the source to the observer.
+    """
     distance = math.sqrt(squared)
     g = wave(k, distance) * (1 / (4 * math.pi * distance))
     return g, g * (1 + 1j * k * distance) * (-1 / squared)
@@ -68,23 +97,33 @@ def _free_field(
     nodes: Array,
     weights: Array,
 ) -> Field:
-    """In an endless medium, at the point or, with a `flip` of -1, at its mirror image."""
-    q, finest, k, lumped = waves
-    half = line[6]
-    along, aside = foot_on(line, point[0], point[1], point[2], flip)
-    aside += point[3] ** 2
-    if aside < 1e-18 * half * half:
-        aside = 1e-18 * half * half
-    if aside + along * along == 0:
+    """Return x, y and z of one wire's field in an unbounded medium, by the module's equations.
+
+    With a `flip` of -1 rather than 1, it is the field at the point's mirror image in z = 0. `abc`
+    is the wire's row of `coefficients`, and `nodes` and `weights` are work space.
+
+    Close to the wire, the terms of E in 1 / R^3 nearly cancel. There the second term is integrated
+    by parts, which gives the field of the charge along the wire and at its two ends:
+
+        (integral of I'(s) grad g ds - [I(s) grad g] from the first end to the second) / k^2
+    """
+    q, largest_k, k, lumped = waves
+    half = line[HALF_LENGTH]
+    along, rho2 = foot_on(line, point[_X], point[_Y], point[_Z], flip)
+    rho2 += point[_ENCLOSING_RADIUS] ** 2
+    if rho2 < 1e-18 * half * half:
+        rho2 = 1e-18 * half * half
+    if rho2 + along * along == 0:
         return 0j, 0j, 0j
-    count = _rule(half, along, aside, finest, nodes, weights)
-    near, over_kk = along * along + aside < (_NEAR * half) ** 2, inverse(k * k)
-    as_point = along * along + aside >= lumped * lumped
-    axial = outward = 0j  # of the wire's direction, and of the vector from its centre
+    count = _rule(half, along, rho2, largest_k, nodes, weights)
+    near, over_kk = along * along + rho2 < (_NEAR * half) ** 2, inverse(k * k)
+    as_point = along * along + rho2 >= lumped * lumped
+    # E is `axial` times the wire's direction, plus `outward` times the vector from its centre.
+    axial = outward = 0j
     for i in range(count):
         current, slope = _current(abc, q, nodes[i])
         s = 0.0 if as_point else nodes[i]
-        squared = aside + (along - s) ** 2
+        squared = rho2 + (along - s) ** 2
         g, d = _green(k, squared)
         if magnetic:
             axial += weights[i] * current * d
@@ -99,11 +138,14 @@ def _free_field(
         axial -= gradient * s
     if near and not (as_point or magnetic):
         for s in (-half, half):
-            charge = _current(abc, q, s)[0] * _green(k, aside + (along - s) ** 2)[1] * over_kk
+            current, _ = _current(abc, q, s)
+            _, d = _green(k, rho2 + (along - s) ** 2)
+            charge = current * d * over_kk
             outward -= charge * (s / half)
             axial += charge * half
-    x, y, z = point[0] - line[0], point[1] - line[1], flip * point[2] - line[2]
-    u, v, w = line[3], line[4], line[5]
+    cx, cy, cz = centre_of(line)
+    x, y, z = point[_X] - cx, point[_Y] - cy, flip * point[_Z] - cz
+    u, v, w = direction_of(line)
     if magnetic:
         return axial * (y * w - z * v), axial * (z * u - x * w), axial * (x * v - y * u)
     return axial * u + outward * x, axial * v + outward * y, axial * w + outward * z
@@ -120,27 +162,47 @@ def add_direct_and_image(
     mirror: Mirror,
     out: Array,
 ) -> None:
-    """`waves` is q and k of the elements, the medium's k, and the range where wires are points."""
+    """Add the field of each wire, and of its image in `mirror`, to `out`.
+
+    Wire j adds to the column `columns[j]`. `magnetic` chooses H rather than E. `waves` holds the q
+    and the k of `Elements`, the wavenumber of the medium, and the distance in metres beyond which a
+    wire acts as one element at its centre.
+
+    The image's field is the wire's own field at the mirror image of the point, reflected. Over soil
+    it is then weighted by Fresnel's coefficients, with n the normal to the plane of incidence:
+
+        E = R_v E_image + (R_h - R_v) (E_image . n) n
+
+    For H, the two coefficients change places.
+    """
     nodes, weights = np.empty(RULE_SIZE), np.empty(RULE_SIZE)
     for i in range(len(points)):
         point = points[i]
         for j in range(len(lines)):
             line = lines[j]
-            for side in range(1 if mirror[0] == 0 else 2):
+            for is_image in range(1 if mirror.image_weight == 0 else 2):
                 x, y, z = _free_field(
-                    point, 1.0 - 2 * side, line, coefficients[j], waves, magnetic, nodes, weights
+                    point,
+                    1.0 - 2 * is_image,
+                    line,
+                    coefficients[j],
+                    waves,
+                    magnetic,
+                    nodes,
+                    weights,
                 )
-                if side:
-                    weight = mirror[0] if magnetic else -mirror[0]
+                if is_image:
+                    weight = mirror.image_weight if magnetic else -mirror.image_weight
                     x, y, z = x * weight, y * weight, -z * weight
-                if side and mirror[1] != 0:
-                    usual, other, px, py = specular(
-                        mirror, point[0], point[1], point[2], line[0], line[1], line[2]
+                if is_image and mirror.impedance_ratio != 0:
+                    cx, cy, cz = centre_of(line)
+                    in_plane, normal, px, py = specular(
+                        mirror, point[_X], point[_Y], point[_Z], cx, cy, cz
                     )
                     if magnetic:
-                        usual, other = other, usual
-                    across = (other - usual) * (x * px + y * py)
-                    x, y, z = usual * x + across * px, usual * y + across * py, usual * z
+                        in_plane, normal = normal, in_plane
+                    across = (normal - in_plane) * (x * px + y * py)
+                    x, y, z = in_plane * x + across * px, in_plane * y + across * py, in_plane * z
                 out[i, columns[j], 0] += x
                 out[i, columns[j], 1] += y
                 out[i, columns[j], 2] += z
@@ -159,32 +221,47 @@ def add_tabulated(
     axes: Array,
     out: Array,
 ) -> None:
-    """The Sommerfeld integrals' part, into column 0."""
+    """Add the part of the field that Sommerfeld's integrals give to column 0 of `out`.
+
+    It is the integral of I(s) G(s) ds along each wire, where G is the field of a unit element at s,
+    interpolated from the table `values` and `axes` (see `ground.tables`). `soils` says whether the
+    points, and whether the wires, are in the soil. `finest` is the k of `Elements`.
+    """
     nodes, weights = np.empty(RULE_SIZE), np.empty(RULE_SIZE)
-    flip = -1.0 if soils[0] == soils[1] else 1.0
+    observer_in_soil, source_in_soil = soils
+    # Within one medium the integrals peak at the source's image, and otherwise at the source.
+    flip = -1.0 if observer_in_soil == source_in_soil else 1.0
+    least_range = axes[0, 0]  # the smallest rho in the table
     for i in range(len(points)):
-        point: Vector = (points[i, 0], points[i, 1], points[i, 2])
+        point: Vector = (points[i, _X], points[i, _Y], points[i, _Z])
         for j in range(len(lines)):
             line = lines[j]
-            u, v, w = line[3], line[4], line[5]
-            along, aside = foot_on(line, point[0], point[1], point[2], flip)
-            for n in range(
-                _rule(line[6], along, aside + axes[0, 0] ** 2 * 1e-6, finest, nodes, weights)
-            ):
+            (cx, cy, cz), (u, v, w) = centre_of(line), direction_of(line)
+            along, rho2 = foot_on(line, point[_X], point[_Y], point[_Z], flip)
+            rho2 += least_range**2 * 1e-6  # keeps the rule finite for a point on the axis
+            for n in range(_rule(line[HALF_LENGTH], along, rho2, finest, nodes, weights)):
                 s = nodes[n]
-                source = (line[0] + s * u, line[1] + s * v, line[2] + s * w)
+                source = (cx + s * u, cy + s * v, cz + s * w)
                 field = dipole_field(values, axes, soils, magnetic, point, source, (u, v, w))
-                moment = weights[n] * _current(coefficients[j], q, s)[0]
+                current, _ = _current(coefficients[j], q, s)
+                moment = weights[n] * current
                 for axis in range(3):
                     out[i, 0, axis] += moment * field[axis]
 
 
 @kernel
 def mark_inside_wires(points: Array, lines: Array) -> None:
-    """NEC's rule: a point inside a wire is taken on its surface."""
+    """Give each point that lies inside a wire that wire's radius, in its fourth column.
+
+    The kernels add its square to the point's squared distance from the axis of every wire. So a
+    point on the axis is taken on the surface, as in NEC-2, and its field is finite.
+    """
     for i in range(len(points)):
         for j in range(len(lines)):
-            along, aside = foot_on(lines[j], points[i, 0], points[i, 1], points[i, 2], 1.0)
-            if abs(along) <= 1.0002 * lines[j, 6] and aside < 0.9 * lines[j, 7] ** 2:
-                points[i, 3] = lines[j, 7]
+            along, rho2 = foot_on(lines[j], points[i, _X], points[i, _Y], points[i, _Z], 1.0)
+            if (
+                abs(along) <= INSIDE_HALF_LENGTHS * lines[j, HALF_LENGTH]
+                and rho2 < INSIDE_RADIUS_SQUARED * lines[j, RADIUS] ** 2
+            ):
+                points[i, _ENCLOSING_RADIUS] = lines[j, RADIUS]
                 break

@@ -8,13 +8,15 @@ import numpy as np
 from boresight.constants import NO_FIELD_DB, Array
 from boresight.lazy import cached_property
 from boresight.model.requests import PatternRequest
+from boresight.nec2_numbers import LEAST_GAIN, LINEAR_AXIAL_RATIO
 
 PARTS = ("total", "vertical", "horizontal", "right", "left", "major", "minor")
 
 
 def decibels(power_ratio: Array) -> Array:
-    """With NEC's -999.99 for no field."""
-    return np.where(power_ratio < 1e-20, NO_FIELD_DB, 10 * np.log10(np.maximum(power_ratio, 1e-20)))
+    """Return power ratios in dB, with NEC-2's -999.99 where there is no field."""
+    level_db = 10 * np.log10(np.maximum(power_ratio, LEAST_GAIN))
+    return np.where(power_ratio < LEAST_GAIN, NO_FIELD_DB, level_db)
 
 
 def _power(field: Array) -> Array:
@@ -23,38 +25,48 @@ def _power(field: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """Arrays over directions are (phi, theta), so `ravel()` gives the report's order."""
+    """The far field on a grid of directions, with the gains and the polarisation that follow from
+    it.
 
-    theta_deg: Array
-    phi_deg: Array
+    Every array over directions has the shape (phi, theta), so `ravel()` gives the report's order.
+    Over a ground, the directions below the horizon are left out.
+    """
+
+    theta_deg: Array  # down from the zenith
+    phi_deg: Array  # from +x towards +y
     e_theta: Array  # peak V/m at the request's range, or volts (r E) with no range
     e_phi: Array
-    gain_factor: float  # power gain over |E|^2
+    gain_factor: float  # multiplies |E|^2 to give the power gain
     frequency_mhz: float
     over_ground: bool
     request: PatternRequest
-    directivity_factor: float = 1.0  # what the request's gains are over power gains
+    directivity_factor: float = 1.0  # 1 / efficiency if directive gains are asked for
 
     def scaled(self, factor: float) -> "Pattern":
-        """With every source `factor` times stronger."""
+        """Return the pattern with every source `factor` times stronger. The gains do not change."""
         e_theta, e_phi = self.e_theta * factor, self.e_phi * factor
         return replace(self, e_theta=e_theta, e_phi=e_phi, gain_factor=self.gain_factor / factor**2)
 
     def row(self, index: int) -> "Pattern":
-        """The cut at one phi."""
+        """Return the elevation cut at `phi_deg[index]`."""
         at = slice(index, index + 1)
         return replace(
             self, phi_deg=self.phi_deg[at], e_theta=self.e_theta[at], e_phi=self.e_phi[at]
         )
 
     def column(self, index: int) -> "Pattern":
-        """The cut at one theta."""
+        """Return the azimuth cut at `theta_deg[index]`."""
         at = slice(index, index + 1)
         e_theta, e_phi = self.e_theta[:, at], self.e_phi[:, at]
         return replace(self, theta_deg=self.theta_deg[at], e_theta=e_theta, e_phi=e_phi)
 
     def field_squared(self, part: str = "total") -> Array:
-        """|E|^2 of one of `PARTS`."""
+        """Return |E|^2 of one polarisation, which is one of `PARTS`, or raise `ValueError`.
+
+        "vertical" is E_theta and "horizontal" is E_phi. "right" and "left" are the circular
+        components, (E_theta + j E_phi) / sqrt(2) and (E_theta - j E_phi) / sqrt(2). "major" and
+        "minor" are the axes of the polarisation ellipse.
+        """
         match part:
             case "total":
                 return _power(self.e_theta) + _power(self.e_phi)
@@ -70,28 +82,35 @@ class Pattern:
         raise ValueError(f"the parts of a pattern are {', '.join(PARTS)}, not {part!r}")
 
     def gain_db(self, part: str = "total") -> Array:
-        """dBi, or dBic for a circular part; directive gain if the request asks for it."""
+        """Return the gain of one of `PARTS` in dBi, or in dBic for a circular one.
+
+        It is the power gain, which includes losses, unless the request asks for directive gain.
+        """
         return decibels(self.gain_factor * self.directivity_factor * self.field_squared(part))
 
     @cached_property
     def total_dbi(self) -> Array:
+        """The gain of both polarisations together, in dBi."""
         return self.gain_db()
 
     @property
     def rhcp_dbic(self) -> Array:
+        """The gain in right-hand circular polarisation, in dBic."""
         return self.gain_db("right")
 
     @property
     def lhcp_dbic(self) -> Array:
+        """The gain in left-hand circular polarisation, in dBic."""
         return self.gain_db("left")
 
     @cached_property
     def _circular(self) -> tuple[Array, Array]:
+        """The magnitudes of the right-hand and the left-hand circular field."""
         return np.sqrt(self.field_squared("right")), np.sqrt(self.field_squared("left"))
 
     @property
     def axial_ratio(self) -> Array:
-        """Minor over major axis, as NEC lists it: 0 is linear and 1 circular."""
+        """The ellipse's minor axis over its major, as in NEC-2: 0 is linear and 1 circular."""
         right, left = self._circular
         return np.where(
             self.total_dbi > NO_FIELD_DB, abs(right - left) / (right + left + 1e-300), 0
@@ -99,22 +118,30 @@ class Pattern:
 
     @property
     def tilt_deg(self) -> Array:
-        """From the theta direction to the major axis."""
+        """The angle from the theta direction to the ellipse's major axis, in degrees."""
         mixed = 2 * (self.e_theta * self.e_phi.conj()).real
         tilt = np.degrees(np.arctan2(mixed, _power(self.e_theta) - _power(self.e_phi))) / 2
         return np.where(self.total_dbi > NO_FIELD_DB, tilt, 0)
 
     @property
     def sense(self) -> Array:
+        """The sense of rotation: "LINEAR", "RIGHT", "LEFT", or "" where there is no field."""
         right, left = self._circular
         named = np.where(
-            self.axial_ratio <= 1e-5, "LINEAR", np.where(right > left, "RIGHT", "LEFT")
+            self.axial_ratio <= LINEAR_AXIAL_RATIO,
+            "LINEAR",
+            np.where(right > left, "RIGHT", "LEFT"),
         )
         return np.where(self.total_dbi > NO_FIELD_DB, named, "")
 
     @cached_property
     def _cells(self) -> tuple[Array, Array]:
-        """NEC's rule: each sample stands for its cell, and cells at the edges are halved."""
+        """The weights in theta and in phi, whose product is the solid angle that a direction
+        covers.
+
+        As in NEC-2, each cell reaches half way to the next direction, so cells at the edges are
+        halved.
+        """
         asked = (self.request.theta.values, self.request.phi.values)
         theta, phi = (_edges(np.radians(angles)) for angles in asked)
         turns, rest = np.divmod(theta, math.pi)  # the integral of |sin|, across the poles too
@@ -122,12 +149,13 @@ class Pattern:
 
     @property
     def solid_angle(self) -> float:
-        """Of the request, with any part that is under the ground."""
-        return float(self._cells[0].sum() * self._cells[1].sum())
+        """The steradians that the request covers, including any that are under the ground."""
+        bands, sectors = self._cells
+        return float(bands.sum() * sectors.sum())
 
     @cached_property
     def average_gain(self) -> float:
-        """Of the power gain, over the solid angle that the request covers."""
+        """The power gain, as a ratio, averaged over the solid angle that the request covers."""
         bands, sectors = self._cells
         listed = np.isin(self.request.theta.values, self.theta_deg)
         total = float(sectors @ self.field_squared() @ bands[listed])
@@ -135,7 +163,7 @@ class Pattern:
 
     @property
     def peak(self) -> tuple[float, float, float]:
-        """The greatest total gain in dBi, and its theta and phi."""
+        """The greatest total gain on this grid in dBi, then its theta and its phi in degrees."""
         power = self.field_squared()
         row, column = np.unravel_index(np.argmax(power >= power.max() * (1 - 1e-9)), power.shape)
         gain = decibels(self.gain_factor * self.directivity_factor * power[row, column])
@@ -143,4 +171,5 @@ class Pattern:
 
 
 def _edges(angles: Array) -> Array:
+    """Return the n + 1 edges of the cells round n angles."""
     return np.concatenate([angles[:1], (angles[1:] + angles[:-1]) / 2, angles[-1:]])

@@ -11,20 +11,22 @@ from boresight.constants import DEGREE, ETA, Array
 from boresight.fields.currents import Currents
 from boresight.fields.elements import moments_of
 from boresight.fields.far_field import HORIZON
-from boresight.fields.far_kernels import add_projections, radiation_vectors
+from boresight.fields.far_kernels import AROUND, OUTWARD, UP, add_projections, radiation_vectors
 from boresight.ground.fresnel import distant_ratio, tabulate_coefficients
 from boresight.model.ground import AIR, Ground
 
 _MOST_DIRECTIONS = 800  # a larger pattern comes sooner by `far_field`'s interpolation
+_VERTICAL, _HORIZONTAL = 0, 1  # the rows that `tabulate_coefficients` writes
+_K, _Q, _LARGEST_K = 0, 1, 2  # the columns of `waves`
 
 
 def swept_far_fields(
     currents: Sequence[Currents], ground: Ground, theta_deg: Array, phi_deg: Array
 ) -> Array | None:
-    """Return `far_field` of each, as (frequencies, 2, phi, theta), for currents on the same wires.
+    """Return `far_field` for each of several currents on the same wires, all at once.
 
-    Return None where only `far_field` will do: for buried wires, another medium, a ground that is
-    not uniform, or many directions.
+    The result is (frequencies, 2, phi, theta), in peak volts. It is None where only `far_field`
+    will do: for buried wires, another medium, a ground that is not uniform, or many directions.
     """
     first, directions = currents[0], len(theta_deg) * len(phi_deg)
     uniform = not (ground.cliff or (ground.screen and ground.screen.in_pattern))
@@ -57,34 +59,34 @@ def _add_fields(
     phi: Array,
     out: Array,
 ) -> None:
-    """r E = -j k eta / 4 pi times the moments' phased sum across the ray, direct and reflected.
+    """Add the direct and reflected far field at each frequency to `out` (frequencies, 2, phi,
+    theta).
 
-    `ratios` has the ground's impedance ratio at each frequency, and is empty in free space.
+    It is r E = -j k eta / (4 pi) times the part of the radiation vector across the ray, as in
+    `fields.far_field`. `coefficients` is (frequencies, wires, 3). `waves` (frequencies, 3) has the
+    wavenumber in free space, and the q and k of `Elements`. `ratios` has the ground's impedance
+    ratio at each frequency, and is empty in free space. Angles are in radians.
     """
     rows = len(theta)
-    level, upward = np.empty(rows), np.empty(rows, np.complex128)
+    k_rho, k_z = np.empty(rows), np.empty(rows, np.complex128)
     cosines, fresnel = np.empty(rows), np.empty((2, rows), np.complex128)
     weights = np.empty((3, rows), np.complex128)
     vectors = np.empty((3, len(phi), rows), np.complex128)
     for row in range(rows):
         cosines[row] = math.cos(theta[row])
     for f in range(len(out)):
-        k, q, finest = waves[f, 0], waves[f, 1], waves[f, 2]
-        moments, scale = (
-            moments_of(lines, coefficients[f], q, finest),
-            -1j * k * ETA / (4 * math.pi),
-        )
+        k, q, largest_k = waves[f, _K], waves[f, _Q], waves[f, _LARGEST_K]
+        moments = moments_of(lines, coefficients[f], q, largest_k)
+        scale = -1j * k * ETA / (4 * math.pi)
         for image in range(2 if len(ratios) else 1):
             if image:
                 tabulate_coefficients(ratios[f], cosines, fresnel)
             for row in range(rows):
                 cos, sin = cosines[row], math.sin(theta[row])
-                level[row], upward[row] = k * sin, -k * cos if image else k * cos
-                vertical = -scale * fresnel[0, row] if image else scale
-                weights[0, row], weights[1, row] = (
-                    vertical * cos,
-                    vertical * (sin if image else -sin),
-                )
-                weights[2, row] = -scale * fresnel[1, row] if image else scale
-            radiation_vectors(moments, level, upward, phi, vectors)
+                k_rho[row], k_z[row] = k * sin, -k * cos if image else k * cos
+                vertical = -scale * fresnel[_VERTICAL, row] if image else scale
+                weights[OUTWARD, row] = vertical * cos
+                weights[UP, row] = vertical * (sin if image else -sin)
+                weights[AROUND, row] = -scale * fresnel[_HORIZONTAL, row] if image else scale
+            radiation_vectors(moments, k_rho, k_z, phi, vectors)
             add_projections(vectors, weights, phi, out[f])

@@ -24,6 +24,10 @@ def write(
     arrays: Mapping[str, Array],
     durable: bool = True,
 ) -> None:
+    """Write named arrays and a header that names the format's `kind` and `version`.
+
+    An older file stays until the new one is whole. `durable` waits for it to reach the disk.
+    """
     text = json.dumps({"format": kind, "version": version, **header})
     contents: dict[str, Any] = {"header": np.frombuffer(text.encode(), np.uint8), **arrays}
     with replacing(path, durable) as stream:
@@ -34,7 +38,11 @@ def write(
 def reading(
     path: Path | str, kind: str, version: int
 ) -> Iterator[tuple[dict[str, Any], Mapping[str, Array]]]:
-    """The header and the arrays. Whatever goes wrong in using them is said of the file."""
+    """Open an archive of this `kind`, up to this `version`, and give its header and its arrays.
+
+    An error inside the `with` block, such as a missing array, becomes a `DeckError` which says that
+    the file is damaged.
+    """
     name = Path(path).name
     with open(path, "rb") as stream:
         try:

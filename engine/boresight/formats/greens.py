@@ -34,11 +34,15 @@ _NUMBERS = ("frequency_mhz", "earthed", "extended_kernel", "lumped_beyond")
 
 
 def _checksum(array: Array) -> int:
-    """The sum of 64-bit words, which is as fast as memory."""
+    """Return the sum of an array's 64-bit words, which takes no longer than reading them."""
     return int(array.reshape(-1).view("<u8").sum())
 
 
 def write(path: Path, setup: Setup, method: str, factors: Mapping[str, Array]) -> None:
+    """Write a setup, the name of the method that factored its matrix, and the factors' arrays.
+
+    Raise `Refusal` rather than replace a file of another kind.
+    """
     require_replaceable(path, _SIGNATURE, "a Green's function file")
     structure = setup.structure
     arrays = {f"segment_{name}": array for name, array in structure.segments.arrays().items()}
@@ -70,6 +74,8 @@ def write(path: Path, setup: Setup, method: str, factors: Mapping[str, Array]) -
 
 
 class _Contents:
+    """An open file whose header has been checked. Each array is checked as it is read."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
         if not path.is_file():
@@ -180,6 +186,7 @@ def _setup(contents: _Contents, line: int) -> Setup:
 
 
 def ground_from(saved: dict[str, Any]) -> Ground:
+    """Return the `Ground` that was saved as JSON by `dataclasses.asdict`."""
     screen, cliff = saved["screen"], saved["cliff"]
     return Ground(
         GroundKind(saved["kind"]),

@@ -15,14 +15,17 @@ from boresight.results import Results, RunResult
 
 VERSION = 1
 _SIGNATURE = b"# Boresight plot file"
+_CURRENTS, _NEAR_FIELDS, _FAR_FIELDS = 1, 2, 3  # the values of PL's first field
 
 
 def write_all(results: Results, folder: Path) -> None:
+    """Write each file that the deck's PL cards name into `folder`, or raise `DeckError`."""
     wanted: dict[str, list[tuple[PlotFile, RunResult]]] = {}
     for result in results.runs:
         if plot := result.run.listing.plot:
             wanted.setdefault(plot.name, []).append((plot, result))
     for name, listed in wanted.items():
+        line = next(plot.line for plot, _ in listed)
         try:
             require_replaceable(folder / name, _SIGNATURE, "a Boresight plot file")
             with replacing(folder / name) as stream:
@@ -33,11 +36,9 @@ def write_all(results: Results, folder: Path) -> None:
                         numbers = np.column_stack([np.ravel(c) for c in table.values()])
                         np.savetxt(stream, numbers, "%13.5E", header=header)
         except Refusal as refusal:
-            raise fault(listed[0][0].line, f"PL: {refusal}") from None
+            raise fault(line, f"PL: {refusal}") from None
         except OSError as error:
-            raise fault(
-                listed[0][0].line, f"PL: {name} cannot be written ({error.strerror})"
-            ) from None
+            raise fault(line, f"PL: {name} cannot be written ({error.strerror})") from None
 
 
 def _complex(name: str, values: Array, as_polar: bool) -> dict[str, Array]:
@@ -47,16 +48,17 @@ def _complex(name: str, values: Array, as_polar: bool) -> dict[str, Array]:
 
 
 def _tables(plot: PlotFile, result: RunResult) -> Iterator[dict[str, Array]]:
+    """Yield the tables that a PL card asks of one run, each as its columns by their titles."""
     table, form, component, extra = plot.options
-    if table == 1:
+    if table == _CURRENTS:
         yield _complex("current", result.currents_a, form in (2, 3))
-    for near in result.near_fields if table == 2 else ():
+    for near in result.near_fields if table == _NEAR_FIELDS else ():
         columns = {axis: near.points[:, i] for i, axis in enumerate("xyz") if extra in (0, i + 1)}
         for i, axis in enumerate("xyz"):
             if component in (0, i + 1, 4):
                 columns |= _complex(axis, near.vectors[:, i], form == 2)
         yield columns | ({"peak": near.peak} if component > 4 or component < 0 else {})
-    for pattern in result.patterns if table == 3 else ():
+    for pattern in result.patterns if table == _FAR_FIELDS else ():
         theta, phi = np.meshgrid(pattern.theta_deg, pattern.phi_deg)
         columns = {1: {"theta": theta}, 2: {"phi": phi}}.get(form, {"theta": theta, "phi": phi})
         for i, (name, field) in enumerate(
@@ -68,7 +70,7 @@ def _tables(plot: PlotFile, result: RunResult) -> Iterator[dict[str, Array]]:
             if extra in (i, 4):
                 columns[f"{part} {gain_unit(result.run, in_ascii=True)}"] = pattern.gain_db(part)
         yield columns
-    for wave in result.ground_waves if table == 3 else ():
+    for wave in result.ground_waves if table == _FAR_FIELDS else ():
         height, phi = np.meshgrid(wave.request.height.values, wave.request.phi.values)
         others = {2: ("E phi", wave.e_phi), 3: ("E radial", wave.e_radial)}
         name, field = others.get(component, ("E theta", wave.e_theta))

@@ -1,4 +1,4 @@
-"""Stored factors to and from the arrays of a Green's function file."""
+"""Converting a factored matrix to and from the arrays of a Green's function file."""
 
 import math
 from pathlib import Path
@@ -15,6 +15,7 @@ from boresight.solver.system import Fingerprints
 
 
 def write(path: Path, setup: Setup, stored: StoredFactors) -> None:
+    """Write a structure with its symmetry, and the LU factors of each harmonic in turn."""
     symmetry = stored.sectors.symmetry
     blocks = [block for _, block in sorted(stored.sectors.blocks.items())]
     flat = [block.lu.ravel("F") for block in blocks]

@@ -1,4 +1,4 @@
-"""Touchstone version 1: .sNp out, and .s1p in."""
+"""Writing Touchstone version 1 files of any number of ports, and reading those of one port."""
 
 import math
 import re
@@ -28,7 +28,11 @@ class _Options:
 
 
 def from_admittances(frequencies_mhz: Sequence[float], admittances: Array, reference: float) -> str:
-    """`admittances` is (frequency, port, port). The format needs rising frequencies, each once."""
+    """Return the text of a .sNp file, for `admittances` (frequency, port, port) in siemens.
+
+    With R the `reference` in ohms, the scattering matrix is S = (1 + R Y)^-1 (1 - R Y). The format
+    needs rising frequencies, each once, so they are sorted and repeats are dropped.
+    """
     ports = admittances.shape[1]
     scattering = np.linalg.solve(
         np.eye(ports) + reference * admittances, np.eye(ports) - reference * admittances
@@ -50,7 +54,7 @@ def from_admittances(frequencies_mhz: Sequence[float], admittances: Array, refer
 
 
 def _read_options(text: str, line: int) -> _Options:
-    """Read what follows the #, in capitals. Slips with one meaning, such as R75, pass."""
+    """Read the option line after its #, in capitals. Slips with one meaning, such as R75, pass."""
     text = re.sub(r"(?<=\d),(?=\d)", ".", text).replace(",", " ")
     words = iter(re.sub(r"\bR(?=[-+.\d])", "R ", text).split())
     found: dict[str, Any] = {}
@@ -77,7 +81,10 @@ def _resistance(word: str, line: int) -> float:
 
 
 def read_one_port(path: Path | str) -> tuple[Array, Array]:
-    """Frequencies in MHz, and impedances."""
+    """Return a .s1p file's frequencies in MHz and its complex impedances in ohms, each as (n,).
+
+    Raise `DeckError`, with the line, if the file is at fault.
+    """
     options: _Options | None = None  # the format says that only the first option line counts
     rows = []
     for number, raw in enumerate(read_text(path)[0].upper().split("\n"), 1):

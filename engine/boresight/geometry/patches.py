@@ -7,6 +7,7 @@ import numpy as np
 from boresight.constants import Array
 from boresight.geometry.junctions import JOIN_TOLERANCE, touching_spheres
 from boresight.geometry.structure import Patches, Structure
+from boresight.nec2_numbers import FLAT_PATCH_COSINE
 from boresight.problems import Refusal
 
 # The quarters of a patch, along its two tangents.
@@ -23,7 +24,7 @@ def _square(centre: Array, tangents: Array, area: float) -> Array:
 
 
 def facing(centre: Array, elevation_deg: float, azimuth_deg: float, area: float) -> Patches:
-    """A patch of no particular shape, from its outward normal."""
+    """Return a patch of no particular shape, given the angles of its outward normal."""
     if area <= 0:
         raise Refusal("a patch needs an area above 0")
     up, around = math.radians(elevation_deg), math.radians(azimuth_deg)
@@ -37,7 +38,10 @@ def facing(centre: Array, elevation_deg: float, azimuth_deg: float, area: float)
 
 
 def polygon(corners: Array) -> Patches:
-    """A flat patch from four corners in turn; a triangle repeats its last."""
+    """Return a flat patch from four corners (4, 3) in order; a triangle repeats its last.
+
+    The corners run anticlockwise when they are seen from outside.
+    """
     first, second, third, fourth = corners
     halves = np.array(
         [np.cross(second - first, third - second), np.cross(third - first, fourth - first)]
@@ -46,7 +50,7 @@ def polygon(corners: Array) -> Patches:
     if not areas[0] > 0:
         raise Refusal("the patch has no area: its first three corners are in a line")
     normal = halves[0] / (2 * areas[0])
-    if halves[1] @ normal < 0.9998 * 2 * areas[1]:
+    if halves[1] @ normal < FLAT_PATCH_COSINE * 2 * areas[1]:
         raise Refusal("the four corners are not in one plane, or not in order round the patch")
     centre = areas @ np.array([first + second + third, first + third + fourth]) / (3 * areas.sum())
     tangent = (second - first) / np.linalg.norm(second - first)
@@ -54,11 +58,12 @@ def polygon(corners: Array) -> Patches:
 
 
 def parallelogram(first: Array, second: Array, third: Array) -> Array:
+    """Return the four corners (4, 3) of the parallelogram that starts with these three."""
     return np.array([first, second, third, first + third - second])
 
 
 def sheet(first: Array, second: Array, third: Array, across: int, along: int) -> Patches:
-    """A parallelogram divided into `across` by `along` patches."""
+    """Return the parallelogram with these three corners, as `across` by `along` patches."""
     u, v = (second - first) / across, (third - second) / along
     cells = polygon(parallelogram(first, first + u, first + u + v))[np.zeros(across * along, int)]
     rows, columns = np.divmod(np.arange(across * along), across)

@@ -1,4 +1,4 @@
-"""The same wires in more segments."""
+"""Dividing the same wires into more segments, for the convergence test."""
 
 import math
 from itertools import pairwise
@@ -10,7 +10,11 @@ from boresight.geometry.structure import Segments, Structure
 
 
 def wire_starts(structure: Structure, labels: Array) -> Array:
-    """Where a straight run of like segments, with nothing else joined to it, begins."""
+    """Return the index of the first segment of each wire that could be written as one GW card.
+
+    Such a wire is a straight run of equal segments, with nothing joined to it between its ends. A
+    change in `labels` (segments,) also starts a new wire.
+    """
     segments, nodes = structure.segments, structure.nodes
     span, degree = segments.end - segments.start, np.bincount(nodes.ravel())
     same = np.linalg.norm(np.diff(span, axis=0), axis=1) < 1e-6 * segments.length[1:]
@@ -25,7 +29,10 @@ def wire_starts(structure: Structure, labels: Array) -> Array:
 
 
 def _cuts(count: int, pinned: list[int], factor: float) -> list[float]:
-    """New ends along a wire, in old segments. Each pinned one keeps a segment on its centre."""
+    """Return the ends of a wire's new segments, measured in old segments from its start.
+
+    Each old segment in `pinned` gets a new one with the same centre.
+    """
     fixed = [0.0]
     for i in pinned:
         # With no room for a neighbour to stretch, it stays whole or is cut in three.
@@ -43,9 +50,10 @@ def _cuts(count: int, pinned: list[int], factor: float) -> list[float]:
 def refine(
     structure: Structure, factor: float, pinned: set[int], labels: Array
 ) -> tuple[Structure, Array]:
-    """About `factor` times the segments, and for each the old one that holds its centre.
+    """Return a structure with about `factor` times as many segments, and their origins.
 
-    Junctions stay, as do the centres of `pinned` segments and the places where `labels` change.
+    The origin of a new segment is the index of the old one that holds its centre. Junctions stay
+    where they are, as do the centres of `pinned` segments and the places where `labels` change.
     """
     old, parts, origins = structure.segments, [], []
     for first, last in pairwise([*wire_starts(structure, labels).tolist(), len(old)]):
@@ -56,6 +64,7 @@ def refine(
         parts.append(Segments.along(points, old.radius[first], old.tag[first], old.line[first]))
         origins.append(first + ((cuts[1:] + cuts[:-1]) / 2).astype(int))
     origin, joints = np.concatenate(origins), structure.joints.copy()
-    for joint in joints:
-        joint[0] = np.flatnonzero(origin == joint[0])[-joint[1]]
+    for row, (segment, end, _) in enumerate(structure.joints):
+        # A wire's joint with a patch moves to the first or the last of its new segments.
+        joints[row, 0] = np.flatnonzero(origin == segment)[-1 if end else 0]
     return Structure(Segments.joined(parts), structure.patches, joints), origin

@@ -1,4 +1,7 @@
-"""The points that divide each shape of wire into segments, as (count + 1, 3) arrays."""
+"""The points that divide each shape of wire into `count` segments, as (count + 1, 3) arrays.
+
+Lengths are in the deck's unit. Each function raises `Refusal` for dimensions that no wire fits.
+"""
 
 import math
 from collections.abc import Callable
@@ -14,7 +17,7 @@ def _fractions(count: int) -> Array:
 
 
 def straight(start: Array, end: Array, count: int, ratio: float = 1.0) -> Array:
-    """Each segment is `ratio` times as long as the one before."""
+    """Divide a straight wire so that each segment is `ratio` times as long as the one before."""
     fractions = _fractions(count)
     if ratio != 1:
         growth = count * math.log(ratio)
@@ -25,7 +28,7 @@ def straight(start: Array, end: Array, count: int, ratio: float = 1.0) -> Array:
 
 
 def taper_ratio(length: float, count: int, first: float) -> float:
-    """The ratio that fills `length` with `count` segments, starting with one of `first`."""
+    """Return the ratio that fills `length` with `count` segments, if the first is `first` long."""
     if count == 1:
         return 1.0
     if not 0 < first < length:
@@ -36,7 +39,7 @@ def taper_ratio(length: float, count: int, first: float) -> float:
 
 
 def taper_count(length: float, first: float, last: float) -> int:
-    """How many segments grow evenly from `first` to about `last` along `length`."""
+    """Return how many segments fill `length`, growing by one ratio from `first` to about `last`."""
     if not (0 < first < length and 0 < last < length):
         raise Refusal("the first and last segments must be longer than 0 and shorter than the wire")
     growth = math.log1p((last - first) / (length - last))
@@ -44,13 +47,17 @@ def taper_count(length: float, first: float, last: float) -> int:
 
 
 def arc(radius: float, first_deg: float, last_deg: float, count: int) -> Array:
-    """In the x-z plane, from +x towards +z."""
+    """Divide an arc round the origin in the x-z plane. Its angles run from +x towards +z."""
     angle = np.radians(first_deg + (last_deg - first_deg) * _fractions(count))
     return radius * np.column_stack([np.cos(angle), np.zeros(count + 1), np.sin(angle)])
 
 
 def helix(spacing: float, length: float, first: Array, last: Array, count: int) -> Array:
-    """NEC-2's helix, with (x, y) radii at each end. A left-handed one starts on +y."""
+    """Divide NEC-2's helix, which rises along z by `spacing` in each turn.
+
+    `first` and `last` are its radii in x and y at each end. A negative `length` makes it
+    left-handed, and then it starts on +y rather than on +x.
+    """
     fractions = _fractions(count)
     z = abs(length) * fractions
     angle = 2 * math.pi * z / spacing
@@ -62,7 +69,10 @@ def helix(spacing: float, length: float, first: Array, last: Array, count: int) 
 def spiral(
     turns: float, length: float, first: float, last: float, logarithmic: bool, count: int
 ) -> Array:
-    """NEC-4's helix or spiral. It starts on +x, and negative turns make it left-handed."""
+    """Divide NEC-4's helix or spiral, whose radius goes from `first` to `last`.
+
+    It starts on +x and rises by `length` along z. Negative `turns` make it left-handed.
+    """
     rise = _fractions(count)
     angle = 2 * math.pi * turns * rise
     if logarithmic and first != last:
@@ -74,10 +84,11 @@ def spiral(
 
 
 def catenary(start: Array, end: Array, count: int, mode: int, first: float, second: float) -> Array:
-    """A hanging wire in segments of equal arc.
+    """Divide a hanging wire into segments of equal arc length.
 
-    Mode 1 passes through height `second` at the horizontal distance `first` from its start,
-    mode 2 sags by `second` there, and mode 3 is `first` long.
+    Its height is z = a cosh((x - x0) / a) plus a constant, where x is the horizontal distance from
+    its start. The parameter a is found from one condition. In mode 1 the wire has the height
+    `second` at x = `first`; in mode 2 it sags by `second` there; and in mode 3 it is `first` long.
     """
     span, rise = math.hypot(*(end - start)[:2]), float(end[2] - start[2])
     if span == 0:

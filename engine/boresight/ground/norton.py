@@ -1,6 +1,10 @@
-"""Norton's asymptotic ground wave, which NEC-2's method uses at range.
+"""Norton's asymptotic formulas for the field over soil, which NEC-2's method uses at long range.
 
-It is a few per cent off the integrals, and modellers' published figures include that.
+They are a few per cent off Sommerfeld's integrals, and modellers' published figures include that
+error. The Galerkin solver does not use them.
+
+See K. A. Norton, "The propagation of radio waves over the surface of the earth and in the upper
+atmosphere", 1936 and 1937.
 """
 
 import cmath
@@ -12,47 +16,81 @@ from boresight.constants import Array
 from boresight.ground.sommerfeld import image_weight
 from boresight.nec2_numbers import NORTON_BEYOND
 
-BEYOND = NORTON_BEYOND  # wavelengths from the image
+BEYOND = NORTON_BEYOND  # wavelengths from the image, where these formulas take over
 
 
 def holds(k1: float, k2: complex) -> bool:
-    """It assumes a soil much denser than air."""
+    """Return whether the soil's wavenumber k2 is enough above the air's k1 for these formulas."""
     return abs(k2) >= 2 * k1
 
 
 def _attenuation(root: Array) -> Array:
-    """Sommerfeld's attenuation function, of the square root of the numerical distance."""
+    """Return Sommerfeld's attenuation function, given the square root of the numerical distance p.
+
+        F(p) = 1 - j sqrt(pi p) exp(-p) erfc(j sqrt(p))
+
+    The last two factors are Faddeeva's function of -sqrt(p), which does not overflow as they would.
+    """
     from scipy.special import wofz
 
     return 1 - 1j * math.sqrt(math.pi) * root * wofz(-root)
 
 
 def remainder(k1: float, k2: complex, rho: Array, height: Array) -> Array:
-    """The first four components of `sommerfeld.ELECTRIC`, on a last axis, with both ends in air."""
+    """Return Norton's value for the first four components of `sommerfeld.ELECTRIC`, on a last axis.
+
+    The source and the observer are both in the air, `rho` metres apart horizontally, and `height`
+    is the sum of their heights. k1 and k2 are the wavenumbers of the air and the soil. To leading
+    order, what the ground adds to the field of a vertical element is a reflected wave and a surface
+    wave:
+
+        E_z / (-j omega mu) = sin^2 t (R_v + (1 - R_v) F(p)) exp(-j k1 R) / (4 pi R)
+        p = -j k1 R (cos t + u sqrt(1 - u^2 sin^2 t))^2 / (2 sin^2 t),    u = k1 / k2
+
+    R is the distance from the source's image, t is the angle of that line from the zenith, R_v is
+    Fresnel's coefficient and F is `_attenuation`. The code has the terms in 1 / R^2 and 1 / R^3
+    too. As in the integrals, the electrostatic image is then subtracted, which leaves the
+    remainder.
+    """
     distance, u = np.hypot(rho, height), k1 / k2
     cos, sin = height / distance, rho / distance
     refracted = np.sqrt(1 - (u * sin) ** 2)
+    # Fresnel's coefficients, signed as in `fresnel.coefficients`.
     vertical = (cos - u * refracted) / (cos + u * refracted)
     horizontal = (refracted - u * cos) / (refracted + u * cos)
     scale = cmath.exp(-0.25j * math.pi) * np.sqrt(k1 * distance / 2) / sin
-    surface = _attenuation(scale * (cos + u * refracted))
-    sideways = _attenuation(scale * (cos + refracted / u))
-    near = 1 / (1j * k1 * distance)
-    induction, passed, tilt = near + near**2, 1 - vertical, u * refracted
-    level = induction * (1 - u**2 * (1 + vertical + passed * surface))
-    spreading = u**2 * passed * (surface * (tilt**2 - cos**2 + near) - near)
-    total = (
-        -vertical * cos**2
-        - tilt**2 * passed * surface
-        - level * (1 - 3 * sin**2)
-        + sin**2 * (1 + near) * spreading,
-        (1 + horizontal) * sideways - horizontal - level - near * spreading / 2,
-        sin**2 * (vertical + passed * surface)
-        + 2 * tilt * cos * near
-        + induction * (1 - 3 * cos**2),
-        sin
-        * (passed * (tilt * surface + (cos + tilt / 2) * near) - cos * (vertical + 3 * induction)),
+    f_vertical = _attenuation(scale * (cos + u * refracted))
+    f_horizontal = _attenuation(scale * (cos + refracted / u))
+    # Powers of this give the induction and electrostatic fields.
+    over_jkr = 1 / (1j * k1 * distance)
+    induction, surface_weight, wave_tilt = over_jkr + over_jkr**2, 1 - vertical, u * refracted
+    horizontal_induction = induction * (1 - u**2 * (1 + vertical + surface_weight * f_vertical))
+    surface_correction = (
+        u**2 * surface_weight * (f_vertical * (wave_tilt**2 - cos**2 + over_jkr) - over_jkr)
     )
+    # The whole field that the ground adds, and then that of an image in a perfect ground.
+    rho_rho = (
+        -vertical * cos**2
+        - wave_tilt**2 * surface_weight * f_vertical
+        - horizontal_induction * (1 - 3 * sin**2)
+        + sin**2 * (1 + over_jkr) * surface_correction
+    )
+    phi_phi = (
+        (1 + horizontal) * f_horizontal
+        - horizontal
+        - horizontal_induction
+        - over_jkr * surface_correction / 2
+    )
+    z_z = (
+        sin**2 * (vertical + surface_weight * f_vertical)
+        + 2 * wave_tilt * cos * over_jkr
+        + induction * (1 - 3 * cos**2)
+    )
+    rho_z = sin * (
+        surface_weight * (wave_tilt * f_vertical + (cos + wave_tilt / 2) * over_jkr)
+        - cos * (vertical + 3 * induction)
+    )
+    total = (rho_rho, phi_phi, z_z, rho_z)
     image = (
         -(cos**2) - induction * (1 - 3 * sin**2),
         -1 - induction,

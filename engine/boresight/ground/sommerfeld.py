@@ -1,8 +1,25 @@
-"""Sommerfeld integrals, for both solvers and for the near field.
+"""Sommerfeld integrals: the exact field of a current element over or in a flat, uniform soil.
 
-Each is (1 / 2 pi) times the integral over lambda of F(lambda) exp(-gamma1 z_air - gamma2 z_soil)
-lambda, where F holds Bessel functions of lambda rho. Medium 1 is air and 2 is soil; z_air and
-z_soil are the vertical paths through each.
+The element's field is a sum of cylindrical waves, each of which the surface reflects and transmits
+as it would a plane wave. So each component of a field or a potential is
+
+    (1 / 2 pi) integral from 0 to infinity of
+        F(lambda) exp(-gamma1 z_air - gamma2 z_soil) lambda d lambda
+
+    k1, k2          the wavenumbers of the air and the soil, in rad/m
+    lambda          the horizontal wavenumber of one cylindrical wave, in rad/m
+    gamma1, gamma2  sqrt(lambda^2 - k1^2) and sqrt(lambda^2 - k2^2), with positive real parts
+    rho             the horizontal distance from the source to the observer, in metres
+    z_air, z_soil   the vertical distances through each medium, from the source to the surface
+                    and on to the observer, in metres
+    F               Bessel functions of lambda rho, times factors that `_spectra` gives
+
+Both solvers and the near field use these, by way of the tables in `ground.tables`.
+
+See A. Sommerfeld, "Über die Ausbreitung der Wellen in der drahtlosen Telegraphie", 1909, and A.
+Baños, "Dipole Radiation in the Presence of a Conducting Half-Space", 1966. For mixed potentials,
+see K. A. Michalski and D. Zheng, "Electromagnetic scattering and radiation by surfaces of arbitrary
+shape in layered media", 1990.
 """
 
 import cmath
@@ -12,20 +29,28 @@ import numpy as np
 
 from boresight.compiled import inlined, kernel, subroutine
 from boresight.constants import Array
-from boresight.ground.bessel import cylinder_functions
+from boresight.ground.bessel import BESSEL, HANKEL_1, HANKEL_2, cylinder_functions
 from boresight.numerics import GAUSS_W, GAUSS_X, inverse, phasor
 
-# What is integrated. Fields within one medium leave out the image of `image_weight`.
-POTENTIALS = 0  # U, Q, W and V of the mixed-potential equation
+# The kinds of integral, and their components in order. When the source and the observer are in
+# the same medium, the fields leave out the direct wave, and the image that `image_weight` gives.
+POTENTIALS = 0  # U, Q, W and V of the mixed-potential equation in `solver.galerkin.fill`
 ELECTRIC = 1  # rho-rho, phi-phi, z-z, rho-z and z-rho (field, then source), over -j omega mu
 MAGNETIC = 2  # phi-rho, rho-phi, z-phi and phi-z
 
-_FADED = 36.0  # nepers
-_RAY = 45.0  # lambda rho along each ray of the tail
+_FADED = 36.0  # nepers of decay, after which a term is below double precision
+_RAY = 45.0  # the length of each of the contour's two rays, times rho
+_FUNCTION_ON_LEG = (BESSEL, BESSEL, HANKEL_1, HANKEL_2)
+_REAL, _IMAG = 0, 1  # complex values are kept as two rows of reals, so that the sums vectorise
 
 
 def image_weight(k1: float, k2: complex, in_soil: bool) -> complex:
-    """The strength of the electrostatic image."""
+    """Return the strength of the electrostatic image, relative to that in a perfect ground.
+
+    It is (k2^2 - k1^2) / (k2^2 + k1^2) for a source in the air, and minus that for one in the soil.
+    This image holds the most singular part of the reflected field, and is known in closed form, so
+    the integrals leave it out and their callers add it.
+    """
     return (-1 if in_soil else 1) * (k2**2 - k1**2) / (k2**2 + k1**2)
 
 
@@ -39,7 +64,26 @@ def _spectra(
     bessels: tuple[complex, complex, complex],
     out: Array,
 ) -> None:
-    """F for each component. `soils` says if the observer, and if the source, is in the soil."""
+    """Write F(lambda) for each component of `kind` into `out`.
+
+    `soils` says whether the observer, and whether the source, is in the soil. `squares` is k1^2 and
+    k2^2, and `bessels` is J0(x), J1(x) and J1(x) / x at x = lambda rho. With g for gamma, and N =
+    k2^2 g1 + k1^2 g2, the potentials are
+
+        U = J0 / (g1 + g2)        Q = U - (g1 - g2)^2 J0 / N
+        W = (g1 - g2) J0 / N      V = J0 / N
+
+    The fields are made of a transverse magnetic wave of amplitude `tm` and a transverse electric
+    one of amplitude `te`. Across the surface these are 1 / N and 1 / (g1 + g2). Within the air they
+    are
+
+        tm = (R_tm - R) / (2 g1 k1^2),    R_tm = (k2^2 g1 - k1^2 g2) / N
+        te = (R_te + R) / (2 g1),         R_te = (g1 - g2) / (g1 + g2)
+
+    where R is `image_weight`; within the soil, the two media change places. The derivative d/dz
+    becomes the factor `a` at the observer and `b` at the source. `delta` is g1 - g2, in a form that
+    does not cancel at large lambda.
+    """
     (kk1, kk2), (g1, g2), (j0, j1, j1x) = squares, gammas, bessels
     over_sum, over_n = inverse(g1 + g2), inverse(kk2 * g1 + kk1 * g2)
     delta = (kk2 - kk1) * over_sum
@@ -47,12 +91,13 @@ def _spectra(
         out[0], out[1] = over_sum * j0, (over_sum - delta * delta * over_n) * j0
         out[2], out[3] = delta * over_n * j0, over_n * j0
         return
-    a, kk = (g2, kk2) if soils[0] else (-g1, kk1)  # d/dz at the observer
-    b = g2 if soils[1] else -g1  # and at the source
+    observer_in_soil, source_in_soil = soils
+    a, kk = (g2, kk2) if observer_in_soil else (-g1, kk1)
+    b = g2 if source_in_soil else -g1
     tm, te = over_n, over_sum
-    if soils[0] == soils[1]:
+    if observer_in_soil == source_in_soil:
         common = inverse(a * (kk1 + kk2))
-        tm = -(kk1 if soils[0] else kk2) * delta * over_n * common
+        tm = -(kk1 if observer_in_soil else kk2) * delta * over_n * common
         te = -0.5 * (delta * over_sum * (kk1 + kk2) + kk2 - kk1) * common
     if kind == ELECTRIC:
         out[0] = a * b * tm * (j0 - j1x) + te * j1x
@@ -66,33 +111,42 @@ def _spectra(
 
 @inlined
 def _modulus(z: complex) -> float:
+    """Return |z|, without the slow guard against overflow that `abs` has."""
     return math.sqrt(z.real * z.real + z.imag * z.imag)
 
 
 @inlined
-def _pace(lam: complex, gamma: complex, heights: Array) -> float:
-    """Radians that exp(-gamma z) turns for each unit of lambda, at the heights not yet faded."""
+def _phase_rate(lam: complex, gamma: complex, heights: Array) -> float:
+    """Return a bound on how fast exp(-gamma z) varies, in radians for each unit of lambda.
+
+    It is |z lambda / gamma| at the greatest height z whose term has not yet decayed to nothing,
+    with a margin for the curvature near a branch point.
+    """
     z = min(heights[-1], heights[0] + _FADED / max(gamma.real, 1e-300)) / _modulus(gamma)
     return z * _modulus(lam) + 2 * math.sqrt(z)
 
 
 @inlined
 def _decays(gamma: complex, heights: Array, out: Array) -> int:
-    """Write exp(-gamma z), as real and imaginary rows, for the heights that have not faded."""
+    """Write exp(-gamma z) for rising heights z into the real and imaginary rows of `out`.
+
+    Stop once it is negligible beside the first, and return how many were written.
+    """
     for i in range(len(heights)):
         if gamma.real * (heights[i] - heights[0]) > _FADED:
             return i
         decay = math.exp(-gamma.real * heights[i]) * phasor(-gamma.imag * heights[i])
-        out[0, i], out[1, i] = decay.real, decay.imag
+        out[_REAL, i], out[_IMAG, i] = decay.real, decay.imag
     return len(heights)
 
 
 @inlined
 def _accumulate(factor: complex, decays: Array, count: int, out: Array) -> None:
+    """Add `factor` times the first `count` decays to `out`, in real and imaginary rows."""
     for i in range(count):
-        real, imaginary = decays[0, i], decays[1, i]
-        out[0, i] += factor.real * real - factor.imag * imaginary
-        out[1, i] += factor.real * imaginary + factor.imag * real
+        real, imaginary = decays[_REAL, i], decays[_IMAG, i]
+        out[_REAL, i] += factor.real * real - factor.imag * imaginary
+        out[_IMAG, i] += factor.real * imaginary + factor.imag * real
 
 
 @kernel
@@ -106,13 +160,26 @@ def integrate(
     z_soil: Array,
     out: Array,
 ) -> None:
-    """Add the integrals at one rho to `out` (z_soil, component, real or imaginary, z_air).
+    """Add the integrals of one `kind` to `out`, at one range and for every pair of heights.
 
-    The contour climbs over the branch points and the pole, runs level, and then splits J into
-    Hankel functions along two rays on which they decay, so it converges even at zero height.
-    The heights must rise.
+    The symbols are the module's, and `soils` says whether the observer, and whether the source, is
+    in the soil. `z_air` and `z_soil` must each rise. `out` is real, with the axes (z_soil,
+    component, real or imaginary part, z_air).
+
+    The real axis of lambda passes through or close to the branch points k1 and k2 and the pole of
+    the surface wave, and on it the integrand may hardly decay. So the contour has four straight
+    legs:
+
+    - from 0 up at 45 degrees to `corner`;
+    - from there level, above the branch points and the pole, to `fork`;
+    - from `fork` up at 45 degrees, with half of the Hankel function H1 in place of J;
+    - from `fork` down at 45 degrees, with half of H2.
+
+    Each Hankel function decays along its ray, so the integrals converge even at zero height. Each
+    leg is cut into panels of eight Gauss points.
     """
-    squares = (complex(k1 * k1), k2 * k2)
+    squares = kk1, kk2 = complex(k1 * k1), k2 * k2
+    # J grows as exp(rho Im lambda), so a higher contour would lose digits to cancellation.
     lift = min(0.5 * k1, 2 / rho)
     # The soil's branch point can be passed by once its wave has died.
     reach = 2 * k1 if -k2.imag * rho > 40 else 1.2 * abs(k2) + k1
@@ -126,26 +193,27 @@ def integrate(
         done = 0.0
         while done < lengths[leg]:
             start = origins[leg] + done * headings[leg]
-            g1, g2 = cmath.sqrt(start * start - squares[0]), cmath.sqrt(start * start - squares[1])
+            g1, g2 = cmath.sqrt(start * start - kk1), cmath.sqrt(start * start - kk2)
             if start.real > k1 and g1.real * z_air[0] + (g2.real + k2.imag) * z_soil[0] > _FADED:
                 if leg < 2:
                     return
                 break
-            pace = rho / (1 + done * rho / 15) if leg > 1 else rho
-            pace += _pace(start, g1, z_air) + _pace(start, g2, z_soil)
+            # A panel spans at most 6 radians of the integrand, and keeps clear of branch points.
+            phase_rate = rho / (1 + done * rho / 15) if leg > 1 else rho
+            phase_rate += _phase_rate(start, g1, z_air) + _phase_rate(start, g2, z_soil)
             nearest = min(_modulus(start - k1), _modulus(start - k2))
-            width = min(6 / pace, 0.7 * nearest, lengths[leg] - done + 1e-15 * lengths[leg])
+            width = min(6 / phase_rate, 0.7 * nearest, lengths[leg] - done + 1e-15 * lengths[leg])
             done += width
             half = 0.5 * width * headings[leg]
             for node in range(8):
                 lam = start + half * (1 + GAUSS_X[8, node])
-                g1, g2 = cmath.sqrt(lam * lam - squares[0]), cmath.sqrt(lam * lam - squares[1])
-                j0, j1 = cylinder_functions(lam * rho, (0, 0, 1, -1)[leg])
+                g1, g2 = cmath.sqrt(lam * lam - kk1), cmath.sqrt(lam * lam - kk2)
+                j0, j1 = cylinder_functions(lam * rho, _FUNCTION_ON_LEG[leg])
                 weight = half * lam * (GAUSS_W[8, node] / (2 * math.pi))
                 bessels = (j0 * weight, j1 * weight, j1 * weight * inverse(lam * rho))
                 _spectra(kind, soils, squares, (g1, g2), lam, bessels, spectra)
                 heights = _decays(g1, z_air, in_air)
                 for depth in range(_decays(g2, z_soil, in_soil)):
-                    decay = complex(in_soil[0, depth], in_soil[1, depth])
+                    decay = complex(in_soil[_REAL, depth], in_soil[_IMAG, depth])
                     for part in range(out.shape[1]):
                         _accumulate(decay * spectra[part], in_air, heights, out[depth, part])

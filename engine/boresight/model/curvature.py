@@ -1,4 +1,10 @@
-"""Where the earth's curve, which every ground here leaves out, changes a ground wave."""
+"""Where the earth's curve, which every ground here leaves out, changes a ground wave.
+
+This only decides whether to warn. On an earth of radius a, V. A. Fock's scale is m = (k a /
+2)^(1/3), and his distance is x = m d / a for a path of d metres; the shadow begins near x = 1. See
+his "Electromagnetic Diffraction and Propagation Problems", 1965, and H. Bremmer, "Applications of
+operational calculus to ground-wave propagation, particularly for long waves", 1958.
+"""
 
 import cmath
 import math
@@ -27,7 +33,7 @@ def curvature_matters(
 
 
 def _change_between_heights(k: float, distance: float, first: float, second: float) -> float:
-    """The relative change in the sum of the direct and reflected rays.
+    """Return the relative change that the curve makes in the sum of the direct and reflected rays.
 
     Each end stands lower, by d^2 / 2a, above the plane that touches the earth at the reflection.
     """

@@ -14,7 +14,7 @@ from boresight.model.ground import Ground
 
 @dataclass(frozen=True)
 class ElectricalSize:
-    """In wavelengths."""
+    """The extent of a radiator, in wavelengths."""
 
     overall: float  # with the images in the ground; it sets the detail in theta
     across: float  # seen from above; it sets the detail in phi
@@ -31,7 +31,7 @@ class ElectricalSize:
 
 
 def electrical_size(points: Array, ground: Ground, wavelength: float) -> ElectricalSize:
-    """The size of the box round (n, 3) points in metres, and round their images."""
+    """Return the size of the box round `points` (n, 3), in metres, and round their images."""
     width, depth, height = np.ptp(points, axis=0)
     if ground.present:
         drop = abs(ground.cliff.drop) if ground.cliff else 0.0
@@ -41,9 +41,10 @@ def electrical_size(points: Array, ground: Ground, wavelength: float) -> Electri
 
 
 def without_outliers(centres: Array, strengths: Array, negligible: float) -> Array:
-    """The indices of the parts that are left when the farthest are dropped.
+    """Return the indices of the parts that are left when those far from the strongest are dropped.
 
-    The strengths of those dropped add up to no more than `negligible`, and one is always left.
+    `centres` is (n, 3) and `strengths` is (n,). The strengths of the parts that are dropped add up
+    to no more than `negligible`, and one part is always left.
     """
     distances = np.linalg.norm(centres - centres[np.argmax(strengths)], axis=1)
     inwards = np.argsort(-distances)

@@ -14,14 +14,16 @@ from boresight.model.requests import (
     NearFieldRequest,
     PatternRequest,
 )
-from boresight.model.run import Run, Setup, SolverName
+from boresight.model.run import Run, Setup
 from boresight.model.sources import PlaneWave
 from boresight.problems import Problem
+from boresight.solver_names import GALERKIN, SolverName
 
 _STRAY_WIRE = 0.1  # wavelengths in all; so little, far from the rest, is only an anchor for lines
 
 
 def field_problems(run: Run, solver: SolverName) -> Iterator[Problem]:
+    """Yield a warning for each requested field that would be missing, approximate or misleading."""
     setup = run.setup
     for request in run.requests:
         if isinstance(request, NearFieldRequest):
@@ -40,7 +42,7 @@ def field_problems(run: Run, solver: SolverName) -> Iterator[Problem]:
 
 def _of_near_field(request: NearFieldRequest, setup: Setup, solver: SolverName) -> Iterator[str]:
     ground = setup.ground
-    if ground.present and setup.solver(solver) != "galerkin" and request.lowest < -1e-9:
+    if ground.present and setup.solver(solver) != GALERKIN and request.lowest < -1e-9:
         yield (
             "some points are below the ground, where NEC-2's method lists a field that is "
             "not the real one; raise them, or use the Galerkin solver"
@@ -86,6 +88,7 @@ def _of_pattern(request: PatternRequest, setup: Setup) -> Iterator[str]:
 
 
 def _of_average(request: PatternRequest, size: ElectricalSize) -> Iterator[str]:
+    """Yield a warning if the steps are too coarse for the average gain of a model of this size."""
     for name, steps, fringe in (
         ("theta", request.theta, size.theta_fringe_deg),
         ("phi", request.phi, size.phi_fringe_deg),
@@ -100,7 +103,7 @@ def _of_average(request: PatternRequest, size: ElectricalSize) -> Iterator[str]:
 
 
 def _main_points(setup: Setup) -> Array:
-    """(n, 3): the structure's points, without tiny wires that lie far from all the rest."""
+    """Return the structure's points (n, 3), without tiny wires that lie far from all the rest."""
     structure, segments = setup.structure, setup.structure.segments
     if not len(segments) or len(structure.patches):
         return structure.points

@@ -9,18 +9,24 @@ from boresight.constants import ETA
 
 @dataclass(frozen=True)
 class Medium:
+    """A uniform, non-magnetic material, such as a soil.
+
+    Each method takes `k`, the wavenumber in free space, in rad/m.
+    """
+
     permittivity: float = 1.0  # relative
     conductivity: float = 0.0  # S/m
 
     def complex_permittivity(self, k: float) -> complex:
-        """At the free-space wavenumber `k`, for time as exp(+j omega t)."""
+        """Return epsilon_r - j sigma / (omega epsilon_0), for time as exp(+j omega t)."""
         return complex(self.permittivity, -self.conductivity * ETA / k)
 
     def wavenumber(self, k: float) -> complex:
+        """Return the wavenumber in the medium, in rad/m. Loss makes its imaginary part negative."""
         return complex(k * self.complex_permittivity(k) ** 0.5)
 
     def impedance_ratio(self, k: float) -> complex:
-        """Its wave impedance over that of free space."""
+        """Return the medium's wave impedance over that of free space."""
         return k / self.wavenumber(k)
 
 
@@ -37,6 +43,8 @@ SOILS = {
 
 
 class GroundKind(StrEnum):
+    """How the ground is modelled. The values are shown to users, and are stored in files."""
+
     FREE = "free space"
     PERFECT = "perfect ground"
     FRESNEL = "reflection-coefficient ground"
@@ -46,7 +54,10 @@ class GroundKind(StrEnum):
 
 @dataclass(frozen=True)
 class Screen:
-    """Radial wires from the origin, taken as a surface impedance."""
+    """Radial wires from the origin, taken as a surface impedance. Sizes are in metres.
+
+    `radius` is the length of a radial. The pattern sees the screen only if `in_pattern`.
+    """
 
     radials: int
     radius: float
@@ -56,7 +67,10 @@ class Screen:
 
 @dataclass(frozen=True)
 class Cliff:
-    """A second medium beyond x = distance, or beyond that radius. Only the far field sees it."""
+    """A second medium, `drop` metres lower than the first. Only the far field sees it.
+
+    It lies beyond x = `distance` metres, or beyond that radius if it is `circular`.
+    """
 
     medium: Medium
     distance: float
@@ -66,6 +80,8 @@ class Cliff:
 
 @dataclass(frozen=True)
 class Ground:
+    """What fills the half space below z = 0. The default is no ground at all."""
+
     kind: GroundKind = GroundKind.FREE
     soil: Medium = AIR
     screen: Screen | None = None
@@ -73,15 +89,17 @@ class Ground:
 
     @property
     def present(self) -> bool:
+        """Whether there is any ground, rather than free space."""
         return self.kind != GroundKind.FREE
 
     @property
     def is_soil(self) -> bool:
-        """Whether the currents see a real ground."""
+        """Whether the currents see a real soil. Over MININEC ground only the fields do."""
         return self.kind in (GroundKind.FRESNEL, GroundKind.SOMMERFELD)
 
     @property
     def solid_angle(self) -> float:
+        """The steradians into which a model radiates: the sphere, or half of it over a ground."""
         return 2 * math.pi if self.present else 4 * math.pi
 
     def __str__(self) -> str:

@@ -22,7 +22,24 @@ _STRAIGHT = 0.99999  # the least cosine between an element's segments
 
 
 def uniform_half(lengths: Array, radii: Array) -> tuple[float, float]:
-    """The length and radius of the uniform half element, from its sections, centre first."""
+    """Return the length and the radius, in metres, of the uniform substitute for a half element.
+
+    `lengths` and `radii` (sections,) are those of its tubes, from the centre outwards. The half
+    element has the length l, and its mean radius a is given by ln a = sum(l_n ln a_n) / l. With x
+    the distance from the centre, p = pi x / l, and S[f] the sum over the tubes of ln(a_n / a) times
+    the change in f along each,
+
+        K  = 120 (ln(2 l / a) - 1)                  the mean characteristic impedance
+        M  = -21.13 - 60 S[cos p]
+        X  = (42.545 - 60 S[sin p]) (1 - M / K)     the reactance where l is a quarter wave
+        Z  = K - 2 M - (1 - M / K) (56.93 + 120 S[x cos p] / l)
+             - (X / K) (76.39 + 120 S[x sin p] / l)         the slope of that reactance
+        q  = 1 - 2 (X - 42.545 (1 + 21.13 / K)) / (pi Z)
+        K' = q Z + 14.67 + 4253 / K + 68673 / K^2
+
+    All but q are in ohms. The substitute has the length l' = l / q, and the radius 2 l' exp(-K' /
+    120 - 1).
+    """
     length = float(lengths.sum())
     mean_radius = math.exp(lengths @ np.log(radii) / length)
     weights = np.log(radii / mean_radius)
@@ -32,7 +49,6 @@ def uniform_half(lengths: Array, radii: Array) -> tuple[float, float]:
     def weighted(values: Array) -> float:
         return float(weights @ np.diff(values))
 
-    # The names are Leeson's: K is the mean characteristic impedance, in ohms like the rest.
     k = 120 * (math.log(2 * length / mean_radius) - 1)
     m = -21.13 - 60 * weighted(cosine)
     reactance = (42.545 - 60 * weighted(sine)) * (1 - m / k)
@@ -55,11 +71,16 @@ class Element:
     uniform_radius: float
 
     def near_resonance(self, wavelength: float) -> bool:
+        """Return whether the half element is near enough to a quarter wave to be replaced."""
         return abs(self.half_length / (wavelength / 4) - 1) <= _NEAR_RESONANCE
 
 
 def _chains(structure: Structure, earthed_ends: Array) -> Iterator[list[int]]:
-    """Unbranched runs of segments with a free tip, as the ends (2 * segment + end) walked into."""
+    """Yield each unbranched chain of segments from a free tip to another, or to the ground.
+
+    A chain lists the end by which it enters each segment, numbered 2 * segment + end. So `n ^ 1` is
+    the other end of the same segment.
+    """
     one, other = ends_that_meet(np.where(earthed_ends, -1, structure.nodes))
     meets = np.bincount(one, minlength=earthed_ends.size)
     onward = dict(zip(one.tolist(), other.tolist(), strict=True))
@@ -74,7 +95,7 @@ def _chains(structure: Structure, earthed_ends: Array) -> Iterator[list[int]]:
 
 
 def _element(segments: Segments, chain: Array, earthed: bool) -> Element | None:
-    """The chain as an element, if it is stepped, straight, and symmetrical unless it is earthed."""
+    """Return the chain as an element if it is stepped, straight, and symmetrical or earthed."""
     own = chain // 2
     lengths, radii = segments.length[own], segments.radius[own]
     steps = np.flatnonzero(abs(np.diff(np.log(radii))) > 1e-6) + 1
@@ -99,7 +120,7 @@ def _element(segments: Segments, chain: Array, earthed: bool) -> Element | None:
 
 
 def _only_at_centre(element: Element, segments: Segments, gaps: Sequence[Gap]) -> bool:
-    """Whether each gap in the element is at its centre, or on a segment that touches that."""
+    """Return whether each gap in the element is at its centre, or on a segment there."""
     own = set(element.segments.tolist())
     for gap in (gap for gap in gaps if segment_of(gap) in own):
         reach = segments.length[gap] / 2 if isinstance(gap, int) else 0.0
@@ -119,7 +140,11 @@ class Correction:
 
     @classmethod
     def of(cls, drawn: Structure, earthed_ends: Array, gaps: Sequence[Gap]) -> "Correction":
-        """`gaps` are the places of all sources, lumped loads and networks."""
+        """Find the elements of a structure that qualify.
+
+        `earthed_ends` is (segments, 2), and `gaps` has the places of all sources, lumped loads and
+        networks.
+        """
         segments = drawn.segments
         found = (
             _element(segments, np.array(chain), bool(earthed_ends.flat[chain[-1] ^ 1]))
@@ -128,14 +153,15 @@ class Correction:
         return cls(drawn, tuple(e for e in found if e and _only_at_centre(e, segments, gaps)))
 
     def replaced(self, wavelength: float) -> tuple[Element, ...]:
+        """Return the elements that are replaced at this wavelength, in metres."""
         return tuple(element for element in self.elements if element.near_resonance(wavelength))
 
     def made(self, structure: Structure) -> bool:
-        """Whether the structure is the drawn one or a corrected one, and not a finer copy."""
+        """Return whether a structure is the drawn one or a corrected one, and not a finer copy."""
         return structure is self.drawn or structure in self._structures.values()
 
     def structure(self, wavelength: float) -> Structure:
-        """The structure to solve. Each substitute keeps its segments, stretched alike."""
+        """Return the structure to solve. Each substitute keeps its segments, stretched alike."""
         replaced = self.replaced(wavelength)
         if not replaced:
             return self.drawn

@@ -1,5 +1,6 @@
 """The fields and listings that a deck asks for."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from boresight import limits
 from boresight.constants import Array
 from boresight.model.ground import Ground
+from boresight.nec2_numbers import LAST_THETA_DEG
 
 # Wavelengths from the origin within which near fields over any soil are by Sommerfeld's integrals.
 INTEGRATED_WITHIN = 2000
@@ -14,6 +16,8 @@ INTEGRATED_WITHIN = 2000
 
 @dataclass(frozen=True)
 class Steps:
+    """`count` evenly spaced values, starting at `first`."""
+
     first: float
     step: float
     count: int
@@ -25,30 +29,35 @@ class Steps:
 
 @dataclass(frozen=True)
 class PatternRequest:
+    """The far field at every pair of theta and phi, as an RP card asks for it."""
+
     theta: Steps  # degrees
     phi: Steps
     ground: Ground | None = None  # with this request's cliff and screen; None for the run's own
     major_minor: bool = False  # list those axes, not vertical and horizontal
     normalise: int = 0  # 1-5: also list major, minor, vertical, horizontal or total, normalised
-    normal_db: float = 0.0  # 0 for the peak
-    directive: bool = False
-    average: bool = False
-    listed: bool = True
+    normal_db: float = 0.0  # the gain to normalise to; 0 for the peak
+    directive: bool = False  # give directive gain, which leaves out losses, not power gain
+    average: bool = False  # also list the average power gain
+    listed: bool = True  # list each direction in the report
     range_m: float = 0.0  # 0 lists r E, in volts
     line: int = 0
 
     @property
     def size(self) -> int:
+        """The number of directions."""
         return self.theta.count * self.phi.count
 
     def thetas_over(self, ground: Ground) -> Array:
-        """NEC's rule: over a ground, rows past the horizon are left out."""
+        """Return the values of theta, leaving out any below a ground's horizon, as NEC-2 does."""
         values = self.theta.values
-        return values[values <= 90.01] if ground.present else values
+        return values[values <= LAST_THETA_DEG] if ground.present else values
 
 
 @dataclass(frozen=True)
 class GroundWaveRequest:
+    """The field on a vertical cylinder, in metres and degrees, as RP 1 asks for it."""
+
     distance: float  # metres from the z axis
     height: Steps
     phi: Steps
@@ -56,11 +65,14 @@ class GroundWaveRequest:
 
     @property
     def size(self) -> int:
+        """The number of points."""
         return self.height.count * self.phi.count
 
 
 @dataclass(frozen=True)
 class NearFieldRequest:
+    """The electric or magnetic field at a grid or a line of points, in metres and degrees."""
+
     magnetic: bool
     axes: tuple[Steps, Steps, Steps]  # x, y, z; or r, phi, theta. The first changes fastest
     spherical: bool = False
@@ -69,7 +81,7 @@ class NearFieldRequest:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """Of the points as a grid, slowest axis first."""
+        """The shape of the grid of points, with the axis that changes slowest first."""
         return (
             (1, 1, self.axes[0].count)
             if self.along_line
@@ -78,7 +90,8 @@ class NearFieldRequest:
 
     @property
     def size(self) -> int:
-        return self.shape[0] * self.shape[1] * self.shape[2]
+        """The number of points."""
+        return math.prod(self.shape)
 
     @property
     def lowest(self) -> float:
@@ -96,6 +109,7 @@ class NearFieldRequest:
 
     @property
     def points(self) -> Array:
+        """The points as (n, 3): x, y and z in metres, in the report's order."""
         values = [axis.values for axis in self.axes]
         if self.along_line:
             return np.column_stack(values)
@@ -117,6 +131,7 @@ _BYTES_PER_POINT = {  # at the peak of computing them
 
 
 def require_room(request: Request) -> None:
+    """Raise `Refusal` if this computer has too little memory to compute the request."""
     each, what = _BYTES_PER_POINT[type(request)]
     limits.require_memory(each * request.size, what)
 

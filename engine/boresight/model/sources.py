@@ -1,4 +1,7 @@
-"""What drives a model."""
+"""What drives a model: sources in its wires, or a field that falls on it.
+
+Each has the `line` of the card that made it, for messages.
+"""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -14,6 +17,8 @@ class SourceKind(StrEnum):
 
 @dataclass(frozen=True)
 class Source:
+    """A generator of voltage or current: at a segment's centre, or else where `at` says."""
+
     kind: SourceKind
     segment: int  # index into the structure; for a circuit node, the first that it leads to
     value: complex  # peak volts or amperes
@@ -22,12 +27,13 @@ class Source:
 
     @property
     def place(self) -> Place:
+        """Where it is connected: a segment's index, the end of a segment, or a circuit node."""
         return self.at or self.segment
 
 
 @dataclass(frozen=True)
 class PlaneWave:
-    """1 V/m along the major axis, arriving from (theta, phi). Angles are in degrees."""
+    """A wave of 1 V/m along its major axis, arriving from (theta, phi). Angles are in degrees."""
 
     theta: float
     phi: float
@@ -38,6 +44,8 @@ class PlaneWave:
 
 @dataclass(frozen=True)
 class CurrentElement:
+    """An infinitesimal dipole that illuminates the structure from a position in metres."""
+
     position: tuple[float, float, float]
     elevation: float  # degrees
     azimuth: float

@@ -1,4 +1,7 @@
-"""Checks of what only NEC-2's method takes, and no second solve may be able to confirm."""
+"""Checks of the features that only NEC-2's method takes, so that no second solve can confirm them.
+
+These are surface patches, and wires that end on real ground.
+"""
 
 from collections.abc import Iterator
 
@@ -10,6 +13,7 @@ from boresight.geometry.junctions import JOIN_TOLERANCE
 from boresight.geometry.structure import Patches
 from boresight.model.run import Run, Setup
 from boresight.problems import Problem, ProblemKind
+from boresight.solver_names import GALERKIN
 
 _SAMPLED_PATCHES = 200
 _DENSE_SCREEN = 60  # radials
@@ -34,7 +38,8 @@ def why_unverifiable(run: Run) -> str:
 
 
 def unverifiable_problems(run: Run, solver: str) -> Iterator[Problem]:
-    if solver != "galerkin":
+    """Yield warnings about those features, for an answer that had no second solve."""
+    if solver != GALERKIN:
         yield from _open_surfaces(run.setup)
         for finding in _earthing_findings(run.setup):
             if len(finding.these):
@@ -42,6 +47,7 @@ def unverifiable_problems(run: Run, solver: str) -> Iterator[Problem]:
 
 
 def _earthing_findings(setup: Setup) -> Iterator[Finding]:
+    """Yield the wires that end on bare soil, and those on too sparse or small a screen."""
     screen, hub = setup.ground.screen, on_screen_hub(setup)
     if not (setup.earthed and setup.ground.is_soil):
         return
@@ -61,6 +67,7 @@ def _earthing_findings(setup: Setup) -> Iterator[Finding]:
 
 
 def _open_surfaces(setup: Setup) -> Iterator[Problem]:
+    """Yield a warning if the patches do not close a surface, or if they face inwards."""
     patches = setup.structure.patches
     if not len(patches):
         return

@@ -2,18 +2,21 @@
 
 import math
 from dataclasses import replace
-from typing import cast
 
 from boresight.analysis.average_gain import lossless
 from boresight.analysis.sampling import true_average_gain
 from boresight.execution import solve
 from boresight.model.ground import Ground, GroundKind
-from boresight.model.run import SolverName
 from boresight.results import RunResult
+from boresight.solver_names import method_named
 
 
 def own_balance(result: RunResult) -> float | None:
-    """Return the balance of the answer itself, or None where soil takes an unknown share."""
+    """Return the power balance of the answer itself, which is ideally 1.
+
+    The radiated power comes from integrating the pattern. Return None where soil absorbs an unknown
+    share, or where there is no source or no far field.
+    """
     setup = result.run.setup
     if setup.ground.is_soil or not (result.sources and result.has_far_field):
         return None
@@ -25,9 +28,9 @@ def own_balance(result: RunResult) -> float | None:
 
 
 def lossless_balance(result: RunResult) -> float | None:
-    """Return the balance of a copy with no losses, which takes a solve: the average gain test."""
+    """Solve a copy with no losses and return its balance, which is the average gain test."""
     setup = result.run.setup
     if not result.sources:
         return None
     ground = GroundKind.PERFECT if setup.ground.present and not setup.buried else GroundKind.FREE
-    return own_balance(solve(lossless(result.run, ground), cast(SolverName, result.solver)))
+    return own_balance(solve(lossless(result.run, ground), method_named(result.solver)))

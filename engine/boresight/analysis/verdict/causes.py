@@ -1,4 +1,8 @@
-"""Why two solves differ: found by experiment where one can tell, and else from the geometry."""
+"""Why two solves differ.
+
+Each experiment changes one feature of the model, and blames it if that removes the difference. If
+none does, the likeliest flaw in the geometry is blamed.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -13,10 +17,11 @@ from boresight.analysis.verdict.suspects import likeliest_suspect
 from boresight.execution import solve, solve_galerkin
 from boresight.model.ground import GroundKind
 from boresight.model.loads import LoadKind
-from boresight.model.run import Run, SolverName
+from boresight.model.run import Run
 from boresight.problems import DeckError
 from boresight.results import RunResult
 from boresight.solver.galerkin.division import Meshing
+from boresight.solver_names import Method, method_named
 from boresight.verdict import Comparison
 
 _USE_GALERKIN = "use the Galerkin solver"
@@ -27,6 +32,8 @@ _HIGH_FEED_OHMS = 800.0
 
 @dataclass(frozen=True)
 class Cause:
+    """Why an answer is off, the line of the deck to blame, and what the user can do about it."""
+
     line: int
     reason: str
     remedy: str
@@ -44,16 +51,17 @@ class Difference:
     ground_line: int
 
     @property
-    def solver(self) -> SolverName:
-        return "galerkin" if self.first.solver == "galerkin" else "nec2"
+    def solver(self) -> Method:
+        return method_named(self.first.solver)
 
     def is_removed_by(self, first: Run, second: SecondSolve) -> bool:
-        """Whether the two agree, or nearly, once the model is changed to these."""
+        """Return whether most of the difference goes when these replace the two solves' models."""
         left = second.compared_with(solve(first.bare(), self.solver), BETWEEN_METHODS)
         return BETWEEN_METHODS.used_by(left) < _EXPLAINED * BETWEEN_METHODS.used_by(self.comparison)
 
 
 def cause_of(difference: Difference) -> Cause:
+    """Return the first cause that an experiment shows, or else the likeliest suspect."""
     experiments: list[Callable[[Difference], Cause | None]] = [
         _screen,
         _ground,
@@ -73,6 +81,7 @@ def cause_of(difference: Difference) -> Cause:
 
 
 def _screen(difference: Difference) -> Cause | None:
+    """Blame GN's radial screen if there is one, since the second solve drew it as wires."""
     if not difference.first.run.setup.ground.screen:
         return None
     reason = "GN's screen does not show how much real radials lose in the soil"
@@ -80,6 +89,7 @@ def _screen(difference: Difference) -> Cause | None:
 
 
 def _ground(difference: Difference) -> Cause | None:
+    """Blame a simplified ground, if Sommerfeld's integrals in its place remove the difference."""
     run, second = difference.first.run, difference.second
     kind = run.setup.ground.kind
     if kind == GroundKind.SOMMERFELD or not second.run.setup.ground.is_soil:
@@ -90,6 +100,7 @@ def _ground(difference: Difference) -> Cause | None:
 
 
 def _leeson(difference: Difference) -> Cause | None:
+    """Blame Leeson's correction, if the two methods agree on the uniform elements that it makes."""
     first, run = difference.first, difference.first.run
     if run.as_drawn() is run:
         return None
@@ -102,6 +113,7 @@ def _leeson(difference: Difference) -> Cause | None:
 
 
 def _insulation(difference: Difference) -> Cause | None:
+    """Blame the insulation, if the two methods agree on the bare wires."""
     run, kinds = difference.first.run, (LoadKind.INSULATION, LoadKind.SHEATH)
     coats = [load for load in run.setup.loads if load.kind in kinds]
 
@@ -118,6 +130,7 @@ def _insulation(difference: Difference) -> Cause | None:
 
 
 def _gap(difference: Difference) -> Cause | None:
+    """Blame a source or load of high impedance, which the capacitance across its gap shunts."""
     second = difference.second
     ohms, line, segment, what = max(_gaps(second.result), default=(0.0, 0, 0, ""))
     if ohms < _LARGE_OHMS:
@@ -134,7 +147,7 @@ def _gap(difference: Difference) -> Cause | None:
 
 
 def _only_shunted(comparison: Comparison) -> bool:
-    """Whether a high impedance differs by nothing but a susceptance across it."""
+    """Return whether two high impedances differ only by a susceptance in parallel."""
     if not comparison.first.impedances_ohm or comparison.gain_difference_db > 0.2:
         return False
     ours, theirs = (
@@ -145,7 +158,7 @@ def _only_shunted(comparison: Comparison) -> bool:
 
 
 def _moves_with_gaps(difference: Difference) -> bool:
-    """Whether the second answer moves as much when its gaps are made shorter."""
+    """Return whether shorter gaps move the second answer by much of the difference."""
     narrowed = solve_galerkin(difference.second.run, Meshing(gap_share=0.25))
     moved = difference.second.compared_with(narrowed, replace(BETWEEN_METHODS, shift=0.0))
     whole = BETWEEN_METHODS.used_by(difference.comparison)

@@ -38,7 +38,7 @@ BETWEEN_MESHES = Tolerance(impedance=0.015, gain_db=0.15, shift=0.0)
 
 
 class SecondSolve:
-    """A run by the Galerkin method, and at nearby frequencies if a comparison needs them."""
+    """A run solved by the Galerkin method, and at nearby frequencies too when needed."""
 
     def __init__(self, run: Run, meshing: Meshing = USUAL) -> None:
         self.run, self._meshing = run, meshing
@@ -55,7 +55,10 @@ class SecondSolve:
         return _peak_gain(self.result)
 
     def compared_with(self, first: RunResult, tolerance: Tolerance) -> Comparison:
-        """Compare at the sources, and also past any feed chain, whose loss would hide an error."""
+        """Compare another answer with this one.
+
+        It is compared at the sources, and also past any feed chain, whose loss would hide an error.
+        """
         at_sources = self._compared(first, tolerance, at_antenna=False)
         if at_sources.difference > tolerance.impedance or not _has_chain(first.run):
             return at_sources
@@ -63,6 +66,12 @@ class SecondSolve:
         return at_antenna if at_antenna.difference > tolerance.impedance else at_sources
 
     def _compared(self, first: RunResult, tolerance: Tolerance, at_antenna: bool) -> Comparison:
+        """Compare the peak gains, and the impedances or else the largest received current.
+
+        A sharp resonance turns a tiny error in frequency into a large one in impedance. So where
+        the two differ by more than the tolerance, this solve's frequency may move by
+        `tolerance.shift`.
+        """
         strongest = int(abs(first.currents_a).argmax()) if len(first.currents_a) else 0
 
         def figures(result: RunResult) -> Array:
@@ -103,7 +112,7 @@ def _peak_gain(result: RunResult) -> float | None:
 
 
 def _parabola(below: Array, middle: Array, above: Array) -> Array:
-    """Return (frequencies, figures) across the band that three even samples span."""
+    """Interpolate figures at three equally spaced frequencies, and return (201, figures)."""
     t = np.linspace(-1, 1, 201)[:, None]
     return np.asarray(middle + t * (above - below) / 2 + t * t * ((above + below) / 2 - middle))
 

@@ -1,4 +1,4 @@
-"""Which runs are checked, how, within what time, and what the findings add up to."""
+"""Reaching a verdict: which runs are checked, by what means, and what the findings add up to."""
 
 import math
 from contextlib import suppress
@@ -19,6 +19,7 @@ from boresight.model.unverifiable import unverifiable_problems, why_unverifiable
 from boresight.problems import DeckError, Problem, ProblemKind, Severity, in_order
 from boresight.results import Results, RunResult
 from boresight.solver.galerkin.division import USUAL, Meshing
+from boresight.solver_names import GALERKIN
 from boresight.verdict import Comparison, Status, Verdict
 
 SECONDS = 3.0  # as estimated from the model, so that a verdict is the same on every machine
@@ -46,10 +47,13 @@ class _Findings:
 
 
 class _Budget:
+    """The estimated seconds that are left for second solves."""
+
     def __init__(self, seconds: float) -> None:
         self.left = seconds
 
     def affords(self, seconds: float) -> bool:
+        """Spend so many seconds if they are left, and return whether they were."""
         if seconds > self.left:
             return False
         self.left -= seconds
@@ -60,11 +64,27 @@ class _Budget:
 
 
 def verdict_of(results: Results, thorough: bool = False) -> Verdict:
-    """Check the answers to a deck, each sweep at its ends and middle.
+    """Check whether results are to be trusted, and return a `Verdict`.
 
     An answer by NEC-2's method is solved again by Galerkin's, and one by Galerkin's on a finer
-    mesh. Unless `thorough`, solves that would take more than a few seconds in all are left out, and
-    the verdict says so.
+    mesh. The power balance is checked too, and each sweep is checked at its ends and its middle.
+    Unless `thorough`, solves that would take more than a few seconds in all are left out, and the
+    verdict says so. `Results.verdict` is this function without `thorough`.
+
+    NEC-2's method errs where the radius of a wire steps, as it does in this dipole:
+
+    >>> import boresight
+    >>> stepped = boresight.parse('''
+    ... GW 1 5 0 0 -0.1 0 0 0.1 0.008
+    ... GW 2 5 0 0 0.1 0 0 0.24 0.001
+    ... GW 3 5 0 0 -0.1 0 0 -0.24 0.001
+    ... GE 0
+    ... EX 0 1 3 0 1 0
+    ... FR 0 1 0 0 300
+    ... ''')
+    >>> verdict = boresight.verdict_of(boresight.run(stepped), thorough=True)
+    >>> print(verdict.status, verdict.better_solver)
+    doubtful galerkin
     """
     samples = _samples(results)
     if not samples:
@@ -79,20 +99,21 @@ def verdict_of(results: Results, thorough: bool = False) -> Verdict:
 
 
 def _samples(results: Results) -> list[RunResult]:
-    """Return the middle of every sweep first, then the ends."""
+    """Return the runs to check: the middle of every sweep first, then the ends."""
     sweeps = [list(group) for _, group in groupby(results.runs, lambda result: result.run.line)]
     middles = [sweep[len(sweep) // 2] for sweep in sweeps]
     return list(dict.fromkeys([*middles, *(sweep[end] for sweep in sweeps for end in (0, -1))]))
 
 
 def _check(result: RunResult, ground_line: int, budget: _Budget) -> _Findings:
+    """Check one run. `ground_line` is the line to blame if the ground is at fault."""
     found = _Findings(result, warnings=shared_errors(result))
     with suppress(DeckError):
         found.balance = own_balance(result)
     try:
-        if result.solver == "galerkin":
+        if result.solver == GALERKIN:
             _compare_meshes(found, budget)
-        if result.solver != "galerkin" or (found.severity <= 1 and _has_truer_model(result.run)):
+        if result.solver != GALERKIN or (found.severity <= 1 and _has_truer_model(result.run)):
             _compare_methods(found, ground_line, budget)
     except DeckError as error:
         found.why_unchecked = f"the second solve failed ({error.problems[0].message})"
@@ -107,10 +128,12 @@ def _check(result: RunResult, ground_line: int, budget: _Budget) -> _Findings:
 
 
 def _has_truer_model(run: Run) -> bool:
+    """Return whether the run simplifies the antenna, by MININEC ground or Leeson's correction."""
     return needs_real_soil(run.setup) or run.as_drawn() is not run
 
 
 def _compare_meshes(found: _Findings, budget: _Budget) -> None:
+    """Solve a Galerkin answer again on a mesh twice as fine, and record the outcome in `found`."""
     run = found.result.run.bare()
     if not budget.affords_galerkin(run, _FINER):
         found.why_unchecked = _TOO_SLOW
@@ -120,8 +143,9 @@ def _compare_meshes(found: _Findings, budget: _Budget) -> None:
 
 
 def _compare_methods(found: _Findings, ground_line: int, budget: _Budget) -> None:
+    """Solve the run's `stand_in` by the Galerkin method, and record the outcome in `found`."""
     result, run = found.result, stand_in(found.result.run)
-    if refusal := next(run_refusals(run, "galerkin"), None):
+    if refusal := next(run_refusals(run, GALERKIN), None):
         found.why_unchecked = why_unverifiable(result.run) or refusal.message
     elif not budget.affords_galerkin(run, USUAL):
         found.why_unchecked = _TOO_SLOW
@@ -143,6 +167,7 @@ def _feed_line(run: Run) -> int:
 
 
 def _verdict(findings: list[_Findings]) -> Verdict:
+    """Sum up the findings. The worst comparison leads, and any warning means doubt."""
     worst = max(findings, key=lambda found: (found.severity, found.comparison is not None))
     least_balanced = max(findings, key=lambda found: (found.imbalance, found.balance is not None))
     balance, comparison = least_balanced.balance, worst.comparison
@@ -155,7 +180,7 @@ def _verdict(findings: list[_Findings]) -> Verdict:
             0, _said(cause.line, wording.off(comparison, cause), "warning", cause.segments)
         )
         if cause.blames_solver and _galerkin_would_mend(worst.result):
-            better_solver = "galerkin"
+            better_solver = GALERKIN
     elif comparison and worst.severity > 1:
         doubts.insert(0, _said(line, wording.unsettled(comparison), "warning"))
     elif balance is not None and least_balanced.imbalance > 1 and not least_balanced.comparison:
@@ -173,9 +198,9 @@ def _verdict(findings: list[_Findings]) -> Verdict:
 
 
 def _galerkin_would_mend(result: RunResult) -> bool:
-    """Whether the deck as it stands would give the second answer, by the Galerkin solver."""
-    refused = any(run_refusals(result.run, "galerkin"))
-    return result.solver != "galerkin" and not refused and not _has_truer_model(result.run)
+    """Return whether simply choosing the Galerkin solver would give the second answer."""
+    refused = any(run_refusals(result.run, GALERKIN))
+    return result.solver != GALERKIN and not refused and not _has_truer_model(result.run)
 
 
 def _imbalance_warning(result: RunResult, balance: float) -> Problem:

@@ -1,4 +1,8 @@
-"""Errors that both solvers make alike, so that only the currents can show whether they matter."""
+"""Errors that both solvers make alike, which a second solve therefore cannot reveal.
+
+Each is recognised from the geometry, and is reported only if the solved currents show that it
+matters.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -18,6 +22,7 @@ _LOW_SHARE = 0.4  # of the integral of the squared current
 
 
 def shared_errors(result: RunResult) -> list[Problem]:
+    """Return a warning for each such error that matters in this result."""
     if not len(result.currents_a):
         return []
     found = [*_long_sources(result), *_low_wires_on_mininec_ground(result)]
@@ -31,6 +36,7 @@ def _warning(line: int, message: str, *segments: int) -> Problem:
 
 
 def _long_sources(result: RunResult) -> Iterator[Problem]:
+    """Warn of a source on a segment so long that the current changes much along it."""
     setup, segments = result.run.setup, result.run.setup.structure.segments
     for source in result.run.sources:
         at, size = source.segment, segments.length[source.segment] / setup.wavelength
@@ -47,7 +53,10 @@ def _long_sources(result: RunResult) -> Iterator[Problem]:
 
 
 def _low_wires_on_mininec_ground(result: RunResult) -> Iterator[Problem]:
-    """With no wire earthed, the second solve measures this over the real soil instead."""
+    """Warn if much of an earthed antenna's current is in wires too low for MININEC ground.
+
+    With no wire earthed, the second solve measures this error over the real soil instead.
+    """
     setup, segments = result.run.setup, result.run.setup.structure.segments
     if setup.ground.kind != GroundKind.MININEC or not setup.stranded_ends.any():
         return
@@ -63,10 +72,10 @@ def _low_wires_on_mininec_ground(result: RunResult) -> Iterator[Problem]:
 
 
 def _close_wires(result: RunResult) -> Iterator[Problem]:
-    """Opposite currents crowd to the facing sides of two wires, which no thin-wire method sees.
+    """Warn of two parallel wires so close that their currents crowd to the facing sides.
 
-    With radii a and b, s apart, the line's impedance goes as acosh((s^2 - a^2 - b^2) / 2ab), where
-    the solvers have ln(s^2 / ab).
+    No thin-wire method sees this proximity effect. With radii a and b, and axes s apart, the line's
+    impedance goes as acosh((s^2 - a^2 - b^2) / (2 a b)), where the solvers have ln(s^2 / (a b)).
     """
     segments, currents = result.run.setup.structure.segments, result.currents_a
     a, b, spacing = near_pairs(segments, segments.length / 2 + 2 * segments.radius)

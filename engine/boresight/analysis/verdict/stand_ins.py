@@ -1,4 +1,4 @@
-"""The model that the second solve takes: the same antenna, without NEC-2's own devices."""
+"""The model that the second solve takes: the same antenna, without NEC-2's approximations."""
 
 from dataclasses import replace
 
@@ -18,7 +18,11 @@ _MOST_RADIALS = 400
 
 
 def stand_in(run: Run) -> Run:
-    """Return the run with its tubing as drawn, its screen as wires, and EX 5 as plain sources."""
+    """Return the run as the Galerkin solver should check it.
+
+    Stepped tubing is as drawn, GN's screen becomes buried wires, each EX 5 source becomes a voltage
+    at the end of its segment, and MININEC ground becomes real soil if `needs_real_soil`.
+    """
     run = run.as_drawn().bare()
     # Results list the EX 5 sources last.
     plain = [source for source in run.sources if source.kind != SourceKind.SLOPE]
@@ -48,6 +52,7 @@ def needs_real_soil(setup: Setup) -> bool:
 
 
 def over_real_soil(setup: Setup) -> Setup:
+    """Return the setup with its soil taken by Sommerfeld's integrals."""
     return replace(setup, ground=replace(setup.ground, kind=GroundKind.SOMMERFELD), stored=None)
 
 

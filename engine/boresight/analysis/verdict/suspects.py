@@ -19,6 +19,8 @@ from boresight.results import RunResult
 
 @dataclass(frozen=True)
 class Suspect:
+    """A flaw in the geometry that may explain a wrong answer."""
+
     score: float
     segments: tuple[int, ...]  # the first is the one to blame
     reason: str
@@ -26,6 +28,7 @@ class Suspect:
 
 
 def likeliest_suspect(result: RunResult) -> Suspect:
+    """Return the flaw with the highest score, or coarse segments if none stands out."""
     weights = abs(result.currents_a) / abs(result.currents_a).max()
     reason = "the answer is sensitive to how the wires are segmented"
     found = [Suspect(0.4, (int(weights.argmax()),), reason, "use more segments")]
@@ -47,6 +50,10 @@ def _worst(
 
 
 def _in_segments(result: RunResult, weights: Array) -> Iterator[Suspect]:
+    """Yield the worst segment of each kind: too long, too thick, too short, or too low.
+
+    `weights` (segments,) is each one's current over the largest, here and below.
+    """
     setup, segments = result.run.setup, result.run.setup.structure.segments
     size, each = segments.length / setup.wavelength, (np.arange(len(segments)),) * 2
     reason = "{a} is too long for the wavelength"
@@ -67,6 +74,7 @@ def _in_segments(result: RunResult, weights: Array) -> Iterator[Suspect]:
 
 
 def _at_joints(result: RunResult, weights: Array) -> Iterator[Suspect]:
+    """Yield the worst joint of each kind: a step in radius or length, or a sharp or fed bend."""
     structure = result.run.setup.structure
     segments, (one, other) = structure.segments, ends_that_meet(structure.nodes)
     a, b = one // 2, other // 2
@@ -91,6 +99,7 @@ def _at_joints(result: RunResult, weights: Array) -> Iterator[Suspect]:
 
 
 def _between_wires(result: RunResult, weights: Array) -> Iterator[Suspect]:
+    """Yield the worst pair of close, parallel segments whose ends are not in line."""
     structure = result.run.setup.structure
     segments, nodes = structure.segments, structure.nodes
     a, b, distance = near_pairs(segments, 0.75 * segments.length)

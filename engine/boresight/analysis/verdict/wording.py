@@ -3,7 +3,7 @@
 import math
 
 from boresight.analysis.verdict.causes import Cause
-from boresight.results import SOLVER_TITLES
+from boresight.solver_names import SOLVER_TITLES
 from boresight.verdict import Answer, Comparison
 
 
@@ -30,6 +30,7 @@ def _figures(answer: Answer, source: int) -> str:
 
 
 def _both(comparison: Comparison, first_name: str, second_name: str) -> str:
+    """Say what each of the two solves gives, calling them by these names."""
     source = comparison.source
     which = f", for source {source + 1}," if len(comparison.first.impedances_ohm) > 1 else ""
     if comparison.at_antenna:
@@ -42,6 +43,7 @@ def _both(comparison: Comparison, first_name: str, second_name: str) -> str:
 
 
 def off(comparison: Comparison, cause: Cause) -> str:
+    """Say that an answer differs from the second solve's, why, and what to do."""
     names = f"{SOLVER_TITLES[comparison.first.solver]}'s method", "Galerkin's"
     if comparison.first.solver == comparison.second.solver:
         names = "the model as given", "a truer one"
@@ -51,6 +53,7 @@ def off(comparison: Comparison, cause: Cause) -> str:
 
 
 def unsettled(comparison: Comparison) -> str:
+    """Say that a Galerkin answer changes on a finer mesh."""
     return (
         f"this answer has not settled: {_both(comparison, 'the Galerkin solver', 'a finer mesh')}. "
         "A sharply tuned antenna can do this, and so can wires that nearly touch; use more segments"
@@ -58,6 +61,7 @@ def unsettled(comparison: Comparison) -> str:
 
 
 def unbalanced(balance: float, frequency_mhz: float, remedy: str) -> str:
+    """Say that the model does not conserve power, and by how much its gains are off."""
     error_db = 10 * math.log10(max(balance, 1e-30))
     return (
         f"this answer is off: at {frequency_mhz:g} MHz the model radiates and loses {balance:.0%} "
@@ -83,6 +87,7 @@ def agreement(comparisons: list[Comparison]) -> str:
 
 
 def _was_moved(comparison: Comparison) -> bool:
+    """Return whether the agreement was reached only by moving the second solve's frequency."""
     first, second = (
         answer.impedances_ohm or (answer.received_a or 0j,)
         for answer in (comparison.first, comparison.second)
@@ -94,5 +99,6 @@ def _was_moved(comparison: Comparison) -> bool:
 
 
 def unchecked(reason: str, balance: float | None) -> str:
+    """Say why there was no second solve, and give the power balance if it is known."""
     balanced = "" if balance is None else f"; its power balance is {balance:.0%}"
     return f"this answer is unchecked, since {reason}{balanced}"

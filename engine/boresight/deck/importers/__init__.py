@@ -14,6 +14,8 @@ from boresight.text import TextStyle, decode, read_bytes
 
 @dataclass(frozen=True)
 class Importer:
+    """How to recognise another program's file, and turn it into a deck. `IMPORTERS` lists them."""
+
     program: str
     suffix: str  # only for messages and file dialogs, since files are recognised by content
     recognises: Callable[[bytes], bool]
@@ -31,6 +33,8 @@ _GEOMETRY_CARD = re.compile(r"(?im)^\s*(G[WAHF]|S[PM]|CW)(\b|\d)")
 
 @dataclass(frozen=True)
 class ModelFile:
+    """A file that has been opened, as the text of a deck."""
+
     text: str  # a deck
     style: TextStyle  # how to save it
     imported_from: str | None = None  # the program whose file it was; never save over such a file

@@ -11,14 +11,17 @@ _PROBE_VOLTS = 1e-10  # stands for a source of no volts, since EX takes 0 as 1 V
 
 
 def number(value: float, digits: int = 7) -> str:
+    """Return a number as a card's field, to so many significant digits."""
     return f"{value + 0.0:.{digits}g}"
 
 
 def henries(value: float) -> str:
+    """Return an inductance in henries as a field in microhenries, such as "2.5uH"."""
     return f"{number(value * 1e6)}uH" if value else "0"
 
 
 def farads(value: float) -> str:
+    """Return a capacitance in farads as a field in picofarads, such as "47pF"."""
     return f"{number(value * 1e12)}pF" if value else "0"
 
 
@@ -32,12 +35,14 @@ def phasor(size: float, degrees: float) -> tuple[float, float]:
 
 
 def _one_line(text: str) -> str:
-    """Text that cannot end its line, or the deck."""
+    """Return text with its line ends and other control characters changed to spaces."""
     return "".join(letter if letter.isprintable() else " " for letter in text).strip()
 
 
 @dataclass
 class Draft:
+    """A deck that an importer is writing, card by card."""
+
     settings: dict[str, object]
     comments: list[str] = field(default_factory=list)
     cards: list[str] = field(default_factory=list)
@@ -50,6 +55,7 @@ class Draft:
         self.comments.append(f'"{line}"' if line.lower().startswith("boresight") else line)
 
     def card(self, name: str, *fields: float | str, about: str = "") -> None:
+        """Add a card, with `about` as a comment at the end of its line."""
         spelled = (number(one) if isinstance(one, float) else str(one) for one in fields)
         self.cards.append(" ".join([name, *spelled]) + (f"  ' {_one_line(about)}" if about else ""))
 
@@ -58,16 +64,20 @@ class Draft:
         self.cards.append(f"' {_one_line(text)}")
 
     def note(self, message: str) -> None:
+        """Tell the user, once, of something that was assumed or changed in importing."""
         self.remarks[message] = "note"
 
     def warn(self, message: str) -> None:
+        """Warn the user, once, of a change in importing that may alter the answer."""
         self.remarks[message] = "warning"
 
     def problems(self) -> tuple[Problem, ...]:
+        """Return the notes and warnings, each on the line of `text` that records it."""
         lines = enumerate(self.remarks.items(), len(self.comments) + 1)
         return tuple(Problem(line, message, severity) for line, (message, severity) in lines)
 
     def text(self) -> str:
+        """Return the finished deck."""
         head = [f"CM {comment}".rstrip() for comment in self.comments]
         head += [remark_line(severity, message) for message, severity in self.remarks.items()]
         # The dialect is fixed so that GN 3 is MININEC ground, whatever the comments mention.

@@ -33,6 +33,7 @@ _WINDING_SHARE = 1 / 500  # of a transformer's impedance, as resistance
 
 
 def translate(data: bytes) -> Draft:
+    """Return the deck for the bytes of an .ez file, or raise `Refusal`."""
     return _Translation(eznec_file.read(data)).draft()
 
 
@@ -43,7 +44,11 @@ def _shortest(value: float) -> str:
 
 
 def _solved_radius(wire: Wire) -> float:
-    """Insulation out to radius b makes a wire of radius a act as one of a (b/a)^(1 - 1/e)."""
+    """Return the radius of the bare wire that stands for this one, in metres.
+
+    Insulation of permittivity e, out to the radius b, makes a wire of radius a act as one of radius
+    a (b / a)^(1 - 1 / e), with an added inductance.
+    """
     radius, coat = wire.diameter / 2, wire.insulation
     if not coat:
         return radius
@@ -112,11 +117,11 @@ class _Translation:
                 )
 
     def _length(self, metres: float) -> str:
-        """In the file's unit, for a card that GS scales."""
+        """Return a length in the file's unit, for a card that GS scales."""
         return _shortest(metres / self._metres) if abs(metres) > 1e-12 * self._wavelength else "0"
 
     def _with_unit(self, metres: float) -> str:
-        """For a card that takes metres whatever GS says."""
+        """Return a length with its unit named, for a card that takes metres whatever GS says."""
         return self._length(metres) + self._unit if self._unit in UNITS else _shortest(metres)
 
     def _radius(self, wire: Wire) -> str:
@@ -145,6 +150,10 @@ class _Translation:
         self._deck.card("GE", 0 if self._model.ground == "F" else -1 if buried else 1)
 
     def _wire_loads(self) -> None:
+        """Add LD cards for the wires' resistance, and for the inductance of their insulation.
+
+        An insulated wire is drawn thicker than it is, so its conductivity is lowered to match.
+        """
         metals: dict[int, tuple[float, ...]] = {}
         coats: dict[int, tuple[float, ...]] = {}
         for tag, wire in self._wires.items():

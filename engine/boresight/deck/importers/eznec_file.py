@@ -15,10 +15,11 @@ from boresight.problems import Refusal
 from boresight.text import decode
 
 _RECORD = 170
-_SIGNATURE = struct.pack("<h", 1304)  # at byte 63
+_SIGNATURE = struct.pack("<h", 1304)
 _VERSIONS = (31, 45, 46, 47, 48, 49, 50)
 _BLOCK_HEAD = "hiB"  # type, length with this head, revision
 
+# The types of block.
 _SWEEP, _INSULATION, _WIRE_LOSS, _LINE_LOSS, _TRANSFORMERS, _Y_NETWORKS = range(11, 17)
 _L_NETWORKS, _VIRTUAL, _PLANE_WAVE, _WRITER, _ENGINE = 17, 18, 31, 101, 102
 _REVISIONS = {_L_NETWORKS: (2,), _WRITER: (1, 2), _ENGINE: (2,)} | dict.fromkeys(
@@ -26,6 +27,29 @@ _REVISIONS = {_L_NETWORKS: (2,), _WRITER: (1, 2), _ENGINE: (2,)} | dict.fromkeys
 )
 
 SHORTED_STUB, OPEN_STUB = -1, -2  # in place of a wire's number
+
+
+class _InHeader:
+    """The byte at which each field of the header starts."""
+
+    ROW_COUNT, MEDIUM_COUNT, BOUNDARY, FREQUENCY = 0, 2, 4, 5
+    CUT_KIND, CUT_ANGLE, CUT_STEP, CUT_RANGE, CUT_SPAN = 9, 10, 14, 66, 72
+    TITLE = slice(18, 48)
+    WIRE_COUNT, SOURCE_COUNT, LOAD_COUNT, LINE_COUNT = 48, 50, 52, 120
+    GROUND, RADIAL_COUNT, GROUND_METHOD, EXTENDED_GROUND = 54, 55, 123, 162
+    SIGNATURE, UNITS, VERSION, OPTIONS, UNUSED = 63, 65, 114, 140, 160
+    OLD_LOAD_KIND, LOAD_KIND, L_NETWORK_KIND = 80, 117, 89
+    METAL, OTHER_REFERENCE, PLOT_KIND, STEP_IN_3D = 98, 110, 122, 136
+    TRANSFORMER_COUNT, Y_NETWORK_COUNT, L_NETWORK_COUNT, VIRTUAL_COUNT = 152, 154, 156, 158
+
+
+class _InRow:
+    """The byte at which each field of a row starts."""
+
+    MEDIUM, WIRE, SOURCE, SOURCE_KIND = 0, 16, 48, 62
+    LOAD, LOAD_OHMS, LOAD_NUMERATOR, LOAD_DENOMINATOR = 63, 69, 77, 101
+    LINE_FIRST_END, LINE_SECOND_END, LINE_VALUES = 125, 131, 137
+    LOAD_CONNECTION, LOAD_CIRCUIT, LOAD_PARTS, UNUSED = 149, 150, 151, 167
 
 
 class Position(NamedTuple):
@@ -130,13 +154,13 @@ class EznecModel:
 
 
 class _Bytes:
-    """A record or a block, which refuses to be read past its end or as numbers that are none."""
+    """A record or a block. Reading past its end, or reading a NaN or an infinity, is refused."""
 
     def __init__(self, data: bytes, name: str) -> None:
         self.data, self._name, self._next = data, name, 0
 
     def read(self, layout: str, offset: int | None = None) -> tuple[Any, ...]:
-        """The values at an offset, or else after those last read."""
+        """Return the values of a `struct` layout at an offset, or else after those last read."""
         offset = self._next if offset is None else offset
         self._next = offset + struct.calcsize("<" + layout)
         if self._next > len(self.data):
@@ -165,11 +189,12 @@ class _Bytes:
 
 
 def recognises(data: bytes) -> bool:
-    return data[63:65] == _SIGNATURE
+    """Return whether these are the bytes of an EZNEC file."""
+    return data.startswith(_SIGNATURE, _InHeader.SIGNATURE)
 
 
 def read(data: bytes) -> EznecModel:
-    """Raise `Refusal` for a file that is damaged, or that holds what cannot be read safely."""
+    """Return the model in a file. Raise `Refusal` if it is damaged or cannot be read safely."""
     header = _Bytes(data[:_RECORD], "the header")
     count = _row_count(header)
     if len(data) < _RECORD * (count + 3):
@@ -178,7 +203,7 @@ def read(data: bytes) -> EznecModel:
         )
     records = [data[_RECORD * k : _RECORD * (k + 1)] for k in range(count + 3)]
     rows = [_Bytes(record, f"row {k}") for k, record in enumerate(records[1 : count + 1], 1)]
-    if any(records[-1]) or any(any(row.data[167:]) for row in rows):
+    if any(records[-1]) or any(any(row.data[_InRow.UNUSED :]) for row in rows):
         raise Refusal("it uses bytes whose meaning is not known, or it is damaged")
     blocks = dict(_blocks(data[_RECORD * (count + 3) :]))
     if _PLANE_WAVE in blocks and blocks[_PLANE_WAVE].one("i"):
@@ -190,43 +215,49 @@ def read(data: bytes) -> EznecModel:
         return rows[: header.one("h", offset)]
 
     ground = _ground(header)
-    media = [Medium(*row.read("4f", 0)) for row in used(2)] if ground not in "FP" else []
+    medium_rows = used(_InHeader.MEDIUM_COUNT) if ground not in "FP" else []
+    media = [Medium(*row.read("4f", _InRow.MEDIUM)) for row in medium_rows]
     if ground not in "FP" and len(media) not in (1, 2):
         raise Refusal(f"its ground has {len(media)} media, and only one or two can be imported")
     return EznecModel(
-        title=decode(header.data[18:48].replace(b"\0", b" "))[0],
+        title=decode(header.data[_InHeader.TITLE].replace(b"\0", b" "))[0],
         frequency_mhz=_frequency(header),
-        units=header.letter(65, "MLFIW", "unit"),
+        units=header.letter(_InHeader.UNITS, "MLFIW", "unit"),
         ground=ground,
         media=media,
-        radial_boundary=len(media) < 2 or header.letter(4, "RX", "boundary") == "R",
-        wires=_wires(used(48), header, blocks),
-        sources=[_source(row) for row in used(50)],
-        loads=[_load(row, header) for row in used(52)],
-        lines=_lines(used(120), blocks),
-        transformers=_transformers(_counted(header, 152, blocks, _TRANSFORMERS)),
-        l_networks=_l_networks(_counted(header, 156, blocks, _L_NETWORKS), header),
-        virtual_wire=virtual.one("i", 4)
-        if (virtual := _counted(header, 158, blocks, _VIRTUAL))
-        else 0,
+        radial_boundary=len(media) < 2
+        or header.letter(_InHeader.BOUNDARY, "RX", "boundary") == "R",
+        wires=_wires(used(_InHeader.WIRE_COUNT), header, blocks),
+        sources=[_source(row) for row in used(_InHeader.SOURCE_COUNT)],
+        loads=[_load(row, header) for row in used(_InHeader.LOAD_COUNT)],
+        lines=_lines(used(_InHeader.LINE_COUNT), blocks),
+        transformers=_transformers(
+            _counted(header, _InHeader.TRANSFORMER_COUNT, blocks, _TRANSFORMERS)
+        ),
+        l_networks=_l_networks(
+            _counted(header, _InHeader.L_NETWORK_COUNT, blocks, _L_NETWORKS), header
+        ),
+        virtual_wire=_virtual_wire(_counted(header, _InHeader.VIRTUAL_COUNT, blocks, _VIRTUAL)),
         plot=_plot(header),
         sweep=_sweep(blocks.get(_SWEEP)),
-        other_reference_ohms=header.one("f", 110),
+        other_reference_ohms=header.one("f", _InHeader.OTHER_REFERENCE),
         for_nec5=_ENGINE in blocks and blocks[_ENGINE].one("i") == 8,
-        extended_ground=ground == "H" and header.data[162:163] == b"X",
+        extended_ground=ground == "H" and header.data.startswith(b"X", _InHeader.EXTENDED_GROUND),
     )
 
 
 def _row_count(header: _Bytes) -> int:
     """The number of rows, once the header proves to be of a kind that is understood."""
     header.one("B", _RECORD - 1)
-    if (version := header.one("h", 114)) not in _VERSIONS:
+    if (version := header.one("h", _InHeader.VERSION)) not in _VERSIONS:
         raise Refusal(f"its format is version {version}, and only 31 and 45 to 50 are known")
-    if not 0 <= (count := header.one("h", 0)) < 32767:
+    if not 0 <= (count := header.one("h", _InHeader.ROW_COUNT)) < 32767:
         raise Refusal("it is damaged, or has 32,767 wires or more")
-    if any(header.data[160:162] + header.data[163:]) or header.one("i", 140) & ~3:
+    unused = header.data[_InHeader.UNUSED : _InHeader.EXTENDED_GROUND]
+    unused += header.data[_InHeader.EXTENDED_GROUND + 1 :]
+    if any(unused) or header.one("i", _InHeader.OPTIONS) & ~3:
         raise Refusal("its header has options whose meaning is not known")
-    if header.one("h", 154):
+    if header.one("h", _InHeader.Y_NETWORK_COUNT):
         raise Refusal("it has Y-parameter networks, which are not imported")
     return int(count)
 
@@ -256,18 +287,23 @@ def _counted(header: _Bytes, offset: int, blocks: dict[int, _Bytes], kind: int) 
     return block if count else None
 
 
+def _virtual_wire(block: _Bytes | None) -> int:
+    """Return the number of the wire of virtual segments, which follows their count, or 0."""
+    return int(block.one("i", 4)) if block else 0
+
+
 def _frequency(header: _Bytes) -> float:
-    if not limits.is_frequency(mhz := header.one("f", 5)):
+    if not limits.is_frequency(mhz := header.one("f", _InHeader.FREQUENCY)):
         raise Refusal(f"its frequency is {mhz:g} MHz")
     return float(mhz)
 
 
 def _ground(header: _Bytes) -> str:
-    if (kind := header.letter(54, "FPR", "ground")) != "R":
+    if (kind := header.letter(_InHeader.GROUND, "FPR", "ground")) != "R":
         return kind
-    if header.one("h", 55):
+    if header.one("h", _InHeader.RADIAL_COUNT):
         raise Refusal("its ground has a screen of radials, which is not imported")
-    return header.letter(123, "HFM", "method for real ground").replace("F", "R")
+    return header.letter(_InHeader.GROUND_METHOD, "HFM", "method for real ground").replace("F", "R")
 
 
 def _for_each(blocks: dict[int, _Bytes], kind: int, layout: str, count: int) -> list[Any]:
@@ -282,12 +318,12 @@ def _wires(rows: list[_Bytes], header: _Bytes, blocks: dict[int, _Bytes]) -> lis
     metals = _for_each(blocks, _WIRE_LOSS, "2f", len(rows))
     return [
         Wire(
-            row.read("3f", 16),
+            row.read("3f", _InRow.WIRE),
             row.read("3f"),
             row.one("f"),
             row.one("h"),
             row.one("h"),
-            Metal(*(metal or header.read("2f", 98))),
+            Metal(*(metal or header.read("2f", _InHeader.METAL))),
             Insulation(*coat) if coat and Insulation(*coat).thickness else None,
         )
         for row, coat, metal in zip(rows, coats, metals, strict=True)
@@ -295,26 +331,28 @@ def _wires(rows: list[_Bytes], header: _Bytes, blocks: dict[int, _Bytes]) -> lis
 
 
 def _source(row: _Bytes) -> Source:
-    position, rms, degrees = row.position(48), row.one("f"), row.one("f")
-    return Source(position, rms, degrees, row.letter(62, "VIWJ", "type of source"))
+    position, rms, degrees = row.position(_InRow.SOURCE), row.one("f"), row.one("f")
+    return Source(position, rms, degrees, row.letter(_InRow.SOURCE_KIND, "VIWJ", "type of source"))
 
 
 def _load(row: _Bytes, header: _Bytes) -> Load:
-    if row.letter(149, "S\0P", "connection of a load") == "P":
+    if row.letter(_InRow.LOAD_CONNECTION, "S\0P", "connection of a load") == "P":
         raise Refusal("it has a load connected in parallel, which is not imported")
-    kind = header.letter(117, "ZRL \0", "type of load")
+    kind = header.letter(_InHeader.LOAD_KIND, "ZRL \0", "type of load")
     if kind in " \0":
-        kind = header.letter(80, "ZS", "type of load").replace("S", "L")
+        kind = header.letter(_InHeader.OLD_LOAD_KIND, "ZS", "type of load").replace("S", "L")
     if kind == "Z":
-        return Load(row.position(63), Circuit(kind, row.read("2f", 69)))
+        return Load(row.position(_InRow.LOAD), Circuit(kind, row.read("2f", _InRow.LOAD_OHMS)))
     if kind == "R":
-        circuit = row.letter(150, "SPT", "circuit of a load")
-        return Load(row.position(63), Circuit(circuit, row.read("4f", 151)))
-    above, below = row.read("6f", 77), row.read("6f", 101)
+        circuit = row.letter(_InRow.LOAD_CIRCUIT, "SPT", "circuit of a load")
+        return Load(row.position(_InRow.LOAD), Circuit(circuit, row.read("4f", _InRow.LOAD_PARTS)))
+    above, below = row.read("6f", _InRow.LOAD_NUMERATOR), row.read("6f", _InRow.LOAD_DENOMINATOR)
     if not any(below):
         raise Refusal("it has a Laplace load whose denominator is 0")
     pairs = zip(above, below, strict=True)
-    return Load(row.position(63), Circuit(kind, tuple(value for pair in pairs for value in pair)))
+    return Load(
+        row.position(_InRow.LOAD), Circuit(kind, tuple(value for pair in pairs for value in pair))
+    )
 
 
 def _lines(rows: list[_Bytes], blocks: dict[int, _Bytes]) -> list[Line]:
@@ -325,8 +363,8 @@ def _lines(rows: list[_Bytes], blocks: dict[int, _Bytes]) -> list[Line]:
         losses = {k: (loss, mhz) for k, ((loss,), (mhz,)) in enumerate(pairs)}
     lines = []
     for k, row in enumerate(rows):
-        ends = row.position(125), row.position(131)
-        impedance, length, velocity_factor = row.read("3f", 137)
+        ends = row.position(_InRow.LINE_FIRST_END), row.position(_InRow.LINE_SECOND_END)
+        impedance, length, velocity_factor = row.read("3f", _InRow.LINE_VALUES)
         lines.append(Line(ends, impedance, length, velocity_factor, *losses.get(k, (0.0, 0.0))))
     return lines
 
@@ -356,7 +394,7 @@ def _l_networks(block: _Bytes | None, header: _Bytes) -> list[LNetwork]:
         return []
     count = block.one("i", 0)
     ends, fixed = _ends(block, count), _after_first(block, "4f", count)
-    if header.letter(89, "ZR", "type of L network") == "Z":
+    if header.letter(_InHeader.L_NETWORK_KIND, "ZR", "type of L network") == "Z":
         branches = [(Circuit("Z", ohms[:2]), Circuit("Z", ohms[2:])) for ohms in fixed]
     elif not block.one("i"):
         raise Refusal("its L networks are given as parts, but it holds none")
@@ -374,17 +412,23 @@ def _l_networks(block: _Bytes | None, header: _Bytes) -> list[LNetwork]:
 
 
 def _plot(header: _Bytes) -> Plot:
-    kind = header.letter(122, "AE32", "type of plot")
+    kind = header.letter(_InHeader.PLOT_KIND, "AE32", "type of plot")
     if kind == "3":
-        return Plot(kind, 0.0, header.one("f", 136), None)
+        return Plot(kind, 0.0, header.one("f", _InHeader.STEP_IN_3D), None)
     if kind == "2":
-        kind = header.letter(9, "AE", "type of plot")
-    span = header.read("2f", 72) if header.data[66:67] == b"P" else None
-    return Plot(kind, header.one("f", 10), header.one("f", 14), span)
+        kind = header.letter(_InHeader.CUT_KIND, "AE", "type of plot")
+    is_partial = header.data.startswith(b"P", _InHeader.CUT_RANGE)
+    span = header.read("2f", _InHeader.CUT_SPAN) if is_partial else None
+    return Plot(
+        kind, header.one("f", _InHeader.CUT_ANGLE), header.one("f", _InHeader.CUT_STEP), span
+    )
 
 
 def _sweep(block: _Bytes | None) -> tuple[float, ...]:
-    """It is only offered in a comment, so one that makes no sense is no fault."""
+    """Return the sweep's start, stop and step in MHz, or nothing.
+
+    The sweep only goes into a comment, so one that makes no sense is dropped rather than refused.
+    """
     if not block or len(block.data) < 30:
         return ()
     start, stop, step = struct.unpack_from("<3f", block.data, 18)

@@ -24,6 +24,7 @@ from boresight.deck.importers.mmana_file import Load, MmanaModel, Position, Tape
 from boresight.deck.importers.mmana_segments import Tube
 from boresight.geometry.junctions import JOIN_TOLERANCE, find_nodes
 from boresight.problems import Refusal
+from boresight.solver_names import GALERKIN
 
 _LIGHT_SPEED = 299.8  # metres a microsecond
 _USUAL_MHZ = 14.15
@@ -35,12 +36,13 @@ _METALS = {1: _COPPER, 2: _COPPER, 3: _ALUMINIUM, 4: _ALUMINIUM, 5: _IRON, 6: _I
 
 
 def translate(data: bytes) -> Draft:
+    """Return the deck for the bytes of a .maa file, or raise `Refusal`."""
     return _Translation(mmana_file.read(data)).draft()
 
 
 @dataclass
 class _Conductor:
-    """A wire that is written. Places on it are in metres from its start."""
+    """A wire that goes into the deck. Places on it are in metres from its start."""
 
     wire: Wire
     taper: Taper | None
@@ -54,11 +56,12 @@ class _Conductor:
         return self.tubes[-1].last
 
     def points(self, along: Array) -> Array:
+        """Return the points (n, 3) at n places along the wire."""
         share = (along / self.length)[:, None]
         return np.asarray((1 - share) * self.wire.start + share * self.wire.end)
 
     def pieces(self) -> Iterator[tuple[Tube, int]]:
-        """The stretches of equal segments, each with their number."""
+        """Yield each stretch of equal segments, which becomes a GW card, and its number of them."""
         slack = 1e-6 * self.length
         edges = {at + side * size / 2 for at, size in self.gaps.items() for side in (-1, 1)}
         for tube in self.tubes:
@@ -76,13 +79,14 @@ class _Conductor:
                 yield Tube(first, last, tube.radius), 1 if is_gap else count
 
     def nodes(self) -> Array:
+        """Return the places of the ends of all its segments, in order."""
         spaced = (np.linspace(p.first, p.last, count + 1)[1:] for p, count in self.pieces())
         return np.concatenate([[0.0], *spaced])
 
 
 class _Translation:
     def __init__(self, model: MmanaModel) -> None:
-        self._model, self._deck = model, Draft({"solver": "galerkin"})
+        self._model, self._deck = model, Draft({"solver": GALERKIN})
         self._mhz = model.frequency_mhz or _USUAL_MHZ
         if not limits.is_frequency(self._mhz):
             raise Refusal(f"its frequency is {self._mhz:g} MHz")
@@ -169,7 +173,7 @@ class _Translation:
         return self._is_earthed(end) or any(math.dist(end, p) <= self._tolerance for p in ends)
 
     def _along(self, position: Position) -> float:
-        """The metres along its wire of a position, where the wire then gets a node or a gap."""
+        """Return how many metres along its wire a position is, and put a node or a gap there."""
         if position.wire not in self._conductors:
             raise Refusal(f"the source or load at {position.text} is on no conducting wire")
         conductor = self._conductors[position.wire]
@@ -251,18 +255,8 @@ class _Translation:
                 ends = conductor.points(np.array([piece.first, piece.last])).ravel().round(10)
                 deck.card("GW", tag, count, *(number(v, 9) for v in ends.tolist()), piece.radius)
         if stack.across > 1:
-            deck.card(
-                "GM",
-                self._tag_step,
-                stack.across - 1,
-                0,
-                0,
-                0,
-                0,
-                stack.across_spacing,
-                0,
-                about="stack",
-            )
+            shift = 0, stack.across_spacing, 0
+            deck.card("GM", self._tag_step, stack.across - 1, 0, 0, 0, *shift, about="stack")
         if stack.up > 1:
             step = self._tag_step * stack.across
             deck.card("GM", step, stack.up - 1, 0, 0, 0, 0, 0, stack.up_spacing, about="stack")

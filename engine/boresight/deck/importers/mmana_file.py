@@ -95,7 +95,10 @@ def _is_data(line: str) -> bool:
 
 
 def recognises(data: bytes) -> bool:
-    """No deck has a bare number as its first line of data after the title."""
+    """Return whether these are the bytes of an MMANA file.
+
+    Its first line of data after the title is a bare number, the frequency, which no deck has.
+    """
     _, *lines = decode(data[:4000])[0].split("\n")
     first, second, *_ = [*(line.strip() for line in lines if _is_data(line)), "", ""]
     headed = any(line.startswith("*") for line in lines[:3])
@@ -150,7 +153,7 @@ class _Rows:
 
 
 def read(data: bytes) -> MmanaModel:
-    """Raise `Refusal` for a file that is damaged."""
+    """Return the model in a file, or raise `Refusal` if the file is damaged."""
     title, *lines = decode(data)[0].partition("\x1a")[0].split("\n")
     stop = next((i for i, line in enumerate(lines) if line.lstrip().startswith("###")), len(lines))
     rows = _Rows(lines[:stop])

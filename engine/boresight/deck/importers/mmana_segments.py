@@ -16,12 +16,15 @@ _ALL_THAT_REMAINS = 99999.0
 
 
 class Tube(NamedTuple):
+    """A stretch of a wire that has one radius."""
+
     first: float  # metres along the wire
     last: float
     radius: float
 
 
 def taper_of(wire: Wire, tapers: Sequence[Taper]) -> Taper | None:
+    """Return the taper that a wire's negative radius names, or None for a plain wire."""
     if wire.radius >= 0:
         return None
     for taper in tapers:
@@ -31,7 +34,7 @@ def taper_of(wire: Wire, tapers: Sequence[Taper]) -> Taper | None:
 
 
 def tubes(wire: Wire, taper: Taper | None) -> list[Tube]:
-    """From the wire's start to its end. The last tube of a taper runs on to the end."""
+    """Return a wire's tubes from its start to its end. A taper's last tube runs on to the end."""
     length = math.dist(wire.start, wire.end)
     if taper is None:
         return [Tube(0.0, length, wire.radius)]
@@ -86,7 +89,7 @@ def _graded(
 
 
 def nodes(wire: Wire, taper: Taper | None, grading: Grading, wavelength: float) -> Array:
-    """The metres along the wire of each end of a segment, from 0 to its length."""
+    """Return how many metres along the wire each of MMANA's nodes is, from 0 to its length."""
     if wire.code < _END_ONLY:
         grading = grading._replace(finest=-wire.code)
     own, places = tubes(wire, taper), [0.0]

@@ -12,12 +12,14 @@ from boresight.model.ground import AIR, Medium
 from boresight.model.networks import TransmissionLine
 from boresight.model.places import CIRCUIT_TAG, CircuitNode, Place, SegmentEnd, segment_of
 from boresight.model.sources import CurrentElement, PlaneWave
-from boresight.results import SOLVER_TITLES, RunResult
+from boresight.results import RunResult
+from boresight.solver_names import NEC2, SOLVER_TITLES
 
 _INDENT = " " * 36
 
 
 def structure(built: Structure) -> Iterator[str]:
+    """Yield the tables of segments and patches, with their positions, sizes and connections."""
     segments, patches = built.segments, built.patches
     yield from heading("STRUCTURE SPECIFICATION")
     yield f"   TOTAL SEGMENTS USED= {len(segments):5d}     TOTAL PATCHES USED= {len(patches):5d}"
@@ -55,17 +57,19 @@ def structure(built: Structure) -> Iterator[str]:
 
 
 def medium(of: Medium) -> Iterator[str]:
+    """Yield the lines that give a medium's permittivity and conductivity."""
     yield f"{_INDENT}RELATIVE DIELECTRIC CONST.= {of.permittivity:7.3f}"
     yield f"{_INDENT}CONDUCTIVITY= {of.conductivity:9.3E} MHOS/METER"
 
 
 def setup(result: RunResult) -> Iterator[str]:
+    """Yield the sections on the frequency, the solver, the loads and the ground."""
     solved, ground = result.run.setup, result.distribution.currents.ground
     yield from heading("FREQUENCY")
     yield f"{_INDENT}FREQUENCY= {solved.frequency_mhz:.6E} MHZ"
     yield f"{_INDENT}WAVELENGTH= {solved.wavelength:.4E} METERS"
     yield from heading("SOLVER", f"{_INDENT}{SOLVER_TITLES[result.solver]}, {result.route}".upper())
-    if result.solver == "nec2":
+    if result.solver == NEC2:
         yield f"{_INDENT}SEGMENTS OVER {solved.lumped_beyond:.3f} WAVELENGTHS APART ACT AS POINTS"
         if solved.extended_kernel:
             yield f"{_INDENT}THE EXTENDED THIN WIRE KERNEL WILL BE USED"
@@ -86,6 +90,7 @@ def setup(result: RunResult) -> Iterator[str]:
 
 
 def excitation(result: RunResult) -> Iterator[str]:
+    """Yield the sections on any incident field, and on the lines and networks."""
     run = result.run
     if isinstance(wave := run.incident, PlaneWave):
         sense = "RIGHT" if wave.axial_ratio > 0 else "LEFT" if wave.axial_ratio else "LINEAR"
@@ -130,7 +135,7 @@ def _place_columns(place: Place, tags: Array) -> str:
 
 
 def _cable(line: TransmissionLine) -> str:
-    """How a line differs from NEC-2's ideal one."""
+    """Say how a line differs from NEC-2's, which has no loss and a velocity factor of 1."""
     text = f", VELOCITY FACTOR {line.velocity_factor:g}" if line.velocity_factor != 1 else ""
     if line.lossy:
         text += (

@@ -17,19 +17,23 @@ _PORT_COLUMNS = (
     "   NO.   NO.    REAL        IMAG.       REAL        IMAG.       REAL        IMAG."
     "       REAL        IMAG.     (WATTS)",
 )
+# The values of PT's first field. Any above the last gives only the normalised receiving pattern.
+_ALL_CURRENTS, _NO_CURRENTS, _SOME_CURRENTS = -2, -1, 0
+_RECEIVED, _RECEIVED_AND_NORMALISED = 1, 2
 _ALONG_WIRES = " %5d %4d" + " %8.4f" * 3 + " %8.5f " + " %11.4E" * 3 + " %8.3f"
 
 
 def run(result: RunResult) -> Iterator[str]:
+    """Yield one run's tables, as its PT and PQ cards choose them."""
     listing = result.run.listing
     yield from _ports(
         "STRUCTURE EXCITATION DATA AT NETWORK CONNECTION POINTS", result.network_ports
     )
     yield from _ports("ANTENNA INPUT PARAMETERS", result.sources)
-    if listing.current_style in (-2, 0):
+    if listing.current_style in (_ALL_CURRENTS, _SOME_CURRENTS):
         title = ("CURRENTS AND LOCATION", "- - - CURRENT (AMPS) - - -")
         yield from _along_wires(result, title, result.currents_a, listing.current_segments)
-    elif listing.current_style in (1, 2):
+    elif listing.current_style in (_RECEIVED, _RECEIVED_AND_NORMALISED):
         yield from _received(result)
     if listing.charges:
         title = ("CHARGE DENSITIES", "CHARGE DENSITY (COULOMBS/METER)")
@@ -59,15 +63,17 @@ def _ports(title: str, ports: Sequence[Port]) -> Iterator[str]:
 def _along_wires(
     result: RunResult, title: tuple[str, str], values: Array, chosen: Array | None
 ) -> Iterator[str]:
+    """Yield a table of one complex value for each of the `chosen` segments, or for all if None."""
     segments, wavelength = result.run.setup.structure.segments, result.run.setup.wavelength
     at = np.arange(len(segments)) if chosen is None else chosen
     if not len(at):
         return
+    table_title, column_title = title
     yield from heading(
-        title[0],
+        table_title,
         f"{'':37}DISTANCES IN WAVELENGTHS",
         "",
-        f"  SEG.  TAG    COORD. OF SEG. CENTER     SEG.            {title[1]}",
+        f"  SEG.  TAG    COORD. OF SEG. CENTER     SEG.            {column_title}",
         (
             "  NO.   NO.     X        Y        Z      LENGTH     "
             "REAL        IMAG.       MAG.        PHASE"
@@ -80,6 +86,7 @@ def _along_wires(
 
 
 def _received(result: RunResult) -> Iterator[str]:
+    """Yield the currents in the chosen segments, beside the direction of the incident wave."""
     wave, chosen = result.run.incident, result.run.listing.current_segments
     if chosen is not None:
         angles = (wave.theta, wave.phi) if isinstance(wave, PlaneWave) else (0.0, 0.0)
@@ -90,12 +97,12 @@ def _received(result: RunResult) -> Iterator[str]:
 
 
 def receiving_pattern(results: Sequence[RunResult]) -> Iterator[str]:
-    """PT 2 and 3: one segment's current against the direction of arrival."""
+    """Yield the table for PT 2 and 3: one segment's current against the direction of arrival."""
     found = [
         (r.run.incident.theta, r.run.incident.phi, abs(r.currents_a[chosen[-1]]), chosen[-1] + 1)
         for r in results
         if isinstance(r.run.incident, PlaneWave)
-        and r.run.listing.current_style >= 2
+        and r.run.listing.current_style >= _RECEIVED_AND_NORMALISED
         and (chosen := r.run.listing.current_segments) is not None
     ]
     if found:
@@ -114,7 +121,7 @@ def receiving_pattern(results: Sequence[RunResult]) -> Iterator[str]:
 
 def _patches(result: RunResult) -> Iterator[str]:
     patches, density = result.run.setup.structure.patches, result.distribution.patch_currents
-    if not len(patches) or result.run.listing.current_style == -1:
+    if not len(patches) or result.run.listing.current_style == _NO_CURRENTS:
         return
     yield from heading(
         "SURFACE PATCH CURRENTS",

@@ -18,6 +18,7 @@ _THREE_PHASORS = "   %11.4E %7.2f" * 3
 
 
 def field(found: Field, result: RunResult) -> Iterator[str]:
+    """Yield the table of one of a result's fields."""
     if isinstance(found, Pattern):
         return _pattern(found, result)
     return _ground_wave(found) if isinstance(found, GroundWave) else _near_field(found)

@@ -10,10 +10,12 @@ _ROWS = 10_000  # converted to Python numbers at a time
 
 
 def heading(title: str, *lines: str) -> list[str]:
+    """Return the lines that open a section: its title, and then any headings of columns."""
     return ["", "", f"{'':33}- - - {title} - - -", "", *lines]
 
 
 def rows(layout: str, *columns: Array) -> Iterator[str]:
+    """Yield a line for each row of equally long columns, by the %-format `layout`."""
     flat = [np.ravel(column) for column in columns]
     for top in range(0, len(flat[0]), _ROWS):
         for row in zip(*(column[top : top + _ROWS].tolist() for column in flat), strict=True):
@@ -21,13 +23,15 @@ def rows(layout: str, *columns: Array) -> Iterator[str]:
 
 
 def tidy(values: Array) -> Array:
-    """Without exponents of three digits, which would spill out of their columns."""
+    """Return values with 0 for any so small that its exponent would spill out of its column."""
     return np.where(abs(values) < 1e-99, 0.0, values)
 
 
 def polar(values: Array) -> tuple[Array, Array]:
+    """Return the magnitudes of complex values, and their phases in degrees."""
     return tidy(abs(values)), np.degrees(np.angle(values + 0.0))
 
 
 def parts(values: Array) -> tuple[Array, Array]:
+    """Return the real and the imaginary parts of complex values."""
     return tidy(values.real), tidy(values.imag)

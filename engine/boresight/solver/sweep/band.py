@@ -1,4 +1,9 @@
-"""The solutions for a band of frequencies, each kept only if it is shown to be accurate."""
+"""The solutions for a band of frequencies, each kept only if it is shown to be accurate.
+
+`reduced` gives the wires' response at every frequency. Lines, networks and traps can resonate
+sharply, so they are not interpolated: they are solved at each frequency, as circuits at the gaps in
+the wires. A solution is kept if the last terms of the interpolation hardly change it.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +16,6 @@ from boresight.constants import Array
 from boresight.ground.tables import SweptTables
 from boresight.model.loads import Load, LoadKind
 from boresight.model.places import Gap
-from boresight.model.run import SolverName
 from boresight.model.sources import SourceKind
 from boresight.model.split_sources import split_sources, with_split
 from boresight.problems import Refusal
@@ -28,6 +32,7 @@ from boresight.solver.sweep.reduced import (
     solve_band,
 )
 from boresight.solver.system import Distribution, System
+from boresight.solver_names import NEC2, SolverName
 
 # A jump in the matrix, as where a quadrature rule changes, shows in the last of n terms at 1 / 2n
 # of its size. So that term may change no impedance or current by more than this over 2n.
@@ -48,14 +53,14 @@ def solve_together(band: Band, solver: SolverName) -> list[list[Solution] | None
 
 
 def _may_resonate(load: Load) -> bool:
-    """Whether a load's impedance may have a peak, which no polynomial could follow."""
+    """Return whether a load's impedance may have a peak, which no polynomial could follow."""
     if load.kind in (LoadKind.PARALLEL, LoadKind.PARALLEL_PER_METRE):
         return all(load.values[1:3])
     return load.lumped and load.end is None and load.kind not in _SMOOTH_LOADS
 
 
 class _Sweeper:
-    """Loads that may resonate are taken out of the matrix, and put back as circuits at gaps."""
+    """Solves one band. Loads that may resonate leave the matrix, and return as circuits at gaps."""
 
     def __init__(self, band: Band, solver: SolverName) -> None:
         self._band, self._solver = band, solver
@@ -70,7 +75,7 @@ class _Sweeper:
         self._systems = [system_for(group[0], solver, SweptTables()) for group in band.groups]
         runs = (run for group in band.groups for run in group)
         circuits = list({(run.sources, run.networks, run.coupled): run for run in runs}.values())
-        if self._systems[0].name == "nec2":
+        if self._systems[0].name == NEC2:
             circuits = [with_split(run, split_sources(run)) for run in circuits]
         gaps = (gap for run in circuits for gap in run.gaps)
         self._gaps: list[Gap] = list(dict.fromkeys([*gaps, *self._trapped]))
@@ -92,6 +97,7 @@ class _Sweeper:
         return (drives @ self._volts)[None] if self._plain else drives.T
 
     def _node(self, mhz: float, is_middle: bool) -> Node:
+        """Fill and factor the matrix at one node, and solve it for the right-hand sides."""
         setup = replace(self._first.setup, frequency_mhz=mhz, loads=self._smooth)
         # Naming the traps' segments as ports keeps the Galerkin solver's mesh as it is.
         run = replace(self._first, setup=setup, coupled=(*self._first.coupled, *self._trapped))
@@ -104,6 +110,7 @@ class _Sweeper:
         return Node(matrix, factors.solve(self._sides(system).T), factors if is_middle else None)
 
     def solutions(self) -> list[list[Solution] | None]:
+        """Return the solutions of each group, or None for a group whose accuracy is in doubt."""
         groups, count = self._band.groups, self._band.nodes
         mhz = np.array([group[0].frequency_mhz for group in groups])
         places = chebyshev_nodes(mhz.min(), mhz.max(), count)
@@ -134,6 +141,7 @@ class _Sweeper:
         return found
 
     def _plain_solutions(self, swept: Swept, route: str) -> list[list[Solution] | None]:
+        """Check and return the solutions of a model that has voltage sources and no circuits."""
         cases = np.concatenate([swept.solutions, *swept.changes], axis=1)
         at_gaps = [
             s.gap_currents(self._gaps, x.T) for s, x in zip(self._systems, cases, strict=True)
@@ -185,12 +193,16 @@ class _Sweeper:
         return solutions
 
     def _settled(self, values: Array, changes: Array, faint: float) -> Array:
-        """Whether the changes along the last axis are all allowed. NaN is not."""
+        """Return whether every change along the last axis is allowed; one that is NaN is not.
+
+        A value below the share `faint` of the largest is measured against that share instead.
+        """
         sizes = abs(values)
         yardsticks = np.maximum(sizes, faint * sizes.max(axis=-1, keepdims=True, initial=0))
         return np.asarray((abs(changes) <= self._allowed * yardsticks).all(axis=-1))
 
     def _agree(self, kept: Solution, changed: Solution) -> bool:
+        """Return whether two solutions agree in their currents, impedances and power."""
         both = kept, changed
         currents, other_currents = (one.distribution.segment_currents for one in both)
         ohms, other_ohms = (np.array([port.impedance_ohm for port in one.sources]) for one in both)
@@ -203,7 +215,10 @@ class _Sweeper:
 
 @dataclass(frozen=True, eq=False)
 class _GapSystem:
-    """As much of a `System` as a circuit needs. Its unknowns are the volts across the gaps."""
+    """The wires as a multiport, with as much of a `System` as a circuit needs.
+
+    Its unknowns are the volts across the gaps, so its matrix is the identity.
+    """
 
     whole: System
     gaps: list[Gap]
@@ -237,6 +252,8 @@ class _GapSystem:
 
 
 class _Identity:
+    """The inverse of a `_GapSystem`'s matrix."""
+
     pivot_ratio = 1.0
 
     def solve(self, sides: Array) -> Array:

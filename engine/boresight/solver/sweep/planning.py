@@ -11,18 +11,19 @@ from boresight import limits
 from boresight.constants import Array
 from boresight.geometry.structure import Structure
 from boresight.geometry.symmetry import solve_cost
-from boresight.ground import norton
 from boresight.ground.tables import SweptTables
-from boresight.model.run import Run, Setup, SolverName
+from boresight.model.run import Run, Setup
 from boresight.model.sources import SourceKind
+from boresight.nec2_numbers import NORTON_BEYOND
 from boresight.solver.galerkin.division import meshed_mhz
 from boresight.solver.solve import conditions, system_for
+from boresight.solver_names import GALERKIN, NEC2, SolverName
 
 Group = list[Run]  # runs that have the same matrix
 
 _LAST_TERM = 3e-4  # the size aimed for, relative to the entries between the furthest wires
 _FEWEST_NODES, _MOST_NODES = 4, 16
-_WIDEST = 1.7  # as a ratio of frequencies
+_WIDEST = 1.7  # a band's highest frequency over its lowest
 _MOST_UNKNOWNS = 4000
 _MOST_VALUES = 2_000_000  # frequencies times unknowns, in one band
 # In the units of `solve_cost`: what Python adds to each plain solve, and to a band.
@@ -31,13 +32,14 @@ _SOLVE_OVERHEAD, _BAND_OVERHEAD = 15_000, 150_000
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """Frequencies in a row. With no nodes, each is solved alone."""
+    """Consecutive frequencies, interpolated from `nodes` matrices, or each solved alone if 0."""
 
     groups: Sequence[Group]
     nodes: int = 0
     judged_terms: int = 1  # how many of the interpolation's last terms must be negligible
 
     def halves(self) -> tuple[Sequence[Group], Sequence[Group]]:
+        """Return the groups of the first half of the band, and those of the second."""
         return self.groups[: len(self.groups) // 2], self.groups[len(self.groups) // 2 :]
 
 
@@ -55,18 +57,22 @@ def plan(groups: Sequence[Group], solver: SolverName) -> list[Band]:
 
 
 def _family(group: Group, solver: SolverName) -> tuple[object, ...] | None:
-    """Return what must be equal for matrices to vary smoothly, or None if they must be plain."""
+    """Return a key that is equal for groups whose matrices differ smoothly, only by frequency.
+
+    Return None for a group that must be solved alone.
+    """
     run, setup = group[0], group[0].setup
     if setup.stored or any(one.incident for one in group):
         return None
     if any(source.kind == SourceKind.SLOPE for one in group for source in one.sources):
         return None
     method = setup.solver(solver)
-    mesh = (meshed_mhz(setup.frequency_mhz), run.gaps) if method == "galerkin" else None
+    mesh = (meshed_mhz(setup.frequency_mhz), run.gaps) if method == GALERKIN else None
     return method, mesh, conditions(setup)[1:], setup.structure, setup.loads, setup.earthed
 
 
 def _bands(groups: Sequence[Group], solver: SolverName) -> Iterator[Band]:
+    """Yield the groups of one family as bands, halved until each needs few enough nodes."""
     first = groups[0][0]
     if len(groups) <= _FEWEST_NODES or len(first.setup.structure) > _MOST_UNKNOWNS:
         yield Band(groups)
@@ -83,7 +89,12 @@ def _bands(groups: Sequence[Group], solver: SolverName) -> Iterator[Band]:
 
 
 def _node_count(groups: Sequence[Group]) -> int:
-    """Return enough nodes to follow exp(-jkR) over the model's longest path, and 1 / k."""
+    """Return enough nodes to interpolate exp(-j k R) over the model's longest path, and 1 / k.
+
+    If k R changes by x radians from the middle of the band to its edge, the Chebyshev term of
+    degree n in exp(-j k R) is 2 J_n(x), or about 2 (x / 2)^n / n!. That in 1 / k falls as (s /
+    2)^n, where s is the band's half width over its middle frequency.
+    """
     setup = groups[0][0].setup
     mhz = [group[0].frequency_mhz for group in groups]
     low, high = min(mhz), max(mhz)
@@ -101,10 +112,10 @@ def _node_count(groups: Sequence[Group]) -> int:
 
 
 def _may_jump(groups: Sequence[Group], solver: SolverName) -> bool:
-    """Whether some segments are far enough apart for NEC-2's method to change its formulas."""
+    """Return whether segments are far enough apart for NEC-2's method to change its formulas."""
     setup = max((group[0].setup for group in groups), key=lambda setup: setup.frequency_mhz)
-    nearest = min(setup.lumped_beyond, norton.BEYOND) * setup.wavelength
-    return setup.solver(solver) == "nec2" and _longest_path(setup) > nearest
+    nearest = min(setup.lumped_beyond, NORTON_BEYOND) * setup.wavelength
+    return setup.solver(solver) == NEC2 and _longest_path(setup) > nearest
 
 
 def _longest_path(setup: Setup) -> float:
@@ -133,6 +144,7 @@ def _main_points(structure: Structure) -> Array:
 
 
 def _pays(band: Band, solver: SolverName) -> bool:
+    """Return whether the band fits in memory, and is quicker than solving each frequency alone."""
     system = system_for(band.groups[0][0], solver, SweptTables())
     size, whole = system.size, solve_cost(system.size, 0, 0, 1)
     if size > _MOST_UNKNOWNS or not limits.fits_in_memory(16.0 * (band.nodes + 4) * size**2):
