@@ -53,7 +53,7 @@ def plain_line_ends(text: str) -> str:
 
 
 def _code_pages(data: bytes) -> Iterator[str]:
-    """The code pages that bytes may be in, the likeliest first.
+    """Yield the code pages that bytes may be in, the likeliest first.
 
     Western text has accents and signs only here and there, which is too little to judge by. So
     another script is considered only if the bytes spell a word in it, and write back unchanged.

@@ -40,7 +40,7 @@ def refined(run: Run, factor: float) -> Run:
     centres = structure.segments.centre
 
     def moved(segment: int, end: int | None = None) -> int:
-        """The new segment that has an old one's centre, or one of its ends."""
+        """Return the new segment that has an old one's centre, or one of its ends."""
         inside = np.flatnonzero(origin == segment)
         if end is not None or segment in slopes:
             return int(inside[-1 if end else 0])

@@ -36,7 +36,7 @@ def plain_nec2(deck: Deck) -> str:
 
 
 def _by_structure(model: Model) -> Iterator[Model]:
-    """The model once for each set of wires, which Leeson's correction varies with frequency."""
+    """Yield the model once for each set of wires that Leeson's correction gives across a sweep."""
     for structure, runs in groupby(model.runs, lambda run: run.setup.structure):
         yield replace(model, structure=structure, runs=tuple(runs))
 
@@ -75,7 +75,7 @@ def _same_cards(run: Run) -> tuple[int, float]:
 
 
 def _is_plain_load(load: Load) -> bool:
-    """Whether the same cards say what the load is at every frequency."""
+    """Return whether the same cards say what the load is at every frequency."""
     if load.kind == LoadKind.SHEATH:
         return not load.values[1]
     return load.kind in LOAD_TYPES and (load.end is None or load.kind == LoadKind.IMPEDANCE)

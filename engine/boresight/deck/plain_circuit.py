@@ -31,7 +31,7 @@ def _parts(values: Iterable[complex]) -> list[float]:
 
 
 def is_plain(network: AnyNetwork) -> bool:
-    """Whether one TL or NT card says what the network is at every frequency."""
+    """Return whether one TL or NT card says what the network is at every frequency."""
     return (
         not network.lossy if isinstance(network, TransmissionLine) else isinstance(network, Network)
     )

@@ -33,7 +33,7 @@ def _line(name: str, fields: Sequence[float], digits: int) -> str:
 
 
 def fits(name: str, *fields: float) -> bool:
-    """Whether the card has room for its numbers to 12 digits."""
+    """Return whether a card has room for its numbers to 12 digits."""
     return len(_line(name, fields, 12)) <= _COLUMNS
 
 

@@ -16,7 +16,7 @@ _UNNAMED = "structure"
 
 
 def _in_any_case(path: Path) -> Path:
-    """The path, or else the file beside it whose name differs only in case, as on Windows."""
+    """Return the path, or else a file whose name differs only in case, as Windows would find."""
     with suppress(OSError):
         if not path.exists():
             alike = (p for p in path.parent.iterdir() if p.name.lower() == path.name.lower())

@@ -46,8 +46,7 @@ def reference_power(source: PlaneWave | CurrentElement, k: float) -> float:
 
 
 def _plane_wave(wave: PlaneWave, ground: Ground, k: float, points: Array, magnetic: bool) -> Array:
-    """Return the sum of the direct and reflected waves in the air, or the refracted wave in the
-    soil.
+    """Return the direct plus the reflected wave in the air, and the refracted wave in the soil.
 
     By reciprocity, each has the weights that the far field gives to an element at that point.
     """

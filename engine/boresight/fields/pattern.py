@@ -25,8 +25,7 @@ def _power(field: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """The far field on a grid of directions, with the gains and the polarisation that follow from
-    it.
+    """The far field on a grid of directions, with its gains and its polarisation.
 
     Every array over directions has the shape (phi, theta), so `ravel()` gives the report's order.
     Over a ground, the directions below the horizon are left out.
@@ -136,8 +135,7 @@ class Pattern:
 
     @cached_property
     def _cells(self) -> tuple[Array, Array]:
-        """The weights in theta and in phi, whose product is the solid angle that a direction
-        covers.
+        """The weights in theta and in phi, whose product is each direction's solid angle.
 
         As in NEC-2, each cell reaches half way to the next direction, so cells at the edges are
         halved.

@@ -95,7 +95,7 @@ def catenary(start: Array, end: Array, count: int, mode: int, first: float, seco
         raise Refusal("a catenary cannot hang between ends that are one above the other")
 
     def shape(log_bend: float) -> tuple[float, float]:
-        """The curve's parameter a, and the x of its lowest point."""
+        """Return the curve's parameter a, and the x of its lowest point."""
         bend = math.exp(log_bend)
         a = span / (2 * bend)
         return a, span / 2 - a * math.asinh(rise / (2 * a * math.sinh(bend)))

@@ -18,7 +18,7 @@ _ONE_DB = 1 - 10 ** (-1 / 20)  # as a share of the field
 def curvature_matters(
     ground: Ground, k: float, distance: float, heights: tuple[float, float], vertical: bool
 ) -> bool:
-    """Whether the field on a smooth sphere is over 1 dB from that on a plane.
+    """Return whether the field on a smooth sphere is over 1 dB from that on a plane.
 
     `distance`, and the `heights` of the antenna and the observer, are in metres. `vertical` says
     whether the wave is vertically polarised.
@@ -44,7 +44,7 @@ def _change_between_heights(k: float, distance: float, first: float, second: flo
 
 
 def surface_wave_share(ground: Ground, k: float, distance: float, vertical: bool = True) -> float:
-    """The field at the surface of a sphere over that on a plane, well short of the shadow.
+    """Return the field at the surface of a sphere over that on a plane, well short of the shadow.
 
     It is |W / F| by the first two terms of Bremmer's series in the curvature,
 

@@ -10,6 +10,8 @@ from boresight.model.places import OffCentre, Place
 
 
 class SourceKind(StrEnum):
+    """What a source holds fixed: a voltage (EX 0 and EX 5), or a current (EX 6)."""
+
     VOLTAGE = "voltage"
     CURRENT = "current"
     SLOPE = "slope discontinuity"  # a voltage at the segment's first end

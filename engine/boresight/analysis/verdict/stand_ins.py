@@ -40,7 +40,7 @@ def stand_in(run: Run) -> Run:
 
 
 def needs_real_soil(setup: Setup) -> bool:
-    """Whether low wires stand over MININEC ground, and none is earthed to it.
+    """Return whether low wires stand over MININEC ground, and none is earthed to it.
 
     Both solvers take the currents over that ground as over a perfect one, so they would agree.
     """

@@ -26,7 +26,7 @@ def farads(value: float) -> str:
 
 
 def phasor(size: float, degrees: float) -> tuple[float, float]:
-    """The real and imaginary parts of a source, for an EX card."""
+    """Return the real and imaginary parts of a source of this size and phase, for an EX card."""
     value = cmath.rect(size or _PROBE_VOLTS, math.radians(degrees))
     real, imaginary = (
         part if abs(part) > 1e-12 * abs(value) else 0.0 for part in (value.real, value.imag)

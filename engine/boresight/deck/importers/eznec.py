@@ -38,7 +38,7 @@ def translate(data: bytes) -> Draft:
 
 
 def _shortest(value: float) -> str:
-    """The fewest digits that the file's single precision cannot tell from the value."""
+    """Return a number in the fewest digits that single precision cannot tell from it."""
     spellings = (number(float(number(value, digits)), 9) for digits in range(3, 10))
     return next(text for text in spellings if abs(float(text) - value) <= _ROUND_OFF * abs(value))
 
@@ -56,7 +56,7 @@ def _solved_radius(wire: Wire) -> float:
 
 
 def _rlc(circuit: Circuit) -> list[float | str]:
-    """The fields of a part, as LQ, ZS and ZP have them after the circuit's number."""
+    """Return a circuit's values, as the fields that follow its type on LQ, ZS and ZP cards."""
     if circuit.kind == "Z":
         return list(circuit.values)
     ohms, inductance, capacitance, mhz = circuit.values
@@ -182,7 +182,7 @@ class _Translation:
         return self._model.wires[position.wire - 1]
 
     def _segment(self, position: Position, what: str) -> tuple[int, int]:
-        """The tag and segment of a position; a virtual segment is a circuit node."""
+        """Return the tag and segment of a position. A virtual segment becomes a circuit node."""
         segments = self._wire(position, what).segments
         along = position.percent / 100 * segments
         segment = min(max(math.ceil(along * (1 - _ROUND_OFF)), 1), segments)
@@ -194,7 +194,7 @@ class _Translation:
         return position.wire if position.wire in self._wires else CIRCUIT_TAG, segment
 
     def _sides(self, ends: tuple[Position, Position], what: str) -> list[int]:
-        """The four fields that say where a network is."""
+        """Return the four fields of a network's card that say where it is connected."""
         fields: list[int] = []
         for end in ends:
             if end.wire in (SHORTED_STUB, OPEN_STUB):
@@ -264,7 +264,7 @@ class _Translation:
         self._deck.card("EX", 0 if unit == "V" else 6, *place, 0, *peak, about=about)
 
     def _node(self, position: Position) -> tuple[int, str]:
-        """The tag and segment end of a split source, which needs just two segments to meet."""
+        """Return the tag and segment end for a split source, where just two segments must meet."""
         wire, where = self._wire(position, "a split source"), f"on wire {position.wire}"
         along = position.percent / 100 * wire.segments
         node = round(along)
@@ -278,7 +278,7 @@ class _Translation:
         return position.wire, f"{node}e" if node else "1b"
 
     def _segments_at(self, own: Wire, node: int) -> int:
-        """How many segments meet at one of a wire's nodes."""
+        """Return how many segments meet at one of a wire's nodes."""
         point = np.linspace(own.start, own.end, own.segments + 1)[node]
         meeting = 0
         for wire in self._wires.values():

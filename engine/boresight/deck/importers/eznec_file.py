@@ -53,11 +53,15 @@ class _InRow:
 
 
 class Position(NamedTuple):
+    """A place on a wire, as a percentage of the way from its first end."""
+
     wire: int  # counted from 1
     percent: float
 
 
 class Medium(NamedTuple):
+    """A soil: its S/m and relative permittivity, and for a second soil its edge and height."""
+
     conductivity: float
     permittivity: float
     boundary: float
@@ -65,17 +69,23 @@ class Medium(NamedTuple):
 
 
 class Insulation(NamedTuple):
+    """The coat on a wire."""
+
     permittivity: float
     thickness: float
     loss_tangent: float
 
 
 class Metal(NamedTuple):
+    """What a wire is made of. The permeability is relative."""
+
     resistivity: float  # ohm metres; 0 is lossless
     permeability: float
 
 
 class Wire(NamedTuple):
+    """A straight wire in equal segments."""
+
     start: tuple[float, ...]
     end: tuple[float, ...]
     diameter: float
@@ -86,6 +96,8 @@ class Wire(NamedTuple):
 
 
 class Source(NamedTuple):
+    """A source, with its size in RMS volts or amperes, and its phase."""
+
     position: Position
     rms: float
     degrees: float
@@ -100,11 +112,15 @@ class Circuit(NamedTuple):
 
 
 class Load(NamedTuple):
+    """An impedance in series with a wire."""
+
     position: Position
     circuit: Circuit
 
 
 class Line(NamedTuple):
+    """A transmission line, or a stub if one end has `SHORTED_STUB` or `OPEN_STUB` for its wire."""
+
     ends: tuple[Position, Position]
     impedance: float  # negative if it is reversed
     length: float  # 0 for the straight distance, and negative for degrees
@@ -114,17 +130,23 @@ class Line(NamedTuple):
 
 
 class Transformer(NamedTuple):
+    """A transformer, given by the ohms that it matches at each of its two ends."""
+
     ends: tuple[Position, Position]
     impedances: tuple[float, ...]
 
 
 class LNetwork(NamedTuple):
+    """A matching network of one series branch and one shunt branch."""
+
     ends: tuple[Position, Position]
     series: Circuit
     shunt: Circuit  # across the second end
 
 
 class Plot(NamedTuple):
+    """The pattern that the model was set to plot. Angles are in degrees."""
+
     kind: str  # A azimuth, E elevation, 3 three dimensions
     angle: float  # the cut's fixed elevation or azimuth
     step: float
@@ -133,6 +155,8 @@ class Plot(NamedTuple):
 
 @dataclass(frozen=True)
 class EznecModel:
+    """Everything that is read from a file, in EZNEC's own terms."""
+
     title: str
     frequency_mhz: float
     units: str  # M metres, L millimetres, F feet, I inches, W wavelengths
@@ -247,7 +271,7 @@ def read(data: bytes) -> EznecModel:
 
 
 def _row_count(header: _Bytes) -> int:
-    """The number of rows, once the header proves to be of a kind that is understood."""
+    """Return the number of rows, after checking that the header is of a kind that is understood."""
     header.one("B", _RECORD - 1)
     if (version := header.one("h", _InHeader.VERSION)) not in _VERSIONS:
         raise Refusal(f"its format is version {version}, and only 31 and 45 to 50 are known")
@@ -279,7 +303,7 @@ def _blocks(tail: bytes) -> Iterator[tuple[int, _Bytes]]:
 
 
 def _counted(header: _Bytes, offset: int, blocks: dict[int, _Bytes], kind: int) -> _Bytes | None:
-    """The block whose parts the header counts at `offset`, or None if there are none."""
+    """Return the block whose parts the header counts at `offset`, or None if there are none."""
     block = blocks.get(kind)
     count = block.one("i", 0) if block else 0
     if count < header.one("h", offset):
@@ -307,7 +331,7 @@ def _ground(header: _Bytes) -> str:
 
 
 def _for_each(blocks: dict[int, _Bytes], kind: int, layout: str, count: int) -> list[Any]:
-    """A block's entry for each of `count` wires, or None where it has none."""
+    """Return a block's entry for each of `count` wires, with None for a wire that has none."""
     block = blocks.get(kind)
     found = block.rows(layout, block.one("i", 0)) if block else []
     return [*found, *[None] * count][:count]
@@ -370,7 +394,7 @@ def _lines(rows: list[_Bytes], blocks: dict[int, _Bytes]) -> list[Line]:
 
 
 def _after_first(block: _Bytes, layout: str, count: int) -> list[tuple[Any, ...]]:
-    """The next array of a block of networks, whose first entry is never used."""
+    """Read the next array in a block of networks, skipping its first entry, which is never used."""
     block.read(f"{struct.calcsize('<' + layout)}x")
     return block.rows(layout, count)
 

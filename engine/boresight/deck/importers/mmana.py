@@ -167,7 +167,7 @@ class _Translation:
             )
 
     def _carries_current(self, tag: int, end: tuple[float, ...]) -> bool:
-        """Whether an end is one of the wire's own nodes: earthed, or joined to an earlier wire."""
+        """Return whether MMANA counts an end as a node: it is earthed, or joins an earlier wire."""
         earlier = (c.wire for other, c in self._conductors.items() if other < tag)
         ends = (point for wire in earlier for point in (wire.start, wire.end))
         return self._is_earthed(end) or any(math.dist(end, p) <= self._tolerance for p in ends)
@@ -238,7 +238,7 @@ class _Translation:
         conductor.tubes = [Tube(moved(t.first), moved(t.last), t.radius) for t in conductor.tubes]
 
     def _place(self, position: Position, along: float) -> str:
-        """The segment field of a card: a gap's own segment, or else the end of one."""
+        """Return a card's segment field for a position: a gap's own segment, or a segment's end."""
         conductor = self._conductors[position.wire]
         nodes = conductor.nodes()
         if along in conductor.gaps:

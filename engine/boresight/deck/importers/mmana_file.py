@@ -19,6 +19,8 @@ _CYRILLIC_TWINS = str.maketrans("\u0441\u0435\u0432\xf1\xe5\xe2", "cebceb")
 
 
 class Wire(NamedTuple):
+    """A straight wire."""
+
     start: tuple[float, ...]
     end: tuple[float, ...]
     radius: float  # 0 for an insulator; below 0 for the key of a taper
@@ -26,6 +28,8 @@ class Wire(NamedTuple):
 
 
 class Stack(NamedTuple):
+    """An array of copies of the whole antenna."""
+
     across: int = 1  # copies along y
     up: int = 1  # copies along z
     across_spacing: float = 0.0
@@ -34,6 +38,8 @@ class Stack(NamedTuple):
 
 
 class Position(NamedTuple):
+    """The node that a source or a load is at, which the file writes as "w1c" or "w2b3"."""
+
     wire: int  # counted from 1
     anchor: str  # b for the beginning, c for the centre, e for the end
     offset: int  # in nodes
@@ -41,18 +47,24 @@ class Position(NamedTuple):
 
 
 class Source(NamedTuple):
+    """A voltage source, with its phase."""
+
     position: Position
     degrees: float
     volts: float
 
 
 class Load(NamedTuple):
+    """A lumped load, whose `kind` says what its `values` are."""
+
     position: Position
     kind: int  # 0 for uH, pF and Q; 1 for R and X; 2 for a0, b0, a1, b1 and so on
     values: list[float]
 
 
 class Grading(NamedTuple):
+    """The settings by which MMANA makes segments shorter towards the ends of a wire."""
+
     finest: float  # DM1: segments a wavelength at the ends of a wire
     coarsest: float  # DM2: segments a wavelength in its middle
     growth: float  # SC: from one segment to the next
@@ -60,6 +72,8 @@ class Grading(NamedTuple):
 
 
 class Environment(NamedTuple):
+    """The ground, the height above it, the metal, and the settings for SWR and front-to-back."""
+
     ground: float = 0.0  # 0 free space, 1 perfect, 2 real
     height: float = 0.0
     material: float = 0.0
@@ -70,6 +84,8 @@ class Environment(NamedTuple):
 
 
 class Taper(NamedTuple):
+    """A schedule of tubes, for the wires that give its `key`, which is negative, as a radius."""
+
     key: float
     kind: int  # 0 and 2 are symmetrical; 2 and 3 are graded only at the wire's ends
     tubes: list[tuple[float, float]]  # length and radius
@@ -77,6 +93,8 @@ class Taper(NamedTuple):
 
 @dataclass(frozen=True)
 class MmanaModel:
+    """Everything that is read from a file, in MMANA's own terms."""
+
     title: str
     frequency_mhz: float
     wires: list[Wire]

@@ -60,21 +60,21 @@ def tubes(wire: Wire, taper: Taper | None) -> list[Tube]:
 
 
 def _evenly(length: float, count: int) -> list[float]:
-    """So many equal segments, or one more to make their number even, and at least two."""
+    """Return the lengths of `count` equal segments, with the count raised to an even number."""
     limits.require_count(count, limits.SEGMENTS, "segments")
     count = max(count + count % 2, 2)
     return [length / count] * count
 
 
 def _equal(length: float, size: float) -> list[float]:
-    """An even number of equal segments, each at least `size` long if there can be two."""
+    """Return the lengths of an even number of equal segments, each at least `size` if two fit."""
     return _evenly(length, 2 * math.floor(length / size / 2 + 1e-9))
 
 
 def _graded(
     length: float, ends: tuple[bool, bool], grading: Grading, wavelength: float
 ) -> list[float]:
-    """Segments that grow from one end or both, and equal ones in the middle."""
+    """Return the lengths of segments that grow from one end or both, and are equal between."""
     finest, coarsest = wavelength / grading.finest, wavelength / grading.coarsest
     while coarsest > finest * (1 + 1e-9):
         ramp, size = [finest] * grading.end_segments, finest * grading.growth
