@@ -6,9 +6,8 @@ import numpy as np
 
 from boresight import progress
 from boresight.constants import Array
+from boresight.nec2_numbers import JOIN_TOLERANCE as JOIN_TOLERANCE
 from boresight.problems import Refusal
-
-JOIN_TOLERANCE = 1e-3  # of the shorter segment's length
 
 # No model lines its wires up square to this direction.
 SKEW = np.array([0.5377135, 0.6624187, 0.5216031])

@@ -1,4 +1,13 @@
-"""Reading tables of Sommerfeld integrals inside kernels."""
+"""Reading tables of Sommerfeld integrals inside kernels.
+
+A table holds each integral with its spreading and phase taken out, so that what is left is smooth:
+
+    integral = table(rho, z_air, z_soil) exp(-j k1 sqrt(rho^2 + z_air^2)) (1 + 1 / |k2| R)^p / R
+
+Here rho is the level range, z_air and z_soil are the vertical paths through air and soil, and R is
+the whole distance, all in metres; k1 and k2 are the wavenumbers of air and soil, and p is
+`Coverage.extra_power`. Each axis is interpolated by Lagrange's cubic in a stretched coordinate.
+"""
 
 import math
 
@@ -13,12 +22,23 @@ Four = tuple[complex, complex, complex, complex]
 Vector = tuple[float, float, float]
 Axis = tuple[float, float, float, float, float, float, float]
 
+# The rows of `Table.axes`: one for each axis, then one of constants, with the columns below.
+RANGE, AIR_PATH, SOIL_PATH, CONSTANTS = range(4)
+AIR_WAVENUMBER, SOIL_RADIAN, EXTRA_POWER = range(3)  # k1, 1 / |k2| and p
+_LOW, _SHIFT, _RATE, _REACH, _START, _PER_STEP = range(6)  # the columns of an axis's row
+
+
+@inlined
+def least_range(axes: Array) -> float:
+    """Return the shortest level range that a table holds, in metres."""
+    return axes[RANGE, _LOW]
+
 
 @inlined
 def axis_of(values: Array, axes: Array, axis: int) -> Axis:
     """Return a row of `Table.axes`, then the last node at which a stencil may start."""
     row, last = axes[axis], max(values.shape[2 - axis] - 4, 0)
-    return row[0], row[1], row[2], row[3], row[4], row[5], float(last)
+    return row[_LOW], row[_SHIFT], row[_RATE], row[_REACH], row[_START], row[_PER_STEP], float(last)
 
 
 @inlined
@@ -45,7 +65,7 @@ def _times(z: complex, x: float) -> complex:
 
 @inlined
 def _pick(weights: tuple[float, ...], i: int) -> float:
-    """Without the jump table that indexing a tuple makes."""
+    """Return `weights[i]`, without the jump table that indexing a tuple makes."""
     return (
         (weights[0] if i == 0 else weights[1]) if i < 2 else (weights[2] if i == 2 else weights[3])
     )
@@ -55,11 +75,15 @@ def _pick(weights: tuple[float, ...], i: int) -> float:
 def interpolate(
     values: Array, axes: Array, rho: float, z_air: float, z_soil: float, part: int
 ) -> Four:
-    """Four components from `part` on."""
-    rho = max(rho, axes[0, 0])
-    column, along = place_on(axis_of(values, axes, 0), rho)
-    row, up = place_on(axis_of(values, axes, 1), z_air) if values.shape[1] > 1 else (0.0, 0.0)
-    layer, down = place_on(axis_of(values, axes, 2), z_soil) if len(values) > 1 else (0.0, 0.0)
+    """Return four of a table's integrals, from number `part` on, for paths in metres."""
+    rho = max(rho, least_range(axes))
+    column, along = place_on(axis_of(values, axes, RANGE), rho)
+    row, up = (
+        place_on(axis_of(values, axes, AIR_PATH), z_air) if values.shape[1] > 1 else (0.0, 0.0)
+    )
+    layer, down = (
+        place_on(axis_of(values, axes, SOIL_PATH), z_soil) if len(values) > 1 else (0.0, 0.0)
+    )
     a = b = c = d = 0j
     for k in range(min(len(values), 4)):
         corner = (int(layer) + k, int(row), int(column), part)
@@ -72,15 +96,15 @@ def interpolate(
     through_air = math.sqrt(rho * rho + z_air * z_air)
     distance = math.sqrt(rho * rho + (z_air + z_soil) ** 2) if z_soil else through_air
     size = 1 / distance
-    for _ in range(int(axes[3, 2])):
-        size *= 1 + axes[3, 1] / distance
-    scale = _times(phasor(-axes[3, 0] * through_air), size)
+    for _ in range(int(axes[CONSTANTS, EXTRA_POWER])):
+        size *= 1 + axes[CONSTANTS, SOIL_RADIAN] / distance
+    scale = _times(phasor(-axes[CONSTANTS, AIR_WAVENUMBER] * through_air), size)
     return a * scale, b * scale, c * scale, d * scale
 
 
 @inlined
 def paths(soils: tuple[bool, bool], z: float, source_z: float) -> tuple[float, float]:
-    """The vertical paths through air and soil."""
+    """Return the vertical paths through air and through soil between two heights, in metres."""
     z_air = max((0.0 if soils[0] else z) + (0.0 if soils[1] else source_z), 0.0)
     return z_air, (abs(z) if soils[0] else 0.0) + (abs(source_z) if soils[1] else 0.0)
 
@@ -95,16 +119,17 @@ def dipole_field(
     source: Vector,
     moment: Vector,
 ) -> tuple[complex, complex, complex]:
-    """The tabulated part of a current element's field, in x, y and z."""
-    dx, dy = point[0] - source[0], point[1] - source[1]
+    """Return x, y and z of the tabulated part of the field at `point` of a current element."""
+    (x, y, z), (source_x, source_y, source_z), (mx, my, mz) = point, source, moment
+    dx, dy = x - source_x, y - source_y
     rho = math.sqrt(dx * dx + dy * dy)
     cos, sin = (dx / rho, dy / rho) if rho > 1e-100 else (1.0, 0.0)
-    outward, across = moment[0] * cos + moment[1] * sin, moment[1] * cos - moment[0] * sin
-    z_air, z_soil = paths(soils, point[2], source[2])
+    outward, across = mx * cos + my * sin, my * cos - mx * sin
+    z_air, z_soil = paths(soils, z, source_z)
     a, b, c, d = interpolate(values, axes, rho, z_air, z_soil, 0)
     if magnetic:
-        radial, round_, up = b * across, a * outward + d * moment[2], c * across
+        radial, round_, up = b * across, a * outward + d * mz, c * across
     else:
         e = -d if soils[0] == soils[1] else interpolate(values, axes, rho, z_air, z_soil, 1)[3]
-        radial, round_, up = a * outward + d * moment[2], b * across, c * moment[2] + e * outward
+        radial, round_, up = a * outward + d * mz, b * across, c * mz + e * outward
     return radial * cos - round_ * sin, radial * sin + round_ * cos, up

@@ -12,6 +12,7 @@ from numpy.polynomial import chebyshev
 from boresight import limits, parallel
 from boresight.constants import Array
 from boresight.ground import norton, sommerfeld
+from boresight.ground.lookup import AIR_WAVENUMBER, CONSTANTS, SOIL_RADIAN
 from boresight.model.ground import Medium
 from boresight.problems import Refusal
 
@@ -164,7 +165,9 @@ def _integrals(coverage: Coverage, nodes: list[Array], k1: float, k2: complex) -
 def _values(coverage: Coverage, nodes: list[Array], axes: Array, k1: float, k2: complex) -> Array:
     rho, z_air, z_soil = nodes
     distance = np.hypot(rho, z_air[:, None] + z_soil[:, None, None])
-    weight = distance * (distance / (distance + axes[3, 1])) ** coverage.extra_power
+    weight = (
+        distance * (distance / (distance + axes[CONSTANTS, SOIL_RADIAN])) ** coverage.extra_power
+    )
     weight = weight * np.exp(1j * k1 * np.hypot(rho, z_air[:, None]))
     return np.ascontiguousarray(_integrals(coverage, nodes, k1, k2) * weight[..., None])
 
@@ -198,7 +201,7 @@ class SweptTables:
             if series := self._series[coverage, soil, band]:
                 angle = math.acos(max(-1, min(1, (2 * k - sum(band)) / (band[1] - band[0]))))
                 axes = series.axes.copy()
-                axes[3, 0] = k
+                axes[CONSTANTS, AIR_WAVENUMBER] = k
                 return Table(
                     np.dot(
                         series.values.reshape(-1, _BAND_NODES),

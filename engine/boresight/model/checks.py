@@ -12,6 +12,7 @@ from boresight.model.run import Model, Run, Setup, SolverName
 from boresight.model.sources import CurrentElement, PlaneWave, SourceKind
 from boresight.model.unverifiable import unverifiable_problems
 from boresight.problems import Problem, ProblemKind, Refusal
+from boresight.solver_names import GALERKIN, NEC2
 
 _MOST_RUNS = 20
 _LEAST_HEIGHT = {GroundKind.FRESNEL: 0.1, GroundKind.MININEC: 0.2}  # wavelengths
@@ -27,7 +28,7 @@ def model_problems(model: Model, solver: SolverName) -> list[Problem]:
         return problems
     try:
         findings = list(clashes(structure))
-        if any(run.setup.solver(solver) == "nec2" for run in runs):
+        if any(run.setup.solver(solver) == NEC2 for run in runs):
             findings += steps(structure)
     except Refusal:
         message = "thousands of segments crowd each other, so the wires could not be checked"
@@ -45,7 +46,7 @@ def _size_findings(run: Run, solver: SolverName) -> Iterator[Finding]:
     message = "{a} is too thick for a wire: its girth is over 0.3 wavelength; check its radius"
     yield Finding(np.flatnonzero(setup.k * segments.radius > 0.3), message)
     slender = segments.length / segments.radius
-    if setup.solver(solver) == "galerkin":
+    if setup.solver(solver) == GALERKIN:
         message = "{a} is shorter than its radius; use fewer segments or a thinner wire"
         yield rule_of_thumb(np.flatnonzero(slender < 1), message)
         return
@@ -75,7 +76,7 @@ def _ground_findings(run: Run, solver: SolverName) -> Iterator[Finding]:
             message = "{a} is earthed by GE 1, but this run has no ground; add GN, or use GE 0"
             yield Finding(touching, message)
         return
-    galerkin_on_soil = ground.is_soil and setup.solver(solver) == "galerkin"
+    galerkin_on_soil = ground.is_soil and setup.solver(solver) == GALERKIN
     message = (
         "{a} is drawn in the surface, and is taken to lie on the soil; the answer hangs on its "
         "height to the millimetre, so give it its real height or depth"
@@ -104,7 +105,7 @@ def too_low_for_ground(setup: Setup) -> Array:
 
 def _run_problems(run: Run, solver: SolverName) -> Iterator[Problem]:
     setup, structure = run.setup, run.setup.structure
-    galerkin = setup.solver(solver) == "galerkin"
+    galerkin = setup.solver(solver) == GALERKIN
     if galerkin and setup.ground.kind == GroundKind.FRESNEL:
         yield Problem(run.line, "the Galerkin solver takes GN 0 as Sommerfeld ground", "note")
     if (large := structure.patches.area > 0.04 * setup.wavelength**2).any():

@@ -13,6 +13,7 @@ from boresight.model.requests import GroundWaveRequest, require_room
 from boresight.model.run import Model, Run, SolverName
 from boresight.model.sources import CurrentElement, PlaneWave, SourceKind
 from boresight.problems import Problem, Refusal
+from boresight.solver_names import NEC2
 
 _LONGEST_PIECES = 200  # into which the Galerkin solver divides one segment
 
@@ -58,7 +59,7 @@ def run_refusals(run: Run, solver: SolverName) -> Iterator[Problem]:
     yield from _matrix_refusals(run)
     yield from _field_refusals(run)
     yield from _ground_refusals(run)
-    if run.setup.solver(solver) == "nec2":
+    if run.setup.solver(solver) == NEC2:
         yield from _collocation_refusals(run)
     else:
         yield from _galerkin_refusals(run)

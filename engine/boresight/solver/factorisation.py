@@ -18,7 +18,7 @@ _STORED_BORDER = 0.02  # the most of a stored structure that its symmetry may le
 
 @dataclass(frozen=True, eq=False)
 class StoredFactors:
-    """What WG keeps of a system."""
+    """The factors that a WG card keeps, with what is needed to match them to a later model."""
 
     method: str
     sectors: Sectors
@@ -51,7 +51,7 @@ class _Reduced:
 
 
 class _Bordered:
-    """By the Schur complement of the core."""
+    """The inverse of a whole system, from that of its core and the core's Schur complement."""
 
     def __init__(self, system: System, core: Inverse, unknowns: Array) -> None:
         self._core, self._inner = core, unknowns
@@ -95,6 +95,7 @@ def _with_border(system: System, core: Inverse, unknowns: Array) -> Inverse:
 
 
 def factor(system: System, symmetry: Symmetry | None) -> Inverse:
+    """Fill the matrix, by sector if there is a symmetry, and return what solves with it."""
     if symmetry is None and system.size >= whole.LEAST_SIZE:
         limits.require_memory(16.0 * system.size**2, "the matrix")
         return whole.Iterated(system)
@@ -103,10 +104,12 @@ def factor(system: System, symmetry: Symmetry | None) -> Inverse:
 
 
 def method_of(system: System) -> str:
+    """Name the method and its revision, which stored factors must share to be used."""
     return f"{system.name} {system.revision}"
 
 
 def store(system: System) -> StoredFactors:
+    """Factor every sector of a system in double precision, for a WG card."""
     symmetry = system.symmetry()
     if symmetry and len(symmetry.core) < (1 - _STORED_BORDER) * system.size:
         symmetry = None

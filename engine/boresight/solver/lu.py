@@ -27,6 +27,8 @@ SINGULAR = (
 
 
 class Inverse(Protocol):
+    """Anything that solves a system for right-hand sides (size, cases)."""
+
     @property
     def pivot_ratio(self) -> float: ...
 
@@ -62,13 +64,18 @@ class PlainFactors(NamedTuple):
 
 @dataclass(eq=False)
 class Factors:
+    """LU factors that give answers to double precision, and refuse a singular matrix."""
+
     lu: Array
     pivots: Array
     matrix: Array | None = None  # kept while `lu` is in single precision
 
     @classmethod
     def of(cls, matrix: Array, right_sides: int | None = None) -> "Factors":
-        """Consumes `matrix`, in Fortran order. With no count of sides, precision is double."""
+        """Factor `matrix`, which is in Fortran order and may be overwritten.
+
+        Single precision is used only where a count of `right_sides` shows that refining pays.
+        """
         size = len(matrix)
         if not size:  # LAPACK prints a complaint about an empty matrix
             return cls(matrix, np.zeros(0, np.int32))
@@ -99,7 +106,7 @@ class Factors:
         )
 
     def solve(self, sides: Array) -> Array:
-        """`sides` is (size, count)."""
+        """Return the solutions for `sides` (size, cases)."""
         # scipy shifts the pivots in place during the call, so threads cannot share them.
         pivots, size = self.pivots.copy(), len(self.lu)
         if not sides.size:

@@ -10,7 +10,7 @@ from boresight.geometry.symmetry import Symmetry, solve_cost
 _LU_SECONDS = 3.5e-11  # times the cube of the size, in single precision
 _ITERATION_SECONDS = 2e-8  # for each entry of a whole matrix
 _JOINT_SHARE = 0.05  # of the time of LU factors, which the skeletons of its clusters take
-_COMPRESSED_ENTRIES = 10_000  # filled for each unknown, with the cost of their being scattered
+_COMPRESSED_ENTRIES = 15_000  # filled for each unknown, with the cost of their being scattered
 _COMPRESSED_SECONDS = 4e-4  # for each unknown, besides those entries
 _MARGIN = 1.4  # by which compression must be expected to win, since it depends on the shape
 MOST_WHOLE = 10_000  # unknowns; up to here, iterating on the whole matrix beats compressing it
@@ -35,6 +35,7 @@ def compressed_seconds(size: int, entry_seconds: float) -> float:
 
 
 def factors_fit(size: int, symmetry: Symmetry | None) -> bool:
+    """Tell whether memory can hold the matrix, whole or by sector."""
     if symmetry is None:
         return limits.fits_in_memory(16.0 * size**2)
     core = len(symmetry.core)
@@ -44,6 +45,7 @@ def factors_fit(size: int, symmetry: Symmetry | None) -> bool:
 
 
 def compression_wins(size: int, entry_seconds: float, symmetry: Symmetry | None) -> bool:
+    """Tell whether to compress a system of `size` unknowns, rather than fill all of it."""
     if size < _LEAST_COMPRESSED:
         return False
     if not factors_fit(size, symmetry):

@@ -14,6 +14,8 @@ _SHARED_OUT = range(100, 1500)  # sizes of block that are best given a core each
 
 
 class Sectors:
+    """The inverse of a symmetric system. Each harmonic is factored when it is first driven."""
+
     def __init__(
         self, symmetry: Symmetry, strip: Array | None, blocks: dict[int, Factors] | None = None
     ) -> None:

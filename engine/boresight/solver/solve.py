@@ -1,4 +1,4 @@
-"""From an explicit run to its currents."""
+"""Solving a run: choosing how to invert its matrix, driving it, and gathering the currents."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -19,12 +19,15 @@ from boresight.solver.factorisation import Inverse, StoredFactors
 from boresight.solver.hierarchical.inverse import ACCEPTED, Alternative, Compressed
 from boresight.solver.lu import DOUBTFUL, SINGULAR
 from boresight.solver.system import Distribution, System
+from boresight.solver_names import NEC2
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """The currents of one run, with the voltages and currents at its sources and networks."""
+
     run: Run
-    solver: str  # "nec2" or "galerkin"
+    solver: str  # one of `solver_names.METHODS`
     route: str  # how the matrix was factored, in words
     distribution: Distribution
     sources: tuple[circuit.Port, ...]
@@ -41,7 +44,8 @@ class Solution:
 
 
 def system_for(run: Run, solver: SolverName, tables: SweptTables) -> System:
-    if run.setup.solver(solver) == "nec2":
+    """Return the equations of a run, by the method that `solver` comes to for it."""
+    if run.setup.solver(solver) == NEC2:
         return Collocation(run.setup, tables)
     from boresight.solver.galerkin.system import Galerkin
 
@@ -49,7 +53,7 @@ def system_for(run: Run, solver: SolverName, tables: SweptTables) -> System:
 
 
 def conditions(setup: Setup) -> tuple[object, ...]:
-    """What entries depend on, besides the wires and loads themselves."""
+    """Return what the matrix depends on, besides the wires and loads themselves."""
     ground = setup.ground if setup.ground.cliff is None else replace(setup.ground, cliff=None)
     return setup.frequency_mhz, ground, setup.extended_kernel, setup.lumped_beyond, setup.medium
 
@@ -115,6 +119,7 @@ class Solver:
         return self._drive(run, fixed, added)
 
     def solve(self, run: Run) -> Solution:
+        """Solve a run of this system's setup, or raise `Refusal` if it has no sound answer."""
         system, setup = self._system, run.setup
         slopes = [source for source in run.sources if source.kind == SourceKind.SLOPE]
         fixed, added = (
@@ -124,7 +129,7 @@ class Solver:
             fixed = system.incident_drive(
                 partial(incident_field, run.incident, setup.ground, setup.k)
             )
-        split = split_sources(run) if system.name == "nec2" else {}
+        split = split_sources(run) if system.name == NEC2 else {}
         driven = self._drive(with_split(run, split), fixed, added)
         if not np.isfinite(driven.solution).all():
             raise Refusal("the currents overflow; check the sizes of loads, sources and wires")

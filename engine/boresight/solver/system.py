@@ -1,4 +1,4 @@
-"""What a method of moments must offer. Factoring, networks and fields are shared."""
+"""The interface of a method of moments. Solving, networks and fields are common to all."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ class Layout(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Distribution:
-    """What a solution vector means."""
+    """The currents on wires and patches that a solution vector stands for, and their loss."""
 
     currents: Currents
     segment_currents: Array  # A, at centres
@@ -50,7 +50,10 @@ class Distribution:
 
 
 def blank_matrix(columns: int, rows: int) -> Array:
-    """Zeros that are written out. Those of `np.zeros` fault twice on each page that is added to."""
+    """Return complex zeros (columns, rows) that are already in memory.
+
+    Those of `np.zeros` would fault twice on each page that is added to.
+    """
     out = np.empty((columns, rows), complex)
     if out.size < 500_000:
         out.fill(0)
@@ -62,6 +65,8 @@ def blank_matrix(columns: int, rows: int) -> Array:
 
 
 class System(Protocol):
+    """The equations Z x = v of one setup, with Z in ohms, x in amperes and v in volts."""
+
     name: str
     revision: int  # rises when entries change, which retires factors stored by older releases
     reciprocal: bool  # the matrix equals its transpose
@@ -70,23 +75,28 @@ class System(Protocol):
     entry_seconds: float  # about how long one core takes over an entry of the whole matrix
 
     def block(self, rows: Array, columns: Array) -> Array:
-        """Part of the matrix, in Fortran order. `rows` must rise."""
+        """Return the entries (rows, columns) of Z, in Fortran order. `rows` must rise."""
 
-    def symmetry(self) -> Symmetry | None: ...
+    def symmetry(self) -> Symmetry | None:
+        """Return the symmetry of the unknowns that makes the solve quickest, if any helps."""
 
-    def layout(self) -> Layout: ...
+    def layout(self) -> Layout:
+        """Return where the unknowns lie, for compression."""
 
-    def fingerprints(self) -> Fingerprints: ...
+    def fingerprints(self) -> Fingerprints:
+        """Return what identifies each unknown, so that stored factors can be matched to it."""
 
     def gap_drives(self, gaps: Sequence[Gap]) -> Array:
-        """(size, gaps): the right-hand side for one volt across each."""
+        """Return the right-hand sides (size, gaps) for one volt across each gap."""
 
     def gap_currents(self, gaps: Sequence[Gap], solutions: Array) -> Array:
-        """(gaps, solutions): amperes through each."""
+        """Return the amperes (gaps, cases) through the gaps, for `solutions` (size, cases)."""
 
-    def incident_drive(self, field: IncidentField) -> Array: ...
+    def incident_drive(self, field: IncidentField) -> Array:
+        """Return the right-hand side (size) for a field that falls on the structure."""
 
     def slope_drive(self, sources: Sequence[Source]) -> tuple[Array, Array]:
-        """For EX 5: the right-hand side, and the current it adds at each segment's centre."""
+        """Return the right-hand side for EX 5, and the amperes it adds at each segment's centre."""
 
-    def distribution(self, solution: Array, slope_sources: Sequence[Source]) -> Distribution: ...
+    def distribution(self, solution: Array, slope_sources: Sequence[Source]) -> Distribution:
+        """Return the currents that a solution (size) stands for."""

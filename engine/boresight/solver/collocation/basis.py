@@ -1,16 +1,31 @@
-"""Basis functions: A + B sin ks + C cos ks on a segment, and a tail on each that joins it."""
+"""Basis functions: A + B sin ks + C cos ks on a segment, and a tail on each that joins it.
+
+They are those of Burke and Poggio, "Numerical Electromagnetics Code (NEC): Method of Moments",
+1981. The distance s is in metres from the segment's centre, and A, B and C are in amperes.
+"""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from boresight.array_layouts import (
+    CONSTANT,
+    COSINE,
+    DIRECTION,
+    DIRECTION_X,
+    DIRECTION_Z,
+    HALF_LENGTH,
+    RADIUS,
+    SINE,
+)
 from boresight.compiled import brief_kernel
 from boresight.constants import Array
 from boresight.fields.elements import lines_of
 from boresight.geometry.junctions import ends_that_meet
 from boresight.lazy import cached_property
 from boresight.model.run import Setup
+from boresight.nec2_numbers import SAME_RADIUS, STRAIGHT_JOINT_COSINE
 
 FREE, JOINED, EARTHED, ON_PATCH = range(4)
 
@@ -42,19 +57,21 @@ class Topology:
 
     @cached_property
     def segment(self) -> Array:
-        """Of each entry."""
+        """The segment on which each entry lies."""
         return np.repeat(np.arange(len(self.lines)), np.diff(self.first))
 
     @cached_property
     def extended_ends(self) -> Array:
-        """(segments, 2): where the extended kernel holds, which is not at bends or steps."""
+        """Whether the extended kernel holds at each end (segments, 2): not at bends or steps."""
         tails = np.flatnonzero(self.column != self.segment)
         here, there = self.lines[self.segment[tails]], self.lines[self.column[tails]]
-        straight = abs((here[:, 3:6] * there[:, 3:6]).sum(axis=1)) >= 0.999999
-        smooth = straight & (abs(there[:, 7] / here[:, 7] - 1) <= 1e-6)
+        straight = (
+            abs((here[:, DIRECTION] * there[:, DIRECTION]).sum(axis=1)) >= STRAIGHT_JOINT_COSINE
+        )
+        smooth = straight & (abs(there[:, RADIUS] / here[:, RADIUS] - 1) <= SAME_RADIUS)
         end, size = 2 * self.segment[tails] + self.ends[tails, 0], self.end_kinds.size
         runs_on = (np.bincount(end, minlength=size) == 1) & (np.bincount(end, smooth, size) == 1)
-        upright = (self.lines[:, 3:5] ** 2).sum(axis=1, keepdims=True) <= 1e-8
+        upright = (self.lines[:, DIRECTION_X:DIRECTION_Z] ** 2).sum(axis=1, keepdims=True) <= 1e-8
         return (
             (self.end_kinds == FREE)
             | runs_on.reshape(-1, 2)
@@ -66,11 +83,11 @@ class Topology:
         return np.flatnonzero(_covered(self.first, self.column, functions))
 
     def shapes(self, k: float, opened: int = -1) -> Array:
-        """(entries, 3): A, B and C. The function of segment `opened` is 0 at its first end."""
+        """Return A, B and C (entries, 3). The function of segment `opened` is 0 at its start."""
         return _shapes(self.lines, self.end_kinds, self.first, self.column, self.ends, k, opened)
 
     def combine(self, shapes: Array, amplitudes: Array) -> Array:
-        """(segments, 3): A, B and C of a sum of the functions."""
+        """Return A, B and C (segments, 3) of the sum of the functions with these amplitudes."""
         return _combine(self.first, self.column, shapes, np.ascontiguousarray(amplitudes))
 
 
@@ -103,13 +120,17 @@ def _shapes(
     A junction shares charge as 1 / (ln(2 / ka) - 0.5772), and a free end has a flat cap.
     """
     count = len(lines)
-    out, work = np.zeros((len(column), 3)), np.zeros((count, 5))  # sin, cos, share, two slopes
+    out, slopes = np.zeros((len(column), 3)), np.zeros((count, 2))  # slopes are at the two ends
+    sines, cosines, shares = np.empty(count), np.empty(count), np.empty(count)
     for i in range(count):
-        work[i, 0], work[i, 1] = math.sin(k * lines[i, 6]), math.cos(k * lines[i, 6])
-        work[i, 2] = 1 / (math.log(2 / (k * lines[i, 7])) - 0.5772156649)
+        sines[i], cosines[i] = (
+            math.sin(k * lines[i, HALF_LENGTH]),
+            math.cos(k * lines[i, HALF_LENGTH]),
+        )
+        shares[i] = 1 / (math.log(2 / (k * lines[i, RADIUS])) - 0.5772156649)
     p, q = np.empty(2), np.empty(2)
     for i in range(count):
-        s, c, cap = work[i, 0], work[i, 1], 0.5 * k * lines[i, 7]
+        s, c, cap = sines[i], cosines[i], 0.5 * k * lines[i, RADIUS]
         for end in range(2):
             p[end], q[end] = 1.0, 0.0
             if kinds[i, end] == FREE:
@@ -118,7 +139,7 @@ def _shapes(
                 p[end], q[end] = 0.0, 1.0
         for entry in range(first[i] + 1, first[i + 1]):
             j = column[entry]
-            q[ends[entry, 0]] += work[j, 2] * work[j, 0] / (work[j, 1] * work[i, 2])
+            q[ends[entry, 0]] += shares[j] * sines[j] / (cosines[j] * shares[i])
         if i == opened:
             p[0], q[0] = 1.0, 0.0
         versine = s * s / (1 + c) if c > 0 else 1 - c
@@ -129,15 +150,23 @@ def _shapes(
         if determinant != 0:
             sine = (p[0] * beta1 - p[1] * beta0) / determinant
             cosine = (p[1] * alpha0 + p[0] * alpha1) / determinant
-        out[first[i], 0], out[first[i], 1], out[first[i], 2] = 1 - cosine, sine, cosine
-        work[i, 3], work[i, 4] = (
+        out[first[i], CONSTANT], out[first[i], SINE], out[first[i], COSINE] = (
+            1 - cosine,
+            sine,
+            cosine,
+        )
+        slopes[i, 0], slopes[i, 1] = (
             (0.0 if i == opened else sine * c + cosine * s),
             sine * c - cosine * s,
         )
     for j in range(count):
-        s, c = work[j, 0], work[j, 1]
+        s, c = sines[j], cosines[j]
         for entry in range(first[j] + 1, first[j + 1]):
             i, side = column[entry], 2 * ends[entry, 0] - 1
-            size = work[i, 3 + ends[entry, 1]] * work[j, 2] / (work[i, 2] * side * 2 * s * c)
-            out[entry, 0], out[entry, 1], out[entry, 2] = size, size * side * s, -size * c
+            size = slopes[i, ends[entry, 1]] * shares[j] / (shares[i] * side * 2 * s * c)
+            out[entry, CONSTANT], out[entry, SINE], out[entry, COSINE] = (
+                size,
+                size * side * s,
+                -size * c,
+            )
     return out

@@ -1,10 +1,29 @@
-"""Matrix entries between wires: minus the field at a segment's centre, times its length."""
+"""Matrix entries between wires by NEC-2's method, which matches the field at segments' centres:
+
+    Z_ij = -l_i t_i . E_j(c_i) + Z_load,i I_j(c_i)
+
+Segment i has the length l in metres, the direction t and the centre c. E_j is the field of the
+basis function I_j and of its image, for one ampere, so Z is in ohms. Beyond `lumped_beyond` metres
+a segment acts as a current element. See Burke and Poggio, "Numerical Electromagnetics Code (NEC):
+Method of Moments", 1981.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from boresight.array_layouts import (
+    CENTRE_X,
+    CONSTANT,
+    COSINE,
+    DIRECTION_X,
+    HALF_LENGTH,
+    RADIUS,
+    SINE,
+    centre_of,
+    direction_of,
+)
 from boresight.compiled import inlined, kernel, subroutine
 from boresight.constants import ETA, Array
 from boresight.ground.fresnel import Mirror, specular
@@ -55,7 +74,7 @@ def _locate(
     lanes: Array, line: Array, flip: float, close2: float, lumped2: float
 ) -> tuple[int, int]:
     """Put the observers in the source's frame; count those that are close, and those lumped."""
-    cx, cy, cz, u, v, w = line[0], line[1], line[2], line[3], line[4], line[5]
+    (cx, cy, cz), (u, v, w) = centre_of(line), direction_of(line)
     close = lumped = 0
     for i in range(LANES):
         x, y, z = lanes[_X + i] - cx, lanes[_Y + i] - cy, flip * lanes[_Z + i] - cz
@@ -77,11 +96,11 @@ def _add_segment(
     lanes: Array, line: Array, flip: float, source: Source, lumped2: float, extended: Array
 ) -> None:
     """Add the three fields of one segment, or of its image, times each lane's weight."""
-    k, half = source[0], source[1]
+    k, half, sine, _ = source
     close2 = (_CLOSE * half) ** 2 if k * half < 0.6 else 1e200
     close, lumped = _locate(lanes, line, flip, close2, lumped2)
     if lumped:
-        moment = 2 * source[2] / k
+        moment = 2 * sine / k
         for i in range(LANES):
             along, rho2, axial, radial = _place(lanes, i)
             field = segment_field.current_element(k, along, rho2, axial, radial)
@@ -95,7 +114,7 @@ def _add_segment(
             along, rho2, axial, radial = _place(lanes, i)
             if rho2 + along * along < lumped2:
                 ends = (extended[0], extended[1])
-                fields = segment_field.tube(source, line[7], ends, along, rho2, axial, radial)
+                fields = segment_field.tube(source, line[RADIUS], ends, along, rho2, axial, radial)
                 _add(lanes, i, fields, read(lanes, _WEIGHT + i))
         return
     for i in range(LANES if close else 0):
@@ -121,14 +140,15 @@ def _add_image(
     lanes: Array, line: Array, source: Source, lumped2: float, extended: Array, mirror: Mirror
 ) -> None:
     """Over soil, the field across the plane of incidence takes the other coefficient."""
-    if mirror[1] == 0:
+    if mirror.impedance_ratio == 0:
         for i in range(LANES):
-            write(lanes, _WEIGHT + i, -mirror[0])
+            write(lanes, _WEIGHT + i, -mirror.image_weight)
         _add_segment(lanes, line, -1.0, source, lumped2, extended)
         return
+    cx, cy, cz = centre_of(line)
     for i in range(LANES):
         x, y, z = lanes[_X + i], lanes[_Y + i], lanes[_Z + i]
-        vertical, horizontal, px, py = specular(mirror, x, y, z, line[0], line[1], line[2])
+        vertical, horizontal, px, py = specular(mirror, x, y, z, cx, cy, cz)
         lanes[_ACROSS + i], lanes[_ACROSS + LANES + i] = px, py
         share = px * lanes[_TANGENT + i] + py * lanes[_TANGENT + LANES + i]
         write(lanes, _WEIGHT + i, -vertical)
@@ -144,7 +164,7 @@ def _add_image(
 @inlined
 def _all_lumped(lanes: Array, line: Array, flip: float, lumped2: float) -> bool:
     """Tell whether every observer is lumped, and by more than rounding could undo."""
-    cx, cy, cz, count = line[0], line[1], line[2], 0
+    (cx, cy, cz), count = centre_of(line), 0
     for i in range(LANES):
         x, y, z = lanes[_X + i] - cx, lanes[_Y + i] - cy, flip * lanes[_Z + i] - cz
         count += x * x + y * y + z * z > lumped2 * 1.000001
@@ -169,7 +189,7 @@ def _distant_field(lanes: Array, i: int, place: Place, flip: float, k: float) ->
 @subroutine
 def _find_distant(lanes: Array, line: Array, k: float, image_weight: complex) -> None:
     """Put the entries for a unit moment, and its image, in the slot of the constant current."""
-    place = (line[0], line[1], line[2], line[3], line[4], line[5])
+    place = centre_of(line) + direction_of(line)
     for i in range(LANES):
         write(lanes, _CONSTANT + i, _distant_field(lanes, i, place, 1.0, k))
     for i in range(LANES if image_weight != 0 else 0):
@@ -187,7 +207,7 @@ def _add_source(
     for i in range(LANES):
         write(lanes, _WEIGHT + i, 1 + 0j)
     _add_segment(lanes, line, 1.0, source, lumped2, extended)
-    if mirror[0] != 0:
+    if mirror.image_weight != 0:
         _add_image(lanes, line, source, lumped2, extended, mirror)
 
 
@@ -204,7 +224,7 @@ def add_wires(
     loads: Array,
     out: Array,
 ) -> None:
-    """Direct and image fields and loads, into `out` (columns, rows), for a span of `rows`.
+    """Add direct and image fields and loads into `out` (columns, rows), for a span of `rows`.
 
     `extended` is (segments, 2) for the extended kernel, and (segments, 0) without it.
     """
@@ -215,24 +235,26 @@ def add_wires(
         for top in range(start, stop, LANES):
             _load(tile[(top - start) // LANES], lines, rows[top:stop], k)
         for j in sources:
-            line, half = lines[j], lines[j, 6]
+            line, half = lines[j], lines[j, HALF_LENGTH]
             turn = phasor(k * half)
             source = (k, half, turn.imag, turn.real)
             for top in range(start, stop, LANES):
                 lanes = tile[(top - start) // LANES]
                 distant = (
-                    mirror[1] == 0
+                    mirror.impedance_ratio == 0
                     and _all_lumped(lanes, line, 1.0, lumped2)
-                    and (mirror[0] == 0 or _all_lumped(lanes, line, -1.0, lumped2))
+                    and (mirror.image_weight == 0 or _all_lumped(lanes, line, -1.0, lumped2))
                 )
                 if distant:
-                    _find_distant(lanes, line, k, mirror[0])
+                    _find_distant(lanes, line, k, mirror.image_weight)
                 else:
                     _add_source(lanes, line, source, lumped2, extended[j], mirror)
                 for entry in range(first[j], first[j + 1]):
                     column = columns[functions[entry]]
                     if column >= 0 and distant:
-                        moment = 2 * (shapes[entry, 0] * half + shapes[entry, 2] * turn.imag / k)
+                        moment = 2 * (
+                            shapes[entry, CONSTANT] * half + shapes[entry, COSINE] * turn.imag / k
+                        )
                         _scatter_moment(lanes, moment, out[column, top:stop])
                     elif column >= 0:
                         _scatter(lanes, shapes[entry], out[column, top:stop])
@@ -240,7 +262,7 @@ def add_wires(
         for entry in range(first[rows[place]], first[rows[place] + 1]):
             column = columns[functions[entry]]
             if column >= 0:
-                at_centre = shapes[entry, 0] + shapes[entry, 2]
+                at_centre = shapes[entry, CONSTANT] + shapes[entry, COSINE]
                 out[column, place] += loads[rows[place]] * at_centre
 
 
@@ -249,15 +271,15 @@ def _load(lanes: Array, lines: Array, rows: Array, k: float) -> None:
     for i in range(LANES):
         row = rows[min(i, len(rows) - 1)]
         for axis in range(3):
-            lanes[_X + LANES * axis + i] = lines[row, axis]
-            lanes[_TANGENT + LANES * axis + i] = lines[row, 3 + axis]
-        lanes[_RADIUS2 + i] = lines[row, 7] ** 2
-        lanes[_SCALE + i] = 2 * lines[row, 6] * ETA / (4 * math.pi * k)
+            lanes[_X + LANES * axis + i] = lines[row, CENTRE_X + axis]
+            lanes[_TANGENT + LANES * axis + i] = lines[row, DIRECTION_X + axis]
+        lanes[_RADIUS2 + i] = lines[row, RADIUS] ** 2
+        lanes[_SCALE + i] = 2 * lines[row, HALF_LENGTH] * ETA / (4 * math.pi * k)
 
 
 @inlined
 def _scatter(lanes: Array, shape: Array, out: Array) -> None:
-    a, b, c = shape[0], shape[1], shape[2]
+    a, b, c = shape[CONSTANT], shape[SINE], shape[COSINE]
     for i in range(min(len(out), LANES)):
         field = a * read(lanes, _CONSTANT + i) + b * read(lanes, _SINE + i)
         field += c * read(lanes, _COSINE + i)

@@ -1,16 +1,38 @@
 """What a table of Sommerfeld's or Norton's ground wave adds to the entries between wires.
 
 The tabulated field of a current element is integrated along each source segment, with a number of
-points that depends on how far the observer is from the segment's image.
+points that depends on how far the observer is from the segment's image:
+
+    Z += j k eta l  int I(s) t . E(s) ds
+
+where l and t are the observer's length in metres and its direction, I is a basis function, and E
+is what `lookup.dipole_field` gives for a unit element at s. Z is in ohms.
 """
 
 import math
 
 import numpy as np
 
+from boresight.array_layouts import (
+    CONSTANT,
+    COSINE,
+    DIRECTION_Z,
+    HALF_LENGTH,
+    SINE,
+    centre_of,
+    direction_of,
+)
 from boresight.compiled import inlined, kernel, subroutine
 from boresight.constants import ETA, Array
-from boresight.ground.lookup import axis_of, place_on
+from boresight.ground.lookup import (
+    AIR_PATH,
+    AIR_WAVENUMBER,
+    CONSTANTS,
+    RANGE,
+    axis_of,
+    least_range,
+    place_on,
+)
 from boresight.numerics import GAUSS_W, GAUSS_X, MAX_ORDER, RULE_SIZE, foot_on, line_rule, phasor
 from boresight.solver.collocation.fill import Basis
 from boresight.solver.lanes import LANES, look_up, read, scaled, write, write_stencil
@@ -30,9 +52,9 @@ _SKIPPED, _CLOSE = 0.0, -1.0  # in place of an order
 @subroutine
 def _sample(lanes: Array, line: Array, values: Array, axes: Array) -> None:
     """Find the field along each observer from the element at its node, times its weight."""
-    cx, cy, cz, u, v, w = line[0], line[1], line[2], line[3], line[4], line[5]
-    by_range, by_height = axis_of(values, axes, 0), axis_of(values, axes, 1)
-    least_range, k = axes[0, 0], axes[3, 0]
+    (cx, cy, cz), (u, v, w) = centre_of(line), direction_of(line)
+    by_range, by_height = axis_of(values, axes, RANGE), axis_of(values, axes, AIR_PATH)
+    least, k = least_range(axes), axes[CONSTANTS, AIR_WAVENUMBER]
     for i in range(LANES):
         s = lanes[_NODE + i]
         dx, dy = lanes[_X + i] - (cx + s * u), lanes[_Y + i] - (cy + s * v)
@@ -40,7 +62,7 @@ def _sample(lanes: Array, line: Array, values: Array, axes: Array) -> None:
         rho = math.sqrt(dx * dx + dy * dy)
         over = 1 / max(rho, 1e-100)
         lanes[_COS + i], lanes[_SIN + i] = dx * over if rho > 1e-100 else 1.0, dy * over
-        rho = max(rho, least_range)
+        rho = max(rho, least)
         write_stencil(lanes, _BY_RANGE + i, place_on(by_range, rho))
         write_stencil(lanes, _BY_HEIGHT + i, place_on(by_height, height))
         distance = math.sqrt(rho * rho + height * height)
@@ -76,7 +98,7 @@ def _choose_orders(
 
     The tabulated part is only as singular as 1/R from the image.
     """
-    cx, cy, cz, half = line[0], line[1], line[2], line[6]
+    (cx, cy, cz), half = centre_of(line), line[HALF_LENGTH]
     near = float(min(4 + int(k * half), MAX_ORDER))
     middle = near if k * half > 0.35 else 2.0
     far = 1.0 if k * half < 0.075 else middle
@@ -97,7 +119,7 @@ def _choose_orders(
 @subroutine
 def _add_gauss(lanes: Array, line: Array, k: float, order: int, values: Array, axes: Array) -> None:
     """Integrate for the lanes that have this order, if there are any."""
-    half, count = line[6], 0
+    half, count = line[HALF_LENGTH], 0
     for i in range(LANES):
         count += lanes[_ORDER + i] == order
     for n in range(order if count else 0):
@@ -116,7 +138,7 @@ def _add_close(
     lanes: Array, i: int, line: Array, k: float, values: Array, axes: Array, work: Array
 ) -> None:
     """Integrate for one observer that is close to the image, with a lane for each point."""
-    points, nodes, weights, half = work[0], work[1], work[2], line[6]
+    points, nodes, weights, half = work[0], work[1], work[2], line[HALF_LENGTH]
     along, aside = foot_on(line, lanes[_X + i], lanes[_Y + i], lanes[_Z + i], -1.0)
     count = line_rule(half, along, math.sqrt(aside), 4 / (1 + 4 * k * half), nodes, weights)
     for first in range(0, count, LANES):
@@ -134,14 +156,14 @@ def _add_close(
 def _load(lanes: Array, lines: Array, rows: Array) -> None:
     for i in range(LANES):
         line = lines[rows[min(i, len(rows) - 1)]]
-        for column in range(6):  # the centre, then the direction
+        for column in range(DIRECTION_Z + 1):  # the centre, then the direction
             lanes[_X + LANES * column + i] = line[column]
-        lanes[_LENGTH + i] = 2 * line[6]
+        lanes[_LENGTH + i] = 2 * line[HALF_LENGTH]
 
 
 @inlined
 def _scatter(lanes: Array, shape: Array, k: float, out: Array) -> None:
-    a, b, c = shape[0] * k * ETA, shape[1] * k * ETA, shape[2] * k * ETA
+    a, b, c = shape[CONSTANT] * k * ETA, shape[SINE] * k * ETA, shape[COSINE] * k * ETA
     for i in range(min(len(out), LANES)):
         field = scaled(read(lanes, _CONSTANT + i), a) + scaled(read(lanes, _SINE + i), b)
         field += scaled(read(lanes, _COSINE + i), c)

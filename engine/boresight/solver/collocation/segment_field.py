@@ -2,7 +2,15 @@
 
 G = exp(-jkR) / R. The observer is `along` the axis and rho from it, with its own radius added to
 rho in quadrature. Its direction has the part `axial` along the segment, and `radial` times rho
-across it. u is the distance along the axis from the observer to an end.
+across it. u is the distance along the axis from the observer to an end. Lengths are in metres.
+
+For a current I(s) on the segment, the part of the field along the axis is
+
+    E = [I dG/ds - I' G] between the ends + int (I'' + k^2 I) G ds
+
+so a sinusoid needs only the ends, and a constant needs one integral. Both the thin-wire and the
+extended kernel follow Burke and Poggio, "Numerical Electromagnetics Code (NEC): Method of Moments",
+1981.
 """
 
 import math
@@ -16,7 +24,7 @@ Source = tuple[float, float, float, float]  # k, half the length, and the sine a
 
 @inlined
 def green(k: float, squared: float) -> tuple[complex, complex, complex]:
-    """exp(-jkR), G, and G'/R."""
+    """Return exp(-jkR), G and G'/R, for the square of R."""
     distance = math.sqrt(squared)
     over = 1 / distance
     turn = phasor(-k * distance)
@@ -28,10 +36,11 @@ def green(k: float, squared: float) -> tuple[complex, complex, complex]:
 def _combine(source: Source, first: Three, second: Three, integral: complex) -> Three:
     """Each end gives its factors of a constant current, of a sinusoid, and of its slope."""
     k, _, sin, cos = source
+    (constant1, sinusoid1, slope1), (constant2, sinusoid2, slope2) = first, second
     return (
-        second[0] - first[0] + integral,
-        sin * (second[1] + first[1]) + k * cos * (second[2] - first[2]),
-        cos * (second[1] - first[1]) - k * sin * (second[2] + first[2]),
+        constant2 - constant1 + integral,
+        sin * (sinusoid2 + sinusoid1) + k * cos * (slope2 - slope1),
+        cos * (sinusoid2 - sinusoid1) - k * sin * (slope2 + slope1),
     )
 
 
@@ -54,8 +63,12 @@ def filament(
     known: bool,
     integral: complex,
 ) -> Three:
-    """The thin-wire kernel. Unless `known`, the integral of G is by Hermite's five-term rule."""
-    k, half = source[0], source[1]
+    """Return the fields of the three currents by the thin-wire kernel.
+
+    `integral` is that of G along the segment if it is `known`; otherwise Hermite's five-term rule
+    gives it.
+    """
+    k, half, _, _ = source
     first, g1, slope1 = _filament_end(k, -half - along, rho2, axial, radial)
     second, g2, slope2 = _filament_end(k, half - along, rho2, axial, radial)
     middle = green(k, rho2 + along * along)[1]
@@ -65,7 +78,7 @@ def filament(
 
 @inlined
 def current_element(k: float, along: float, rho2: float, axial: float, radial: float) -> complex:
-    """For a unit moment at the segment's centre."""
+    """Return the field of a unit moment at the segment's centre."""
     squared = rho2 + along * along
     _, g, d = green(k, squared)
     aim = along * (along * axial + radial * rho2) / squared
@@ -74,7 +87,7 @@ def current_element(k: float, along: float, rho2: float, axial: float, radial: f
 
 @subroutine
 def green_integral(k: float, half: float, along: float, rho2: float) -> complex:
-    """Of G along the segment, with 1/R - k^2 R / 2 taken in closed form."""
+    """Return the integral of G along the segment, with 1/R - k^2 R / 2 taken in closed form."""
     u1, u2 = abs(along) - half, abs(along) + half
     r1, r2 = math.sqrt(rho2 + u1 * u1), math.sqrt(rho2 + u2 * u2)
     log = math.log((u2 + r2) / (u1 + r1) if u1 >= 0 else (u2 + r2) * (r1 - u1) / rho2)
@@ -120,8 +133,8 @@ def tube(
     axial: float,
     radial: float,
 ) -> Three:
-    """The extended thin-wire kernel, at the ends that are `extended`."""
-    k, half, radius2 = source[0], source[1], radius * radius
+    """Return the fields of the three currents, by the extended kernel at the `extended` ends."""
+    (k, half, _, _), radius2 = source, radius * radius
     if extended[0]:
         first = _tube_end(k, -half - along, rho2, radius2, axial, radial)
     else:

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from boresight.array_layouts import CENTRE, DIRECTION, HALF_LENGTH
 from boresight.constants import ETA, Array
 from boresight.fields.elements import Elements
 from boresight.fields.near_field import radiated
@@ -37,16 +38,17 @@ class Surfaces:
         return Elements.points(self.centres, self.tangents, amplitudes * self.sides, self._k)
 
     def densities(self, amplitudes: Array) -> Array:
-        """(patches, 3), A/m."""
+        """Return the surface current on each patch (patches, 3), in A/m."""
         return (self.tangents * (amplitudes / self.sides)[:, None]).reshape(-1, 2, 3).sum(axis=1)
 
     def add_to(self, out: Array, rows: Array, place: Array, shapes: Array) -> None:
-        """All entries of `out` (rows, columns) that involve a patch; `place` maps to columns."""
+        """Add the entries of `out` (rows, columns) that involve a patch; `place` gives columns."""
         topology, wires = self._topology, self._wires
         split = np.searchsorted(rows, wires)
         patches = self.elements(np.ones(len(self.sides)))
         lines = topology.lines[rows[:split]]
-        probes, testers = lines[:, [0, 1, 2, 7]] * [1, 1, 1, 0], lines[:, 3:6] * 2 * lines[:, 6:7]
+        probes = np.column_stack([lines[:, CENTRE], np.zeros(len(lines))])  # of no radius
+        testers = lines[:, DIRECTION] * 2 * lines[:, HALF_LENGTH, None]
         self._subtract(out[:split], probes, testers, False, patches, place[wires:])
         for joint in self._joints[np.isin(self._joints[:, 0], rows)]:
             row = slice(at := np.searchsorted(rows, joint[0]), at + 1)
@@ -110,7 +112,7 @@ class Surfaces:
             total += sheet(self.tangents[unknown], shares[unknown // 2 - patch] / (2 * half))
             unknowns.append(np.full(len(grid), unknown + self._wires))
         singular, side = spreading(grid) - shares.T @ spreading(QUARTERS), 2 * end - 1
-        angle = side * self._k * self._topology.lines[segment, 6]
+        angle = side * self._k * self._topology.lines[segment, HALF_LENGTH]
         for entry in range(*self._topology.first[segment : segment + 2]):
             outflow = side * shapes[entry] @ [1, math.sin(angle), math.cos(angle)]
             for axis in range(2):

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from boresight import parallel
+from boresight.array_layouts import CONSTANT, COSINE, DIRECTION, HALF_LENGTH, RADIUS, SINE
 from boresight.constants import Array
 from boresight.fields.currents import Currents
 from boresight.fields.elements import Elements
@@ -22,16 +23,20 @@ from boresight.model.loads import load_labels, segment_impedances
 from boresight.model.places import Gap, nearest_centres
 from boresight.model.run import Setup
 from boresight.model.sources import Source
+from boresight.nec2_numbers import NORTON_BEYOND
 from boresight.solver.collocation import fill
 from boresight.solver.collocation.basis import EARTHED, Topology
 from boresight.solver.collocation.ground_fill import add_ground
 from boresight.solver.collocation.surfaces import Surfaces
 from boresight.solver.lanes import LANES
 from boresight.solver.system import Distribution, Fingerprints, IncidentField, Layout, blank_matrix
+from boresight.solver_names import NEC2
 
 
 class Collocation:
-    name = "nec2"
+    """NEC-2's method as a `System`, whose docstrings say what each method gives."""
+
+    name: str = NEC2
     revision = 1
     reciprocal = False
 
@@ -45,11 +50,13 @@ class Collocation:
         self._shapes = self._topology.shapes(self._k)
         self._loads = segment_impedances(setup.loads, structure.segments, self._k)
         self._surfaces = Surfaces(setup, self._topology) if len(structure.patches) else None
-        self.entry_seconds = 8e-8 if setup.ground.is_soil or setup.extended_kernel else 1.5e-8
+        self.entry_seconds = (
+            8e-8 if setup.extended_kernel else 6e-8 if setup.ground.is_soil else 1.5e-8
+        )
 
     @cached_property
     def _ground_tables(self) -> list[tuple[Table, tuple[float, float], bool]]:
-        """Each with the distances from the image that it serves, and whether it is Norton's."""
+        """List each table, the distances from the image that it serves, and if it is Norton's."""
         setup, k, segments = self.setup, self._k, self.setup.structure.segments
         if setup.ground.kind != GroundKind.SOMMERFELD or not self._wires:
             return []
@@ -59,7 +66,7 @@ class Collocation:
             return Coverage.between(sommerfeld.ELECTRIC, (False, False), segments.centre, ends)
 
         whole, soil = setup.structure.memo((self.name, "coverage"), cover), setup.ground.soil
-        border = norton.BEYOND * setup.wavelength
+        border = NORTON_BEYOND * setup.wavelength
         if (
             not norton.holds(k, soil.wavenumber(k))
             or math.hypot(whole.rho[1], whole.z_air[1]) < border
@@ -115,7 +122,7 @@ class Collocation:
         if self._wires:  # a function reaches over the segments that join its own
             low = np.minimum.reduceat(low[topology.column], topology.first[:-1])
             high = np.maximum.reduceat(high[topology.column], topology.first[:-1])
-        parts = [(segments.centre, topology.lines[:, 3:6], segments.length, low, high)]
+        parts = [(segments.centre, topology.lines[:, DIRECTION], segments.length, low, high)]
         if surfaces:
             centres, reach = surfaces.centres, surfaces.sides[:, None]
             parts.append(
@@ -192,7 +199,7 @@ class Collocation:
         currents = np.zeros((len(gaps), solutions.shape[1]), complex)
         for number, segment, share in self._shares(gaps):
             entries = slice(first[segment], first[segment + 1])
-            at_centre = self._shapes[entries, 0] + self._shapes[entries, 2]
+            at_centre = self._shapes[entries, CONSTANT] + self._shapes[entries, COSINE]
             currents[number] += share * at_centre @ solutions[column[entries]]
         return currents
 
@@ -207,7 +214,7 @@ class Collocation:
         """A function whose slope jumps at the source, and its amplitude, from the bicone's Z0."""
         shapes = self._topology.shapes(self._k, source.segment)
         _, sine, cosine = shapes[self._topology.first[source.segment]]
-        half, radius = self._topology.lines[source.segment, 6:]
+        half, radius = self._topology.lines[source.segment, [HALF_LENGTH, RADIUS]]
         slope = sine * math.cos(self._k * half) + cosine * math.sin(self._k * half)
         return shapes, -1j * source.value / (60 * (math.log(2 * half / radius) - 1) * slope)
 
@@ -241,12 +248,12 @@ class Collocation:
             densities = self._surfaces.densities(solution[self._wires :])
         exact = setup.ground.kind == GroundKind.SOMMERFELD
         lumped = NEVER if exact else setup.lumped_beyond * setup.wavelength
-        centres = coefficients[:, 0] + coefficients[:, 2]
-        angles = ((s.segment, k * lines[s.segment, 6]) for s in slope_sources)
+        centres = coefficients[:, CONSTANT] + coefficients[:, COSINE]
+        angles = ((s.segment, k * lines[s.segment, HALF_LENGTH]) for s in slope_sources)
         return Distribution(
             Currents(elements, k, setup.ground, setup.medium, lumped_beyond=lumped),
             centres,
-            k * coefficients[:, 1],
+            k * coefficients[:, SINE],
             densities,
             float(np.vdot(centres, self._loads * centres).real) / 2,
             tuple(complex(coefficients[i] @ [1, -math.sin(a), math.cos(a)]) for i, a in angles),

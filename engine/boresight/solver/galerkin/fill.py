@@ -8,36 +8,33 @@ what that lacks between near pieces.
 
 On each piece the two tents are half the sum and half the difference of an even shape,
 cos(q s) / cos(q h), and an odd one, sin(q s) / sin(q h), for s in (-h, h).
+
+Z is in ohms, lengths are in metres, th is the level part of t and tz its upright part. This is the
+mixed-potential equation tested with its own basis (Harrington, "Field Computation by Moment
+Methods", 1968), with the half-space kernels of Michalski and Zheng, "Electromagnetic scattering and
+radiation by surfaces of arbitrary shape in layered media", 1990.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
+from numba import uint64
 
-from boresight.compiled import inlined, kernel
+from boresight.array_layouts import HALF_LENGTH, RADIUS, centre_of, direction_of
+from boresight.compiled import inlined, kernel, subroutine
 from boresight.constants import Array
 from boresight.ground.lookup import Four, interpolate, paths
 from boresight.numerics import RULE_SIZE, foot_on, gauss_rule, inverse, line_rule, wave
-from boresight.solver.galerkin.quadrature import HALF, RADIUS, clustered_rule, order_for
+from boresight.solver.galerkin import distant
+from boresight.solver.galerkin.quadrature import clustered_rule, order_for
+from boresight.solver.galerkin.terms import DIRECT, HALF_SPACE, PERFECT_IMAGE, Term, cos_sin
 from boresight.solver.galerkin.tube import REACH, tube_moments
+from boresight.solver.lanes import LANES, scaled
 
-# Which part of the kernels.
-DIRECT, PERFECT_IMAGE, HALF_SPACE = range(3)
-
-
-class Term(NamedTuple):
-    """One part of the kernels, between the pieces of one medium and those of one medium."""
-
-    part: int
-    soils: tuple[bool, bool]  # whether the observers, and the sources, are in the soil
-    k: complex  # of the medium; of the soil, between air and soil
-    q: float  # of the tents
-    static: tuple[complex, complex, complex]  # the limits of 4 pi R times U, Q and V, as R -> 0
-
-
-# Pieces, then for each of their ends its place in the output (-1 for none).
+# Pieces in rising order, then for each of their ends its place in the output (-1 for none).
 Side = tuple[Array, Array]
+
+_TILE = 8  # sets of lanes that go through the sources together, so that writes are long runs
 
 
 @inlined
@@ -58,27 +55,15 @@ def _kernels(
     return u - g, q - g, w, v - g * over_kk
 
 
-@inlined
-def _cos_sin(x: float) -> tuple[float, float]:
-    """Return both to 1e-11 for the angles, below 0.25, that half a piece spans."""
-    y = x * x
-    cosine = 1 + y * (-1 / 2 + y * (1 / 24 + y * (-1 / 720 + y * (1 / 40320))))
-    return cosine, x + x * y * (-1 / 6 + y * (1 / 120 + y * (-1 / 5040)))
-
-
-@inlined
-def _scaled(z: complex, x: float) -> complex:
-    """Multiply without making a complex number of x."""
-    return complex(z.real * x, z.imag * x)
-
-
-@inlined
+@subroutine
 def _pair(term: Term, values: Array, axes: Array, here: Array, there: Array, work: Array) -> Four:
     """Return the entries between the even and odd shapes of two pieces: ee, eo, oe and oo."""
     k, q = term.k, term.q
     flip = -1.0 if term.part != DIRECT and term.soils[0] == term.soils[1] else 1.0
-    half, other = here[HALF], there[HALF]
-    dx, dy, dz = here[0] - there[0], here[1] - there[1], flip * here[2] - there[2]
+    half, other = here[HALF_LENGTH], there[HALF_LENGTH]
+    (x, y, z), (u, v, w) = centre_of(here), direction_of(here)
+    (sx, sy, sz), (su, sv, sw) = centre_of(there), direction_of(there)
+    dx, dy, dz = x - sx, y - sy, flip * z - sz
     gap = math.sqrt(dx * dx + dy * dy + dz * dz) - half - other
     if term.part == DIRECT and k.imag * gap < -30:
         return 0j, 0j, 0j, 0j
@@ -91,12 +76,12 @@ def _pair(term: Term, values: Array, axes: Array, here: Array, there: Array, wor
     else:
         count = gauss_rule(order_for(half, smooth, pace), half, outer, outer_weights)
     points = gauss_rule(order_for(other, smooth, pace), other, inner, inner_weights)
-    level, upright = here[3] * there[3] + here[4] * there[4], here[5] * there[5]
-    rise, other_rise = here[5] * q, there[5] * q
+    level, upright = u * su + v * sv, w * sw
+    rise, other_rise = w * q, sw * q
     cc = cs = sc = ss = 0j  # by the cosine or sine along `here`, then along `there`
     for m in range(count):
         s = outer[m]
-        px, py, pz = here[0] + s * here[3], here[1] + s * here[4], here[2] + s * here[5]
+        px, py, pz = x + s * u, y + s * v, z + s * w
         if smooth < other:
             along, aside = foot_on(there, px, py, pz, flip)
             span = 6 / (1 + 2 * pace * other)
@@ -105,34 +90,34 @@ def _pair(term: Term, values: Array, axes: Array, here: Array, there: Array, wor
         current_c = current_s = slope_c = slope_s = 0j
         for n in range(points):
             t = inner[n]
-            rho2 = (px - there[0] - t * there[3]) ** 2 + (py - there[1] - t * there[4]) ** 2
+            rho2 = (px - sx - t * su) ** 2 + (py - sy - t * sv) ** 2
             kernel_u, kernel_q, kernel_w, kernel_v = _kernels(
-                term, over_kk, values, axes, rho2 + radius2, pz, there[2] + t * there[5]
+                term, over_kk, values, axes, rho2 + radius2, pz, sz + t * sw
             )
-            cosine, sine = _cos_sin(q * t)
+            cosine, sine = cos_sin(q * t)
             cosine, sine = cosine * inner_weights[n], sine * inner_weights[n]
-            vector = _scaled(kernel_u, level) + _scaled(kernel_q, upright)
-            current_c += _scaled(vector, cosine)
-            current_s += _scaled(vector, sine)
-            slope_c += _scaled(kernel_v, q * q * sine)
-            slope_s -= _scaled(kernel_v, q * q * cosine)
+            vector = scaled(kernel_u, level) + scaled(kernel_q, upright)
+            current_c += scaled(vector, cosine)
+            current_s += scaled(vector, sine)
+            slope_c += scaled(kernel_v, q * q * sine)
+            slope_s -= scaled(kernel_v, q * q * cosine)
             if term.part == HALF_SPACE:
-                current_c -= _scaled(kernel_w, rise * sine)
-                current_s += _scaled(kernel_w, rise * cosine)
-                slope_c += _scaled(kernel_w, other_rise * cosine)
-                slope_s += _scaled(kernel_w, other_rise * sine)
-        cosine, sine = _cos_sin(q * s)
+                current_c -= scaled(kernel_w, rise * sine)
+                current_s += scaled(kernel_w, rise * cosine)
+                slope_c += scaled(kernel_w, other_rise * cosine)
+                slope_s += scaled(kernel_w, other_rise * sine)
+        cosine, sine = cos_sin(q * s)
         cosine, sine = cosine * outer_weights[m], sine * outer_weights[m]
-        cc += _scaled(current_c, cosine) - _scaled(slope_c, sine)
-        cs += _scaled(current_s, cosine) - _scaled(slope_s, sine)
-        sc += _scaled(current_c, sine) + _scaled(slope_c, cosine)
-        ss += _scaled(current_s, sine) + _scaled(slope_s, cosine)
-    cosine, sine = _cos_sin(q * half)
-    other_cosine, other_sine = _cos_sin(q * other)
-    even_even = _scaled(cc, 1 / (cosine * other_cosine))
-    even_odd = _scaled(cs, 1 / (cosine * other_sine))
-    odd_even = _scaled(sc, 1 / (sine * other_cosine))
-    odd_odd = _scaled(ss, 1 / (sine * other_sine))
+        cc += scaled(current_c, cosine) - scaled(slope_c, sine)
+        cs += scaled(current_s, cosine) - scaled(slope_s, sine)
+        sc += scaled(current_c, sine) + scaled(slope_c, cosine)
+        ss += scaled(current_s, sine) + scaled(slope_s, cosine)
+    cosine, sine = cos_sin(q * half)
+    other_cosine, other_sine = cos_sin(q * other)
+    even_even = scaled(cc, 1 / (cosine * other_cosine))
+    even_odd = scaled(cs, 1 / (cosine * other_sine))
+    odd_even = scaled(sc, 1 / (sine * other_cosine))
+    odd_odd = scaled(ss, 1 / (sine * other_sine))
     if gap < REACH * max(here[RADIUS], there[RADIUS]):
         # This part is small and local, so the shapes are taken as 1 and as s / h.
         plain, by_x, by_y, by_both, distance = tube_moments(here, there, flip, outer, outer_weights)
@@ -155,33 +140,58 @@ def add_pairs(
     term: Term,
     values: Array,
     axes: Array,
-    scale: complex,
+    scale: float,
     triangle: bool,
     out: Array,
 ) -> None:
-    """Add one term, times `scale`, to `out` (columns, rows).
+    """Add one term, times j `scale`, to `out` (columns, rows).
 
     With `triangle`, each pair of pieces is taken in one order only, and the whole matrix is `out`
     plus its transpose.
     """
-    work = np.empty((4, RULE_SIZE))
-    (observing, rows), (radiating, columns) = observers, sources
-    for j in range(len(radiating)):
-        source = radiating[j]
-        for i in range(len(observing)):
-            observer = observing[i]
-            if triangle and source > observer:
-                continue
-            ee, eo, oe, oo = _pair(term, values, axes, lines[observer], lines[source], work)
-            weight = scale * (0.125 if triangle and source == observer else 0.25)
-            for end in range(2):
-                x = 2.0 * end - 1
-                for other in range(2):
-                    row, column, y = rows[i, end], columns[j, other], 2.0 * other - 1
-                    if row >= 0 and column >= 0:
-                        entry = ee + _scaled(eo, y) + _scaled(oe, x) + _scaled(oo, x * y)
-                        sign = signs[observer, end] * signs[source, other]
-                        out[column, row] += entry * _scaled(weight, sign)
+    work, (observing, rows), (radiating, columns) = np.empty((4, RULE_SIZE)), observers, sources
+    tile = np.zeros((_TILE, distant.SIZE))
+    for start in range(0, len(observing), _TILE * LANES):
+        stop = min(start + _TILE * LANES, len(observing))
+        for top in range(start, stop, LANES):
+            distant.load(tile[(top - start) // LANES], lines, observing[top:stop])
+        for j, source in enumerate(radiating):
+            for top in range(start, stop, LANES):
+                lanes, bottom = tile[(top - start) // LANES], min(top + LANES, stop)
+                if triangle and source > observing[bottom - 1]:
+                    continue
+                served = distant.integrate(lanes, lines[source], term, values, axes)
+                for i in range(top, bottom):
+                    observer = observing[i]
+                    if triangle and source > observer:
+                        continue
+                    if served and distant.is_distant(lanes, i - top):
+                        shapes = distant.integrals(lanes, i - top)
+                    else:
+                        shapes = _pair(term, values, axes, lines[observer], lines[source], work)
+                    weight = scale * (0.125 if triangle and source == observer else 0.25)
+                    _scatter(
+                        shapes, weight, (rows[i], signs[observer]), (columns[j], signs[source]), out
+                    )
+
+
+@inlined
+def _scatter(shapes: Four, weight: float, observer: Side, source: Side, out: Array) -> None:
+    """Add j `weight` times the entries between two pieces' tents, from those between their shapes.
+
+    `observer` and `source` each give the places of a piece's two ends in `out`, and their signs.
+    """
+    (ee, eo, oe, oo), (rows, row_signs), (columns, column_signs) = shapes, observer, source
+    for other in range(2):
+        if columns[other] < 0:
+            continue
+        y = 2.0 * other - 1
+        even, odd, into = ee + scaled(eo, y), oe + scaled(oo, y), out[uint64(columns[other])]
+        for end in range(2):
+            if rows[end] >= 0:
+                entry = even + scaled(odd, 2.0 * end - 1)
+                size = weight * row_signs[end] * column_signs[other]
+                into[uint64(rows[end])] += complex(-entry.imag * size, entry.real * size)
 
 
 @kernel

@@ -1,10 +1,9 @@
 """Quadrature rules along one piece of wire, chosen by how near another piece is."""
 
+from boresight.array_layouts import HALF_LENGTH, centre_of, direction_of
 from boresight.compiled import inlined, subroutine
 from boresight.constants import Array
 from boresight.numerics import GAUSS_W, GAUSS_X, MAX_ORDER, foot_on
-
-HALF, RADIUS = 6, 7  # columns of a piece, after its centre and direction; see `lines_of`
 
 _CLUSTER = 16
 
@@ -22,14 +21,11 @@ def clustered_rule(here: Array, there: Array, flip: float, nodes: Array, weights
 
     Return their number.
     """
-    half, cuts = here[HALF], (0.0, 0.0)
+    half, cuts = here[HALF_LENGTH], (0.0, 0.0)
+    (cx, cy, cz), (u, v, w) = centre_of(there), direction_of(there)
     for side in (-1.0, 1.0):
-        reach = side * there[HALF]
-        x, y, z = (
-            there[0] + reach * there[3],
-            there[1] + reach * there[4],
-            there[2] + reach * there[5],
-        )
+        reach = side * there[HALF_LENGTH]
+        x, y, z = cx + reach * u, cy + reach * v, cz + reach * w
         along, aside = foot_on(here, x, y, flip * z, 1.0)
         cuts = (cuts[1], along if abs(along) < 0.98 * half and aside < 0.25 * half * half else half)
     low, count = -half, 0

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from boresight import parallel
+from boresight.array_layouts import DIRECTION
 from boresight.constants import ETA, Array
 from boresight.fields.currents import Currents
 from boresight.fields.elements import Elements
@@ -32,13 +33,18 @@ from boresight.solver.galerkin.division import (
 )
 from boresight.solver.galerkin.mesh import Mesh
 from boresight.solver.galerkin.tents import GAUSS_PLACES, GAUSS_WEIGHTS, Tents
+from boresight.solver.galerkin.terms import DIRECT, HALF_SPACE, PERFECT_IMAGE, Term
 from boresight.solver.system import Distribution, Fingerprints, IncidentField, Layout, blank_matrix
+from boresight.solver_names import GALERKIN
 
 
 class Galerkin:
-    """The mesh is made finer at `ports`, the gaps that sources and networks will use."""
+    """The Galerkin method as a `System`: an unknown for each tent, then one for each junction.
 
-    name = "galerkin"
+    The mesh is made finer at `ports`, the gaps that sources and networks will use.
+    """
+
+    name: str = GALERKIN
     revision = 2
 
     def __init__(
@@ -58,7 +64,7 @@ class Galerkin:
             lambda: Mesh(setup, conductors, divide(setup, conductors, gaps, meshing)),
         )
         self.size = mesh.size
-        self.entry_seconds = 4e-7 if setup.ground.is_soil else 1e-7
+        self.entry_seconds = 4e-7 if setup.buried else 2e-7 if setup.ground.is_soil else 5e-8
         self.reciprocal = not lumped  # a load is driven by its centre's current, not its mean
         self._lumped = segment_impedances(lumped, structure.segments, self._k)  # by segment
         self._series = conductors.series_impedances(setup)[mesh.part]  # ohms a metre, by piece
@@ -70,17 +76,17 @@ class Galerkin:
         self._centres = self._tents.centres()
 
     @cached_property
-    def _terms(self) -> list[tuple[fill.Term, Table]]:
+    def _terms(self) -> list[tuple[Term, Table]]:
         setup, mesh, k, q = self.setup, self._mesh, self._k, self._q
         ground, media = setup.ground, np.unique(mesh.buried).tolist()
         local = {False: setup.medium.wavenumber(k), True: ground.soil.wavenumber(k)}
         one, terms = 1 + 0j, []
         for m in media:
             static = (one, one, local[m] ** -2)
-            terms.append((fill.Term(fill.DIRECT, (m, m), local[m], q, static), NO_TABLE))
+            terms.append((Term(DIRECT, (m, m), local[m], q, static), NO_TABLE))
         if ground.present and not ground.is_soil:
             static = (-one, one, -(local[False] ** -2))
-            image = fill.Term(fill.PERFECT_IMAGE, (False, False), local[False], q, static)
+            image = Term(PERFECT_IMAGE, (False, False), local[False], q, static)
             terms.append((image, NO_TABLE))
         radii = (float(mesh.pieces.radius.min()), float(mesh.pieces.radius.max()))
         at_surface = 2 / (k * k + local[True] ** 2)
@@ -96,7 +102,7 @@ class Galerkin:
             static = (
                 (one, one, at_surface) if len(set(soils)) > 1 else (0j, 0j, at_surface - own**-2)
             )
-            term = fill.Term(fill.HALF_SPACE, soils, own, q, static)
+            term = Term(HALF_SPACE, soils, own, q, static)
             terms.append((term, tables[frozenset(soils)]))
         return terms
 
@@ -113,7 +119,7 @@ class Galerkin:
         return {m: (chosen, ends[chosen]) for m, chosen in pieces.items()}
 
     def block(self, rows: Array, columns: Array) -> Array:
-        mesh, terms, scale = self._mesh, self._terms, 1j * self._k * ETA
+        mesh, terms, scale = self._mesh, self._terms, self._k * ETA
         out = blank_matrix(len(columns), len(rows))
         column_places = self._places(columns)
         sources = self._sides(column_places)
@@ -183,7 +189,7 @@ class Galerkin:
         piece, unknown = ends // 2, mesh.unknown.ravel()[ends]
         points = pieces.ends.reshape(-1, 3)
         centres, directions = np.zeros((2, self.size, 3))
-        centres[unknown], directions[unknown] = points[ends], mesh.lines[piece, 3:6]
+        centres[unknown], directions[unknown] = points[ends], mesh.lines[piece, DIRECTION]
         centres[mesh.multiplier] = points[mesh.halves]
         centres[mesh.unknown.ravel()[mesh.halves]] = centres[mesh.multiplier]
         lengths = np.bincount(unknown, pieces.length[piece] / 2, self.size)

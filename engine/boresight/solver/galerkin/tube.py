@@ -14,10 +14,11 @@ import math
 
 import numpy as np
 
+from boresight.array_layouts import HALF_LENGTH, RADIUS, centre_of, direction_of
 from boresight.compiled import inlined, subroutine
 from boresight.constants import Array
 from boresight.numerics import GAUSS_W, GAUSS_X, foot_on, gauss_rule
-from boresight.solver.galerkin.quadrature import HALF, RADIUS, clustered_rule, order_for
+from boresight.solver.galerkin.quadrature import clustered_rule, order_for
 
 REACH = 40.0  # radii, past which the difference is below 1e-3 of the kernel
 _RINGS_WITHIN = 8.0  # radii; further off, the mean of c^2 serves
@@ -31,17 +32,18 @@ _RING_WEIGHTS = 1.5 * _ROOTS**2 * GAUSS_W[8, :8]
 @inlined
 def _approach(here: Array, there: Array, flip: float) -> tuple[float, float]:
     """Return the least distance between two pieces, and the square of its part across them."""
-    x, y, z = there[0] - here[0], there[1] - here[1], flip * there[2] - here[2]
-    u, v, w = there[3], there[4], flip * there[5]
-    cosine = here[3] * u + here[4] * v + here[5] * w
-    on_here, on_there = x * here[3] + y * here[4] + z * here[5], x * u + y * v + z * w
+    (hx, hy, hz), (hu, hv, hw) = centre_of(here), direction_of(here)
+    (x, y, z), (u, v, w) = centre_of(there), direction_of(there)
+    x, y, z, w = x - hx, y - hy, flip * z - hz, flip * w
+    cosine = hu * u + hv * v + hw * w
+    on_here, on_there = x * hu + y * hv + z * hw, x * u + y * v + z * w
     s = (on_here - cosine * on_there) / max(1 - cosine * cosine, 1e-9)
-    s = min(max(s, -here[HALF]), here[HALF])
-    t = min(max(s * cosine - on_there, -there[HALF]), there[HALF])
-    s = min(max(t * cosine + on_here, -here[HALF]), here[HALF])
-    x, y, z = x + t * u - s * here[3], y + t * v - s * here[4], z + t * w - s * here[5]
+    s = min(max(s, -here[HALF_LENGTH]), here[HALF_LENGTH])
+    t = min(max(s * cosine - on_there, -there[HALF_LENGTH]), there[HALF_LENGTH])
+    s = min(max(t * cosine + on_here, -here[HALF_LENGTH]), here[HALF_LENGTH])
+    x, y, z = x + t * u - s * hu, y + t * v - s * hv, z + t * w - s * hw
     squared = x * x + y * y + z * z
-    along = max(abs(x * here[3] + y * here[4] + z * here[5]), abs(x * u + y * v + z * w))
+    along = max(abs(x * hu + y * hv + z * hw), abs(x * u + y * v + z * w))
     return math.sqrt(squared), max(squared - along * along, 0.0)
 
 
@@ -67,9 +69,11 @@ def tube_moments(
     Return its moments in 1, x, y and x y, where x and y run from -1 to 1 along `here` and `there`,
     and then the distance between the pieces. A `flip` of -1 takes the image of one of them.
     """
-    swapped = here[HALF] > there[HALF]  # the longer piece is integrated in closed form
+    swapped = (
+        here[HALF_LENGTH] > there[HALF_LENGTH]
+    )  # the longer piece is integrated in closed form
     short, long = (there, here) if swapped else (here, there)
-    a, b, half, other = short[RADIUS], long[RADIUS], short[HALF], long[HALF]
+    a, b, half, other = short[RADIUS], long[RADIUS], short[HALF_LENGTH], long[HALF_LENGTH]
     distance, across2 = _approach(short, long, flip)
     if distance > REACH * max(a, b):
         return 0.0, 0.0, 0.0, 0.0, distance
@@ -79,12 +83,11 @@ def tube_moments(
         count = clustered_rule(short, long, flip, nodes, weights)
     else:
         count = gauss_rule(order_for(half, distance, 0.0) + 1, half, nodes, weights)
+    (cx, cy, cz), (u, v, w) = centre_of(short), direction_of(short)
     plain = by_x = by_y = by_both = 0.0
     for m in range(count):
         s = nodes[m]
-        along, aside2 = foot_on(
-            long, short[0] + s * short[3], short[1] + s * short[4], short[2] + s * short[5], flip
-        )
+        along, aside2 = foot_on(long, cx + s * u, cy + s * v, cz + s * w, flip)
         even, odd = _line_integrals(other, along, aside2 + 0.5 * (a * a + b * b))
         even, odd = -even, -odd
         for ring in range(rings):

@@ -16,6 +16,8 @@ _CUTS = np.array([0.5, 0.47, 0.53, 0.44, 0.56, 0.4, 0.6, 0.35, 0.65])  # shares,
 
 @dataclass(eq=False)
 class Cluster:
+    """Unknowns that lie together, with the blocks of the matrix in which they are the rows."""
+
     unknowns: Array  # in rising order
     support: Array  # (2, 3): the corners of a box that holds their basis functions
     tested: Array  # (2, 3): the corners of a box that holds their centres

@@ -1,6 +1,8 @@
 """The generalised conjugate residual method, on several right-hand sides at once.
 
-It minimises the residual as GMRES does, and lets the preconditioner be as rough as it likes.
+It minimises the residual as GMRES does, and lets the preconditioner be as rough as it likes. See
+Eisenstat, Elman and Schultz, "Variational iterative methods for nonsymmetric systems of linear
+equations", 1983.
 """
 
 from collections.abc import Callable

@@ -1,7 +1,7 @@
 """The compressed matrix, which multiplies currents accurately but cannot be inverted.
 
 Near pairs of clusters keep all their entries. A far pair keeps only those between its skeletons,
-as in an H2 matrix or a fast multipole method.
+as in the H2 matrices of Hackbusch, Khoromskij and Sauter, "On H2-matrices", 2000.
 """
 
 from itertools import chain
@@ -40,6 +40,8 @@ def _joined(parts: list[Array]) -> Array:
 
 
 class CompressedMatrix:
+    """The blocks of all near and far pairs of clusters, in the scale of `Entries`."""
+
     def __init__(self, entries: Entries, root: Cluster, accuracy: Accuracy, budget: Budget) -> None:
         self._entries, self._accuracy = entries, accuracy
         levels = levels_of(root)

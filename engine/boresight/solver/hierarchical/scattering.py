@@ -10,6 +10,8 @@ Two halves that meet through the entries C between their skeletons scatter toget
     S = V (1 + S_halves C)^-1 S_halves U
 
 Only the systems of whole clusters are inverted, so a junction's constraint needs no special care.
+The scheme follows Martinsson and Rokhlin, "A fast direct solver for boundary integral equations in
+two dimensions", 2005.
 """
 
 from dataclasses import dataclass
@@ -41,6 +43,8 @@ class _Scatterer:
 
 
 class RoughInverse:
+    """The scattering matrices of all clusters, which precondition the iteration."""
+
     def __init__(self, entries: Entries, root: Cluster, accuracy: Accuracy, budget: Budget) -> None:
         self._entries, self._accuracy, self._root = entries, accuracy, root
         self._scatterers: dict[Cluster, _Scatterer] = {}  # children come first

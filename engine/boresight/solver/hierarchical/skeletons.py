@@ -1,7 +1,8 @@
 """Skeletons: a few unknowns of a cluster that stand for all of it, as seen from elsewhere.
 
 This is the interpolative decomposition, A[:, rest] = A[:, kept] T, found from a sample of the rows.
-A cluster chooses among the skeletons of its two halves, so the bases are nested.
+A cluster chooses among the skeletons of its two halves, so the bases are nested. See Cheng,
+Gimbutas, Martinsson and Rokhlin, "On the compression of low rank matrices", 2005.
 """
 
 from dataclasses import dataclass
@@ -20,6 +21,8 @@ _SINGLE_PRODUCTS, _DOUBLE_PRODUCTS = 2e-3, 1e-7
 
 
 class Accuracy(NamedTuple):
+    """How closely skeletons must stand for their clusters."""
+
     tolerance: float  # in the scale of `Entries`
     oversampling: float  # samples for each candidate
     precision: type  # in which the interpolation is kept
@@ -30,6 +33,8 @@ class Accuracy(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Skeleton:
+    """The unknowns chosen from a cluster's candidates, and how they stand for the rest."""
+
     unknowns: Array  # those that are kept, in rising order
     weights: Array  # how much each of them stands for, as a root sum of squares
     kept: Array  # their places among the candidates
@@ -63,6 +68,7 @@ def times(matrix: Array, vectors: Array) -> Array:
 
 
 def candidate_count(cluster: Cluster, halves: list[Skeletons]) -> int:
+    """Count the unknowns from which a cluster chooses its skeleton."""
     return sum(len(half.columns) for half in halves) if halves else len(cluster.unknowns)
 
 
