@@ -22,7 +22,16 @@ class ProblemKind(StrEnum):
 
 @dataclass(frozen=True)
 class Problem:
-    """One error, warning or note, with the line and the segments that it is about."""
+    """An error, a warning or a note about a deck, tied to the line that it concerns.
+
+    An error stops the deck from being solved, a warning says that the answer may be wrong, and a
+    note only informs. The `message` is for people; code should look at `severity` and `kind`.
+
+    >>> import boresight
+    >>> problem = boresight.Problem(3, "the wire is too thick", "warning")
+    >>> print(problem.describe("yagi.nec"))
+    yagi.nec:3: warning: the wire is too thick
+    """
 
     line: int  # counted from 1; 0 for the deck as a whole
     message: str
@@ -37,7 +46,23 @@ class Problem:
 
 
 class DeckError(ValueError):
-    """The deck, or an argument about it, is at fault."""
+    """Raised when a deck, or an argument about it, is at fault. `problems` lists every error.
+
+    Here the source, on line 4 of the text, is on a wire that does not exist:
+
+    >>> import boresight
+    >>> deck = boresight.parse('''
+    ... GW 1 21 0 -5.15 0 0 5.15 0 0.001
+    ... GE 0
+    ... EX 0 2 11 0 1 0
+    ... FR 0 1 0 0 14.15
+    ... ''')
+    >>> try:
+    ...     boresight.run(deck)
+    ... except boresight.DeckError as error:
+    ...     print([(problem.line, problem.severity) for problem in error.problems])
+    [(4, 'error')]
+    """
 
     def __init__(self, *problems: Problem) -> None:
         super().__init__(*problems)
