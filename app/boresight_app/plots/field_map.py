@@ -128,7 +128,8 @@ class FieldMap(ColourMap):
             wires[: 0 if near.request.spherical else None, :, [first, second]] / unit.metres
         )
         self._plot.setAspectLocked(not near.request.spherical)
-        place = f"{names[across].split()[0]} = {axes[across].values[layer]:g}"
+        axis, in_brackets = names[across].split()
+        place = f"{axis} = {axes[across].values[layer]:.4g} {in_brackets.strip('()')}"
         self._show_labels(f"{title}, {place}", names[first], names[second])
 
     def read_out(self, cell: tuple[int, int]) -> str:

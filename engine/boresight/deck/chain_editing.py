@@ -14,6 +14,7 @@ from boresight.deck.cards import Card
 from boresight.deck.deck import Deck
 from boresight.deck.dialect import Dialect
 from boresight.deck.editing import fields_of, number_text, rounded, with_field
+from boresight.deck.expressions import PLAIN_NUMBER
 from boresight.deck.parts import NETWORK_CARDS, networks
 from boresight.deck.settings import with_settings
 from boresight.deck.tags import Tags
@@ -164,6 +165,23 @@ def with_stub_end(deck: Deck, part: Part, shorted: bool) -> str:
     return with_part_fields(deck, part, {2 * (1 - part.radio_side) + 1: number})
 
 
+def with_drive_scaled(deck: Deck, chain: Chain, factor: complex) -> str:
+    """Multiply the volts or amperes of a chain's source. Expressions in its card stay in force."""
+    lines = deck.text.split("\n")
+    for source in _cards_of_source(_runs_beside(deck, chain), chain):
+        card, value = lines[source.line - 1], source.value * factor
+        words = [word.text or "0" for word in fields_of(card, deck.symbols)[1]]
+        real, imaginary = [*words[FIRST_VALUE:], "0", "0"][:2]
+        fields = [number_text(rounded(part)) for part in (value.real, value.imag)]
+        if not (PLAIN_NUMBER.fullmatch(real) and PLAIN_NUMBER.fullmatch(imaginary)):
+            a, b = rounded(factor.real), rounded(factor.imag)
+            fields = [f"{a}*({real}){-b:+}*({imaginary})", f"{b}*({real}){a:+}*({imaginary})"]
+        for index, text in enumerate(fields, FIRST_VALUE):
+            card = with_field(card, index, text, deck.symbols)
+        lines[source.line - 1] = card
+    return _checked(deck, "\n".join(lines)).text
+
+
 def with_reference(deck: Deck, ohms: float) -> str:
     """Record the impedance against which SWR is given, unless it already is the deck's."""
     if ohms == deck.reference_ohms:
@@ -282,8 +300,7 @@ def _rewired(deck: Deck, chain: Chain, links: Sequence[_Link]) -> str:
     for link, text in zip(links, cards, strict=True):
         slot = next(slots) if link.line else slot
         rewritten.setdefault(slot, [lines[slot - 1]]).append(text)
-    # A deck of several bands often repeats its EX card.
-    for source in {s.line: s for r in runs for s in r.sources if _is_same(s, chain)}.values():
+    for source in _cards_of_source(runs, chain):
         own = rewritten.setdefault(source.line, [lines[source.line - 1]])
         if place != _words(deck, source.line, 1, source.place):
             own[0] = _placed(deck, own[0], 1, place)
@@ -296,6 +313,11 @@ def _rewired(deck: Deck, chain: Chain, links: Sequence[_Link]) -> str:
 
 def _is_same(source: Source, chain: Chain) -> bool:
     return source.place == chain.source.place
+
+
+def _cards_of_source(runs: Sequence[Run], chain: Chain) -> list[Source]:
+    """Return a chain's source once for each EX card, which a deck of several bands may repeat."""
+    return list({s.line: s for run in runs for s in run.sources if _is_same(s, chain)}.values())
 
 
 def _require_one_feed(runs: Sequence[Run], chain: Chain) -> None:

@@ -8,9 +8,9 @@ from itertools import chain, count
 
 from boresight.deck.chain_editing import card_of, with_part_fields
 from boresight.deck.deck import Deck
-from boresight.deck.editing import fields_of, with_variable
-from boresight.deck.expressions import PLAIN_NUMBER, evaluate
-from boresight.deck.units import LengthUnit, names_symbol, with_decimal_points
+from boresight.deck.editing import fields_of, number_text, rounded, with_variable
+from boresight.deck.expressions import PLAIN_NUMBER, UNITS, evaluate
+from boresight.deck.units import METRE, LengthUnit, names_symbol, with_decimal_points
 from boresight.model.chain import Part, PartKind
 from boresight.model.loads import LoadKind
 from boresight.model.networks import Branch
@@ -126,12 +126,18 @@ def with_value(deck: Deck, part: Part, value: Value, new: float | str) -> str:
     return with_part_fields(deck, part, {value.field: new})
 
 
-def with_slider(deck: Deck, part: Part) -> str:
-    """Return the deck's text with a part's chief value made a symbol, which can then be varied."""
+def with_slider(deck: Deck, part: Part, length_unit: LengthUnit = METRE) -> str:
+    """Return the deck's text with a part's chief value made a symbol, which can then be varied.
+
+    The symbol is in microhenries, picofarads, ohms or the unit of length.
+    """
     chief = next(iter(values_of(deck, part)), None)
     if chief is None or chief.expression:
         raise fault(0, "this part has no plain number to make a variable of")
-    deck = deck.with_text(with_part_fields(deck, part, {chief.field: chief.number}))
+    unit = {"H": "uH", "F": "pF", "m": length_unit.name}.get(chief.unit, "")
+    unit = unit if unit.lower() in UNITS and unit.lower() not in _symbols(deck) else ""
+    number = number_text(rounded(chief.number / UNITS.get(unit.lower(), 1.0)))
+    deck = deck.with_text(with_part_fields(deck, part, {chief.field: number + unit}))
     stem, taken = _SYMBOLS[chief.unit], _symbols(deck)
     name = next(n for n in chain([stem], (f"{stem}{i}" for i in count(2))) if n not in taken)
     words = fields_of(deck.text.split("\n")[part.network.line - 1], deck.symbols)[1]

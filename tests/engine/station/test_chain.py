@@ -11,6 +11,8 @@ from boresight.analysis.feed.performance import feed_of, realised_gain_dbi
 from boresight.analysis.figures import beam
 from boresight.analysis.matching import swr
 from boresight.deck import chain_editing as edits
+from boresight.deck.part_values import with_slider
+from boresight.deck.units import LengthUnit
 from boresight.execution import solve, solve_all
 from boresight.model.cables import CABLES, Cable, cable_named
 from boresight.model.chain import PartKind, chain_of
@@ -234,12 +236,15 @@ def test_each_match_gives_its_swr_loss_and_band_in_the_deck(cards, at_antenna):
 
 
 def test_matching_one_source_of_an_array_keeps_its_currents():
-    cards = deck(f"{WIRE}; GW 2 11 .3 0 -.24 .3 0 .24 .001; GE 0; EX 0 1 6; EX 6 2 6 0 0 .01")
+    cards = deck(
+        f"SY i=.01; {WIRE}; GW 2 11 .3 0 -.24 .3 0 .24 .001; GE 0; EX 0 1 6; EX 6 2 6 0 0 i"
+    )
     before = solve(cards.run_at())
     for source in (0, 1):
         matches = matches_of(run := cards.run_at(), source=source)
         cards = cards.with_text(with_match(cards, run, matches, matches.best()))
     after = solve(cards.run_at())
+    assert "*(i)" in cards.text
     assert after.impedance_ohm == pytest.approx([50, 50], abs=0.01)
     assert after.currents_a == pytest.approx(before.currents_a, rel=1e-4)
 
@@ -249,3 +254,20 @@ def test_a_feed_that_returns_power_has_no_match():
     matches = matches_of(cards.run_at(), source=1)
     assert not matches.found
     assert "no match exists" in matches.why_none(MatchKind.L_NETWORK)
+
+
+@pytest.mark.parametrize(
+    ("part", "unit", "defined"),
+    [
+        (edits.line(RG58, 3.048), "ft", "SY length=10\n"),
+        (edits.line(RG58, 3.048), "wavelengths", "SY length=3.048\n"),
+        (edits.capacitor(PartKind.SHUNT, 4.7e-12), "m", "SY capacitor=4.7\n"),
+    ],
+)
+def test_a_value_becomes_a_symbol_in_its_usual_unit(part, unit, defined):
+    cards = fed(deck(DIPOLE), [part])
+    varied = cards.with_text(with_slider(cards, chain(cards).parts[0], LengthUnit.named(unit)))
+    assert varied.text.startswith(defined)
+    assert solve(varied.run_at()).impedance_ohm == pytest.approx(
+        solve(cards.run_at()).impedance_ohm
+    )

@@ -116,6 +116,8 @@ class PartForm(QWidget):
         def field(value: Value) -> _Field:
             name, scale = units[value.unit]
             label = value.name[0].upper() + value.name[1:] + (name and f" ({name})")
+            if part.kind.is_stub:  # which has one more column to fit in
+                label = label.removesuffix(" factor")
             text = value.expression or f"{value.number / scale:.6g}"
             return _Field(
                 label, text, partial(_write_value, value, unit if value.unit == "m" else scale)

@@ -142,7 +142,8 @@ class FeedPane(Pane):
             self.form.boxes[0].selectAll()
 
     def _vary(self) -> None:
-        self.model.edit_part(lambda deck, _, part: part_values.with_slider(deck, part))
+        unit = self.core.units.length
+        self.model.edit_part(lambda deck, _, part: part_values.with_slider(deck, part, unit))
         if not self.model.refusal:
             self.core.reveal("Variables")
 
@@ -216,7 +217,8 @@ class FeedPane(Pane):
         watts = feed_text.watts(self.solving.power or feed_text.USUAL_WATTS)
         conditions = f"{feed.frequency_mhz:.7g} MHz, SWR on {feed.reference_ohms:g} Ω"
         hint = "" if self.solving.power else "; Set power changes that"
-        self.read_out.setText(f"{conditions}, {watts} from the radio{hint}")
+        origin = "the radio" if len(result.sources) == 1 else "all sources"
+        self.read_out.setText(f"{conditions}, {watts} from {origin}{hint}")
 
     def _show_stages(self, feed: Feed) -> None:
         def cells(name: str, ohms: complex, *figures: str) -> tuple[str, ...]:

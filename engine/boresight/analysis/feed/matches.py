@@ -12,7 +12,6 @@ from boresight.analysis.matching import swr
 from boresight.deck import chain_editing
 from boresight.deck.chain_editing import CAPACITOR_Q, COIL_Q
 from boresight.deck.deck import Deck
-from boresight.deck.editing import with_source_values
 from boresight.model.cables import CABLES, USUAL_CABLE, Cable
 from boresight.model.chain import chain_of
 from boresight.model.networks import Network
@@ -48,10 +47,12 @@ class MatchSettings:
 
     @property
     def main_cable(self) -> Cable:
-        """The chosen cable if it has the reference impedance, or else the nearest thing to it."""
-        fitting = (c for c in (self.cable, *CABLES.values()) if c.impedance == self.reference_ohms)
-        name = f"{self.reference_ohms:g} ohm line"
-        return next(fitting, replace(self.cable, name=name, impedance=self.reference_ohms))
+        """The chosen cable if it has the reference impedance, or else the most like it."""
+        ohms, cables = self.reference_ohms, (self.cable, USUAL_CABLE, *CABLES.values())
+        nearest = min(cables, key=lambda cable: abs(math.log(cable.impedance / ohms)))
+        if nearest.impedance == ohms:
+            return nearest
+        return replace(nearest, name=f"{ohms:g} ohm line", impedance=ohms)
 
 
 @dataclass(frozen=True)
@@ -184,4 +185,6 @@ def with_match(deck: Deck, run: Run, matches: Matches, match: Match) -> str:
     fed = chain_of(changed.runs[index], matches.source)
     volts, amperes = circuits.drive_for(fed.parts, *matches.antenna_drive, matches.frequency_mhz)
     value = amperes if fed.source.kind == SourceKind.CURRENT else volts
-    return with_source_values(changed, {fed.source: value})
+    if not fed.source.value:
+        raise fault(fed.source.line, "this source has no drive, so there is nothing to match")
+    return chain_editing.with_drive_scaled(changed, fed, value / fed.source.value)
