@@ -41,11 +41,13 @@ class Band:
 
 
 def suffix(kind: str, run: Run) -> str:
+    """Return the suffix of a kind of file. A Touchstone file's counts the run's sources."""
     ports = max(len(run.sources), 1)
     return {"touchstone": f".s{ports}p", "msi": ".msi", "voacap": voacap.SUFFIX}.get(kind, ".csv")
 
 
 def export_band(kind: str, path: Path, band: Band) -> None:
+    """Solve across a band, and write it as CSV or as Touchstone."""
     runs = band.runs or runs_at(band.run, band.frequencies)
     if kind == "sweep":
         sweep = Sweep(tuple(sweep_of(runs, band.solver, band.executor)))

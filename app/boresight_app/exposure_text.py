@@ -18,6 +18,7 @@ def rounded_up(value: float) -> float:
 
 
 def plane_text(exposure: Exposure, unit: LengthUnit = METRE) -> str:
+    """Return where the plane is, such as "z = 2 m"."""
     plane = exposure.plane
     return f"{'xyz'[plane.across]} = {unit.text(plane.at_m)}"
 
@@ -46,6 +47,7 @@ def doubt(verdict: Verdict | None) -> str:
 
 
 def report(exposure: Exposure, verdict: Verdict, unit: LengthUnit = METRE) -> Iterator[str]:
+    """Yield the lines that `boresight exposure` prints."""
     sent, site = exposure.transmission, exposure.site
     plane = plane_text(exposure, unit)
     yield f"{site.result.frequency_mhz:.7g} MHz, {site.ground}, in the plane {plane}"
@@ -66,6 +68,7 @@ def report(exposure: Exposure, verdict: Verdict, unit: LengthUnit = METRE) -> It
 
 
 def as_json(exposure: Exposure) -> dict[str, Any]:
+    """Return the keys that `boresight exposure --json` adds to the verdict's."""
     sent = exposure.transmission
     zones = [
         {

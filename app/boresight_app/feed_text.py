@@ -25,7 +25,7 @@ _IN_ASCII = str.maketrans({"µ": "u", "Ω": "ohm", "→": "to", "∥": "||", "λ
 
 
 def with_prefix(value: float, unit: str, digits: int = 4) -> str:
-    """Such as "1.25 µH"."""
+    """Return a value with an SI prefix on its unit, such as "1.25 µH"."""
     value = float(f"{value:.{digits}g}")
     power = min(max(3 * math.floor(math.log10(abs(value)) / 3), -12), 9) if value else 0
     return f"{value / 10.0**power:.{digits}g} {_PREFIXES[power]}{unit}"
@@ -69,7 +69,7 @@ def _lumped(branch: Branch) -> str:
 
 
 def name_and_value(part: Part, unit: LengthUnit = METRE) -> tuple[str, str]:
-    """Such as ("RG-213", "20 m") and ("Series", "1.2 µH")."""
+    """Return how a part is labelled, such as ("RG-213", "20 m") or ("Series", "1.2 µH")."""
     network = part.network
     if isinstance(network, TransmissionLine):
         name = Cable.of(network).name.replace(" ohm", " Ω")
@@ -87,17 +87,19 @@ def name_and_value(part: Part, unit: LengthUnit = METRE) -> tuple[str, str]:
 
 
 def part_text(part: Part, unit: LengthUnit = METRE) -> str:
+    """Return a part's name and value in one phrase."""
     return " ".join(name_and_value(part, unit))
 
 
 def match_text(match: Match, unit: LengthUnit = METRE) -> str:
-    """Its parts, from the antenna's side."""
+    """Return a match's parts in words, from the antenna's side."""
     texts = [part_text(part.unconnected(), unit) for part in match.parts]
     later = (text if text[1].isupper() else text[0].lower() + text[1:] for text in texts[1:])
     return ", then ".join([texts[0], *later])
 
 
 def bandwidth_text(match: Match) -> str:
+    """Return the width of a match's 2:1 band, with its unit."""
     return "over " * match.band_is_cut_off + with_prefix(1e6 * match.bandwidth_mhz, "Hz", 3)
 
 
@@ -106,6 +108,7 @@ def _impedance(ohms: complex, reference: float) -> str:
 
 
 def report(feeds: Sequence[Feed], gains: Gains, unit: LengthUnit = METRE) -> Iterator[str]:
+    """Yield the lines that `boresight feed` prints."""
     for feed in feeds:
         reference = feed.reference_ohms
         yield (
@@ -163,6 +166,7 @@ def _feed_as_json(feed: Feed) -> dict[str, Any]:
 
 
 def as_json(feeds: Sequence[Feed], gains: Gains) -> dict[str, Any]:
+    """Return the keys that `boresight feed --json` prints."""
     shared = {"frequency_mhz": feeds[0].frequency_mhz, "reference_ohm": feeds[0].reference_ohms}
     return shared | asdict(gains) | {"sources": list(map(_feed_as_json, feeds))}
 
@@ -170,6 +174,7 @@ def as_json(feeds: Sequence[Feed], gains: Gains) -> dict[str, Any]:
 def matches_report(
     matches: Matches, added: Match | None, unit: LengthUnit = METRE
 ) -> Iterator[str]:
+    """Yield the lines that `boresight match` prints for one source."""
     settings, reference = matches.settings, matches.settings.reference_ohms
     yield (
         f"{matches.frequency_mhz:.7g} MHz, source {matches.source + 1}, at the "
@@ -188,6 +193,7 @@ def matches_report(
 
 
 def matches_as_json(matches: Matches, added: Match | None) -> dict[str, Any]:
+    """Return what `boresight match --json` prints for one source."""
     found = [
         {
             "kind": match.kind.value,

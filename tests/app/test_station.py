@@ -146,8 +146,9 @@ def test_exposure_needs_no_card_and_agrees_with_the_command_line(user, capsys):
     user.do("Exposure")
     pane = user.pane("Near field")
     assert "met everywhere" in pane.exposure_map.findings.item.toPlainText()
-    for box, typed in (("at", "3.5"), ("power", "1500"), ("duty", "40")):
-        user.fill(getattr(pane.survey, box), typed)
+    pane.survey.power.setValue(1500)
+    pane.survey.duty.setValue(40)
+    user.fill(pane.survey.at, "3.5")
     printed = command_line(user, capsys, "exposure", "--height=3.5", "--power=1500", "--duty=40")
     for limit, zone in zip(printed["limits"], pane.survey.exposure.value.zones, strict=True):
         drawn = np.hypot(*pane.exposure_map.contours[Population(limit["population"])].getData())

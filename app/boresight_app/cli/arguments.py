@@ -4,6 +4,8 @@ import argparse
 import math
 from typing import Any
 
+from boresight.solver_names import AUTO, SOLVERS
+
 
 def number(text: str) -> float:
     try:
@@ -65,8 +67,8 @@ _SHARED: dict[str, dict[str, Any]] = {
         "help": "scale the sources to this input power",
     },
     "--solver": {
-        "choices": ("auto", "nec2", "galerkin"),
-        "default": "auto",
+        "choices": SOLVERS,
+        "default": AUTO,
         "help": "auto takes NEC-2's method, or Galerkin's for buried wires",
     },
     "--step": {

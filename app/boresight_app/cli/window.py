@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import boresight
+from boresight.solver_names import AUTO
 from boresight_app.cli import arguments, decks
 
 
@@ -43,4 +44,4 @@ def _solve_instead(options: Namespace) -> None:
         deck = boresight.parse(examples.example(examples.FIRST), leeson=options.leeson)
         print(f"Example: {examples.FIRST}")
     unset = dict.fromkeys(("power", "scheduler", "output", "json"))
-    solve_and_show(deck, Namespace(deck=options.deck, solver="auto", **unset))
+    solve_and_show(deck, Namespace(deck=options.deck, solver=AUTO, **unset))

@@ -27,6 +27,8 @@ _STYLES = {
 
 
 class Quantity(StrEnum):
+    """What the map's colours show."""
+
     ELECTRIC = "E (V/m RMS)"
     MAGNETIC = "H (A/m RMS)"
     SHARE = "% of the public's limit"
@@ -42,6 +44,8 @@ def contour(share: Array, x: Array, y: Array) -> Array:
 
 
 class ExposureMap(ColourMap):
+    """A colour map with contours, over text that a saved picture keeps with it."""
+
     def __init__(self) -> None:
         super().__init__()
         self.contours = {population: pg.PlotCurveItem(antialias=True) for population in Population}

@@ -18,6 +18,7 @@ _DECADES = 3
 
 
 def axis_names(near: NearField, unit: LengthUnit = METRE) -> list[str]:
+    """Return the labels of the three axes of a field's grid."""
     if near.request.spherical:
         return [f"r ({unit.symbol})", "φ (degrees)", "θ (degrees)"]
     return [f"{axis} ({unit.symbol})" for axis in "xyz"]

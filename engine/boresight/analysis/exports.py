@@ -19,7 +19,10 @@ from boresight.results import RunResult
 
 
 def sweep_csv(sweep: Sweep, reference: float, runs: Sequence[Run] = ()) -> str:
-    """`runs` holds the run of each point. Without it, they are taken as transmitting."""
+    """Return a sweep as CSV, with SWR on `reference` ohms.
+
+    `runs` holds the run of each point. Without it, they are taken as transmitting.
+    """
     columns = {"frequency (MHz)": sweep.at}
     count = max((len(point.impedances) for point in sweep.points), default=0)
     for source in range(count):
@@ -55,7 +58,10 @@ def _msi_cuts(result: RunResult) -> tuple[float, Array, Array]:
 
 
 def msi_text(result: RunResult, name: str) -> str:
-    """Both cuts go through the peak, unless it is overhead: then the horizontal is 45 deg off."""
+    """Return a result's pattern as an MSI Planet file.
+
+    Both cuts go through the peak. If that is overhead, the horizontal one is 45 degrees from it.
+    """
     return msi.planet_file(name, result.frequency_mhz, *_msi_cuts(result))
 
 
@@ -78,7 +84,10 @@ def voacap_heading(result: RunResult) -> float:
 
 
 def voacap_text(result: RunResult, name: str) -> str:
-    """A type 13 file. Its efficiency is that of the power budget, which ignores the soil."""
+    """Return a result's pattern as a VOACAP type 13 file, with the beam to the north.
+
+    Its efficiency is that of the power budget, which ignores the soil.
+    """
     _require_transmitting(result, "a VOACAP file")
     if not result.run.setup.ground.present:
         message = "a VOACAP file needs a ground under the antenna; add a GN card"
@@ -90,7 +99,7 @@ def voacap_text(result: RunResult, name: str) -> str:
 
 
 def exposure_csv(exposure: Exposure) -> str:
-    """A row for each point of the map."""
+    """Return a map of exposure as CSV, with a row for each point."""
     places = np.meshgrid(exposure.first_m, exposure.second_m, indexing="ij")
     points = exposure.plane.points(np.stack(places, axis=-1).reshape(-1, 2))
     columns = {f"{axis} (m)": values for axis, values in zip("xyz", points.T, strict=True)}

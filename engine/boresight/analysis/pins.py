@@ -12,6 +12,7 @@ import numpy as np
 
 from boresight.analysis.figures import Beam, beam_if_any
 from boresight.analysis.sweeps import Point, Sweep
+from boresight.array_layouts import CONSTANT, COSINE, HALF_LENGTH, RADIUS, SINE
 from boresight.constants import Array
 from boresight.deck.deck import parse
 from boresight.fields.currents import Currents
@@ -27,6 +28,7 @@ from boresight.model.sources import CurrentElement, PlaneWave
 from boresight.results import RunResult
 from boresight.solver.circuit import Port
 from boresight.solver.system import Distribution
+from boresight.solver_names import GALERKIN
 
 SUFFIX = ".bpin"
 VERSION = 1
@@ -35,6 +37,8 @@ _KIND = "Boresight pin file"
 
 @dataclass(frozen=True, eq=False)
 class Pin:
+    """A named result that is kept for comparison, with its sweep and its peak if it has them."""
+
     name: str
     result: RunResult
     sweep: Sweep | None = None
@@ -76,7 +80,7 @@ def _described_field(incident: PlaneWave | CurrentElement | None) -> dict[str, A
 
 
 def _incident_field(saved: dict[str, Any]) -> PlaneWave | CurrentElement | None:
-    """Older files do not record it, but hold the deck that had it."""
+    """Return what lit a pinned model. Older files do not record it, but they hold the deck."""
     if saved["sources"]:
         return None
     if given := saved.get("incident"):
@@ -93,6 +97,7 @@ def _incident_field(saved: dict[str, Any]) -> PlaneWave | CurrentElement | None:
 
 
 def write_pins(path: Path | str, pins: Sequence[Pin]) -> None:
+    """Write pins to a file, whole or not at all."""
     arrays: dict[str, Array] = {}
     for i, pin in enumerate(pins):
         elements = pin.result.distribution.currents.elements
@@ -101,6 +106,7 @@ def write_pins(path: Path | str, pins: Sequence[Pin]) -> None:
 
 
 def read_pins(path: Path | str) -> list[Pin]:
+    """Return the pins in a file, or raise `DeckError` if it is damaged or too new."""
     with archive.reading(path, _KIND, VERSION) as (header, arrays):
         return [
             _pin(saved, arrays[f"lines_{i}"], arrays[f"currents_{i}"])
@@ -112,21 +118,25 @@ def _pin(saved: dict[str, Any], lines: Array, coefficients: Array) -> Pin:
     lines = np.ascontiguousarray(lines, float).reshape(-1, 8)
     coefficients = np.ascontiguousarray(coefficients, complex).reshape(len(lines), 3)
     q, k = map(float, saved["wavenumbers"])
+    half_lengths = lines[:, HALF_LENGTH]
     positive = np.array([q, k, saved["frequency_mhz"], saved["power_w"], len(lines)], float)
     finite = all(np.isfinite(values).all() for values in (lines, coefficients, positive))
     if not (
-        finite and (positive > 0).all() and (lines[:, 6] >= 0).all() and k * lines[:, 6].max() < 1e6
+        finite
+        and (positive > 0).all()
+        and (half_lengths >= 0).all()
+        and k * half_lengths.max() < 1e6
     ):
         raise ValueError
     elements, count = Elements(lines, coefficients, q, k), len(lines)
     start, end = np.split(elements.ends, 2)
-    wires = Segments(start, end, lines[:, 7], np.zeros(count, int), np.zeros(count, int))
+    wires = Segments(start, end, lines[:, RADIUS], np.zeros(count, int), np.zeros(count, int))
     ground, medium = ground_from(saved["ground"]), Medium(**saved["medium"])
     setup = Setup(Structure(wires), float(saved["frequency_mhz"]), ground, medium=medium)
     request = PatternRequest(Steps(0, 0, 1), Steps(0, 0, 1), ground_from(saved["pattern_ground"]))
-    currents = Currents(elements, setup.k, ground, medium, exact=saved["solver"] == "galerkin")
+    currents = Currents(elements, setup.k, ground, medium, exact=saved["solver"] == GALERKIN)
     in_wires, in_networks = map(float, saved["losses_w"])
-    centres, slopes = coefficients @ [1, 0, 1], q * coefficients[:, 1]
+    centres, slopes = coefficients[:, CONSTANT] + coefficients[:, COSINE], q * coefficients[:, SINE]
     distribution = Distribution(currents, centres, slopes, np.zeros((0, 3), complex), in_wires)
     sources = tuple(
         Port(int(t), int(s), int(n), complex(*v), complex(*i)) for t, s, n, v, i in saved["sources"]

@@ -11,6 +11,7 @@ from boresight.execution import solve
 from boresight.model.run import Run, SolverName
 from boresight.problems import DeckError
 from boresight.results import Results, RunResult
+from boresight.solver_names import AUTO
 from boresight.verdict import Status, Verdict
 
 
@@ -22,7 +23,7 @@ def results_among(deck: Deck, work: Sequence[Run | RunResult], solver: SolverNam
 
 
 def spot_check(
-    deck: Deck, work: Sequence[Run | RunResult], solver: SolverName = "auto"
+    deck: Deck, work: Sequence[Run | RunResult], solver: SolverName = AUTO
 ) -> tuple[Results, Verdict]:
     """Judge some of a deck's results, or runs whose results were not kept.
 

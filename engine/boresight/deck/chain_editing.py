@@ -195,6 +195,7 @@ def with_reference(deck: Deck, ohms: float) -> str:
 
 
 def card_of(deck: Deck, part: Part) -> Card:
+    """Return the card that gives a part."""
     return _card_on(deck, part.network.line)
 
 

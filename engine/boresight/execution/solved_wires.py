@@ -18,6 +18,7 @@ from boresight.problems import DeckError
 from boresight.results import RunResult
 from boresight.solver.refeeding import SolvedAntenna, trial_runs
 from boresight.solver.solve import conditions
+from boresight.solver_names import AUTO, NEC2
 
 Outcome = TypeVar("Outcome")
 # Solves runs in full, and yields what a function makes of each result.
@@ -50,7 +51,7 @@ def _antenna_key(run: Run, solver: SolverName, variant: Hashable) -> Hashable | 
     bare = without_chains(run)
     terminals = tuple(source.place for source in bare.sources)
     # A source that NEC-2's method splits over two segments is not one pair of terminals.
-    split = method == "nec2" and split_sources(bare if len(terminals) > 1 else run)
+    split = method == NEC2 and split_sources(bare if len(terminals) > 1 else run)
     if split or len(set(terminals)) < len(terminals):
         return None
     loads = tuple((x.kind, x.segments.tobytes(), x.values, x.end) for x in setup.loads)
@@ -81,18 +82,19 @@ class SolvedWires:
 
     @contextmanager
     def in_use(self) -> Iterator[None]:
+        """Have the solves inside a `with` block use these antennas, on all their threads."""
         token = _in_use.set(self)
         try:
             yield
         finally:
             _in_use.reset(token)
 
-    def serves(self, runs: Sequence[Run], solver: SolverName = "auto") -> bool:
+    def serves(self, runs: Sequence[Run], solver: SolverName = AUTO) -> bool:
         """Say whether these runs can be had without solving any wires."""
         return bool(runs) and all(self._recall(run, solver, None) for run in runs)
 
     def _recall(self, run: Run, solver: SolverName, variant: Hashable) -> SolvedAntenna | None:
-        """An antenna that never had a chain is left out, so that Run really does solve it."""
+        """Return a run's antenna if it is known and has had a chain. Others are really solved."""
         key = _antenna_key(run, solver, variant)
         with self._lock:
             if (antenna := self._antennas.get(key)) and _has_chain(run):
@@ -130,6 +132,8 @@ class SolvedWires:
         afresh: Afresh,
         variant: Hashable = None,
     ) -> Iterator[Outcome]:
+        """Yield `measure` of each result, solving `afresh` from the first unknown antenna on."""
+
         def is_new_array(run: Run) -> bool:
             return (
                 len(run.sources) > 1

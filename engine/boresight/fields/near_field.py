@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from boresight import parallel
+from boresight.array_layouts import RADIUS
 from boresight.constants import ETA, Array
 from boresight.fields import near_kernels
 from boresight.fields.currents import Currents
@@ -23,6 +24,8 @@ NEVER = 1e100
 
 @dataclass(frozen=True, eq=False)
 class NearField:
+    """The electric or magnetic field at the points that one card asks for."""
+
     request: NearFieldRequest
     points: Array  # (n, 3), metres
     vectors: Array  # (n, 3), peak V/m or A/m
@@ -33,15 +36,17 @@ class NearField:
 
     @property
     def peak(self) -> Array:
-        """The greatest length of the field vector over a cycle."""
+        """The greatest length of the field vector over a cycle (n,): sqrt((|F|^2 + |F.F|) / 2)."""
         squares = (abs(self.vectors) ** 2).sum(axis=1) + abs((self.vectors**2).sum(axis=1))
         return np.sqrt(squares / 2)
 
     def scaled(self, factor: float) -> "NearField":
+        """Return the field of currents that are larger by a factor."""
         return replace(self, vectors=self.vectors * factor)
 
 
 def near_field(currents: Currents, request: NearFieldRequest) -> NearField:
+    """Return the field of solved currents at a request's points."""
     require_room(request)
     points = request.points
     return NearField(request, points, field_at(currents, points, request.magnetic))
@@ -50,7 +55,7 @@ def near_field(currents: Currents, request: NearFieldRequest) -> NearField:
 def field_at(
     currents: Currents, points: Array, magnetic: bool = False, asymptotic: bool = False
 ) -> Array:
-    """(n, 3) in V/m or A/m.
+    """Return the peak field (n, 3) in V/m or A/m, at points (n, 3) in metres.
 
     Over soil it is by Sommerfeld's integrals, even if the currents were found with a simpler
     ground, since neither reflection coefficients nor a perfect image give the surface wave.
@@ -106,7 +111,12 @@ def radiated(
     lumped: float = NEVER,
     columns: Array | None = None,
 ) -> Array:
-    """(probes, columns, 3): the direct field and its image, each element adding to its column."""
+    """Return the direct field of some current elements plus that of their image.
+
+    Each row of `probes` is x, y and z in metres, then the radius of any wire that the point is in.
+    The result is (probes, columns, 3) in V/m or A/m, and each element adds to its own one of
+    `columns`. Elements further off than `lumped` metres are taken as points.
+    """
     probes = np.ascontiguousarray(probes)  # another layout would compile the kernel again
     summed = np.zeros(len(elements), int) if columns is None else columns
     out = np.zeros((len(probes), summed.max(initial=0) + 1, 3), complex)
@@ -136,10 +146,14 @@ def _half_space(
     soils: tuple[bool, bool],
     asymptotic: bool,
 ) -> Array:
+    """Return the field (probes, 3) over or in soil: Sommerfeld's integrals and an image.
+
+    `soils` says whether the probes, and whether the elements, are in the soil.
+    """
     k, soil = currents.k, currents.ground.soil
     kind = sommerfeld.MAGNETIC if magnetic else sommerfeld.ELECTRIC
     coverage = Coverage.between(kind, soils, probes, elements.ends, step=_TABLE_STEP)
-    radius = elements.lines[:, 7].min() or 1e-6 / k
+    radius = elements.lines[:, RADIUS].min() or 1e-6 / k
     if coverage.z_air[0] + coverage.z_soil[0] < radius:  # a point may touch a wire at the surface
         coverage = Coverage.between(
             kind, soils, probes, elements.ends, (radius, radius), _TABLE_STEP

@@ -16,7 +16,7 @@ Columns = Mapping[str, Array | float | str]
 
 
 def as_text(text: str) -> str:
-    """So that a spreadsheet does not take it for a formula."""
+    """Return text in a form that a spreadsheet does not take for a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
@@ -27,7 +27,7 @@ def _cell(value: float | str) -> str:
 
 
 def table(parts: Iterable[Columns]) -> str:
-    """The rows of each part in turn; a single value is repeated down its column."""
+    """Return CSV with the rows of each part in turn. A single value is repeated down its column."""
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
     for index, columns in enumerate(parts):
@@ -39,6 +39,7 @@ def table(parts: Iterable[Columns]) -> str:
 
 
 def polar_columns(name: str, unit: str, values: Array) -> dict[str, Array]:
+    """Return the columns of magnitude and of phase in degrees for some complex values."""
     return {f"{name} ({unit})": abs(values), f"{name} phase (deg)": np.degrees(np.angle(values))}
 
 
@@ -47,7 +48,7 @@ def _position(points: Array) -> dict[str, Array]:
 
 
 def arrival_columns(runs: Sequence[Run]) -> list[dict[str, float]]:
-    """For each run, the columns that give its plane wave. There are none if no run has one."""
+    """Return the columns that give each run's plane wave, or none if no run has one."""
     waves = [plane_wave(run) for run in runs]
     if not any(waves):
         return [{} for _ in waves]
@@ -62,7 +63,7 @@ def arrival_columns(runs: Sequence[Run]) -> list[dict[str, float]]:
 
 
 def gain_heading(runs: Sequence[Run]) -> str:
-    """The unit of a column of gains from these runs, in ASCII, which every spreadsheet reads."""
+    """Return the unit of these runs' gains in ASCII, which every spreadsheet reads."""
     units = dict.fromkeys(gain_unit(run, in_ascii=True) for run in runs)
     return " or ".join(units) or "dBi"
 
@@ -73,7 +74,10 @@ def _with_arrivals(results: Iterable[RunResult]) -> Iterable[tuple[RunResult, di
 
 
 def patterns(found: Iterable[Pattern], runs: Sequence[Run] = ()) -> str:
-    """`runs` holds the run of each pattern. Without it, they are taken as transmitting."""
+    """Return patterns as CSV, with a row for each direction.
+
+    `runs` holds the run of each pattern. Without it, they are taken as transmitting.
+    """
     found, unit = list(found), gain_heading(runs)
     arrivals = arrival_columns(runs) or [{} for _ in found]
     circular_unit = unit.replace("dBi", "dBic")
@@ -100,6 +104,8 @@ def patterns(found: Iterable[Pattern], runs: Sequence[Run] = ()) -> str:
 
 
 def currents(results: Iterable[RunResult]) -> str:
+    """Return the results' currents as CSV, with a row for each segment."""
+
     def columns(result: RunResult, arrival: Columns) -> Columns:
         segments = result.run.setup.structure.segments
         return {
@@ -119,6 +125,7 @@ def currents(results: Iterable[RunResult]) -> str:
 
 
 def near_fields(results: Iterable[RunResult]) -> str:
+    """Return the results' near fields as CSV, or "" if they have none."""
     return table(
         {
             "frequency (MHz)": result.frequency_mhz,
@@ -140,6 +147,7 @@ def near_fields(results: Iterable[RunResult]) -> str:
 
 
 def ground_waves(results: Iterable[RunResult]) -> str:
+    """Return the results' ground waves as CSV, or "" if they have none."""
     return table(
         {
             "frequency (MHz)": result.frequency_mhz,

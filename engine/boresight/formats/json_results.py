@@ -18,21 +18,27 @@ VERSION = 1
 
 
 def pairs(values: Array | complex) -> list[Any]:
+    """Return complex values as nested lists that end in [real, imaginary]."""
     array = np.asarray(values)
     return np.stack([array.real, array.imag], axis=-1).tolist()
 
 
 def problems_as_json(problems: Iterable[Problem]) -> list[dict[str, Any]]:
+    """Return the line, severity and message of each problem."""
     return [{"line": p.line, "severity": p.severity, "message": p.message} for p in problems]
 
 
 def results_as_json(results: Results, verdict: Verdict | None = None) -> dict[str, Any]:
-    """With no `verdict` given it takes `results.verdict`, which can mean a second solve."""
+    """Return what `boresight run --json` prints.
+
+    With no `verdict` given it takes `results.verdict`, which can mean a second solve.
+    """
     verification = verification_as_json(results, verdict or results.verdict)
     return {"version": VERSION, "runs": [_run(result) for result in results.runs]} | verification
 
 
 def verification_as_json(results: Results, verdict: Verdict) -> dict[str, Any]:
+    """Return a verdict, and the results' problems in its light."""
     return {
         "version": VERSION,
         "problems": problems_as_json(results.problems_given(verdict)),
@@ -47,7 +53,7 @@ def verification_as_json(results: Results, verdict: Verdict) -> dict[str, Any]:
 
 
 def failure_as_json(problems: Iterable[Problem]) -> dict[str, Any]:
-    """What stands for the results of a deck that could not be solved."""
+    """Return what is printed in place of the results of a deck that could not be solved."""
     return {"version": VERSION, "runs": [], "problems": problems_as_json(problems), "verdict": None}
 
 

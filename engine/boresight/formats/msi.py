@@ -22,9 +22,11 @@ def normalising_note(peak_dbi: float, horizontal: Array) -> str:
 def planet_file(
     name: str, frequency_mhz: float, peak_dbi: float, horizontal: Array, vertical: Array
 ) -> str:
-    """Both cuts are 360 gains in dBi, from the beam: clockwise, and from the horizon downwards.
+    """Return the text of a file, given the peak gain and two cuts of 360 gains, all in dBi.
 
-    Planners add the losses of the two cuts, so the horizontal one is given below its own maximum.
+    The horizontal cut runs clockwise from the beam, and the vertical one downwards from the
+    horizon. Planners add the losses of the two, so the horizontal one is written as its loss below
+    its own maximum.
     """
     lines = [
         f"NAME {' '.join(name.split())}",

@@ -17,6 +17,8 @@ _KIND = "Boresight pattern file"
 
 @dataclass(frozen=True, eq=False)
 class SavedPattern:
+    """What a pattern file holds."""
+
     title: str
     pattern: Pattern
     wires: Array  # (n, 2, 3), metres
@@ -24,6 +26,7 @@ class SavedPattern:
 
 
 def write(path: Path | str, saved: SavedPattern, durable: bool = True) -> None:
+    """Write a pattern file. Without `durable`, it need not survive a power cut."""
     pattern = saved.pattern
     header = {
         "title": saved.title,
@@ -38,6 +41,7 @@ def write(path: Path | str, saved: SavedPattern, durable: bool = True) -> None:
 
 
 def read(path: Path | str) -> SavedPattern:
+    """Return what a pattern file holds, or raise `DeckError` if it is damaged or too new."""
     with archive.reading(path, _KIND, VERSION) as (header, arrays):
         theta, phi = (arrays[name].astype(float).ravel() for name in ("theta_deg", "phi_deg"))
         e_theta, e_phi = (

@@ -8,11 +8,12 @@ from boresight.results import RunResult
 
 
 def plane_wave(run: Run) -> PlaneWave | None:
+    """Return the plane wave that lights a run, or None if it has none."""
     return run.incident if isinstance(run.incident, PlaneWave) else None
 
 
 def gain_unit(run: Run, in_ascii: bool = False) -> str:
-    """The unit of a run's gains, which are dBi only if it has sources.
+    """Return the unit of a run's gains, which are dBi only if it has sources.
 
     Under a plane wave they are the scattering cross-section over the wavelength squared.
     """
@@ -22,7 +23,7 @@ def gain_unit(run: Run, in_ascii: bool = False) -> str:
 
 
 def receiving_segment(result: RunResult) -> int | None:
-    """The index of the segment whose current counts as received, or None if there are no wires.
+    """Return the index of the segment whose current counts as received, or None with no wires.
 
     It has the greatest current among those that PT names; or else among those with a load of their
     own or a network, which are the likely terminals; or else among all.

@@ -12,7 +12,10 @@ _LONGEST_TITLE = 70
 
 
 def type_13(title: str, frequency_mhz: float, efficiency_db: float, gains_dbi: Array) -> str:
-    """`gains_dbi` is (360, 91): clockwise from north, and up from the horizon."""
+    """Return the text of a file for gains (360, 91) in dBi, at steps of one degree.
+
+    They run clockwise from north, and up from the horizon.
+    """
     gains = np.maximum(gains_dbi, _FLOOR)
     name = " ".join(title.split()).encode("ascii", "replace").decode()
     lines = [

@@ -12,6 +12,8 @@ from boresight.problems import fault
 
 
 class PartKind(StrEnum):
+    """What a network does in a chain, which depends on how it is connected."""
+
     LINE = "line"
     TRANSFORMER = "transformer"
     SERIES = "series part"
@@ -48,10 +50,12 @@ class Part:
 
     @property
     def towards_radio(self) -> Place:
+        """The place on its radio's side."""
         return self.network.places[self.radio_side]
 
     @property
     def towards_antenna(self) -> Place:
+        """The place on its antenna's side, which for a part across the chain is the same."""
         return self.network.places[self.radio_side if self.kind.is_across else 1 - self.radio_side]
 
 

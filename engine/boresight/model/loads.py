@@ -27,6 +27,8 @@ _OPEN_CIRCUIT = 1e-12  # siemens: a lossless trap at exact resonance
 
 
 class LoadKind(StrEnum):
+    """The circuits that a load can be, which decide what its values mean."""
+
     SERIES = "series RLC"
     PARALLEL = "parallel RLC"
     SERIES_PER_METRE = "series RLC per metre"
@@ -59,6 +61,8 @@ _LUMPED = (
 
 @dataclass(frozen=True, eq=False)
 class Load:
+    """An impedance in series with some segments, or spread along them."""
+
     kind: LoadKind
     segments: Array
     values: tuple[float, ...]  # R, L and C unless the kind says otherwise; 0 is absent
@@ -67,6 +71,7 @@ class Load:
 
     @property
     def lumped(self) -> bool:
+        """Whether its impedance is the same however long its segment is."""
         return self.kind in _LUMPED
 
     @property
@@ -81,10 +86,12 @@ class Load:
 
     @property
     def places(self) -> list[Gap]:
+        """The gaps at which a lumped load sits."""
         chosen = self.segments.tolist()
         return chosen if self.end is None else [SegmentEnd(i, self.end) for i in chosen]
 
     def lossless(self) -> "Load | None":
+        """Return the load without its losses, or None if nothing is left of it."""
         if self.lumped:
             kept = lumped_without_loss(self.kind, self.values)
             return replace(self, kind=kept[0], values=kept[1]) if kept else None
@@ -98,7 +105,7 @@ class Load:
         return replace(self, values=(0.0, second, third))
 
     def impedance(self, segments: Segments, k: float) -> Array | complex:
-        """Ohms on each of its segments."""
+        """Return the ohms on each of its segments, at a free-space wavenumber in rad/m."""
         if self.lumped:
             return lumped_impedance(self.kind, self.values, k)
         jw = 1j * k * LIGHT_SPEED
@@ -123,7 +130,10 @@ def _ohms(siemens: complex) -> complex:
 
 
 def lumped_impedance(kind: LoadKind, values: tuple[float, ...], k: float) -> complex:
-    """Ohms at the free-space wavenumber `k`. A part with a Q has |X| / Q in series with it."""
+    """Return the ohms of a lumped load at a free-space wavenumber in radians a metre.
+
+    A coil or a capacitor with a Q has the resistance |X| / Q in series with it.
+    """
     omega = k * LIGHT_SPEED
     if kind == LoadKind.IMPEDANCE:
         return complex(*values[:2])
@@ -164,7 +174,7 @@ def _laplace_impedance(values: tuple[float, ...], omega: float, lossless: bool) 
 def lumped_without_loss(
     kind: LoadKind, values: tuple[float, ...]
 ) -> tuple[LoadKind, tuple[float, ...]] | None:
-    """The kind and values of a lumped impedance's reactances alone; None if it has none."""
+    """Return the kind and values of a lumped load's reactances alone, or None if it has none."""
     if kind in _LAPLACE:
         return LoadKind.LOSSLESS_LAPLACE, values
     second, third = values[1:3]
@@ -176,13 +186,25 @@ def lumped_without_loss(
 
 
 def insulation_inductance(permittivity: float, outer: float, radius: Array) -> Array:
-    """H/m, by 4nec2's rule."""
+    """Return the inductance in H/m that stands for insulation, by 4nec2's empirical rule.
+
+    For a wire of radius a in a coat of radius b and relative permittivity e, it is
+
+        L = 2e-7 (e b / a)^(1/12) (1 - 1/e) ln(b / a)
+    """
     ratio = outer / radius
     return 2e-7 * (permittivity * ratio) ** (1 / 12) * (1 - 1 / permittivity) * np.log(ratio)
 
 
 def _internal_impedance(radius: Array, conductivity: float, mu: float, jw: complex) -> Array:
-    """Ohms a metre of round wire: gamma I0(gamma a) / (2 pi a sigma I1(gamma a))."""
+    """Return the internal impedance of round wire in ohms a metre, with its skin effect.
+
+        Z = gamma I0(gamma a) / (2 pi a sigma I1(gamma a)),    gamma^2 = j omega mu sigma
+
+    Here a is the radius in metres, sigma the conductivity in S/m, and I0 and I1 are modified Bessel
+    functions (S. A. Schelkunoff, Electromagnetic Waves, 1943). For thick wire their ratio is taken
+    from its asymptotic series.
+    """
     gamma = (jw * MU0 * mu * conductivity) ** 0.5
     x = gamma * radius
     ratio = 1 + (0.5 + (0.375 + 0.375 / x) / x) / x
@@ -195,7 +217,7 @@ def _internal_impedance(radius: Array, conductivity: float, mu: float, jw: compl
 
 
 def segment_impedances(loads: Iterable[Load], segments: Segments, k: float) -> Array:
-    """Ohms on each segment. Loads at nodes are left out: they are solved with the networks."""
+    """Return the ohms on each segment (n,). Loads at nodes are solved with the networks instead."""
     total = np.zeros(len(segments), complex)
     for load in loads:
         if load.end is None:
@@ -204,7 +226,7 @@ def segment_impedances(loads: Iterable[Load], segments: Segments, k: float) -> A
 
 
 def node_impedances(loads: Iterable[Load], k: float) -> dict[Gap, complex]:
-    """Ohms at each node that has a load."""
+    """Return the ohms at each node that has a load."""
     total: dict[Gap, complex] = {}
     for load in loads:
         for gap in () if load.end is None else load.places:
@@ -213,7 +235,7 @@ def node_impedances(loads: Iterable[Load], k: float) -> dict[Gap, complex]:
 
 
 def load_labels(loads: Iterable[Load], count: int) -> Array:
-    """A number for each segment that is equal where the loading is, at any frequency."""
+    """Return a number for each segment (n,) that is equal wherever the loading is the same."""
     labels = np.zeros(count)
     seen: dict[object, float] = {}
     for load in (load for load in loads if load.end is None):

@@ -19,9 +19,10 @@ _LEAKAGE = 1e-7  # of its impedance: nor has a perfect transformer, which gets t
 
 @dataclass(frozen=True)
 class TwoPort(ABC):
-    """A side is at the centre of its segment, unless `at` names another place for it.
+    """A linear, reciprocal part with two sides, each connected to a place in the model.
 
-    For a circuit node, the segment is the first on a wire that its circuit leads to.
+    A side is at the centre of its segment, unless `at` names another place for it. For a circuit
+    node, the segment is the first on a wire that its circuit leads to.
     """
 
     segments: tuple[int, int]
@@ -29,6 +30,7 @@ class TwoPort(ABC):
 
     @property
     def places(self) -> tuple[Place, Place]:
+        """Where its first and second sides are connected."""
         return self.at[0] or self.segments[0], self.at[1] or self.segments[1]
 
     @property
@@ -38,14 +40,17 @@ class TwoPort(ABC):
 
     @abstractmethod
     def admittances(self, k: float) -> Admittances:
-        """At the free-space wavenumber `k`, in radians a metre."""
+        """Return Y11, Y12 and Y22 in siemens, at a free-space wavenumber in radians a metre."""
 
     @abstractmethod
-    def lossless(self) -> Self: ...
+    def lossless(self) -> Self:
+        """Return the same part without its losses, for the average gain test."""
 
 
 @dataclass(frozen=True)
 class Network(TwoPort):
+    """A two-port whose admittances are the same at every frequency, as an NT card gives."""
+
     siemens: Admittances
     line: int = 0
 
@@ -68,6 +73,8 @@ class Network(TwoPort):
 
 @dataclass(frozen=True)
 class TransmissionLine(TwoPort):
+    """A uniform line, as a TL or CL card gives. A crossed one reverses the voltage."""
+
     impedance: float  # ohms
     length: float  # metres
     crossed: bool
@@ -98,7 +105,10 @@ class TransmissionLine(TwoPort):
         return ohms, complex(conductor + dielectric, beta)
 
     def admittances(self, k: float) -> Admittances:
-        """Y11 = Y22 = coth(gamma l) / Zc and Y12 = -1 / (Zc sinh(gamma l))."""
+        """Return Y11 = Y22 = coth(gamma l) / Zc and Y12 = -1 / (Zc sinh(gamma l)), with the shunts.
+
+        These solve the telegrapher's equations (D. M. Pozar, Microwave Engineering).
+        """
         ohms, gamma = self.constants(k)
         # After 100 nepers nothing comes back, and many more would overflow.
         angle = complex(min(gamma.real * self.length, 100), gamma.imag * self.length)
@@ -120,6 +130,8 @@ def _without_loss(shunt: complex) -> complex:
 
 @dataclass(frozen=True)
 class Transformer(TwoPort):
+    """An ideal transformer with a resistance in series with its first winding."""
+
     impedances: tuple[float, float]  # ohms: it makes the second look like the first
     reversed: bool = False
     resistance: float = 0.0  # ohms in series with the first winding
@@ -130,6 +142,7 @@ class Transformer(TwoPort):
         return "transformer"
 
     def admittances(self, k: float) -> Admittances:
+        """Return y, -n y and n^2 y, for a turns ratio n and the winding's admittance y."""
         first, second = self.impedances
         turns = math.sqrt(first / second) * (-1 if self.reversed else 1)
         least = _LEAKAGE * first
@@ -162,7 +175,7 @@ class Branch(TwoPort):
         return siemens, -siemens, siemens
 
     def lossless(self) -> Self:
-        """A resistor alone becomes a short in series, and an open circuit as a shunt."""
+        """Return it without loss. A lone resistor is shorted in series, and open as a shunt."""
         open_circuit = self.is_shunt and self.values[0]
         resistor = (LoadKind.IMPEDANCE, (0.0, -1e15 if open_circuit else 0.0, 0.0))
         kind, values = lumped_without_loss(self.kind, self.values) or resistor

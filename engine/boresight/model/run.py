@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
-from typing import Literal, get_args
 
 import numpy as np
 
@@ -17,9 +16,9 @@ from boresight.model.networks import AnyNetwork
 from boresight.model.places import CircuitNode, Gap, SegmentEnd
 from boresight.model.requests import Listing, PatternRequest, Request
 from boresight.model.sources import CurrentElement, PlaneWave, Source
-
-SolverName = Literal["auto", "nec2", "galerkin"]
-SOLVERS: tuple[SolverName, ...] = get_args(SolverName)
+from boresight.solver_names import AUTO, GALERKIN, NEC2, Method
+from boresight.solver_names import SOLVERS as SOLVERS
+from boresight.solver_names import SolverName as SolverName
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +34,17 @@ class Setup:
     lumped_beyond: float = 1.0  # wavelengths past which a segment acts as a current element
     medium: Medium = AIR  # round the wires
     stored: "StoredStructure | None" = None  # the structure's first part, already factored
-    preferred_solver: SolverName = "auto"  # the deck's own choice
+    preferred_solver: SolverName = AUTO  # the deck's own choice
     leeson: Correction | None = None  # what chose `structure`, if stepped tubing is corrected
 
     @property
     def wavelength(self) -> float:
+        """The wavelength in free space, in metres."""
         return LIGHT_SPEED / (self.frequency_mhz * 1e6)
 
     @property
     def k(self) -> float:
+        """The wavenumber in free space, in radians a metre."""
         return 2 * math.pi / self.wavelength
 
     @property
@@ -79,7 +80,7 @@ class Setup:
 
     @property
     def local_wavenumbers(self) -> Array:
-        """Of the medium round each segment."""
+        """The complex wavenumber of the medium round each segment (n,), in radians a metre."""
         in_soil = self.structure.segments.below_ground & self.ground.is_soil
         return np.where(
             in_soil, self.ground.soil.wavenumber(self.k), self.medium.wavenumber(self.k)
@@ -87,21 +88,22 @@ class Setup:
 
     @property
     def loaded_nodes(self) -> list[Gap]:
+        """The segment ends at which there is a lumped load."""
         return [gap for load in self.loads if load.end is not None for gap in load.places]
 
     def at(self, frequency_mhz: float) -> "Setup":
-        """The same at another frequency, where Leeson's correction may replace other elements."""
+        """Return the setup at another frequency, with Leeson's correction made for that one."""
         moved = replace(self, frequency_mhz=float(frequency_mhz))
         if self.leeson and self.leeson.made(self.structure):
             return replace(moved, structure=self.leeson.structure(moved.wavelength))
         return moved
 
-    def solver(self, wanted: SolverName) -> Literal["nec2", "galerkin"]:
-        """The solver to use: that wanted, or else the deck's, or else one that can take it."""
-        if wanted == "auto":
+    def solver(self, wanted: SolverName) -> Method:
+        """Return the method that is wanted, or else the deck's, or else one that can solve it."""
+        if wanted == AUTO:
             wanted = self.preferred_solver
-        if wanted == "auto":
-            return "galerkin" if self.buried or self.medium != AIR else "nec2"
+        if wanted == AUTO:
+            return GALERKIN if self.buried or self.medium != AIR else NEC2
         return wanted
 
 
@@ -118,6 +120,8 @@ class StoredStructure:
 
 @dataclass(frozen=True, eq=False)
 class Run:
+    """One solve: a setup at one frequency, what drives it, and the fields that are asked for."""
+
     setup: Setup
     sources: tuple[Source, ...] = ()
     incident: PlaneWave | CurrentElement | None = None
@@ -155,16 +159,17 @@ class Run:
         return next(asked, self.setup.ground)
 
     def bare(self) -> "Run":
-        """The same solve, with no fields or files asked for. Its pattern keeps any cliff."""
+        """Return the same solve with no fields or files asked for. Its pattern keeps any cliff."""
         ground = self.pattern_ground
         setup = self.setup if ground is self.setup.ground else replace(self.setup, ground=ground)
         return replace(self, setup=setup, requests=(), coupled=(), listing=Listing())
 
     def at(self, frequency_mhz: float) -> "Run":
+        """Return the same run at another frequency, in MHz."""
         return replace(self, setup=self.setup.at(frequency_mhz))
 
     def as_drawn(self) -> "Run":
-        """The same run on the stepped tubing itself, if Leeson's correction replaced any."""
+        """Return the run on the stepped tubing itself, if Leeson's correction replaced any."""
         leeson = self.setup.leeson
         if not (leeson and leeson.made(self.setup.structure)):
             return self
@@ -181,7 +186,7 @@ class Model:
     stores: tuple[StoredStructure, ...] = ()
 
     def distinct_runs(self) -> list[Run]:
-        """Enough runs to check them all: the ends of each sweep, and each stored structure."""
+        """Return enough runs to check them all: the ends of sweeps, and each stored structure."""
         ends = [Run(stored.setup, line=stored.line) for stored in self.stores]
         for _, group in groupby(self.runs, key=lambda run: run.line):
             first, *rest = group

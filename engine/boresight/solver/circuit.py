@@ -42,6 +42,7 @@ class Port:
 
     @property
     def name(self) -> str:
+        """How a message names it."""
         if self.tag == CIRCUIT_TAG:
             return f"circuit node {self.tag_segment}"
         name = f"tag {self.tag} segment {self.tag_segment}"
@@ -51,13 +52,16 @@ class Port:
 
     @property
     def impedance_ohm(self) -> complex:
+        """The voltage over the current, or 1e30 where no current flows."""
         return self.voltage_v / self.current_a if self.current_a else complex(1e30)
 
     @property
     def power_w(self) -> float:
+        """The average power, Re(V I*) / 2."""
         return (self.voltage_v * self.current_a.conjugate()).real / 2
 
     def scaled(self, factor: float) -> "Port":
+        """Return the port with its voltage and current multiplied by a factor."""
         return replace(self, voltage_v=self.voltage_v * factor, current_a=self.current_a * factor)
 
 
@@ -70,6 +74,7 @@ class PartFlow:
 
     @property
     def loss_w(self) -> float:
+        """The power that goes in at both sides together, which it turns into heat."""
         return self.sides[0].power_w + self.sides[1].power_w
 
 
@@ -84,6 +89,7 @@ class Coupling:
 
 
 def port(run: Run, place: Place, voltage: complex, current: complex) -> Port:
+    """Return the port at a place of a run, with these peak volts and amperes."""
     if isinstance(place, CircuitNode):
         return Port(CIRCUIT_TAG, 0, place.number, complex(voltage), complex(current), place)
     segments, segment = run.setup.structure.segments, segment_of(place)
@@ -93,7 +99,7 @@ def port(run: Run, place: Place, voltage: complex, current: complex) -> Port:
 
 
 def part_flows(run: Run, network_ports: tuple[Port, ...]) -> tuple[PartFlow, ...]:
-    """The voltages and currents of each of the run's networks, from the voltages at their ports."""
+    """Return the voltages and currents of each of a run's networks, given those of its ports."""
     volts = {one.place: one.voltage_v for one in network_ports}
     flows = []
     for network in run.networks:
@@ -110,6 +116,8 @@ def part_flows(run: Run, network_ports: tuple[Port, ...]) -> tuple[PartFlow, ...
 
 @dataclass(frozen=True, eq=False)
 class Driven:
+    """The solution of the wires together with their circuit."""
+
     solution: Array
     sources: dict[Place, Port]  # without EX 5
     network_ports: tuple[Port, ...]  # with the current that goes into the wire
@@ -215,7 +223,7 @@ def _solve(matrix: Array, sides: Array) -> Array:
 
 
 def network_admittances(run: Run, places: list[Place]) -> Array:
-    """The nodal matrix of the run's networks, in siemens."""
+    """Return the nodal matrix (places, places) of a run's networks, in siemens."""
     # The short has no voltage, so its row and column, which come last, are dropped.
     index = {place: i for i, place in enumerate([*places, SHORT])}
     matrix = np.zeros((len(index), len(index)), complex)
@@ -228,7 +236,7 @@ def network_admittances(run: Run, places: list[Place]) -> Array:
 
 
 def port_admittances(total: Array, outer: list[int], inner: list[int]) -> Array:
-    """Of the `outer` gaps, with no current fed to the `inner` ones."""
+    """Return the admittance matrix of the `outer` gaps, with no current fed to the `inner` ones."""
     through = _solve(total[np.ix_(inner, inner)], total[np.ix_(inner, outer)])
     return total[np.ix_(outer, outer)] - total[np.ix_(outer, inner)] @ through
 
@@ -236,7 +244,12 @@ def port_admittances(total: Array, outer: list[int], inner: list[int]) -> Array:
 def _couplings(
     run: Run, gaps: list[Place], total: Array, linked: list[Place]
 ) -> tuple[Coupling, ...]:
-    """By Linvill's method."""
+    """Return the greatest power gain between each pair of segments that CP cards name.
+
+    With both ports conjugately matched it is G = C / (1 + sqrt(1 - C^2)), where Linvill's factor is
+    C = |Y12 Y21| / (2 Re Y11 Re Y22 - Re(Y12 Y21)). See J. G. Linvill and J. F. Gibbons,
+    Transistors and Active Circuits, 1961.
+    """
     found = []
     for pair in combinations(run.coupled, 2):
         inner = [gaps.index(segment) for segment in linked if segment not in pair]

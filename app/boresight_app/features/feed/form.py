@@ -31,6 +31,8 @@ class _Field(NamedTuple):
 
 
 class PartForm(QWidget):
+    """A row of boxes, each of which rewrites one field of the selected part's card."""
+
     def __init__(self, core: Core, model: FeedModel) -> None:
         super().__init__()
         self._core, self._model = core, model

@@ -22,6 +22,8 @@ _COLUMNS = ("Match", "Loss", "2:1 band", "Parts, from the antenna's side")
 
 
 class MatchList(QWidget):
+    """Designs the matches in the background, and lists them."""
+
     used = Signal()
 
     def __init__(self, core: Core, model: FeedModel) -> None:

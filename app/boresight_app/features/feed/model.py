@@ -18,6 +18,8 @@ Edit = Callable[[Deck, Chain], str]
 
 
 class FeedModel(QObject):
+    """Follows the deck's text, and changes it only through the document."""
+
     changed = Signal()
 
     def __init__(self, core: Core) -> None:

@@ -72,6 +72,8 @@ def _figure(value: float) -> str:
 
 
 class FeedPane(Pane):
+    """The chain is drawn from the deck as it was read, and its figures from the last result."""
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self.model = model = FeedModel(core)

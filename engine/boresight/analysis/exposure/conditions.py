@@ -9,9 +9,9 @@ from boresight.constants import Array
 from boresight.execution import solve
 from boresight.fields.near_field import field_at
 from boresight.model.ground import AIR, SOILS, Ground, GroundKind
-from boresight.model.run import SolverName
 from boresight.problems import Refusal, fault
 from boresight.results import RunResult
+from boresight.solver_names import method_named
 
 ESTIMATE = (
     "This is an estimate from a model, not a measurement: buildings, masts, feed lines and people "
@@ -35,6 +35,7 @@ class Transmission:
 
     @property
     def average_w(self) -> float:
+        """The power over the averaging time, to which the limits apply."""
         return self.power_w * self.duty_cycle * self.time_on_air
 
 
@@ -80,7 +81,6 @@ def site_of(result: RunResult) -> Site:
         # A wire that ends on Sommerfeld ground gets a false resistance, which would hide field.
         notes.append("The currents are those over the deck's ground, to which a wire is earthed.")
         return Site(result, ground, tuple(notes))
-    solver: SolverName = "galerkin" if result.solver == "galerkin" else "nec2"
     bare = run.bare()
     over_soil = replace(bare, setup=replace(bare.setup, ground=ground, stored=None))
-    return Site(solve(over_soil, solver), ground, tuple(notes))
+    return Site(solve(over_soil, method_named(result.solver)), ground, tuple(notes))

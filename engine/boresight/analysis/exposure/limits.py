@@ -11,6 +11,8 @@ _W_PER_SQUARE_METRE = 10.0  # in 1 mW/cm^2
 
 
 class Population(StrEnum):
+    """Who is exposed: those who know of the field and can leave it, or anyone else."""
+
     CONTROLLED = "controlled"
     PUBLIC = "general public"
 

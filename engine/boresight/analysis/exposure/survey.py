@@ -30,6 +30,8 @@ _PATCH = np.stack(np.meshgrid(*[np.linspace(-1, 1, 7)] * 2), axis=-1).reshape(-1
 
 @dataclass(frozen=True)
 class Plane:
+    """A plane along two of the axes."""
+
     name: PlaneName = "xy"
     at_m: float = HEAD_HEIGHT  # its place on the third axis: for "xy", its height
 
@@ -55,6 +57,7 @@ class Plane:
 
     @property
     def across(self) -> int:
+        """The index of the coordinate that is the same all over it."""
         return 3 - sum(self.axes)
 
     def points(self, places: Array) -> Array:
@@ -74,6 +77,8 @@ class Zone:
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
+    """A map of the fields in a plane, and how far out in that plane each limit is passed."""
+
     site: Site
     transmission: Transmission
     plane: Plane

@@ -24,6 +24,7 @@ _STUBS = (PartKind.SHORTED_STUB, PartKind.OPEN_STUB)
 
 
 def wavenumber(mhz: float) -> float:
+    """Return the free-space wavenumber in radians a metre."""
     return 2e6 * math.pi * mhz / LIGHT_SPEED
 
 

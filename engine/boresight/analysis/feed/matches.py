@@ -19,12 +19,15 @@ from boresight.model.places import SHORT
 from boresight.model.run import Run, SolverName
 from boresight.model.sources import SourceKind
 from boresight.problems import fault
+from boresight.solver_names import AUTO
 
 MATCHED = 1.01  # an SWR that is not worth improving
 _ALIKE_DB = 0.1  # losses closer than this leave the choice to the bandwidth
 
 
 class MatchKind(StrEnum):
+    """The kinds of matching circuit that are designed."""
+
     L_NETWORK = "L network"
     SERIES_SECTION = "series section"
     STUB = "stub"
@@ -32,6 +35,8 @@ class MatchKind(StrEnum):
 
 @dataclass(frozen=True)
 class MatchSettings:
+    """What to match to, where, and with what parts."""
+
     reference_ohms: float = 50.0
     at_antenna: bool = False  # or else at the radio, after the parts that the chain has
     coil_q: float = COIL_Q  # 0 for no loss
@@ -57,6 +62,8 @@ class MatchSettings:
 
 @dataclass(frozen=True)
 class Match:
+    """One circuit that gives the reference impedance."""
+
     kind: MatchKind
     parts: Circuit  # from the antenna's side
     loss_db: float
@@ -85,6 +92,7 @@ class Matches:
 
     @property
     def is_needless(self) -> bool:
+        """Whether the load is already as good as matched."""
         return self.load_swr < MATCHED
 
     def best(self, kind: MatchKind = MatchKind.L_NETWORK) -> Match | None:
@@ -143,7 +151,7 @@ def _best_first(found: Sequence[Match]) -> list[Match]:
 
 
 def matches_of(
-    run: Run, settings: MatchSettings | None = None, source: int = 0, solver: SolverName = "auto"
+    run: Run, settings: MatchSettings | None = None, source: int = 0, solver: SolverName = AUTO
 ) -> Matches:
     """Design every match for one source. Bandwidths take solves at nearby frequencies.
 

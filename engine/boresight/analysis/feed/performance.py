@@ -33,6 +33,7 @@ class Stage:
 
     @property
     def loss_db(self) -> float:
+        """The ratio of the power that reaches it to the power that it passes on."""
         return _loss_db(self.power_w, self.power_w - self.loss_w)
 
 
@@ -64,6 +65,7 @@ class Feed:
 
     @property
     def loss_w(self) -> float:
+        """The power that is lost in all the parts together."""
         return sum(stage.loss_w for stage in self.stages)
 
     @property
@@ -72,10 +74,12 @@ class Feed:
 
     @property
     def highest_voltage_v(self) -> float:
+        """The highest peak voltage in any part, or at the antenna."""
         return max([abs(self.antenna_voltage_v), *(s.highest_voltage_v for s in self.stages)])
 
     @property
     def highest_current_a(self) -> float:
+        """The highest peak current in any part, or at the antenna."""
         return max([self.antenna_current_a, *(stage.highest_current_a for stage in self.stages)])
 
 
