@@ -10,6 +10,7 @@ from boresight import limits
 from boresight.constants import Array
 from boresight.deck.cards import Card
 from boresight.deck.dialect import Dialect, Usage
+from boresight.deck.drawing import Step
 from boresight.deck.scales import gs_factor, scales_by_tag
 from boresight.deck.tags import Tags
 from boresight.geometry import patches, wires
@@ -41,6 +42,7 @@ class Builder:
         self.problems: list[Problem] = []
         self.renumbered: dict[int, int] = {}  # the line of the GM that took each tag away
         self.left_out: set[int] = set()  # the tags of wires of no segments
+        self.steps: list[Step] = []
         self._usage = usage
         self._stored = stored or Structure(Segments.none())
         self._parts = [Segments.none()]
@@ -292,6 +294,7 @@ class Builder:
         if len(part) < len(segments):
             self._cell = _Cell()
         if copies == 0:
+            self.steps.append(Step(card, span, move))
             moved = move.segments(part, step)
             self._parts = [segments[: span.start], moved, segments[span.stop :]]
             self._patches = [move.patches(sheets) if whole else sheets]
@@ -299,12 +302,13 @@ class Builder:
                 np.unique(part.tag).tolist() if step else (), card.line
             )
         else:
-            self._repeat(part, sheets if whole else sheets[:0], move, step, copies)
+            repeated = Step(card, span, move, copies, len(segments))
+            self._repeat(repeated, sheets if whole else sheets[:0], step)
 
-    def _repeat(
-        self, part: Segments, sheets: Patches, move: Transform, step: int, copies: int
-    ) -> None:
+    def _repeat(self, repeated: Step, sheets: Patches, step: int) -> None:
+        part, move, copies = self._parts[0][repeated.segments], repeated.transform, repeated.copies
         self._grow(copies * (len(part) + len(sheets)))
+        self.steps += [repeated] if copies else []
         for _ in range(copies if len(part) + len(sheets) else 0):
             part, sheets = move.segments(part, step), move.patches(sheets)
             self._parts.append(part)
@@ -317,7 +321,8 @@ class Builder:
             raise Refusal("the structure must occur at least once")
         limits.require_count(count * (len(segments) + len(sheets)), limits.SEGMENTS, "segments")
         turn = Transform(rotation(0, 0, 360 / count))
-        self._repeat(segments, sheets, turn, self._tag_step(card, count - 1), count - 1)
+        repeated = Step(card, slice(len(segments)), turn, count - 1, len(segments))
+        self._repeat(repeated, sheets, self._tag_step(card, count - 1))
         self._cell = _Cell(len(segments), self._size, card.line)
 
     def _gx(self, card: Card) -> None:
@@ -335,7 +340,8 @@ class Builder:
                     f"the wire on line {segments.line[across][0]} lies in or crosses the plane "
                     f"{'xyz'[axis]} = 0, so its image would overlap it; draw it after the GX"
                 )
-            self._repeat(segments, sheets, Transform(reflection(axis)), step, 1)
+            mirror = Transform(reflection(axis))
+            self._repeat(Step(card, slice(len(segments)), mirror, 1, len(segments)), sheets, step)
             step *= 2
         self._cell = _Cell(cell, self._size, card.line, digits[2] != "0")
 
@@ -348,7 +354,9 @@ class Builder:
         if abs(segments.ends).max(initial=0) * factor > limits.MAGNITUDE:
             raise Refusal("the scaled structure is too large")
         if scales_by_tag(card):
-            scale = np.where((segments.tag >= first) & (segments.tag <= last), factor, 1.0)
+            chosen = (segments.tag >= first) & (segments.tag <= last)
+            self.steps.append(Step(card, np.flatnonzero(chosen), Transform(scale=factor)))
+            scale = np.where(chosen, factor, 1.0)
             start, end = segments.start * scale[:, None], segments.end * scale[:, None]
             self._parts = [
                 Segments(start, end, segments.radius * scale, segments.tag, segments.line)
@@ -357,4 +365,5 @@ class Builder:
             self.problems.append(Problem(card.line, message, "note"))
         else:
             scaling = Transform(scale=factor)
+            self.steps.append(Step(card, slice(len(segments)), scaling))
             self._parts, self._patches = [scaling.segments(segments)], [scaling.patches(sheets)]

@@ -12,6 +12,7 @@ from boresight.deck.builder import Builder
 from boresight.deck.card_table import CARDS, IGNORED
 from boresight.deck.cards import Card, Symbol, read_cards
 from boresight.deck.dialect import Dialect, Usage, detect
+from boresight.deck.drawing import Drawing
 from boresight.deck.importers import read_model
 from boresight.deck.program import Program
 from boresight.deck.scales import twice_scaled
@@ -25,6 +26,7 @@ from boresight.deck.settings import (
 )
 from boresight.deck.stores import Stores
 from boresight.deck.substitutes import merged_wires, replacement_notes
+from boresight.deck.tags import Tags
 from boresight.deck.units import LengthUnit
 from boresight.model.checks import model_problems
 from boresight.model.run import Model, Run, Setup, SolverName
@@ -46,6 +48,7 @@ class Deck:
     dialect_override: str | None = None  # the argument that it was read with, if any
     leeson_override: bool | None = None  # likewise
     imported_from: str | None = None  # the program whose file is at `path`, if it is not a deck
+    drawings: tuple[Drawing, ...] = field(default=(), repr=False)  # one for each model
 
     @property
     def dialect(self) -> Dialect:
@@ -144,14 +147,15 @@ def parse(
     elif not chosen:
         problems += nec5.hints(cards)
     stores, models, size = Stores(where), [], 0
+    drawings: list[Drawing] = []
     for own in _split_at_nx(cards):
-        models.append(_read_model(own, usage, in_force, stores, where, problems))
+        models.append(_read_model(own, usage, in_force, stores, where, problems, drawings))
         size += len(models[-1].structure) + len(models[-1].runs) + 100
         if size > limits.DECK_SEGMENTS:
             problems.append(Problem(own[-1].line, "the deck holds too many structures"))
             break
     read = (*reading.cards,), (*reading.symbols,), (*models,), in_order(problems)
-    return Deck(text, where, usage, *read, settings, dialect, leeson)
+    return Deck(text, where, usage, *read, settings, dialect, leeson, drawings=(*drawings,))
 
 
 def check(deck: Deck, solver: SolverName = "auto") -> tuple[Problem, ...]:
@@ -211,7 +215,9 @@ def _read_model(
     stores: Stores,
     path: Path | None,
     problems: list[Problem],
+    drawings: list[Drawing],
 ) -> Model:
+    """Read one model, and add to the problems and the drawings."""
     remarks = (card for card in cards if card.name in ("CM", "CE") and not is_settings(card))
     comments = tuple(card.text for card in remarks if card.text and not is_remark(card))
     geometry, end, control = _sort_cards(cards, problems)
@@ -230,9 +236,11 @@ def _read_model(
     if sound and not len(structure):
         message = "there are no wires; a deck needs a GW card or the like"
         problems.append(Problem(end.line, message, kind=ProblemKind.NO_WIRES))
+    kept = len(stored.setup.structure.segments) if stored else 0
+    as_drawn = Tags(structure.segments, builder.renumbered)
+    drawings.append(Drawing((*geometry,), end, (*control,), as_drawn, (*builder.steps,), kept))
     if not len(structure):
         return Model(structure, comments)
-    kept = len(stored.setup.structure.segments) if stored else 0
     structure, tags = merged_wires(structure, builder.renumbered, control, kept, problems)
     setup = Setup(structure, earthed=end[0] == 1)
     if stored:

@@ -128,3 +128,9 @@ def unit_of_size(metres: float) -> str:
 def names_symbol(text: str, symbols: Mapping[str, float]) -> bool:
     """Whether an expression uses any of these lower-case names."""
     return any(name.lower() in symbols for name in re.findall(rf"(?<![\w.]){NAME}", text))
+
+
+def unit_typed(typed: str) -> str:
+    """The name of the first unit of length in some text, or else ""."""
+    found = _WITH_UNIT.search(typed)
+    return _SPELLINGS.get(found[2].lower(), found[2].lower()) if found else ""

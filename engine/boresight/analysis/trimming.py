@@ -1,0 +1,132 @@
+"""Trimming an antenna to resonance, as one would with cutters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from boresight import progress
+from boresight.constants import Array
+from boresight.deck.building.ends import with_ends_dragged
+from boresight.deck.building.layout import End, Layout, Wire
+from boresight.execution import solve
+from boresight.model.run import SolverName
+from boresight.problems import DeckError, Refusal
+
+_FIRST_STEP = 0.02  # of the element's length
+_LARGEST_STEP = 0.12  # which cannot leap over a resonance and the next antiresonance together
+_SHORTEST, _LONGEST = 0.3, 3.0
+
+
+@dataclass(frozen=True)
+class Trimmed:
+    text: str
+    change: float  # metres of wire added, or with a minus sign removed
+    impedance_ohm: complex
+
+
+def fed_wires(layout: Layout) -> list[Wire]:
+    """The wires that are joined, directly or through others, to the one with the first source."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    runs = layout.deck.models[layout.model].runs
+    if not runs or not runs[0].sources:
+        raise Refusal("put a source on the antenna first")
+    feed = runs[0].setup.structure.segments.centre[runs[0].sources[0].segment]
+    fed = int(np.linalg.norm(layout.segments.centre - feed, axis=1).argmin())
+    nodes = layout.nodes
+    links = coo_array((np.ones(len(nodes)), tuple(nodes.T)), shape=(nodes.max() + 1,) * 2)
+    group = connected_components(links, directed=False)[1][nodes[:, 0]]
+    return [wire for wire in layout.wires if group[wire.first] == group[fed]]
+
+
+class _Element:
+    """Wires whose length is varied: at their free ends, or all over if they form a loop."""
+
+    def __init__(self, layout: Layout, wires: Sequence[Wire]) -> None:
+        self._layout = layout
+        ends = [End(wire.row, side) for wire in wires for side in (0, 1)]
+        self.tips = [end for end in ends if layout.is_free(end)]
+        self.length = sum(map(layout.length, wires))
+        self._ends = ends
+        points = layout.ends[[wire.row for wire in wires]].reshape(-1, 3)
+        earthed = [end for end in ends if layout.is_earthed(end)]
+        self._pivot = layout.ends[earthed[0]] if earthed else points.mean(axis=0)
+
+    def text(self, factor: float, unit: str) -> str:
+        """The deck with the element's length multiplied by a factor."""
+        layout, points = self._layout, dict[End, Array]()
+        if not self.tips:
+            points = {e: self._pivot + factor * (layout.ends[e] - self._pivot) for e in self._ends}
+            return with_ends_dragged(layout, points, unit)
+        tipped = {end.wire for end in self.tips}
+        stretch = (factor - 1) * self.length / sum(layout.length(layout.wires[r]) for r in tipped)
+        if stretch < -0.95:
+            raise Refusal("its outermost wires would vanish")
+        for end in self.tips:
+            other = End(end.wire, 1 - end.side)
+            share = 0.5 if other in self.tips else 1.0
+            points[end] = layout.ends[end] + share * stretch * (
+                layout.ends[end] - layout.ends[other]
+            )
+        return with_ends_dragged(layout, points, unit, [End(r, s) for r in tipped for s in (0, 1)])
+
+
+def trim_to_resonance(
+    layout: Layout,
+    wires: Sequence[Wire] = (),
+    frequency_mhz: float | None = None,
+    solver: SolverName = "auto",
+    unit: str = "",
+) -> Trimmed:
+    """Lengthen or shorten wires until the first source sees no reactance.
+
+    With no wires given, it takes all that are joined to that source. It finds the nearest
+    resonance at which reactance rises with length, as a dipole's does. Ends that are made of
+    symbols move by a change to those. Raises `Refusal` if there is no such resonance within reach.
+    """
+    from scipy.optimize import brentq
+
+    layout.deck.require_sound()
+    fed = fed_wires(layout)
+    element = _Element(layout, wires or fed)
+    if not element.length:
+        raise Refusal("the source is on a stored structure, which cannot be trimmed")
+
+    @cache
+    def attempt(factor: float) -> Trimmed:
+        progress.checkpoint()
+        after = layout.of(element.text(factor, unit) if factor != 1 else layout.deck.text)
+        after.deck.require_sound()
+        run = after.deck.models[after.model].runs[0]
+        with progress.muted():
+            result = solve(run.at(frequency_mhz or run.frequency_mhz).bare(), solver)
+        change = float(after.segments.length.sum() - layout.segments.length.sum())
+        return Trimmed(after.deck.text, change, complex(result.impedance_ohm[0]))
+
+    def reactance(factor: float) -> float:
+        return attempt(factor).impedance_ohm.imag
+
+    here, step, sign = 1.0, _FIRST_STEP, np.sign(reactance(1.0))
+    way = "shorter" if sign > 0 else "longer"
+    while sign and _SHORTEST < here < _LONGEST:
+        there = float(here * (1 - sign * step))
+        try:
+            crossed = np.sign(reactance(there)) != sign
+        except (DeckError, Refusal) as error:
+            if step > _FIRST_STEP / 4:
+                step /= 4
+                continue
+            reason = error.problems[0].message if isinstance(error, DeckError) else error
+            raise Refusal(f"the antenna must be {way} to resonate, but then {reason}") from None
+        if crossed:
+            return attempt(float(brentq(reactance, here, there, xtol=2e-6)))
+        here, step = there, min(2 * step, _LARGEST_STEP)
+    if not sign:
+        return attempt(1.0)
+    raise Refusal(
+        f"there is no resonance from {_SHORTEST:g} to {_LONGEST:g} times this length; select the "
+        "wires to trim, or add a load"
+    )

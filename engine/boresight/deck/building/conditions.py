@@ -1,0 +1,120 @@
+"""The frequency, the ground and the metal of a model's first run."""
+
+from boresight import limits
+from boresight.deck.building.layout import Layout
+from boresight.deck.building.places import LOAD_CARDS
+from boresight.deck.building.revision import Revision
+from boresight.deck.building.variables import write_variables
+from boresight.deck.cards import Card
+from boresight.deck.controls import ground
+from boresight.deck.dialect import Dialect
+from boresight.deck.editing import number_text, variables
+from boresight.model.ground import SOILS, Ground, GroundKind, Medium
+from boresight.problems import Refusal
+
+_FREQUENCY = _CONDUCTIVITY_OF_METAL = _PERMITTIVITY = 4
+_CONDUCTIVITY = 5
+_GROUND_TYPES = {
+    GroundKind.FREE: -1,
+    GroundKind.FRESNEL: 0,
+    GroundKind.PERFECT: 1,
+    GroundKind.SOMMERFELD: 2,
+    GroundKind.MININEC: 3,
+}
+
+
+def _first(layout: Layout, *names: str) -> Card | None:
+    return next((c for c in layout.drawing.control if c.name in names and not c.broken), None)
+
+
+def _set(revision: Revision, card: Card, index: int, value: float) -> None:
+    """Set a field, or the variable that stands alone in it."""
+    layout = revision.layout
+    if value == card[index]:
+        return
+    name = layout.text(card, index).lower()
+    defined = [symbol for symbol in layout.deck.symbols if symbol.name.lower() == name]
+    if len(defined) == 1 and (own := variables(defined)) and not own[0].unit:
+        write_variables(revision, {own[0]: value})
+    else:
+        revision.set(card, {index: number_text(value)})
+
+
+def frequency_of(layout: Layout) -> float:
+    card = _first(layout, "FR")
+    return card[_FREQUENCY] if card else layout.deck.frequency_mhz
+
+
+def with_frequency(layout: Layout, mhz: float) -> str:
+    """Set the frequency, or the first one of a sweep."""
+    if not limits.is_frequency(mhz):
+        raise Refusal("the frequency must be above 0")
+    revision = Revision(layout)
+    if card := _first(layout, "FR"):
+        _set(revision, card, _FREQUENCY, mhz)
+    else:
+        revision.insert(revision.place_for(["FR"]), [f"FR 0 1 0 0 {number_text(mhz)} 0"])
+    return revision.text
+
+
+def ground_of(layout: Layout) -> Ground:
+    if runs := layout.deck.models[layout.model].runs:
+        return runs[0].setup.ground
+    try:
+        card = _first(layout, "GN")
+        return ground(card, layout.deck.dialect, frequency_of(layout)) if card else Ground()
+    except Refusal:
+        return Ground()
+
+
+def with_ground(layout: Layout, kind: GroundKind, soil: Medium | None = None) -> str:
+    """Set the ground, and let wires that end on it join it. With no `soil`, the deck's stays."""
+    revision, card, number = Revision(layout), _first(layout, "GN"), _GROUND_TYPES[kind]
+    dialect, real = layout.deck.dialect, kind not in (GroundKind.FREE, GroundKind.PERFECT)
+    if (dialect == Dialect.NEC5 and number in (0, 3)) or (dialect == Dialect.NEC4 and number == 3):
+        raise Refusal(f"the GN card of {dialect} cannot ask for {kind}; choose another dialect")
+    if real and not soil and not (card and card[_PERMITTIVITY] >= 1):
+        soil = SOILS["Average"]
+    if card:
+        revision.set(card, {0: str(number)} if card[0] != number else {})
+        if soil and real:
+            _set(revision, card, _PERMITTIVITY, soil.permittivity)
+            _set(revision, card, _CONDUCTIVITY, soil.conductivity)
+    elif kind != GroundKind.FREE:
+        medium = (
+            f" 0 0 0 {soil.permittivity:.10g} {soil.conductivity:.10g}" if soil and real else ""
+        )
+        revision.insert(revision.place_for(["GN"]), [f"GN {number}{medium}"])
+    end = layout.drawing.end
+    was_free = not ground_of(layout).present
+    if revision.has_end() and kind == GroundKind.FREE and end[0]:
+        revision.set(end, {0: "0"})
+    elif revision.has_end() and kind != GroundKind.FREE and was_free and not end[0]:
+        revision.set(end, {0: "1"})
+    return revision.text
+
+
+def is_metal_of_all(card: Card) -> bool:
+    return card.name == "LD" and card[0] == 5 and not any(card.values[1:4]) and not card.broken
+
+
+def metal_of(layout: Layout) -> float | None:
+    """The conductivity of all the wires in S/m: 0 with no loss, and None if they differ."""
+    cards = [card for card in layout.drawing.control if card.name == "LD" and card[0] == 5]
+    if not cards:
+        return 0.0
+    return cards[0][_CONDUCTIVITY_OF_METAL] if all(map(is_metal_of_all, cards)) else None
+
+
+def with_metal(layout: Layout, conductivity: float) -> str:
+    """Make all the wires of one metal, in S/m, or lossless with 0."""
+    revision, found = Revision(layout), False
+    for card in layout.drawing.control:
+        if is_metal_of_all(card) and conductivity:
+            _set(revision, card, _CONDUCTIVITY_OF_METAL, conductivity)
+            found = True
+        elif card.name == "LD" and card[0] == 5:
+            revision.remove(card)
+    if conductivity and not found:
+        revision.insert(revision.place_for(LOAD_CARDS), [f"LD 5 0 0 0 {conductivity:.6g}"])
+    return revision.text

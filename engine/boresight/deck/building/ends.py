@@ -1,0 +1,158 @@
+"""Moving the ends of wires."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from boresight.constants import Array
+from boresight.deck.building.formulas import Formula, Style, usable_unit, written_unit
+from boresight.deck.building.layout import END_FIELDS, End, Layout, Wire
+from boresight.deck.building.revision import Revision
+from boresight.deck.building.variables import Dependence, Field, Values, write_variables
+from boresight.problems import Refusal
+
+_RESOLUTION = 2e-5  # of the shortest segment, which is a fiftieth of the gap that still joins
+
+
+def style_of(layout: Layout, wire: Wire, unit: str = "") -> Style:
+    """How to write a wire's lengths: in `unit` if its card allows, or else as it has them."""
+    # The shortest of all, since the wire may be joined to that one.
+    finest = _RESOLUTION * float(layout.segments.length.min()) / wire.scale
+    own = written_unit(layout, wire.card) if wire.scale == 1 else ""
+    return Style(usable_unit(layout, unit, wire.scale) or own, finest)
+
+
+def require_ends(layout: Layout, wires: Iterable[Wire]) -> None:
+    for wire in wires:
+        if not layout.has_ends(wire):
+            raise Refusal(
+                f"wire {layout.name(wire)} is not given by its two ends; change its card, on line "
+                f"{wire.card.line}"
+            )
+
+
+def end_fields(layout: Layout, end: End) -> list[Field]:
+    return [Field(layout.wires[end.wire].card, index) for index in END_FIELDS[end.side]]
+
+
+def _on_cards(layout: Layout, points: Mapping[End, Array]) -> dict[Field, tuple[Wire, float]]:
+    """The numbers that put the ends at the points. Of copies of one end, the first decides."""
+    wanted: dict[Field, tuple[Wire, float]] = {}
+    for end, point in points.items():
+        wire = layout.wires[end.wire]
+        numbers = wire.placement.on_card(point).tolist()
+        for field, number in zip(end_fields(layout, end), numbers, strict=True):
+            wanted.setdefault(field, (wire, number))
+    return wanted
+
+
+def write_ends(
+    revision: Revision,
+    points: Mapping[End, Array],
+    unit: str = "",
+    tuned: tuple[Dependence, Values] | None = None,
+) -> None:
+    """Put ends at points in metres. A field with symbols keeps them, and gains a constant."""
+    layout, styles = revision.layout, dict[int, Style]()
+    require_ends(layout, (layout.wires[end.wire] for end in points))
+    for field, (wire, number) in _on_cards(layout, points).items():
+        card, index = field
+        if card.line not in styles:
+            styles[card.line] = style_of(layout, wire, unit)
+        formula, now, symbols = Formula.of(layout, card, index), card[index], {}
+        if formula.terms:
+            symbols = dict(layout.symbols_at(card.line))
+            if tuned:
+                dependence, values = tuned
+                symbols = dict(dependence.symbols_at(card.line, values))
+                now = float(dependence.evaluate([field], values)[0])
+        if not abs(number - now) <= styles[card.line].resolution:
+            revision.set(card, {index: formula.text(number, symbols, styles[card.line])})
+
+
+def with_ends_dragged(
+    layout: Layout, points: Mapping[End, Array], unit: str = "", held: Sequence[End] = ()
+) -> str:
+    """Move ends to points in metres, and with them the ends that are joined to them.
+
+    Coordinates that are made of symbols move by a change to those, so whatever else uses the
+    symbols follows, but for the ends that are `held`.
+    """
+    targets = dict(points)
+    for end, point in points.items():
+        targets |= {other: point for other in layout.joined(end) if other not in targets}
+    targets |= {end: layout.ends[end] for end in held if end not in targets}
+    require_ends(layout, (layout.wires[end.wire] for end in targets))
+    revision, on_cards = Revision(layout), _on_cards(layout, targets)
+    wanted = {field: number for field, (_, number) in on_cards.items() if layout.is_formula(*field)}
+    tuned = None
+    if wanted:
+        dependence = Dependence(layout)
+        finest = min(style_of(layout, wire).resolution for wire, _ in on_cards.values())
+        if values := dependence.fitted(wanted, finest):
+            write_variables(revision, values)
+            targets |= _left_behind(layout, layout.of(revision.plain_text), targets)
+            tuned = dependence, values
+    write_ends(revision, targets, unit, tuned)
+    return revision.text
+
+
+def _left_behind(layout: Layout, after: Layout, placed: Mapping[End, Array]) -> dict[End, Array]:
+    """Where to put the ends whose neighbours a change of variables has carried off."""
+    if len(after.wires) != len(layout.wires):
+        raise Refusal("that would leave a wire with no length")
+    moves = np.linalg.norm(after.ends - layout.ends, axis=2)
+    found = {}
+    for row, side in np.argwhere(moves > 0).tolist():
+        leader = End(row, side)
+        for other in [] if leader in placed else layout.joined(leader):
+            own = layout.wires[other.wire]
+            if not moves[other] and other not in placed and layout.has_ends(own):
+                found[other] = after.ends[leader]
+    return found
+
+
+def moving_side(layout: Layout, wire: Wire) -> int:
+    """The end that moves when a wire's length is set: end 2, unless only end 1 is free."""
+    first, second = (layout.is_free(End(wire.row, side)) for side in (0, 1))
+    return 0 if first and not second else 1
+
+
+def stretched_ends(layout: Layout, wire: Wire, metres: float) -> dict[End, Array]:
+    """Where its ends go to give a wire a length. One that is free at both keeps its centre."""
+    if metres <= 0:
+        raise Refusal("a length must be above 0")
+    if wire.card.name != "GW":
+        raise Refusal(f"wire {layout.name(wire)} is not straight; change its card")
+    ends, factor = layout.ends[wire.row], metres / layout.length(wire)
+    both = all(layout.is_free(End(wire.row, side)) for side in (0, 1))
+    sides = (0, 1) if both else (moving_side(layout, wire),)
+    pivot = ends.mean(axis=0) if both else ends[1 - sides[0]]
+    return {End(wire.row, side): pivot + factor * (ends[side] - pivot) for side in sides}
+
+
+def with_length(layout: Layout, wires: Sequence[Wire], metres: float, unit: str = "") -> str:
+    """Give each wire a length, as if its end were dragged along it."""
+    points: dict[End, Array] = {}
+    for wire in wires:
+        points |= stretched_ends(layout, wire, metres)
+    held = [End(wire.row, side) for wire in wires for side in (0, 1)]
+    return with_ends_dragged(layout, points, unit, held)
+
+
+def mixed_fields(
+    layout: Layout, wire: Wire, weights: Array, numbers: Array, line: int, style: Style
+) -> list[str]:
+    """Texts for a card on `line` that have these values, and follow the symbols of a wire's card.
+
+    Each is the sum of the card's six coordinates times a row of `weights` (n, 6), and a constant.
+    """
+    card = wire.card
+    own = [Formula.of(layout, card, index) for side in END_FIELDS for index in side]
+    symbols = layout.symbols_at(line)
+    if any(symbols.get(name) != value for name, value in layout.symbols_at(card.line).items()):
+        own = [Formula()] * len(own)  # its symbols mean something else there
+    return [
+        Formula.sum(zip(row, own, strict=True)).text(number, symbols, style)
+        for row, number in zip(weights.tolist(), numbers.tolist(), strict=True)
+    ]

@@ -1,0 +1,110 @@
+"""Writing a new value into a field so that its symbols and its unit survive."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from boresight.deck.building.layout import Layout
+from boresight.deck.cards import Card
+from boresight.deck.expressions import NAME, NUMBER, evaluate, plain_value
+from boresight.deck.units import METRES, names_symbol
+from boresight.problems import Refusal
+
+CARD_UNITS = ("mm", "cm", "in", "ft")  # those that a deck may write after a number
+
+_TOKEN = re.compile(rf"{NUMBER}|{NAME}|\S")
+_COEFFICIENT = re.compile(rf"({NUMBER})\*(?=[^\W\d]|\()")
+_UNIT_AT_END = re.compile(rf"(?i)[\d.]\s*({'|'.join(CARD_UNITS)})$")
+_NEGLIGIBLE = 1e-9
+
+
+@dataclass(frozen=True)
+class Style:
+    """How the lengths of one card are written."""
+
+    unit: str = ""  # such as "ft", on a card whose bare numbers are metres
+    resolution: float = 1e-7  # in the card's own numbers; finer digits are dropped
+
+    def number(self, value: float) -> str:
+        size = METRES.get(self.unit, 1.0)
+        if abs(value) <= self.resolution:
+            return "0"
+        texts = (f"{value / size:.{digits}g}" for digits in range(6, 16))
+        close = (text for text in texts if abs(float(text) * size - value) <= self.resolution)
+        return next(close, repr(float(value / size))) + self.unit
+
+
+def written_unit(layout: Layout, card: Card) -> str:
+    """The unit that a card's lengths already have, if any."""
+    words = layout.fields(card) if card.computed else ()
+    found = (_UNIT_AT_END.search(word.text) for word in words[2:8])
+    return usable_unit(layout, next((each[1].lower() for each in found if each), ""))
+
+
+def usable_unit(layout: Layout, name: str, scale: float = 1.0) -> str:
+    """The name, if it can follow a number on a card that GS multiplies by `scale`, or else ""."""
+    redefined = name in layout.symbols_at(len(layout.lines) + 1)
+    return name if name in CARD_UNITS and scale == 1 and not redefined else ""
+
+
+def _terms(text: str) -> list[str]:
+    """An expression cut before each + and - that is outside brackets and follows a value."""
+    if "mod" in text.lower():  # it binds more loosely than a coefficient would
+        return [f"({text})"]
+    cuts, depth, after_value = [0], 0, False
+    for token in _TOKEN.finditer(text):
+        depth += (token[0] == "(") - (token[0] == ")")
+        if token[0] in "+-" and after_value and not depth:
+            cuts.append(token.start())
+        after_value = token[0] not in "+-*/^(,"
+    return [text[first:last] for first, last in zip(cuts, [*cuts[1:], len(text)], strict=True)]
+
+
+@dataclass(frozen=True)
+class Formula:
+    """The part of a field that depends on symbols: a sum of terms, each with a coefficient.
+
+    The constant is left out, since `text` works out whatever gives the value that is wanted.
+    """
+
+    terms: Mapping[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, layout: Layout, card: Card, index: int) -> "Formula":
+        terms: dict[str, float] = {}
+        symbols = layout.symbols_at(card.line)
+        text = layout.text(card, index) if card.computed else ""
+        for term in _terms(re.sub(r"(?<![\w.])\s+|\s+(?![\w.])", "", text)):
+            if not names_symbol(term, symbols):
+                continue
+            core = term.lstrip("+-")
+            weight = (-1.0) ** term[: len(term) - len(core)].count("-")
+            if found := _COEFFICIENT.match(core):
+                weight, core = weight * plain_value(found[1]), core[found.end() :]
+            terms[core] = terms.get(core, 0.0) + weight
+        return cls(terms)
+
+    @classmethod
+    def sum(cls, parts: Iterable[tuple[float, "Formula"]]) -> "Formula":
+        terms: dict[str, float] = {}
+        for factor, formula in parts:
+            for core, weight in formula.terms.items():
+                terms[core] = terms.get(core, 0.0) + factor * weight
+        return cls(terms)
+
+    def text(self, value: float, symbols: Mapping[str, float], style: Style) -> str:
+        """An expression of these terms that has the value, or a number if there can be none."""
+        text = ""
+        for core, weight in self.terms.items():
+            if abs(weight) > _NEGLIGIBLE:
+                size = f"{abs(weight):.8g}*".removeprefix("1*")
+                text += "-+"[int(weight > 0)] + size + core
+        try:
+            # A blank would end the field, and some terms mean nothing without theirs.
+            text = "".join(text.removeprefix("+").split())
+            rest = style.number(value - evaluate(text or "0", symbols))
+        except Refusal:
+            return style.number(value)
+        if text and rest == "0":
+            return text
+        return text + "+" * bool(text and rest[0] != "-") + rest

@@ -1,0 +1,138 @@
+"""Changes to a deck's lines, gathered so that line numbers hold until the text is asked for."""
+
+from collections.abc import Sequence
+from itertools import accumulate, chain
+
+from boresight.deck import lexer
+from boresight.deck.building.layout import Layout
+from boresight.deck.cards import Card, read_cards
+from boresight.deck.deck import Deck
+from boresight.deck.dialect import Dialect, detect
+from boresight.deck.editing import with_field
+from boresight.deck.settings import with_settings
+from boresight.problems import ProblemKind, Refusal, errors
+
+_SOLVING = ("WG", "RP", "XQ", "NE", "NH", "LE", "LH")
+
+
+class Revision:
+    """Each line of the old text becomes a list of lines, which is empty if it is removed."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.replaced: dict[int, list[str]] = {}
+        self._above: dict[int, list[str]] = {}
+
+    def line(self, number: int) -> str:
+        return (
+            self.replaced[number][0] if number in self.replaced else self.layout.lines[number - 1]
+        )
+
+    def with_fields(self, line: str, number: int, fields: dict[int, str]) -> str:
+        """A card's text with fields rewritten, as it would be read on the line of that number."""
+        known = [symbol for symbol in self.layout.deck.symbols if symbol.line < number]
+        for index, text in fields.items():
+            line = with_field(line, index, text, known)
+        return line
+
+    def set(self, card: Card, fields: dict[int, str]) -> None:
+        self.replace(card.line, [self.with_fields(self.line(card.line), card.line, fields)])
+
+    def rename(self, card: Card, name: str) -> None:
+        line = self.line(card.line)
+        start = lexer.card_name(lexer.tidy(line))[1]
+        self.replace(card.line, [line[: start - 2] + name + line[start:]])
+
+    def replace(self, number: int, lines: list[str]) -> None:
+        self.replaced[number] = lines
+
+    def remove(self, card: Card) -> None:
+        self.replaced[card.line] = []
+
+    def insert(self, number: int, lines: Sequence[str]) -> None:
+        """Put lines above the line of that number, or at the end if there is none."""
+        self._above.setdefault(number, []).extend(lines)
+
+    def place_for(self, names: Sequence[str]) -> int:
+        """The line above which a control card joins its like in the first run."""
+        drawing, last = self.layout.drawing, 0
+        for card in drawing.control:
+            if card.name in names:
+                last = card.line
+            elif card.name in _SOLVING and (last or "EX" not in names):
+                break
+        return (last or self.end_of_geometry().line) + 1
+
+    def end_of_geometry(self) -> Card:
+        """The GE card. One is written first if the deck has none."""
+        drawing = self.layout.drawing
+        if self.has_end():
+            return drawing.end
+        end = drawing.end
+        if drawing.control and not drawing.geometry:
+            end = Card("GE", drawing.control[0].line - 1)
+        elif not (drawing.geometry or self.layout.deck.cards):
+            end = Card("GE", 0)
+        if "GE 0" not in self._above.get(end.line + 1, []):
+            self.insert(end.line + 1, ["GE 0"])
+        return end
+
+    def has_end(self) -> bool:
+        line = self.layout.lines[self.layout.drawing.end.line - 1]
+        return lexer.card_name(lexer.tidy(line))[0] == "GE"
+
+    def add_geometry(self, lines: Sequence[str]) -> None:
+        """Put cards at the very end of the geometry."""
+        end = self.end_of_geometry()
+        if self.has_end():
+            self.insert(end.line, lines)
+        else:
+            self._above[end.line + 1][:0] = lines
+
+    def _blocks(self) -> list[list[str]]:
+        lines = self.layout.lines
+        blocks = [[line] for line in lines] + [[]]
+        for number, own in self.replaced.items():
+            blocks[number - 1] = own
+        for number, above in self._above.items():
+            blocks[number - 1] = above + blocks[number - 1]
+        return blocks
+
+    def new_numbers(self) -> list[int]:
+        """By old line number, the new number of the first line that it has become."""
+        starts = [0, *accumulate(map(len, self._blocks()), initial=1)]
+        for number, above in self._above.items():
+            starts[number] += len(above)
+        return starts
+
+    @property
+    def plain_text(self) -> str:
+        return "\n".join(chain.from_iterable(self._blocks()))
+
+    @property
+    def text(self) -> str:
+        return self.text_as(self.layout.deck)
+
+    def text_as(self, deck: Deck) -> str:
+        """The new text, which names a deck's dialect if it would now be taken for another."""
+        text = self.plain_text
+        third_ground = any(card.name == "GN" and card[0] == 3 for card in deck.cards)
+        if deck.usage.chosen or not (third_ground or deck.dialect == Dialect.NEC5):
+            return text
+        both = {deck.dialect, detect(read_cards(text).cards)}
+        if len(both) > 1 and both & {Dialect.NEC4, Dialect.NEC5}:
+            return with_settings(text, dialect=deck.dialect)
+        return text
+
+
+def checked(before: Layout, text: str) -> Layout:
+    """The layout of an edited text, unless the edit has brought in an error."""
+    after = before.of(text)
+    old, new = (
+        [p for p in errors(each.deck.problems) if p.kind == ProblemKind.GENERAL]
+        for each in (before, after)
+    )
+    known = {problem.message for problem in old}
+    if len(new) > len(old):
+        raise Refusal(next((p for p in new if p.message not in known), new[-1]).message)
+    return after

@@ -1,0 +1,122 @@
+"""What the tables of wires, sources, loads and lines have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Self
+
+from boresight.deck.building.formulas import CARD_UNITS, usable_unit
+from boresight.deck.building.layout import Layout
+from boresight.deck.building.revision import checked
+from boresight.deck.cards import Card
+from boresight.deck.expressions import evaluate
+from boresight.deck.units import LengthUnit, names_symbol, with_decimal_points
+from boresight.problems import Refusal
+
+Typed = Mapping[tuple[int, int], str]  # what was typed, by row and column
+
+
+class Cell(NamedTuple):
+    text: str = ""
+    editable: bool = False
+    formula: str = ""  # the expression that gives it, if that uses a symbol
+    choices: tuple[str, ...] = ()
+    tip: str = ""
+
+
+class Column(NamedTuple):
+    name: str
+    tip: str = ""
+    widest: str = "-000.000"  # text for which a view should leave room
+
+
+class Table(ABC):
+    """Some of a deck's cards as rows of text. Its edits give the deck's new text."""
+
+    noun: str
+
+    def __init__(self, layout: Layout, unit: LengthUnit) -> None:
+        self.layout, self.unit = layout, unit
+
+    def of(self, text: str) -> Self:
+        return type(self)(checked(self.layout, text), self.unit)
+
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def columns(self) -> Sequence[Column]: ...
+
+    @abstractmethod
+    def line(self, row: int) -> int:
+        """The line of the card that makes a row."""
+
+    @abstractmethod
+    def cell(self, row: int, column: int) -> Cell: ...
+
+    @abstractmethod
+    def with_cells(self, typed: Typed) -> str: ...
+
+    @abstractmethod
+    def with_rows_added(self, count: int) -> str: ...
+
+    @abstractmethod
+    def without(self, rows: Sequence[int]) -> str: ...
+
+    @abstractmethod
+    def duplicated(self, rows: Sequence[int]) -> str: ...
+
+    def first_new_row(self) -> int:
+        """Where added rows appear."""
+        return len(self)
+
+    def copied(self, rows: Sequence[int], columns: Sequence[int]) -> str:
+        """Cells as a spreadsheet takes them: values, with tabs between."""
+        return "".join("\t".join(self.cell(r, c).text for c in columns) + "\n" for r in rows)
+
+    def pasted(self, row: int, column: int, text: str) -> str:
+        """Fill cells from a spreadsheet's text, adding rows as needed.
+
+        A row of headings, empty cells and cells that cannot be edited are passed over.
+        """
+        gap = "\t" if "\t" in text else ";" if ";" in text else None
+        block = [line.split(gap) for line in text.splitlines() if line.strip()]
+        if gap is None and len(block) == 1 and len(block[0]) < 4:  # one value, such as 33 ft
+            block = [[text.strip()]]
+        heading = self.columns[column].name.lower().partition(" (")[0]
+        if len(block) > 1 and block[0][0].lower().partition(" (")[0] in (heading, "tag"):
+            del block[0]
+        extra, first_new = row + len(block) - len(self), self.first_new_row()
+        table = self.of(self.with_rows_added(extra)) if extra > 0 else self
+        old = [r + max(extra, 0) * (r >= first_new) for r in range(row, len(self))]
+        rows = old + list(range(first_new, first_new + extra))
+        typed = {
+            (r, c): value.strip()
+            for r, values in zip(rows, block, strict=False)
+            for c, value in enumerate(values[: len(self.columns) - column], column)
+            if value.strip()
+        }
+        return table.with_cells(typed)
+
+    def is_new(self, row: int, column: int, typed: str) -> bool:
+        """Whether typed text changes a cell. Its own value, pasted back, leaves a formula be."""
+        cell = self.cell(row, column)
+        return cell.editable and typed.strip() not in (cell.text, cell.formula)
+
+    def formula(self, card: Card, index: int) -> str:
+        return self.layout.text(card, index) if self.layout.is_formula(card, index) else ""
+
+    def uses_symbols(self, card: Card, typed: str) -> bool:
+        return names_symbol(self.unit.without_units(typed, 1.0), self.layout.symbols_at(card.line))
+
+    def number(self, card: Card, typed: str) -> float:
+        return evaluate(with_decimal_points(typed), self.layout.symbols_at(card.line))
+
+    def length_formula(self, card: Card, typed: str, scale: float = 1.0) -> str:
+        """A typed expression with symbols as a field of a card that GS multiplies by `scale`."""
+        kept = tuple(name for name in CARD_UNITS if usable_unit(self.layout, name, scale))
+        text = self.unit.without_units(typed, scale, kept)
+        self.number(card, text)
+        if "'" in text or "!" in text:
+            raise Refusal("a cell cannot hold a comment")
+        return text

@@ -1,0 +1,181 @@
+"""Reaching new coordinates by changing the variables that they are made from."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from boresight.constants import Array
+from boresight.deck.building.layout import Layout
+from boresight.deck.building.revision import Revision
+from boresight.deck.card_table import CARDS
+from boresight.deck.cards import Card, Symbol
+from boresight.deck.editing import number_text, rounded, variables
+from boresight.deck.expressions import NAME, evaluate
+from boresight.problems import Refusal
+
+Values = dict[Symbol, float]  # new numbers for variables, each in its own unit
+
+_MOST_CANDIDATES = 8
+_NEWTON_STEPS = 12
+_NAME = re.compile(rf"(?<![\w.]){NAME}")
+
+
+class Field(NamedTuple):
+    card: Card
+    number: int  # its index on the card
+
+
+class Dependence:
+    """Which fields of a deck each variable reaches, and what they become when it changes."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout, deck = layout, layout.deck
+        self._variables = {(s.line, s.word.start): s for s in variables(deck.symbols)}
+        self._sources: dict[str, frozenset[Symbol]] = {}
+        for symbol in deck.symbols:
+            own = self._variables.get((symbol.line, symbol.word.start))
+            earlier = self._sources.get(symbol.name.lower(), frozenset())
+            found = frozenset([own]) if own else self._behind(symbol.word.text)
+            self._sources[symbol.name.lower()] = earlier | found
+        self.reach: dict[Symbol, list[Field]] = {each: [] for each in self._variables.values()}
+        for card in deck.cards if self.reach else ():
+            if card.computed and CARDS[card.name].fields:
+                for index, word in enumerate(layout.fields(card)[: len(CARDS[card.name].fields)]):
+                    for variable in self._behind(word.text):
+                        self.reach[variable].append(Field(card, index))
+
+    def _behind(self, text: str) -> frozenset[Symbol]:
+        found = (self._sources.get(name.lower(), ()) for name in _NAME.findall(text))
+        return frozenset[Symbol]().union(*found)
+
+    def behind(self, fields: Sequence[Field]) -> list[Symbol]:
+        """The variables that the fields depend on, in the deck's order."""
+        found = self._behind(" ".join(self._layout.text(*field) for field in fields))
+        return [variable for variable in self.reach if variable in found]
+
+    def symbols_at(self, line: int, values: Values) -> Mapping[str, float]:
+        if not values:
+            return self._layout.symbols_at(line)
+        known: dict[str, float] = {}
+        for symbol in self._layout.deck.symbols:
+            if symbol.line >= line:
+                break
+            own, name = self._variables.get((symbol.line, symbol.word.start)), symbol.name.lower()
+            if own and own in values:
+                known[name] = evaluate(f"{values[own]!r}{own.unit}", known)
+            elif own or self._sources[name].isdisjoint(values):
+                known[name] = symbol.value
+            else:
+                known[name] = evaluate(symbol.word.text, known)
+        return known
+
+    def evaluate(self, fields: Sequence[Field], values: Values) -> Array:
+        """The fields' values with those of some variables changed; NaN where there is none."""
+        found, by_scope = np.full(len(fields), np.nan), dict[int, Mapping[str, float]]()
+        try:
+            for place, (card, index) in enumerate(fields):
+                scope = id(self._layout.symbols_at(card.line))
+                if scope not in by_scope:
+                    by_scope[scope] = self.symbols_at(card.line, values)
+                text = self._layout.text(card, index)
+                found[place] = evaluate(text, by_scope[scope])
+        except Refusal:
+            pass
+        return found
+
+    def only_sizes(self, variable: Symbol) -> bool:
+        """Whether it reaches nothing but lengths, and no wire's radius among them."""
+        kinds = (
+            CARDS[card.name].fields_for(card[0])[index : index + 1]
+            for card, index in self.reach[variable]
+        )
+        return all(kind and kind[0].unit == "m" and "wire" not in kind[0].name for kind in kinds)
+
+    def fitted(self, wanted: Mapping[Field, float], tolerance: float) -> Values:
+        """Values of a few variables that give all the fields their wanted values, if any do.
+
+        The variables that reach the fewest other fields are tried first.
+        """
+        fields, targets = list(wanted), np.array(list(wanted.values()))
+        free = sorted(filter(self.only_sizes, self.behind(fields)), key=self._breadth)
+        free = free[:_MOST_CANDIDATES]
+        if not free:
+            return {}
+        miss = targets - self.evaluate(fields, {})
+        slopes = self._slopes(fields, {variable: variable.value for variable in free})
+        for chosen in self._choices(free):
+            columns = slopes[:, [free.index(variable) for variable in chosen]]
+            if not np.isfinite(columns).all() or not columns.any(axis=0).all():
+                continue
+            step = np.linalg.lstsq(columns, miss)[0]
+            if np.linalg.norm(columns @ step - miss) > 0.3 * np.linalg.norm(miss):
+                continue
+            if values := self._newton(fields, targets, chosen, tolerance):
+                return values
+        return {}
+
+    def _breadth(self, variable: Symbol) -> int:
+        return len(self.reach[variable])
+
+    def _choices(self, free: list[Symbol]) -> Iterator[tuple[Symbol, ...]]:
+        sets = [each for size in (1, 2, 3) for each in combinations(free, size)]
+        yield from sorted(sets, key=lambda each: (self._breadth(each[-1]), len(each)))
+        if len(free) > 3:
+            yield tuple(free)
+
+    def _slopes(self, fields: Sequence[Field], values: Values) -> Array:
+        """(fields, variables): the derivatives, by forward differences."""
+        here, columns = self.evaluate(fields, values), []
+        for variable, value in values.items():
+            step = 1e-6 * (abs(value) or 1.0)
+            columns.append((self.evaluate(fields, values | {variable: value + step}) - here) / step)
+        return np.column_stack(columns)
+
+    def _newton(
+        self, fields: Sequence[Field], targets: Array, chosen: Sequence[Symbol], tolerance: float
+    ) -> Values:
+        values = {variable: variable.value for variable in chosen}
+        for _ in range(_NEWTON_STEPS):
+            miss = targets - self.evaluate(fields, values)
+            if abs(miss).max() <= tolerance / 100:
+                break
+            slopes = self._slopes(fields, values)
+            if not (np.isfinite(slopes).all() and np.isfinite(miss).all()):
+                return {}
+            steps = np.linalg.lstsq(slopes, miss)[0].tolist()
+            values = {v: values[v] + step for v, step in zip(chosen, steps, strict=True)}
+        for digits in (6, 8, 10):
+            short = {variable: float(f"{value:.{digits}g}") for variable, value in values.items()}
+            if abs(targets - self.evaluate(fields, short)).max() <= tolerance:
+                return short
+        return {}
+
+    def nearest(
+        self, wanted: Mapping[Field, float], guesses: Callable[[Symbol], Sequence[float]]
+    ) -> Values:
+        """Each variable at whichever guess brings the fields nearest, and disturbs no others."""
+        values: Values = {}
+        free = [v for v in self.behind(list(wanted)) if self.reach[v]]
+        free.sort(key=lambda variable: (-self._breadth(variable), -abs(variable.value)))
+        for variable in free * 2:
+            own = [field for field in self.reach[variable] if field in wanted]
+            others = [field for field in self.reach[variable] if field not in wanted]
+            targets, kept = np.array([wanted[f] for f in own]), self.evaluate(others, {})
+            best = abs(self.evaluate(own, values) - targets).sum()
+            for guess in guesses(variable):
+                trial = values | {variable: rounded(guess)}
+                miss = abs(self.evaluate(own, trial) - targets).sum()
+                if miss < 0.999 * best and np.allclose(self.evaluate(others, trial), kept, 1e-6, 0):
+                    values, best = trial, miss
+        return values
+
+
+def write_variables(revision: Revision, values: Values) -> None:
+    for variable in sorted(values, key=lambda variable: -variable.word.start):
+        line, word = revision.line(variable.line), variable.word
+        if values[variable] != variable.value:
+            number = number_text(values[variable])
+            revision.replace(variable.line, [line[: word.start] + number + line[word.end :]])
