@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from boresight.problems import DeckError, Problem, ProblemKind
+from boresight_app.core.building import Building
 from boresight_app.core.checks import Checks
 from boresight_app.core.cuts import Cuts
 from boresight_app.core.document import Document
@@ -41,7 +42,8 @@ class Core(QObject):
         self.tasks, self.selection = Tasks(self), Selection(self)
         self.document = Document(home, self)
         self.solving = Solving(self.document, self.tasks, self)
-        self.units = DisplayUnits(self.solving, self.preferences)
+        self.units = DisplayUnits(self.document, self.solving, self.preferences)
+        self.building = Building(self.document, self.solving, self.selection)
         self.pins = Pins(self.document, self.solving)
         self.cuts = Cuts(self.solving, self.tasks, self.pins, self.preferences)
         self.checks = Checks(self.solving, self.tasks)
@@ -49,6 +51,7 @@ class Core(QObject):
         self.sweep = FrequencySweep(self.solving, self.tasks, self.preferences)
         self.solving.state_changed.connect(self.problems_changed)
         self.verifying.changed.connect(self.problems_changed)
+        self.building.refused.connect(self.refused)
         self.solving.refused.connect(self._on_refusal)
         if self.settings.text("live") == "off":
             self.solving.set_live(False)

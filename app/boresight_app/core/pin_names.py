@@ -34,7 +34,9 @@ def traits_of(solved: Solved, model_name: str) -> Traits:
     deck, ground = solved.reading.deck, solved.result.run.setup.ground
     traits: Traits = {_MODEL: model_name, _GROUND: _ground_name(ground)}
     for symbol in variables(deck.symbols):
-        traits["symbol", symbol.name] = f"{symbol.name} = {number_text(symbol.value)}"
+        traits["symbol", symbol.name] = (
+            f"{symbol.name} = {number_text(symbol.value)} {symbol.unit}".strip()
+        )
     traits[("frequency",)] = f"{solved.result.frequency_mhz:.7g} MHz"
     traits[("solver",)] = SOLVER_TITLES[solved.result.solver]
     traits[("leeson",)] = "with Leeson" if deck.leeson else "no Leeson"

@@ -95,6 +95,12 @@ class Solving(QObject):
         return {symbol.name: symbol.value for symbol in editing.variables(symbols)}
 
     @property
+    def variable_units(self) -> dict[str, str]:
+        """The unit of each of those, such as "ft", or "" if it has none."""
+        symbols = self.reading.deck.symbols if self.reading else ()
+        return {symbol.name: symbol.unit for symbol in editing.variables(symbols)}
+
+    @property
     def problems(self) -> tuple[Problem, ...]:
         """What reading and solving found. A model that is still empty is no error to its author."""
         found = [*(self.reading.problems if self.reading else ()), *self._failures]

@@ -2,7 +2,9 @@
 
 from PySide6.QtCore import QObject, Signal
 
+from boresight.deck.settings import Units, with_settings
 from boresight.deck.units import LengthUnit
+from boresight_app.core.document import Document
 from boresight_app.core.preferences import Preferences
 from boresight_app.core.solving import Solving
 
@@ -12,12 +14,27 @@ class DisplayUnits(QObject):
 
     changed = Signal()
 
-    def __init__(self, solving: Solving, preferences: Preferences) -> None:
+    def __init__(self, document: Document, solving: Solving, preferences: Preferences) -> None:
         super().__init__(solving)
-        self._solving, self._preferences = solving, preferences
+        self._document, self._solving, self._preferences = document, solving, preferences
         self.length = LengthUnit(preferences.units)
         solving.read.connect(self._follow)
         preferences.units_changed.connect(self._follow)
+
+    @property
+    def kept_in_deck(self) -> bool:
+        return bool(self._solving.reading and self._solving.reading.deck.settings.units)
+
+    def choose(self, name: Units) -> None:
+        """Change the deck's own unit if it has one, and otherwise the preference."""
+        if self.kept_in_deck:
+            self._document.edit(with_settings(self._document.text, units=name))
+        else:
+            self._preferences.set_units(name)
+
+    def keep_in_deck(self, keep: bool) -> None:
+        name = self.length.name if keep else None
+        self._document.edit(with_settings(self._document.text, units=name))
 
     def _follow(self) -> None:
         reading, preferred, before = self._solving.reading, self._preferences.units, self.length

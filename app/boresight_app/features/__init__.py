@@ -7,6 +7,8 @@ FEATURES = (
     "card_form",
     "results",
     "model",
+    "tables",
+    "shaping",
     "checks",
     "problems",
     "sources",

@@ -1,6 +1,7 @@
 """The card under the cursor, as a form."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
@@ -11,6 +12,8 @@ from boresight.deck.card_table import CARDS, SOIL_FIELDS, SOIL_PRESETS, Field, F
 from boresight.deck.cards import Symbol
 from boresight.deck.editing import fields_of, number_text, with_field
 from boresight.deck.expressions import evaluate
+from boresight.deck.scales import scale_at
+from boresight.deck.units import unit_of_size
 from boresight.problems import Refusal
 from boresight_app.core.core import Core
 from boresight_app.widgets.controls import choices, configured, plain_label, row
@@ -78,7 +81,12 @@ class CardForm(Pane):
         nec4 = any(
             reading and not card.broken and reading.deck.usage.nec4_helix(card) for card in cards
         )
-        return CARDS[name].fields_for(self._value(first) or 0, nec4) if name else ()
+        fields = CARDS[name].fields_for(self._value(first) or 0, nec4) if name else ()
+        if not (reading and name and CARDS[name].section == "geometry"):
+            return fields
+        scale = scale_at(reading.deck.cards, self._number)
+        unit = unit_of_size(scale) or f"× {scale:.4g} m"
+        return tuple(replace(each, unit=unit) if each.unit == "m" else each for each in fields)
 
     def refresh(self) -> None:
         name, words = fields_of(self._line, self._symbols)

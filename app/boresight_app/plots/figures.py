@@ -11,6 +11,7 @@ from boresight.analysis.cuts import WavePath
 from boresight.analysis.matching import swr
 from boresight.analysis.sweeps import Sweep
 from boresight.constants import NO_FIELD_DB, Array
+from boresight.deck.units import METRE, LengthUnit
 from boresight_app import wording
 from boresight_app.core.cuts import ShownCut
 from boresight_app.plots import cut_text
@@ -30,7 +31,7 @@ def plotted_angles(shown: ShownCut, angles: Array) -> Array:
     return 90 - angles if shown.by_elevation else angles
 
 
-def of_cut(shown: ShownCut, distance: float | None = None) -> Figure:
+def of_cut(shown: ShownCut, distance: float | None = None, unit: LengthUnit = METRE) -> Figure:
     """Gain, or the field at a distance."""
     lines = cut_text.lines(shown, distance)
     top = max(max(float(line.y.max()) for line in lines), 1e-30 if distance else -200)
@@ -39,7 +40,7 @@ def of_cut(shown: ShownCut, distance: float | None = None) -> Figure:
         order = np.argsort(x := plotted_angles(shown, line.x))
         lines[i] = replace(line, x=x[order], y=np.maximum(line.y, floor)[order], dotted=len(x) < 3)
     name = (
-        f"Field at {distance:g} m (V/m, peak)"
+        f"Field at {unit.text(distance, 6)} (V/m, peak)"
         if distance
         else f"Gain ({cut_text.gain_unit(shown.main_part, shown.unit)})"
     )
@@ -83,17 +84,20 @@ class Waves:
     space_wave: float  # V/m in the beam at that distance, against which round-off is judged
 
 
-def of_waves(waves: Waves) -> Figure:
+def of_waves(waves: Waves, unit: LengthUnit = METRE) -> Figure:
+    size = 1.0 if waves.path.along == "azimuth" else unit.metres
     path, names, single = waves.path, ("E-theta", "E-phi", "E-radial"), len(waves.at) == 1
     lines = [
-        Line(name, waves.at, field, i)
+        Line(name, waves.at / size, field, i)
         for i, (name, field) in enumerate(zip(names, waves.fields, strict=True))
     ]
     main = int(waves.fields.max(axis=1).argmax())
-    lines += [Line(pin.name, pin.at, pin.fields[main], pin.colour, True) for pin in waves.pinned]
+    lines += [
+        Line(pin.name, pin.at / size, pin.fields[main], pin.colour, True) for pin in waves.pinned
+    ]
     held = {
-        "distance": f"{path.distance:g} m away",
-        "height": f"{path.height:g} m up",
+        "distance": f"{unit.text(path.distance, 6)} away",
+        "height": f"{unit.text(path.height, 6)} up",
         "azimuth": f"φ = {path.phi:g}°",
     }
     places = (text for name, text in held.items() if single or name != path.along)
@@ -107,8 +111,8 @@ def of_waves(waves: Waves) -> Figure:
         return Figure(title=title, readings=values)
     axis = {
         "azimuth": "φ, anticlockwise from +x (degrees)",
-        "height": "Height (m)",
-        "distance": "Distance (m)",
+        "height": f"Height ({unit.symbol})",
+        "distance": f"Distance ({unit.symbol})",
     }[path.along]
     if far:  # a part that is only round-off would stretch the scale
         lines = [line for line in lines if line.y.max() > 1e-6 * top]

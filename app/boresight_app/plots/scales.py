@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from boresight.constants import Array
+from boresight.deck.units import METRE, LengthUnit
 
 FLOOR_DB = 40.0
 
@@ -47,8 +48,10 @@ def round_log_ticks(low: float, high: float) -> list[float]:
     return [value for value in values if low <= value <= high]
 
 
-def length_text(metres: float) -> str:
-    """A length in the unit that suits its size."""
+def length_text(metres: float, chosen: LengthUnit = METRE) -> str:
+    """A length in the chosen unit. Metres give way to a unit that suits the length's size."""
+    if chosen.name != "m":
+        return chosen.text(metres)
     units = ((1e3, "km"), (0.1, "m"), (0.0, "mm"))
     unit = next(name for least, name in units if abs(metres) >= least)
     return f"{metres * {'km': 1e-3, 'm': 1.0, 'mm': 1e3}[unit]:.4g} {unit}"

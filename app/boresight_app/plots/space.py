@@ -255,6 +255,10 @@ class SpaceView(GLViewMixin, QWidget):
         self._image = None
         super().update()
 
+    def update_overlay(self) -> None:
+        """Paint again what `annotate` draws, over the picture that OpenGL last gave."""
+        QWidget.update(self)
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self._framed is not None:
             self.frame(self._framed)

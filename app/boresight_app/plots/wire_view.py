@@ -1,6 +1,6 @@
 """The model in 3-D: wires, patches, ground, sources, loads and networks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +8,9 @@ from PySide6.QtCore import QLineF, QMargins, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from boresight.constants import Array
+from boresight.deck.units import METRE
 from boresight.geometry.structure import Structure
-from boresight.model.ground import GroundKind
+from boresight.model.ground import Ground, GroundKind
 from boresight.model.networks import TransmissionLine
 from boresight.model.places import CircuitNode, Place, position, segment_of
 from boresight.model.run import Run
@@ -34,6 +35,7 @@ class Scene:
     run: Run | None
     visible: Array  # which segments
     currents: Array | None = None
+    ground: Ground | None = None  # for a model that cannot be run yet
 
 
 class WireView(SpaceView):
@@ -43,6 +45,10 @@ class WireView(SpaceView):
         self.lit: Array = np.zeros(0, int)
         self.picked: int | None = None
         self.show_tags, self.show_currents = True, True
+        self.unit = METRE
+        self.board: Array = np.zeros((0, 3))  # the corners of a plane to draw on, kept in view
+        self.steady = False  # while it is, no edit moves the camera
+        self.overlays: list[Callable[[QPainter], None]] = []
         # Fixed until the next fit, so that edits do not move the camera.
         self._origin, self._size = np.zeros(3), 1.0
         self._patches, self._patch_edges = self.add_mesh(0), self.add_lines(1, 1.5)
@@ -63,7 +69,7 @@ class WireView(SpaceView):
             self.fit()
         else:
             self.redraw()
-            if scene:
+            if scene and not self.steady:
                 self.keep_in_view(self._outline())
 
     def light(self, segments: Array) -> None:
@@ -72,6 +78,9 @@ class WireView(SpaceView):
         self.update()
 
     def _points(self) -> Array:
+        return np.concatenate([self._model_points(), self.board])
+
+    def _model_points(self) -> Array:
         assert self.scene
         structure = self.scene.structure
         return np.concatenate(
@@ -101,6 +110,22 @@ class WireView(SpaceView):
 
     def _scaled(self, points: Array) -> Array:
         return (points - self._origin) / self._size
+
+    def spots_of(self, points: Array) -> Array:
+        """Where points (..., 3) in metres lie in the widget, as x + jy."""
+        return self.project(self._scaled(points))
+
+    def sight_line(self, spot: QPointF) -> tuple[Array, Array]:
+        """A point in metres, and the direction, of the line that is seen at a place."""
+        matrix = np.array((self.projectionMatrix() * self.viewMatrix()).data()).reshape(4, 4)
+        x, y = 2 * spot.x() / self.width() - 1, 1 - 2 * spot.y() / self.height()
+        rows = np.array([[x, y, -1, 1], [x, y, 0.9, 1]]) @ np.linalg.inv(matrix)
+        near, far = rows[:, :3] / rows[:, 3:] * self._size + self._origin
+        return near, (far - near) / np.linalg.norm(far - near)
+
+    @property
+    def metres_per_pixel(self) -> float:
+        return self.pixel_size * self._size
 
     def redraw(self) -> None:
         super().redraw()
@@ -154,7 +179,7 @@ class WireView(SpaceView):
             self.set_lines(self._glow, ends, theme.rgba(theme.current().warning, 0.4))
 
     def _draw_ground(self, scene: Scene) -> None:
-        ground = scene.run.setup.ground if scene.run else None
+        ground = scene.run.setup.ground if scene.run else scene.ground
         self._patch = patch = (
             GroundPatch.under(self._points()) if ground and ground.present else None
         )
@@ -184,15 +209,15 @@ class WireView(SpaceView):
 
     def _draw_height(self, painter: QPainter, patch: GroundPatch) -> None:
         """Mark the height of the model's top, to the left of all that stands well up."""
-        points = self._points()
-        top = float(points[:, 2].max())
+        points = self._model_points()
+        top = float(points[:, 2].max(initial=0))
         if top <= 0:
             return
         upper = points[points[:, 2] >= 0.3 * top]
         leftmost = upper[np.nan_to_num(self.project(self._scaled(upper)).real).argmin()]
         ends = np.array([patch.shadow_of(leftmost), [leftmost[0], leftmost[1], top]])
         foot, head = (self.project(self._scaled(ends)) - _HEIGHT_OFFSET).tolist()
-        draw_height(painter, foot, head, top, patch.raised)
+        draw_height(painter, foot, head, top, patch.raised, self.unit)
 
     def place_of(self, segments: Array | list[int]) -> Array:
         assert self.scene
@@ -213,6 +238,10 @@ class WireView(SpaceView):
         super().annotate(painter)
         if not (scene := self.scene):
             return
+        for overlay in self.overlays:
+            painter.save()
+            overlay(painter)
+            painter.restore()
         colours = theme.current()
         view = QRectF(self.rect())
         if peak := self._peak_current:
@@ -221,7 +250,7 @@ class WireView(SpaceView):
             )
             ticks = {tick / (peak * scale): f"{tick:g}" for tick in round_ticks(0, peak * scale, 2)}
             draw_bar(painter, view, unit, ticks)
-        draw_scale_bar(painter, view, self.pixel_size * self._size)
+        draw_scale_bar(painter, view, self.metres_per_pixel, self.unit)
         if self._patch:
             self._draw_height(painter, self._patch)
         if self.show_tags:

@@ -25,6 +25,13 @@ _COLUMNS = (
     (0.28, (Place.MODEL, Place.UNDER_MODEL)),
     (0.44, (Place.PLOTS,)),
 )
+# For building, the model is wider, and the tables run under both it and the deck.
+_BUILDING = (
+    (0.22, (Place.DECK, Place.UNDER_DECK)),
+    (0.39, (Place.MODEL,)),
+    (0.39, (Place.PLOTS,)),
+    (0.61, (Place.TABLES, Place.UNDER_MODEL)),
+)
 _HEIGHTS = (0.52, 0.33)  # of the window, for the groups of a column
 
 
@@ -49,6 +56,7 @@ class Docks(QObject):
         by_place = sorted(entries, key=lambda entry: (entry.place.value, entry.hidden))
         self._entries = {entry.id: entry for entry in by_place}
         self.movable = False
+        self._before_building = QByteArray()
         self._tidying = QTimer(self, singleShot=True)
         self._tidying.timeout.connect(self._tidy)
         self.docks = {name: self._dock(entry) for name, entry in self._entries.items()}
@@ -77,13 +85,51 @@ class Docks(QObject):
     def _group(self, place: Place) -> list[QDockWidget]:
         return [self.docks[name] for name, entry in self._entries.items() if entry.place == place]
 
+    def _take_out(self) -> None:
+        for dock in self.docks.values():
+            dock.setFloating(False)  # it must be docked while the window still has a place for it
+            self._window.removeDockWidget(dock)
+
+    @property
+    def building(self) -> bool:
+        return any(not dock.isHidden() for dock in self._group(Place.TABLES))
+
+    def set_building(self, building: bool) -> None:
+        """Bring in the layout for building, or go back to the one that it replaced."""
+        if building and not self.building:
+            self._before_building = self._window.saveState(VERSION)
+            self._arrange_for_building()
+        elif self.building and not building:
+            self.restore(self._before_building)
+
+    def _arrange_for_building(self) -> None:
+        window, left = self._window, Qt.DockWidgetArea.LeftDockWidgetArea
+        across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+        shown = {dock for dock in self.docks.values() if not dock.isHidden()}
+        self._take_out()
+        groups = [[d for place in places for d in self._group(place)] for _, places in _BUILDING]
+        deck, model, plots, tables = heads = [group[0] for group in groups]
+        window.addDockWidget(left, deck, across)
+        window.addDockWidget(left, plots, across)
+        window.splitDockWidget(deck, tables, down)
+        window.splitDockWidget(deck, model, across)
+        for first, *others in groups:
+            for other in others:
+                window.tabifyDockWidget(first, other)
+        for dock in self.docks.values():
+            dock.setVisible(dock in shown or dock in (model, tables))
+        for head in heads:
+            head.raise_()
+        widths = [round(share * window.width()) for share, _ in _BUILDING]
+        window.resizeDocks(heads, widths, across)
+        window.resizeDocks([model, tables], [round(s * window.height()) for s in _HEIGHTS], down)
+
     def arrange(self) -> None:
         """Put every pane in its default place."""
         window, left = self._window, Qt.DockWidgetArea.LeftDockWidgetArea
-        for dock in self.docks.values():
-            dock.setFloating(False)  # it must be docked while the window still has a place for it
-            window.removeDockWidget(dock)
+        self._take_out()
         columns = [[self._group(place) for place in places] for _, places in _COLUMNS]
+        columns[1][1] += self._group(Place.TABLES)  # hidden there, until they are asked for
         tops = [groups[0][0] for groups in columns]
         for top in tops:
             window.addDockWidget(left, top, Qt.Orientation.Horizontal)
@@ -113,6 +159,8 @@ class Docks(QObject):
         stored = bytes(layout.data())  # Qt stores the panes' ids in it as UTF-16
         for name, entry in self._entries.items():
             first = self._group(entry.place)[0]
+            if entry.place == Place.TABLES:
+                continue
             if name.encode("utf-16-be") not in stored and not first.isFloating():
                 self._window.tabifyDockWidget(first, self.docks[name])
                 first.raise_()
@@ -139,6 +187,8 @@ class Docks(QObject):
         self.changed.emit()
 
     def reveal(self, name: str) -> None:
+        if self._entries[name].place == Place.TABLES:
+            self.set_building(True)
         self.docks[name].show()
         self.docks[name].raise_()
         self._selection.note_use(self._entries[name].widget)
@@ -146,6 +196,8 @@ class Docks(QObject):
     def toggle(self, name: str) -> None:
         if self.docks[name].isHidden():
             self.reveal(name)
+        elif self._entries[name].place == Place.TABLES:
+            self.set_building(False)
         else:
             self.docks[name].close()
 

@@ -12,7 +12,7 @@ from boresight_app.plots import theme
 from boresight_app.widgets.controls import configured
 from boresight_app.widgets.feature import Command, ListMenu
 
-MENUS = ("&File", "&Edit", "&Solve", "&Plot", "&Design", "E&xamples", "&View", "&Help")
+MENUS = ("&File", "&Edit", "&Build", "&Solve", "&Plot", "&Design", "E&xamples", "&View", "&Help")
 
 
 def _sync(command: Command, action: QAction, *_: object) -> None:

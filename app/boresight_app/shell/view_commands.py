@@ -18,6 +18,7 @@ _PANE_KEYS = {
     "Sources": "Alt+7",
     "Pins": "Alt+8",
     "Polar": "Alt+9",
+    "Tables": "Alt+0",
 }
 _ANGLES = {
     Angles.AUTOMATIC: "Elevation over ground, θ in free space",
@@ -41,6 +42,17 @@ def pane_commands(docks: Docks) -> Iterator[Command]:
             checked=partial(is_open, name),
             follows=docks.changed,
         )
+    yield Command(
+        "&Build",
+        lambda: docks.set_building(not docks.building),
+        "&Build",
+        0,
+        "Ctrl+B",
+        "Show the tables of wires, sources, loads and lines, under a larger Model",
+        toolbar=2,
+        checked=lambda: docks.building,
+        follows=docks.changed,
+    )
     yield Command("&Next pane", partial(docks.focus_next, 1), _VIEW, 2, "Ctrl+Tab; Ctrl+F6")
     yield Command(
         "&Previous pane",

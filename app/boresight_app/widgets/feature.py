@@ -20,6 +20,7 @@ class Place(Enum):
     MODEL = auto()
     UNDER_MODEL = auto()
     PLOTS = auto()
+    TABLES = auto()  # showing one of these brings in the layout for building
 
 
 @dataclass(frozen=True)

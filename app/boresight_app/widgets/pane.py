@@ -38,6 +38,7 @@ class Pane(QWidget):
         self._grace.timeout.connect(self._show_badge)
         self._idle_text, self._shows_progress, self._awaits_wires = "", False, False
         core.preferences.theme_changed.connect(self.update_view)
+        core.units.changed.connect(self.update_view)
         core.solving.state_changed.connect(self.mark)
         core.solving.read.connect(self._reword)
         core.pins.changed.connect(self._fit_read_out)

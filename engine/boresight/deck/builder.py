@@ -17,6 +17,7 @@ from boresight.geometry import patches, wires
 from boresight.geometry.junctions import spread
 from boresight.geometry.structure import Patches, Segments, Structure
 from boresight.geometry.transforms import Transform, reflection, rotation
+from boresight.nec2_numbers import WIDEST_ARC_DEG
 from boresight.problems import Problem, Refusal
 
 _LARGEST_TAG = 10**9
@@ -190,7 +191,7 @@ class Builder:
         raise Refusal("it must follow a GW card whose radius is 0")
 
     def _ga(self, card: Card) -> None:
-        if abs(card[4] - card[3]) > 360.00001:
+        if abs(card[4] - card[3]) > WIDEST_ARC_DEG:
             raise Refusal("the arc is more than a full circle")
         self._add(card, wires.arc(card[2], card[3], card[4], self._count(card, card[5])), card[5])
 

@@ -17,6 +17,7 @@ from boresight.model.loads import Load, LoadKind
 from boresight.model.places import SHORT
 from boresight.model.requests import GroundWaveRequest, NearFieldRequest, PatternRequest, Steps
 from boresight.model.sources import CurrentElement, PlaneWave, Source, SourceKind
+from boresight.nec2_numbers import LEAST_VOLTS
 from boresight.problems import Refusal
 
 _LOADS = {
@@ -137,7 +138,7 @@ def fitted_insulation(load: Load, segments: Segments) -> tuple[Load, str]:
 def source(card: Card, tags: Tags) -> Source:
     value = complex(card[4], card[5])
     kind, place = SOURCE_KINDS[card.whole(0)], tags.place(card, 1)
-    if abs(value) < 1e-20:
+    if abs(value) < LEAST_VOLTS:
         value = 0j if kind == SourceKind.CURRENT else 1 + 0j
     segment, at = parts.segment_and_place(place)
     if place == SHORT:

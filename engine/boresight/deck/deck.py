@@ -32,6 +32,7 @@ from boresight.model.checks import model_problems
 from boresight.model.run import Model, Run, Setup, SolverName
 from boresight.model.support import refusals
 from boresight.problems import DeckError, Problem, ProblemKind, Refusal, errors, fault, in_order
+from boresight.solver_names import AUTO, GALERKIN
 from boresight.text import plain_line_ends, require_size
 
 
@@ -142,8 +143,8 @@ def parse(
     in_force = settings if leeson is None else replace(settings, leeson=leeson)
     if usage.dialect == Dialect.NEC5:
         cards = nec5.translated(cards, problems)
-        if in_force.solver == "auto":
-            in_force = replace(in_force, solver="galerkin")
+        if in_force.solver == AUTO:
+            in_force = replace(in_force, solver=GALERKIN)
     elif not chosen:
         problems += nec5.hints(cards)
     stores, models, size = Stores(where), [], 0
@@ -158,7 +159,7 @@ def parse(
     return Deck(text, where, usage, *read, settings, dialect, leeson, drawings=(*drawings,))
 
 
-def check(deck: Deck, solver: SolverName = "auto") -> tuple[Problem, ...]:
+def check(deck: Deck, solver: SolverName = AUTO) -> tuple[Problem, ...]:
     """Everything that is wrong with a deck, or doubtful in its model, without solving it."""
     problems = list(deck.problems)
     for model in deck.models:

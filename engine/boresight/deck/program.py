@@ -23,6 +23,7 @@ from boresight.model.run import Run, Setup, StoredStructure
 from boresight.model.sources import CurrentElement, PlaneWave, Source, SourceKind
 from boresight.model.support import run_refusals
 from boresight.problems import Problem, ProblemKind, Refusal, Severity
+from boresight.solver_names import GALERKIN, NEC2
 
 # Cards in a row of one group add up; a later group replaces them.
 _GROUPS = {"EX": "EX", "CP": "CP"} | dict.fromkeys(("LD", "LQ", "LP"), "LD")
@@ -440,14 +441,14 @@ class Program:
 
     def _with_able_solver(self, run: Run) -> Setup:
         """The run's setup, with NEC-2's method where only that can take what the deck has."""
-        if run.setup.preferred_solver != "galerkin":
+        if run.setup.preferred_solver != GALERKIN:
             return run.setup
-        obstacle = next(run_refusals(run, "galerkin"), None)
-        if obstacle is None or any(run_refusals(run, "nec2")):
+        obstacle = next(run_refusals(run, GALERKIN), None)
+        if obstacle is None or any(run_refusals(run, NEC2)):
             return run.setup
         message = f"NEC-2's method is used unless a solver is chosen: {obstacle.message}"
         self.problems.append(replace(obstacle, message=message, severity="warning"))
-        return replace(run.setup, preferred_solver="nec2")
+        return replace(run.setup, preferred_solver=NEC2)
 
     def _execute(self, card: Card, request: Request | None) -> None:
         self._waiting += [request] if request else []

@@ -136,8 +136,10 @@ def split(layout, wire, table, rng):
 def delete(layout, wire, table, rng):
     after = checked(layout, table.without([wire.row]))
     assert (after.ends == layout.ends[others(layout, wire)]).all()
+    names = [card.name for card in layout.deck.cards]
     if (
         after.deck.models[0].runs
+        and "CP" not in names  # which feeds a segment of its own when the sources have gone
         and layout.deck.dialect != "NEC-5"
         and not any(c.ends for c in layout.deck.cards)
     ):

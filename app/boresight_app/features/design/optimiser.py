@@ -60,7 +60,7 @@ class OptimiserPane(Pane):
         try:
             method = self.method.currentIndex()
             self.optimising.start(
-                self.symbols.bounds(),
+                self.symbols.bounds(self.solving.deck()),
                 self.goals.goals(),
                 "global" if method else "local",
                 self.seed.value(),
@@ -78,7 +78,7 @@ class OptimiserPane(Pane):
     def refresh(self) -> None:
         values, optimising = self.solving.variables, self.optimising
         best, running = optimising.best, optimising.running
-        self.symbols.show_values(values, best.values if best else {})
+        self.symbols.show_values(values, best.values if best else {}, self.solving.variable_units)
         self.seed.setEnabled(bool(self.method.currentIndex()))
         self.start.setEnabled(bool(values) and not running)
         self.stop.setEnabled(running)

@@ -6,7 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QHeaderView
 
 from boresight.analysis.goals import KINDS, Goal
-from boresight.deck.editing import number_text
+from boresight.deck.deck import Deck
+from boresight.deck.editing import in_unit_of, number_text
 from boresight.problems import fault
 from boresight_app.features.design.parameter_sweep import default_bounds
 from boresight_app.widgets.controls import Table, choices
@@ -37,7 +38,9 @@ class SymbolTable(_Table):
     def __init__(self) -> None:
         super().__init__(["Vary", "From", "To", "Now", "Best"])
 
-    def show_values(self, values: Mapping[str, float], best: Mapping[str, float]) -> None:
+    def show_values(
+        self, values: Mapping[str, float], best: Mapping[str, float], units: Mapping[str, str]
+    ) -> None:
         kept = {
             self.text(i, 0): (self._ticked(i), self.text(i, 1), self.text(i, 2))
             for i in range(self.rowCount())
@@ -53,18 +56,20 @@ class SymbolTable(_Table):
                 self.put(line, 1, low)
                 self.put(line, 2, high)
         for line, (name, value) in enumerate(values.items()):
-            self.put(line, 3, number_text(value), False)
-            self.put(line, 4, number_text(best[name]) if name in best else "", False)
+            unit = f" {units[name]}".rstrip()
+            self.put(line, 3, number_text(value) + unit, False)
+            self.put(line, 4, number_text(best[name]) + unit if name in best else "", False)
 
     def _ticked(self, line: int) -> bool:
         item = self.item(line, 0)
         return item is not None and item.checkState() == Qt.CheckState.Checked
 
-    def bounds(self) -> dict[str, tuple[float, float]]:
+    def bounds(self, deck: Deck) -> dict[str, tuple[float, float]]:
         found = {}
         for line in filter(self._ticked, range(self.rowCount())):
             try:
-                low, high = (float(self.text(line, column).replace(",", ".")) for column in (1, 2))
+                typed = (self.text(line, column).replace(",", ".") for column in (1, 2))
+                low, high = (in_unit_of(deck, self.text(line, 0), bound) for bound in typed)
             except ValueError:
                 raise fault(0, f"the bounds of {self.text(line, 0)} must be numbers") from None
             found[self.text(line, 0)] = (low, high)

@@ -77,11 +77,12 @@ class ParameterSweepPane(Pane):
         self.read_out.setText("")
         if sweep and sweep.points:
             quantities = [kind] if kind in QUANTITIES else QUANTITIES
+            unit = self.solving.variable_units.get(self.sweeping.symbol, "")
             figure = figures.of_curves(
                 [Curve.of("", sweep)],
                 quantities,
                 self.solving.reference_ohms,
-                self.sweeping.symbol,
+                self.sweeping.symbol + f" ({unit})" * bool(unit),
             )
             figure = replace(
                 figure, x_range=self.sweeping.span, marker=self._values.get(self.sweeping.symbol)

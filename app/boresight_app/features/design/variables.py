@@ -1,4 +1,4 @@
-"""A slider and a spin box for each symbol that is a plain number."""
+"""A slider and a spin box for each symbol that is a number, with or without a unit."""
 
 import math
 from itertools import islice
@@ -77,7 +77,9 @@ class VariablesPane(Pane):
         values = dict(islice(self.solving.variables.items(), _MOST))
         if list(values) != list(self.variables):
             self._build(values, whole_symbols(reading.deck))
+        units = self.solving.variable_units
         for name, value in values.items():
+            self.variables[name].label.setText(name + f" ({units[name]})" * bool(units[name]))
             self.variables[name].show(value)
         self.say(
             "" if values else "Right-click a number in the deck and choose “Make this a variable”."

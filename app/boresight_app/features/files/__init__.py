@@ -27,7 +27,7 @@ def _commands(core: Core, files: DeckFiles) -> Iterator[Command | ListMenu]:
     def recent() -> list[tuple[str, Callable[[], object]]]:
         return [(str(path), partial(files.open, path)) for path in core.settings.recent]
 
-    yield Command("&New", files.new, _FILE, 0, Key.New)
+    yield Command("&New", files.new_to_build, _FILE, 0, Key.New)
     yield Command("New from the &gallery…", files.new_from_gallery, _FILE, 1, "Ctrl+Shift+N")
     yield Command("&Open…", files.choose_and_open, _FILE, 2, Key.Open, toolbar=0, icon_only=True)
     yield ListMenu("Open &recent", recent, _FILE, 3)

@@ -47,6 +47,12 @@ class DeckFiles(QObject):
         if self.open_text(_BLANK, "Untitled"):
             self._core.selection.go_to(_FIRST_WIRE_LINE)
 
+    def new_to_build(self) -> None:
+        """Start an empty model, with the tables and the Model pane ready for it."""
+        if self.open_text(_BLANK, "Untitled"):
+            self._core.selection.go_to(_FIRST_WIRE_LINE)
+            self._core.reveal("Tables")
+
     def new_from_gallery(self) -> None:
         dialog = GalleryDialog(self._core)
         if dialog.exec():

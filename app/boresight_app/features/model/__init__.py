@@ -23,5 +23,14 @@ def register(core: Core) -> Feature:
                 "Put a &source on the picked segment", partial(pane.add_card, "EX"), "&Edit", 20
             ),
             Command("Put a &load on the picked segment", partial(pane.add_card, "LD"), "&Edit", 21),
+            Command(
+                "&Draw wires",
+                pane.drawing.toggle,
+                "&Build",
+                1,
+                "Ctrl+D",
+                checked=pane.drawing.switch.isChecked,
+                follows=pane.drawing.changed,
+            ),
         ],
     )

@@ -15,6 +15,7 @@ from boresight_app.plots.charts import Charts, Figure
 from boresight_app.plots.figures import PinnedWave, Waves
 from boresight_app.widgets.controls import NumberBox, choices, plain_label, refill, row
 from boresight_app.widgets.cut_controls import CutControls
+from boresight_app.widgets.length_box import LengthBox
 from boresight_app.widgets.pane import Pane
 
 _ALONG = ("azimuth", "height", "distance")
@@ -29,8 +30,8 @@ class RectangularPane(Pane):
         self._shown, self.controls = cuts.shown, CutControls(cuts)
         self.plot = self.charts = Charts()
         self.quantity = choices(QUANTITIES, "What is plotted", self._choose)
-        self.distance = NumberBox(1000, 1e-3, 1e8, " m", "Distance")
-        self.altitude = NumberBox(2, 0, 1e7, " m", "Height")
+        self.distance = LengthBox(core.units, 1000, 1e-3, 1e8, "Distance")
+        self.altitude = LengthBox(core.units, 2, 0, 1e7, "Height")
         self.phi = NumberBox(0, -360, 360, "°", "Azimuth, φ")
         self._labelled = {
             box: plain_label(text)
@@ -158,9 +159,15 @@ class RectangularPane(Pane):
         self.controls.show_cut(shown)
         figure, caption = Figure(), ""
         if along and (waves := self.waves.value):
-            figure, caption = figures.of_waves(waves), self._wave_caption(waves)
+            figure, caption = (
+                figures.of_waves(waves, self.core.units.length),
+                self._wave_caption(waves),
+            )
         elif shown and not along:
-            figure, caption = figures.of_cut(shown, self._field_distance), ""
+            figure, caption = (
+                figures.of_cut(shown, self._field_distance, self.core.units.length),
+                "",
+            )
         self.charts.show_figure(figure)
         self.figures.setText(caption)
         self.figures.setVisible(bool(caption))
@@ -179,7 +186,8 @@ class RectangularPane(Pane):
 
     def _point(self, x: float) -> None:
         if self._along:
-            self.read_out.setText(self.charts.read_out(x, "°" if self._along == "azimuth" else "m"))
+            unit = "°" if self._along == "azimuth" else self.core.units.length.symbol
+            self.read_out.setText(self.charts.read_out(x, unit))
         elif shown := self.core.cuts.main:
             angle = float(figures.plotted_angles(shown, np.array(x)))
             self.read_out.setText(cut_text.read_out(shown, angle, self._field_distance))

@@ -228,6 +228,7 @@ class _Succession:
             for heir, _ in self.heirs(wire):
                 before, after = wire.placement.transform, heir.placement.transform
                 same = before.scale == after.scale and (before.shift == after.shift).all()
+                same &= self.new.has_ends(heir) or not self.old.has_ends(wire)
                 if not (same and (before.matrix == after.matrix).all()):
                     raise self._disturbed(wire)
 

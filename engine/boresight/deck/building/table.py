@@ -70,6 +70,10 @@ class Table(ABC):
         """Where added rows appear."""
         return len(self)
 
+    def first_column_for(self, text: str) -> int:
+        """The column at which pasted rows start, when no cell is chosen."""
+        return 0
+
     def copied(self, rows: Sequence[int], columns: Sequence[int]) -> str:
         """Cells as a spreadsheet takes them: values, with tabs between."""
         return "".join("\t".join(self.cell(r, c).text for c in columns) + "\n" for r in rows)

@@ -191,6 +191,7 @@ class WireTable(Table):
         number, symbolic = self.number(wire.card, typed), self.uses_symbols(wire.card, typed)
         count = wires.require_count(round(number) if symbolic else number)
         revision.set(wire.card, {SEGMENTS: typed if symbolic else str(count)})
+        wires.follow_counts(revision, {wire: count})
 
     def _set_size(self, revision: Revision, wire: Wire, typed: str) -> None:
         field, card = self.layout.radius_field(wire), wire.card
@@ -203,6 +204,15 @@ class WireTable(Table):
             unit = unit_typed(typed) or ("in" if self.unit.fine.name == "in" else "")
             text = wires.radius_text(self.layout, self.unit.read_radius(typed), wire.scale, unit)
         revision.set(card, {field: text})
+
+    def first_column_for(self, text: str) -> int:
+        """Rows of up to eight cells are ends, a size and segments, with no tag before them."""
+        last = text.strip().rpartition("\n")[2]
+        return (
+            COORDINATES.start
+            if len(re.split(r"[\t;]" if "\t" in last else r"[;\s]+", last)) <= 8
+            else 0
+        )
 
     def _spacing(self) -> float:
         """A round distance of about a tenth of a wavelength."""

@@ -141,6 +141,18 @@ def follow_tags(revision: Revision, renamed: Mapping[int, int]) -> None:
             _write_gm(revision, card, first, last)
 
 
+def follow_counts(revision: Revision, counts: Mapping[Wire, int]) -> None:
+    """Have NEC-4's GM cards, which may name segments, go on naming the same wires' ends."""
+    layout = revision.layout
+    ratios = {wire.card.whole(TAG): count / wire.segments for wire, count in counts.items()}
+    for card in layout.drawing.geometry if layout.deck.usage.allows_nec4 else ():
+        # The first segment is counted from the node before it, and the last to the node after.
+        for field, offset in ((_GM_FIRST_TAG, 1), (_GM_LAST_TAG, 0)) if card.name == "GM" else ():
+            node = (card[field + 1] - offset) * ratios.get(card.whole(field), 1.0)
+            if card[field] and node > 0 and round(node) + offset != card[field + 1]:
+                revision.set(card, {field + 1: str(round(node) + offset)})
+
+
 def without_wires(layout: Layout, wires: Sequence[Wire]) -> str:
     """Remove wires, their copies, and the sources, loads and lines that are on them."""
     revision = Revision(layout)
@@ -176,6 +188,7 @@ def with_segments(layout: Layout, counts: Mapping[Wire, int]) -> str:
     for wire, count in counts.items():
         if count != wire.segments:
             revision.set(wire.card, {SEGMENTS: str(require_count(count))})
+    follow_counts(revision, counts)
     return with_places_kept(revision)
 
 

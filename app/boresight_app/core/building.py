@@ -1,0 +1,122 @@
+"""The document as wires, the ones that are selected, and the way that edits of them are made."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from boresight.constants import Array
+from boresight.deck.building.layout import Layout, Wire
+from boresight.deck.building.revision import checked
+from boresight.geometry.structure import Structure
+from boresight.problems import DeckError, Refusal
+from boresight_app.core.document import Document
+from boresight_app.core.selection import Selection
+from boresight_app.core.solving import Solving
+
+Edit = Callable[[Layout], str]
+
+
+def sentence(reason: object) -> str:
+    """Why an edit was refused, with a capital letter."""
+    text = str(reason)
+    return text[:1].upper() + text[1:]
+
+
+class Building(QObject):
+    """It holds no model of its own: the layout is worked out from the text when it is needed."""
+
+    selection_changed = Signal()
+    refused = Signal(str)
+
+    def __init__(self, document: Document, solving: Solving, selection: Selection) -> None:
+        super().__init__(solving)
+        self._document, self._solving, self._selection = document, solving, selection
+        self._layout: Layout | None = None
+        self._line, self._editing = 0, False
+        self.selected: tuple[int, ...] = ()  # rows of the layout's wires
+        self.tables_in_view = False
+        solving.opened.connect(self._forget)
+        selection.line_changed.connect(self._follow_cursor)
+
+    @property
+    def layout(self) -> Layout:
+        """Of the text as it is now, without any preview, and of the model that the panes show."""
+        inputs, old = self._solving.inputs, self._layout
+        read_as = (self._document.text, inputs.path, inputs.dialect)
+        fresh = old and (old.deck.text, old.deck.path, old.deck.dialect_override) == read_as
+        deck = old.deck if old and fresh else self._solving.deck()
+        ends = np.cumsum([len(model.runs) for model in deck.models])
+        model = int(np.searchsorted(ends, self._solving.run_index, side="right")) % len(ends)
+        if not (old and fresh and old.model == model):
+            self._layout = old = Layout(deck, model)
+        return old
+
+    @property
+    def wires(self) -> list[Wire]:
+        """The selected ones."""
+        wires = self.layout.wires if self.selected else []
+        return [wires[row] for row in self.selected if row < len(wires)]
+
+    def selected_segments(self, structure: Structure) -> Array | None:
+        """Those of the selected wires, if there are any, and this structure is as it is drawn."""
+        if not self.selected or not self._layout:
+            return None
+        layout, chosen = self._layout, np.zeros(len(structure.segments), bool)
+        if len(layout.segments) != len(chosen) or max(self.selected) >= len(layout.wires):
+            return None
+        for row in self.selected:
+            chosen[layout.wires[row].span] = True
+        return np.flatnonzero(chosen)
+
+    def select(self, rows: Iterable[int]) -> None:
+        if (rows := tuple(rows)) != self.selected:
+            self.selected = rows
+            self.selection_changed.emit()
+
+    def apply(self, edit: Edit) -> None:
+        """Make an edit as one step of undo. It raises `Refusal` rather than bring in an error."""
+        before = self.layout
+        try:
+            after = checked(before, edit(before))
+        except DeckError as error:
+            raise Refusal(str(error)) from None
+        self._layout, self._editing = after, True
+        self._document.edit(after.deck.text)
+        self._editing = False
+        if len(after.wires) < len(before.wires):
+            self.select(())
+
+    def attempt(self, edit: Edit) -> bool:
+        """As `apply`, but tell the user of a refusal. Say whether the edit was made."""
+        try:
+            self.apply(edit)
+        except Refusal as refusal:
+            self._document.preview(None)
+            self.refused.emit(sentence(refusal))
+            return False
+        return True
+
+    def _forget(self) -> None:
+        self._layout = None
+        self.select(())
+
+    def _follow_cursor(self) -> None:
+        """Select the wires that the card under the cursor draws or makes."""
+        line, before = self._selection.line, self._line
+        self._line = line
+        reading = self._solving.reading
+        if line == before or self._editing:
+            return
+        if not reading or reading.inputs.text != self._document.text:  # it is being typed
+            self.select(())
+            return
+        if any(_card_line(wire) == line or wire.card.line == line for wire in self.wires):
+            return
+        self.select(
+            wire.row for wire in self.layout.wires if line in (wire.card.line, _card_line(wire))
+        )
+
+
+def _card_line(wire: Wire) -> int:
+    return (wire.placement.copied_by or wire.card).line

@@ -1,0 +1,114 @@
+"""A short form whose values make an edit, which is previewed as they change."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QApplication,
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QLineEdit,
+    QSpinBox,
+    QWidget,
+)
+
+from boresight.constants import Array
+from boresight.problems import DeckError, Refusal
+from boresight_app.core.building import Edit, sentence
+from boresight_app.core.core import Core
+from boresight_app.plots import theme
+from boresight_app.widgets.controls import configured, plain_label, row
+from boresight_app.widgets.length_box import LengthBox
+
+_MOST_PREVIEWED = 2000  # segments
+
+
+class PointBoxes(QWidget):
+    """The x, y and z of a point or a shift."""
+
+    def __init__(self, core: Core, metres: Sequence[float]) -> None:
+        super().__init__()
+        self.boxes = [
+            LengthBox(core.units, value, -1e9, 1e9, axis)
+            for axis, value in zip("xyz", metres, strict=True)
+        ]
+        layout = row(*(part for pair in zip("xyz", self.boxes, strict=True) for part in pair))
+        layout.setContentsMargins(0, 0, 0, 0)
+        self.setLayout(layout)
+        self.setFocusProxy(self.boxes[0])
+
+    def value(self) -> Array:
+        return np.array([box.value() for box in self.boxes])
+
+
+class EditForm(QDialog):
+    """It stays open, saying why, if its edit is refused."""
+
+    def __init__(
+        self,
+        core: Core,
+        title: str,
+        about: str,
+        fields: Mapping[str, QWidget],
+        edit: Edit,
+        done: Callable[[], object] | None = None,
+    ) -> None:
+        super().__init__(QApplication.activeWindow())
+        self._core, self._edit, self._done, self.fields = core, edit, done, fields
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(380)
+        self.fault = plain_label(wrap=True)
+        self.fault.setStyleSheet(f"color: {theme.current().error}")
+        self.fault.setMinimumHeight(2 * self.fontMetrics().height())
+        standard = QDialogButtonBox.StandardButton
+        buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        form = QFormLayout(self)
+        form.addRow(configured(plain_label(about, wrap=True), objectName="hint"))
+        for label, field in fields.items():
+            form.addRow("" if isinstance(field, QCheckBox) else label, field)
+        form.addRow(self.fault)
+        form.addRow(buttons)
+        for child in self.findChildren(QWidget):
+            if isinstance(child, QSpinBox | QDoubleSpinBox):
+                child.valueChanged.connect(self._preview)
+            elif isinstance(child, QComboBox):
+                child.currentIndexChanged.connect(self._preview)
+            elif isinstance(child, QCheckBox):
+                child.toggled.connect(self._preview)
+        for field in fields.values():
+            if isinstance(field, QLineEdit):
+                field.editingFinished.connect(self._preview)
+        self.finished.connect(lambda: core.document.preview(None))
+        next(iter(fields.values())).setFocus(Qt.FocusReason.TabFocusReason)
+        self.open()
+
+    def _preview(self) -> None:
+        layout = self._core.building.layout
+        if len(layout.segments) > _MOST_PREVIEWED or not self.isVisible():
+            return
+        try:
+            self._core.document.preview(self._edit(layout))
+            self.fault.setText("")
+        except (Refusal, DeckError) as refusal:
+            self._core.document.preview(None)
+            self.fault.setText(sentence(refusal))
+
+    def accept(self) -> None:
+        for box in self.findChildren(QDoubleSpinBox):
+            box.interpretText()
+        try:
+            self._core.building.apply(self._edit)
+        except Refusal as refusal:
+            self.fault.setText(sentence(refusal))
+            return
+        super().accept()
+        if self._done:
+            self._done()
