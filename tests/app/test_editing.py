@@ -114,7 +114,7 @@ def test_clicking_a_segment_selects_its_card_and_a_right_click_loads_it(user, op
     assert view.lit.tolist() == list(range(11, 16))
     assert pane.read_out.text().startswith("Tag 2 segment 2 (no. 13): 0.08 m, 0.00")
     for action, card in zip(
-        pane.menu.actions(), ("EX 0 1 6\nEX 0 2 2 0 1 0", "GE\nLD 4 2 2 2 50 0"), strict=True
+        pane.menu.actions()[:2], ("EX 0 1 6\nEX 0 2 2 0 1 0", "GE\nLD 4 2 2 2 50 0"), strict=True
     ):
         user.click(view, point(view.place_of([12])[0]), Qt.MouseButton.RightButton)
         user.click(pane.menu, pane.menu.actionGeometry(action).center())

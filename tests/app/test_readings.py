@@ -180,7 +180,7 @@ def test_a_new_deck_opens_on_no_error_and_nothing_of_the_last(user, opengl):
     assert user.figure("Impedance") == "-"
     assert count(user.editor, LIGHT.error) == 0
     assert user.window.docks["Problems"].windowTitle() == "Problems"
-    assert user.status.text.text().startswith("Type a wire")
+    assert user.status.text.text().startswith("Click Draw")
 
 
 def test_with_every_pane_open_no_tab_is_clipped_and_dark_controls_show(user):

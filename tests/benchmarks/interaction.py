@@ -112,6 +112,9 @@ def main():
         header("On the 210-segment Yagi", "Median")
         edit = lambda i: window.core.document.edit(yagi.replace("0.51 ", f"0.51{i}1 "))  # noqa: E731
         row("Changed deck to redrawn polar plot", median_ms(window, edit, lambda: polar.seen[-1]))
+        window.commands["Build"].trigger()
+        row("The same, with the tables showing", median_ms(window, edit, lambda: polar.seen[-1]))
+        window.commands["Build"].trigger()
         row(
             "AGT",
             median_ms(

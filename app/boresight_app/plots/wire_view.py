@@ -103,9 +103,8 @@ class WireView(SpaceView):
             self._size = float(np.linalg.norm(points - self._origin, axis=1).max()) or 1.0
         self.redraw()
         if self.scene:
-            self.margins = QMargins(
-                56 if self._patch else 16, 22, 48, 28
-            )  # the height is at the left
+            height_room = self.fontMetrics().horizontalAdvance("00.00 mm") + 2 * _HEIGHT_OFFSET
+            self.margins = QMargins(height_room if self._patch else 16, 22, 48, 28)
             self.frame(self._outline())
 
     def _scaled(self, points: Array) -> Array:

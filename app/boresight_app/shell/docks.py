@@ -27,10 +27,10 @@ _COLUMNS = (
 )
 # For building, the model is wider, and the tables run under both it and the deck.
 _BUILDING = (
-    (0.22, (Place.DECK, Place.UNDER_DECK)),
-    (0.39, (Place.MODEL,)),
-    (0.39, (Place.PLOTS,)),
-    (0.61, (Place.TABLES, Place.UNDER_MODEL)),
+    (0.21, (Place.DECK, Place.UNDER_DECK)),
+    (0.35, (Place.MODEL,)),
+    (0.44, (Place.PLOTS,)),
+    (0.56, (Place.TABLES, Place.UNDER_MODEL)),
 )
 _HEIGHTS = (0.52, 0.33)  # of the window, for the groups of a column
 

@@ -14,6 +14,7 @@ from boresight_app.plots import theme
 from boresight_app.plots.charts import Charts
 from boresight_app.widgets.controls import Readout, plain_label
 
+_UNFINISHED = (ProblemKind.NO_WIRES, ProblemKind.NO_SOURCE)
 _GRACE_MS = 350  # a live result that is about to be replaced is not worth a flash
 
 
@@ -113,7 +114,7 @@ class Pane(QWidget):
     def explain_absence(self, shown: object, error: str, prompt: str) -> None:
         """Unless something is `shown`, say why there is nothing, or how to get it."""
         solved, problems = self.solving.solved, () if shown else self.solving.problems
-        self._awaits_wires = any(problem.kind == ProblemKind.NO_WIRES for problem in problems)
+        self._awaits_wires = any(problem.kind in _UNFINISHED for problem in problems)
         if shown:
             self.say("")
         elif solved and not solved.result:

@@ -134,6 +134,19 @@ def with_field(line: str, index: int, value: str, symbols: Sequence[Symbol] = ()
     return body + "".join(gap + field for field in added) + line[len(body) :]
 
 
+def with_fields(line: str, values: Mapping[int, str], symbols: Sequence[Symbol] = ()) -> str:
+    """As `with_field` for each index and value, but reading the line only once if it can."""
+    words = fields_of(line, symbols)[1]
+    if max(values, default=0) >= len(words) or not all(w.text and w.start > 2 for w in words):
+        for index, value in values.items():
+            line = with_field(line, index, value, symbols)
+        return line
+    for index in sorted(values, reverse=True):
+        word, value = words[index], "".join(values[index].split()) or "0"
+        line = line[: word.start] + value + line[word.end :]
+    return line
+
+
 def number_at(line: str, column: int) -> tuple[int, int] | None:
     """Where the number under a column of a card starts and ends."""
     tidy = lexer.tidy(line)

@@ -5,8 +5,17 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from boresight import limits
 from boresight.constants import LIGHT_SPEED
-from boresight.deck.expressions import NAME, NUMBER, UNITS, evaluate, gauge_radius
+from boresight.deck.expressions import (
+    NAME,
+    NUMBER,
+    PLAIN_NUMBER,
+    UNITS,
+    evaluate,
+    gauge_radius,
+    plain_value,
+)
 from boresight.deck.settings import Units
 from boresight.problems import Refusal
 
@@ -64,6 +73,8 @@ class LengthUnit:
 
         A number with no unit is in this one. Raises `Refusal` if there is no such length.
         """
+        if PLAIN_NUMBER.fullmatch(typed) and abs(plain_value(typed)) <= limits.MAGNITUDE:
+            return plain_value(typed) * self.metres
         return evaluate(self.without_units(typed, self.metres), {}) * self.metres
 
     def without_units(self, typed: str, metres: float, keep: tuple[str, ...] = ()) -> str:

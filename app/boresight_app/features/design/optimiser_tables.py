@@ -21,7 +21,10 @@ _OPTIONS = {
     "Ω": ("z", "The target impedance, or the reference for SWR. Empty for the deck's"),
     "θ": ("theta", "The direction of gain and F/B. Empty for the peak"),
     "φ": ("phi", "The direction of gain and F/B. Empty for the peak"),
-    "MHz": ("mhz", "One or more frequencies, such as 14/14.35. Empty for the deck's first"),
+    "MHz": (
+        "mhz",
+        "Such as 14/14.35, or a band such as 14:14.35:15. Empty for the deck's first",
+    ),
     "Weight": ("weight", "Empty for 1"),
 }
 

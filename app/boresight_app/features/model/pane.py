@@ -114,6 +114,9 @@ class ModelPane(Pane):
 
     def _clear(self) -> None:
         self._model = self.run = None
+        if self.view and self.sketcher and self.sketcher.has_faced_a_board:
+            self.sketcher.has_faced_a_board = False
+            self.view.look("Oblique")
         self.drawing.switch.setChecked(False)
         self.read_out.setText("")
         if self.view:

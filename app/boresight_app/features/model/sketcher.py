@@ -59,6 +59,7 @@ class Sketcher(QObject):
         self._target: Array | None = None  # the point under the mouse
         self._anchored_on_wire = False  # whether the anchor is the end of a wire just drawn
         self._suggested_grid = 0.0
+        self.has_faced_a_board = False  # whether drawing has turned the camera
         self.adds_to_selection = False  # whether the last click was with Ctrl or Shift
         view.setMouseTracking(True)
         view.installEventFilter(self)
@@ -103,6 +104,7 @@ class Sketcher(QObject):
 
     def face_board(self) -> None:
         if self._controls.is_on:
+            self.has_faced_a_board = True
             self._view.look(_LOOKS[self._controls.axis])
             self._view.setFocus()
         else:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QTableWidgetItem
 
 from boresight.analysis.figures import Beam
 from boresight.analysis.matching import swr
+from boresight.formats.reception import gain_unit
 from boresight.results import RunResult
 from boresight_app import wording
 from boresight_app.core.core import Core
@@ -35,8 +36,9 @@ class PinsPane(Pane):
             cells["Z (Ω)"] = wording.ohms(z, 1)
             cells["SWR"] = wording.ratio(float(swr(z, self.solving.reference_ohms)))
         if beam:
+            unit = gain_unit(result.run)  # scattering must not pass for gain under that heading
             cells |= {
-                "dBi": wording.decibels(beam.peak_dbi, "").strip(),
+                "dBi": wording.decibels(beam.peak_dbi, "" if unit == "dBi" else unit).strip(),
                 "Elev.": f"{beam.take_off_deg:g}°",
             }
             cells["F/B"] = wording.decibels(beam.front_to_back_db, "", 1).strip()

@@ -112,7 +112,9 @@ class Status(QStatusBar):
             how += ", with Leeson's correction" * solved.reading.deck.leeson
             return f"{'Solved' if solved.result else 'Stored'} in {solved.seconds:.2g} s{how}"
         if found := errors(self._solving.problems):
+            if found[0].kind == ProblemKind.NO_SOURCE:
+                return "Nothing drives the model yet: right-click a wire to put a source on it"
             return f"Line {max(found[0].line, 1)}: {found[0].message}"
         if any(problem.kind == ProblemKind.NO_WIRES for problem in self._solving.problems):
-            return "Type a wire's GW card, or start from File > New from template"
+            return "Click Draw in Model, or start from File > New from the gallery"
         return "Press F5 or a plot button to solve" if state == State.STALE else ""

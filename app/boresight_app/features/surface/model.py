@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from boresight.analysis.cuts import whole_pattern
 from boresight.formats import pattern_file
 from boresight.formats.pattern_file import SavedPattern
+from boresight.formats.reception import gain_unit
 from boresight.problems import fault
 from boresight.results import RunResult
 from boresight_app.core.core import Core
@@ -32,7 +33,8 @@ class _Temporary:
 
 def pattern_of(result: RunResult, step: float) -> SavedPattern:
     wires = result.run.setup.structure.segments.ends
-    return SavedPattern(f"{result.frequency_mhz:g} MHz", whole_pattern(result, step), wires)
+    title, unit = f"{result.frequency_mhz:g} MHz", gain_unit(result.run)
+    return SavedPattern(title, whole_pattern(result, step), wires, unit)
 
 
 def _write(result: RunResult, step: float, path: Path) -> _Temporary:

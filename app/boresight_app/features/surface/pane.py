@@ -77,7 +77,7 @@ class SurfacePane(Pane):
             self._drawn = wanted, theme.current()
             _, view.parts, view.scale, view.wire_frame = wanted
             view.show_pattern(saved)
-        view.unit = shown.unit if shown and not self.surface.from_file else "dBi"
+        view.unit = saved.unit if saved else "dBi"
         view.angles = self.core.preferences.angles
         self.controls.show_cut(shown)
         matching = shown and not self.surface.from_file and not self.surface.computed.pending

@@ -16,7 +16,7 @@ from boresight_app.core.core import Core
 from boresight_app.features.tables.conditions import UNIT_NAMES, ConditionsForm
 from boresight_app.features.tables.grid import Grid
 from boresight_app.plots import theme
-from boresight_app.widgets.controls import choices, row, tool
+from boresight_app.widgets.controls import button, choices, row
 from boresight_app.widgets.pane import Pane
 
 _KINDS: dict[str, type[Table]] = {
@@ -44,9 +44,9 @@ class TablesPane(Pane):
         for name in _KINDS:
             self.tabs.addTab(name)
         self.units = choices(UNIT_NAMES.values(), "The unit of lengths")
-        self.add = tool("Add", self._add, "Add a row")
-        self.duplicate = tool("Duplicate", self._duplicate, "Repeat the selected rows")
-        self.delete = tool("Delete", self._delete, "Delete the selected rows (Del)")
+        self.add = button("Add", self._add, "Add a row")
+        self.duplicate = button("Duplicate", self._duplicate, "Repeat the selected rows")
+        self.delete = button("Delete", self._delete, "Delete the selected rows (Del)")
         self.menu = QMenu(self)
         for text, act in (
             ("Copy", self._copy),
@@ -58,7 +58,7 @@ class TablesPane(Pane):
             self.menu.addAction(text, act)
         self.body.addLayout(row(self.conditions, None, self.units))
         self.stack(
-            row(self.tabs, self.add, self.duplicate, self.delete, None), self.grid, self.read_out
+            row(self.tabs, None, self.add, self.duplicate, self.delete), self.grid, self.read_out
         )
         self.setFocusProxy(self.grid)
         self._later = QTimer(self, singleShot=True, interval=_AFTER_PATTERNS_MS)

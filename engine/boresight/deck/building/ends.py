@@ -17,7 +17,7 @@ _RESOLUTION = 2e-5  # of the shortest segment, which is a fiftieth of the gap th
 def style_of(layout: Layout, wire: Wire, unit: str = "") -> Style:
     """How to write a wire's lengths: in `unit` if its card allows, or else as it has them."""
     # The shortest of all, since the wire may be joined to that one.
-    finest = _RESOLUTION * float(layout.segments.length.min()) / wire.scale
+    finest = _RESOLUTION * layout.shortest / wire.scale
     own = written_unit(layout, wire.card) if wire.scale == 1 else ""
     return Style(usable_unit(layout, unit, wire.scale) or own, finest)
 
@@ -83,18 +83,25 @@ def with_ends_dragged(
         targets |= {other: point for other in layout.joined(end) if other not in targets}
     targets |= {end: layout.ends[end] for end in held if end not in targets}
     require_ends(layout, (layout.wires[end.wire] for end in targets))
-    revision, on_cards = Revision(layout), _on_cards(layout, targets)
-    wanted = {field: number for field, (_, number) in on_cards.items() if layout.is_formula(*field)}
-    tuned = None
-    if wanted:
+    revision, tuned = Revision(layout), None
+    if wanted := _formulas(layout, targets):
         dependence = Dependence(layout)
-        finest = min(style_of(layout, wire).resolution for wire, _ in on_cards.values())
-        if values := dependence.fitted(wanted, finest):
+        finest = min(style_of(layout, layout.wires[end.wire]).resolution for end in targets)
+        # The wires' far ends stay if the variables allow it, as a dipole's `-half half` does not.
+        far = [End(end.wire, 1 - end.side) for end in points]
+        steadied = _formulas(layout, {end: layout.ends[end] for end in far}) | wanted
+        if values := dependence.fitted(steadied, finest) or dependence.fitted(wanted, finest):
             write_variables(revision, values)
             targets |= _left_behind(layout, layout.of(revision.plain_text), targets)
             tuned = dependence, values
     write_ends(revision, targets, unit, tuned)
     return revision.text
+
+
+def _formulas(layout: Layout, points: Mapping[End, Array]) -> dict[Field, float]:
+    """The values that put ends at points, for those of their fields that use symbols."""
+    numbers = _on_cards(layout, points).items()
+    return {field: number for field, (_, number) in numbers if layout.is_formula(*field)}
 
 
 def _left_behind(layout: Layout, after: Layout, placed: Mapping[End, Array]) -> dict[End, Array]:
@@ -148,6 +155,8 @@ def mixed_fields(
     Each is the sum of the card's six coordinates times a row of `weights` (n, 6), and a constant.
     """
     card = wire.card
+    if not card.computed:
+        return [style.number(number) for number in numbers.tolist()]
     own = [Formula.of(layout, card, index) for side in END_FIELDS for index in side]
     symbols = layout.symbols_at(line)
     if any(symbols.get(name) != value for name, value in layout.symbols_at(card.line).items()):

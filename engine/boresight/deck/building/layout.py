@@ -192,6 +192,11 @@ class Layout:
         """(wires, 2)"""
         return self.nodes[self.end_segments, [0, 1]]
 
+    @cached_property
+    def shortest(self) -> float:
+        """The length of the shortest segment."""
+        return float(self.segments.length.min())
+
     def wire_at(self, segment: int) -> Wire | None:
         """The wire that has a segment, unless that is a stored one."""
         row = int(np.searchsorted(self.end_segments[:, 0], segment, side="right")) - 1

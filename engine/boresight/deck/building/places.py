@@ -130,13 +130,13 @@ def _nearest_gap(layout: Layout, card: Card, spot: Spot) -> tuple[int, int | Non
     side = 0 if node == 0 or (spot.side == 0 and node < wire.segments) else 1
     segment = wire.first + node - side
     exact = bool(abs(nodes[node] - spot.fraction) < _EXACT)
+    inside = int(np.clip(np.searchsorted(nodes, spot.fraction - 1e-9) - 1, 0, wire.segments - 1))
+    central = bool(abs(nodes[inside : inside + 2].mean() - spot.fraction) < _EXACT)
     between_two = exact and layout.meeting[segment, side] == 2
-    wanted = between_two or spot.side is not None or _is_nec5(layout, card)
+    wanted = between_two or (spot.side is not None and not central) or _is_nec5(layout, card)
     if wanted and live[node] and _takes_nodes(layout, card):
         return segment, side, exact
-    inside = int(np.clip(np.searchsorted(nodes, spot.fraction - 1e-9) - 1, 0, wire.segments - 1))
-    centre = nodes[inside : inside + 2].mean()
-    return wire.first + inside, None, bool(abs(centre - spot.fraction) < _EXACT)
+    return wire.first + inside, None, central
 
 
 def place_fields(layout: Layout, card: Card, field: int, spot: Spot) -> dict[int, str]:

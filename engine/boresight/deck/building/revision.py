@@ -8,7 +8,7 @@ from boresight.deck.building.layout import Layout
 from boresight.deck.cards import Card, read_cards
 from boresight.deck.deck import Deck
 from boresight.deck.dialect import Dialect, detect
-from boresight.deck.editing import with_field
+from boresight.deck.editing import with_fields
 from boresight.deck.settings import with_settings
 from boresight.problems import ProblemKind, Refusal, errors
 
@@ -31,9 +31,7 @@ class Revision:
     def with_fields(self, line: str, number: int, fields: dict[int, str]) -> str:
         """A card's text with fields rewritten, as it would be read on the line of that number."""
         known = [symbol for symbol in self.layout.deck.symbols if symbol.line < number]
-        for index, text in fields.items():
-            line = with_field(line, index, text, known)
-        return line
+        return with_fields(line, fields, known) if fields else line
 
     def set(self, card: Card, fields: dict[int, str]) -> None:
         self.replace(card.line, [self.with_fields(self.line(card.line), card.line, fields)])

@@ -45,6 +45,13 @@ def _linear(transform: Transform) -> Array:
     return transform.scale * transform.matrix
 
 
+def _for_both_ends(matrix: Array) -> Array:
+    """(6, 6): a matrix (3, 3) that acts on each end of a wire."""
+    both = np.zeros((6, 6))
+    both[:3, :3] = both[3:, 3:] = matrix
+    return both
+
+
 def with_transformed(
     layout: Layout, wires: Sequence[Wire], transform: Transform, unit: str = ""
 ) -> str:
@@ -57,7 +64,7 @@ def with_transformed(
         card, placed = wire.card, _linear(wire.placement.transform)
         if card.name == "CW" and not np.allclose(_linear(transform)[2], [0, 0, 1]):
             raise Refusal(f"wire {layout.name(wire)} hangs, so it can only move or turn about z")
-        weights = np.kron(np.eye(2), np.linalg.inv(placed) @ _linear(transform) @ placed)
+        weights = _for_both_ends(placed.T @ _linear(transform) @ placed / wire.scale**2)
         numbers = wire.placement.on_card(transform.points(layout.ends[wire.row])).ravel()
         style = style_of(layout, wire, unit)
         style = Style(style.unit, style.resolution * min(transform.scale, 1.0))
@@ -107,7 +114,7 @@ def _copied(
     style = Style(name, own.resolution * wire.scale / place.scale)
     weights = _linear(transform) @ _linear(wire.placement.transform) / place.scale
     numbers = transform.points(layout.ends[wire.row]).ravel() / place.scale
-    texts = mixed_fields(layout, wire, np.kron(np.eye(2), weights), numbers, place.line, style)
+    texts = mixed_fields(layout, wire, _for_both_ends(weights), numbers, place.line, style)
     count, size = ("".join(layout.text(card, index).split()) for index in (1, RADIUS))
     redefined = layout.symbols_at(card.line) is not layout.symbols_at(place.line)
     if redefined:

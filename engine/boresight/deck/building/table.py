@@ -70,6 +70,10 @@ class Table(ABC):
         """Where added rows appear."""
         return len(self)
 
+    def with_rows_for(self, block: Sequence[Sequence[str]], column: int) -> str:
+        """Add a row for each of some pasted ones, whose cells start at a column."""
+        return self.with_rows_added(len(block))
+
     def first_column_for(self, text: str) -> int:
         """The column at which pasted rows start, when no cell is chosen."""
         return 0
@@ -91,7 +95,7 @@ class Table(ABC):
         if len(block) > 1 and block[0][0].lower().partition(" (")[0] in (heading, "tag"):
             del block[0]
         extra, first_new = row + len(block) - len(self), self.first_new_row()
-        table = self.of(self.with_rows_added(extra)) if extra > 0 else self
+        table = self.of(self.with_rows_for(block[-extra:], column)) if extra > 0 else self
         old = [r + max(extra, 0) * (r >= first_new) for r in range(row, len(self))]
         rows = old + list(range(first_new, first_new + extra))
         typed = {

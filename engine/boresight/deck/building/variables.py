@@ -20,6 +20,7 @@ Values = dict[Symbol, float]  # new numbers for variables, each in its own unit
 
 _MOST_CANDIDATES = 8
 _NEWTON_STEPS = 12
+_ANGLE = re.compile(r"(?i)\b(?:sin|cos|tan)\s*\(([^()]*)\)")
 _NAME = re.compile(rf"(?<![\w.]){NAME}")
 
 
@@ -158,15 +159,16 @@ class Dependence:
     ) -> Values:
         """Each variable at whichever guess brings the fields nearest, and disturbs no others."""
         values: Values = {}
-        free = [v for v in self.behind(list(wanted)) if self.reach[v]]
+        angles = self._behind(" ".join(_ANGLE.findall(self._layout.deck.text)))
+        free = [v for v in self.behind(list(wanted)) if self.reach[v] and v not in angles]
         free.sort(key=lambda variable: (-self._breadth(variable), -abs(variable.value)))
         for variable in free * 2:
             own = [field for field in self.reach[variable] if field in wanted]
             others = [field for field in self.reach[variable] if field not in wanted]
             targets, kept = np.array([wanted[f] for f in own]), self.evaluate(others, {})
             best = abs(self.evaluate(own, values) - targets).sum()
-            for guess in guesses(variable):
-                trial = values | {variable: rounded(guess)}
+            for guess in (*map(rounded, guesses(variable)), variable.value):
+                trial = values | {variable: guess}
                 miss = abs(self.evaluate(own, trial) - targets).sum()
                 if miss < 0.999 * best and np.allclose(self.evaluate(others, trial), kept, 1e-6, 0):
                     values, best = trial, miss

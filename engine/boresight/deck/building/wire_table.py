@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from boresight.constants import Array
 from boresight.deck.building import shapes, wires
 from boresight.deck.building.ends import stretched_ends, style_of, with_length, write_ends
-from boresight.deck.building.formulas import Formula
+from boresight.deck.building.formulas import Style
 from boresight.deck.building.layout import END_FIELDS, SEGMENTS, TAG, End, Wire
 from boresight.deck.building.places import with_places_kept
 from boresight.deck.building.revision import Revision
@@ -41,8 +42,8 @@ class WireTable(Table):
             Column(f"Dia. ({self.unit.fine.symbol})", "A diameter, or a gauge such as #14"),
             Column("Segs", "Sources, loads and lines stay in place when this changes", "000"),
             Column(f"Length ({unit})", "A new length moves the wire's free end, or both"),
-            Column("End 1 joins", joins, "W000E2 +9"),
-            Column("End 2 joins", joins, "W000E2 +9"),
+            Column("Joins 1", joins, "W00E2 +9"),
+            Column("Joins 2", joins, "W00E2 +9"),
         )
 
     def line(self, row: int) -> int:
@@ -102,12 +103,17 @@ class WireTable(Table):
 
     def with_cells(self, typed: Typed) -> str:
         layout, revision = self.layout, Revision(self.layout)
-        changed = {at: text for at, text in sorted(typed.items()) if self.is_new(*at, text)}
+        # A pasted row's length and joints follow from its ends.
+        placed = {row for row, column in typed if column in COORDINATES}
+        changed = {
+            (row, column): text
+            for (row, column), text in sorted(typed.items())
+            if not (column >= LENGTH and row in placed) and self.is_new(row, column, text)
+        }
         if len(typed) == 1 and [column for _, column in changed] == [LENGTH]:
             ((row, _), text), *_ = changed.items()
             wire = layout.wires[row]
             return with_length(layout, [wire], self._metres(wire, text), self._unit_for(text))
-        placed = {row for row, column in typed if column in COORDINATES}
         points: dict[End, Array] = {}
         renamed: dict[int, int] = {}
         for (row, column), text in changed.items():
@@ -119,8 +125,6 @@ class WireTable(Table):
                     renamed |= self._set_tag(revision, wire, text)
                 elif column in (SIZE, COUNT):
                     (self._set_size if column == SIZE else self._set_count)(revision, wire, text)
-                elif row in placed:  # a pasted row's length and joints follow from its ends
-                    continue
                 elif column == LENGTH:
                     points |= stretched_ends(layout, wire, self._metres(wire, text))
                 else:
@@ -170,8 +174,8 @@ class WireTable(Table):
         elif np.array_equal(transform.matrix, np.eye(3)):
             number = (self.unit.read(typed) - transform.shift[axis]) / wire.scale
             style = style_of(layout, wire, self._unit_for(typed))
-            exact = type(style)(style.unit, min(style.resolution, 1e-9 * abs(number)))
-            revision.set(card, {field: Formula().text(float(number), {}, exact)})
+            exact = Style(style.unit, min(style.resolution, 1e-9 * abs(number)))
+            revision.set(card, {field: exact.number(float(number))})
         else:
             points.setdefault(end, layout.ends[end].copy())[axis] = self.unit.read(typed)
 
@@ -229,6 +233,16 @@ class WireTable(Table):
             for n in range(1, count + 1)
         ]
         return wires.with_new_wires(self.layout, np.array(ends), self.unit.name)
+
+    def with_rows_for(self, block: Sequence[Sequence[str]], column: int) -> str:
+        """Wires whose ends are plain lengths are made in place, in segments that suit them."""
+        first = COORDINATES.start - column
+        cells = [row[first : first + len(COORDINATES)] for row in block]
+        if first >= 0 and all(len(row) == len(COORDINATES) for row in cells):
+            with suppress(Refusal):
+                ends = np.array([list(map(self.unit.read, row)) for row in cells])
+                return wires.with_new_wires(self.layout, ends.reshape(-1, 2, 3), self.unit.name)
+        return self.with_rows_added(len(block))
 
     def without(self, rows: Sequence[int]) -> str:
         return wires.without_wires(self.layout, [self.layout.wires[row] for row in rows])

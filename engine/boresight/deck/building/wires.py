@@ -192,8 +192,14 @@ def with_segments(layout: Layout, counts: Mapping[Wire, int]) -> str:
     return with_places_kept(revision)
 
 
-def with_sections(layout: Layout, cuts: Mapping[Wire, Sequence[Section]]) -> str:
-    """Replace straight wires with several each, end to end."""
+def with_sections(
+    layout: Layout, cuts: Mapping[Wire, Sequence[Section]], anchor: float | None = None
+) -> str:
+    """Replace straight wires with several each, end to end.
+
+    When a symbol later moves an end, the cuts keep their shares of the wire. Given an `anchor`,
+    a fraction of the wire, they keep their distances from that instead, if it lies along an axis.
+    """
     require_ends(layout, originals(layout, list(cuts)))
     revision, pieces = Revision(layout), {}
     tags = iter(layout.free_tags(sum(map(len, cuts.values()))))
@@ -212,7 +218,10 @@ def with_sections(layout: Layout, cuts: Mapping[Wire, Sequence[Section]]) -> str
         points, own = [], np.array([card[index] for index in _COORDINATES])
         for stop in stops:
             weights = np.hstack([(1 - stop) * np.eye(3), stop * np.eye(3)])
-            points.append(mixed_fields(layout, wire, weights, weights @ own, card.line, style))
+            numbers = weights @ own
+            if anchor is not None and np.count_nonzero(own[:3] - own[3:]) == 1:
+                weights = np.hstack([(1 - anchor) * np.eye(3), anchor * np.eye(3)])
+            points.append(mixed_fields(layout, wire, weights, numbers, card.line, style))
         line, lines = layout.lines[card.line - 1], list[str]()
         for section, (start, end) in zip(sections, pairwise(points), strict=True):
             fields = {SEGMENTS: str(require_count(section.segments))}
@@ -289,7 +298,7 @@ def with_tubing(
             cuts[wire] = _sections([*reversed(parts), middle, *parts])
         else:
             cuts[wire] = _sections([(first, max(round(first * density), 1), first_radius), *parts])
-    return with_sections(layout, cuts)
+    return with_sections(layout, cuts, 0.5 if centred else 0.0)
 
 
 def _sections(parts: Sequence[tuple[float, int, float | None]]) -> list[Section]:
