@@ -64,7 +64,7 @@ def execute(options: Namespace) -> None:
     with warnings, progress_bar():
         result = solve(decks.design_run(deck, options).bare(), options.solver)
         site = site_of(result)
-        plane = Plane.usual(options.plane, result.run)
+        plane = Plane.usual(options.plane, result.run, deck.length_unit())
         if options.height is not None:
             plane = Plane(options.plane, options.height)
         exposure = exposure_of(site, transmission, plane, options.reach)

@@ -89,7 +89,8 @@ class ColourMap(Sheet):
         ink = theme.current().ink
         self._plot.setLabel("bottom", x_label, color=ink)
         self._plot.setLabel("left", y_label, color=ink)
-        self._plot.setTitle(title, color=ink)
+        self._plot.setTitle(title, color=ink, size=f"{self.font().pointSizeF():g}pt", bold=True)
+        self._plot.titleLabel.setMinimumWidth(1)  # or a long one pushes the colour bar out of sight
         self._plot.enableAutoRange()
 
     def read_out(self, cell: tuple[int, int]) -> str:

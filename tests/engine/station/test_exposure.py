@@ -103,3 +103,9 @@ def test_an_earthed_vertical_keeps_its_current():
 def test_bad_values_are_refused(attempt, said):
     with pytest.raises(boresight.DeckError, match=said):
         attempt()
+
+
+def test_an_upright_map_reaches_the_ground():
+    result = solve("GW 1 5 -.24 0 3 .24 0 3 .001; GE 0; GN 1; EX 0 1 3")
+    exposure = exposure_of(site_of(result), Transmission(0.1), Plane.usual("yz", result.run))
+    assert exposure.second_m[[0, -1]] == pytest.approx([0, 6])

@@ -18,7 +18,8 @@ from boresight_app.features.feed.model import FeedModel
 from boresight_app.widgets.controls import FigureTable, NumberBox, button, choices, plain_label, row
 from boresight_app.widgets.verdict_text import sentence
 
-_COLUMNS = ("Match", "Loss", "2:1 band", "Parts, from the antenna's side")
+_GAP = "   "  # between the figures, which end at the right, and the text, which starts at the left
+_COLUMNS = ("Match", "Loss", "2:1 band", _GAP + "Parts, from the antenna's side")
 
 
 class MatchList(QWidget):
@@ -97,7 +98,7 @@ class MatchList(QWidget):
                 sentence(match.kind).rstrip("."),
                 wording.decibels(match.loss_db),
                 feed_text.bandwidth_text(match),
-                feed_text.match_text(match, unit),
+                _GAP + feed_text.match_text(match, unit),
             )
             for match in (matches.found if matches else ())
         ]
@@ -105,7 +106,7 @@ class MatchList(QWidget):
         for line, (*_, parts) in enumerate(rows):
             if item := self.table.item(line, len(_COLUMNS) - 1):
                 item.setTextAlignment(left | Qt.AlignmentFlag.AlignVCenter)
-                item.setToolTip(parts)
+                item.setToolTip(parts.strip())
         if header := self.table.horizontalHeaderItem(len(_COLUMNS) - 1):
             header.setTextAlignment(left | Qt.AlignmentFlag.AlignVCenter)
         if rows:

@@ -60,6 +60,7 @@ class Survey(QWidget):
             box.valueChanged.connect(self._survey_again)
         self.exposure.changed.connect(redraw)
         core.solving.result_changed.connect(self._follow_set_power)
+        core.units.changed.connect(self._survey_again)
         core.solving.opened.connect(self._forget_plane)
 
     def show_plane(self) -> None:
@@ -80,7 +81,8 @@ class Survey(QWidget):
 
     def _plane_for(self) -> Callable[[RunResult], Plane]:
         name, at = PLANES[self.plane.currentIndex()], self._at_m
-        return lambda result: Plane.usual(name, result.run) if at is None else Plane(name, at)
+        usual = partial(Plane.usual, name, unit=self._core.units.length)
+        return lambda result: usual(result.run) if at is None else Plane(name, at)
 
     def _plan(self) -> Callable[[RunResult], Exposure]:
         """Read the controls now, and return the work for another thread."""

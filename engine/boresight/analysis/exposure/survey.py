@@ -11,12 +11,14 @@ from boresight.analysis.exposure.conditions import Site, Transmission
 from boresight.analysis.exposure.limits import Limit, Population, limits_at
 from boresight.analysis.figures import beam
 from boresight.constants import Array
+from boresight.deck.units import METRE, LengthUnit
 from boresight.model.run import Run
 from boresight.problems import fault
 
 PlaneName = Literal["xy", "xz", "yz"]
 PLANES: tuple[PlaneName, ...] = ("xy", "xz", "yz")
 HEAD_HEIGHT = 2.0  # metres
+_SIX_FEET = 1.8288  # the same, for those who work in feet
 
 # Points along a side of the map and of the search, for models of up to so many current elements.
 _GRIDS = {120: (81, 41), 400: (61, 31), math.inf: (41, 25)}
@@ -40,13 +42,13 @@ class Plane:
             raise fault(0, "a plane is xy, xz or yz, within 1,000 km of the origin")
 
     @classmethod
-    def usual(cls, name: PlaneName, run: Run) -> Self:
+    def usual(cls, name: PlaneName, run: Run, unit: LengthUnit = METRE) -> Self:
         """Return the level plane at head height, or an upright one through the first feed.
 
         With no ground there is nothing to stand on, so the level one goes through the feed too.
         """
         if not run.sources or (name == "xy" and run.setup.ground.present):
-            return cls(name)
+            return cls(name, _SIX_FEET if unit.name in ("ft", "in") else HEAD_HEIGHT)
         feed = run.setup.structure.segments.centre[run.sources[0].segment]
         return cls(name, round(float(feed[cls(name).across]), 6) + 0.0)
 
@@ -242,7 +244,9 @@ def exposure_of(
         survey.look_near_wires()
     reach = max([size, *(survey.zone(limit).radius_m for limit in limits)])
     gap = abs(setup.structure.points[:, plane.across] - plane.at_m).min()
-    half_width = half_width_m or 1.25 * zoom * max(reach, gap)
+    # An upright map goes down to the ground, since that is where people are.
+    height = survey.centre[1] if survey.floor == 0 else 0.0
+    half_width = half_width_m or zoom * max(1.25 * reach, 1.25 * gap, height)
     first, second, places = survey.grid(survey.centre, half_width, survey.map_points)
     fields = survey.add(places, first[1] - first[0])
     for _ in range(_ROUNDS * bool(limits)):
