@@ -65,6 +65,9 @@ class _PlainAxis(pg.AxisItem):
 
     def updateAutoSIPrefix(self) -> None:
         """pyqtgraph would scale the labels by a prefix, even when told not to show one."""
+        # It also relies on this method to redraw the labels when the range changes.
+        self.picture = None
+        self.update()
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.logMode:

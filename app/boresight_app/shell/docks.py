@@ -59,6 +59,9 @@ class Docks(QObject):
         self._before_building = QByteArray()
         self._tidying = QTimer(self, singleShot=True)
         self._tidying.timeout.connect(self._tidy)
+        self._arranging = QTimer(self, singleShot=True)
+        self._arranging.timeout.connect(self._tell_panes)
+        self._untold: dict[str, bool] = {}  # whether each pane is in sight, until it is told
         self.docks = {name: self._dock(entry) for name, entry in self._entries.items()}
         window.setAnimated(False)
         window.setDockNestingEnabled(True)
@@ -86,6 +89,7 @@ class Docks(QObject):
         return [self.docks[name] for name, entry in self._entries.items() if entry.place == place]
 
     def _take_out(self) -> None:
+        self._arranging.start()
         for dock in self.docks.values():
             dock.setFloating(False)  # it must be docked while the window still has a place for it
             self._window.removeDockWidget(dock)
@@ -220,7 +224,16 @@ class Docks(QObject):
         if names:
             self.focus(names[(names.index(here) + step) % len(names) if here in names else 0])
 
+    def _tell_panes(self) -> None:
+        untold, self._untold = self._untold, {}
+        for name, visible in untold.items():
+            self._on_visibility(self._entries[name], visible)
+
     def _on_visibility(self, entry: Dock, visible: bool) -> None:
+        # Every pane shows for a moment as it is docked, and some start work when they show.
+        if self._arranging.isActive():
+            self._untold[entry.id] = visible
+            return
         if isinstance(entry.widget, Pane):
             entry.widget.set_on_screen(visible)
         self._tidying.start()

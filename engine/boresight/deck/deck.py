@@ -38,6 +38,28 @@ from boresight.text import plain_line_ends, require_size
 
 @dataclass(frozen=True, eq=False)
 class Deck:
+    """A deck's text and everything that has been read from it. It never changes.
+
+    Get one from `load` or `parse`, and a changed one from `with_text`. `cards` has the cards with
+    their values worked out, and `symbols` the SY variables. `models` has the structures, and `runs`
+    has each frequency and excitation that is to be solved. A faulty deck is still a `Deck`, with
+    its errors in `problems`.
+
+    >>> import boresight
+    >>> deck = boresight.parse('''
+    ... GW 1 21 0 -5.15 0 0 5.15 0 0.001
+    ... GE 0
+    ... EX 0 1 11 0 1 0
+    ... FR 0 1 0 0 14.15
+    ... ''')
+    >>> [card.name for card in deck.cards]
+    ['GW', 'GE', 'EX', 'FR']
+    >>> len(deck.models[0].structure.segments), deck.frequency_mhz
+    (21, 14.15)
+    >>> deck.with_text(deck.text.replace("14.15", "14.2")).frequency_mhz
+    14.2
+    """
+
     text: str = field(repr=False)
     path: Path | None
     usage: Usage
@@ -112,10 +134,18 @@ class Deck:
 
 
 def load(path: str | PathLike[str], dialect: str | None = None) -> Deck:
-    """Read a deck, or import an EZNEC or MMANA file, to which `dialect` does not apply.
+    """Read a NEC deck, or import an EZNEC or MMANA file, and return a `Deck`.
 
-    A deck's faults are in `Deck.problems`, and `run` raises them. A file that cannot be imported
-    raises `DeckError` at once.
+    The encoding and the kind of file are found from its contents. `dialect` is as for `parse`, and
+    does not apply to an imported file. A deck's faults are in `Deck.problems`, and `run` raises
+    them. A file that cannot be imported raises `DeckError` at once, and one that cannot be opened
+    raises `OSError`.
+
+    >>> import boresight, pathlib
+    >>> cards = ["GW 1 21 0 -5.15 0 0 5.15 0 0.001", "GE 0", "EX 0 1 11 0 1 0", "FR 0 1 0 0 14.15"]
+    >>> _ = pathlib.Path("dipole.nec").write_text("\\n".join(cards))
+    >>> boresight.load("dipole.nec").frequency_mhz
+    14.15
     """
     file = read_model(path)
     deck = parse(file.text, path, None if file.imported_from else dialect)
@@ -128,9 +158,21 @@ def parse(
     dialect: str | None = None,
     leeson: bool | None = None,
 ) -> Deck:
-    """Read a deck's text. `path` says where its stored structures and plot files live.
+    """Read the text of a deck, and return a `Deck`, with any faults in its `problems`.
 
-    `dialect` and `leeson` override the deck's own settings, unless they are None.
+    `path` says where the deck's stored structures and plot files are kept. `dialect` names the
+    program whose reading of the cards to follow, such as "4nec2", and `leeson` turns Leeson's
+    correction on or off. Each overrides the deck's own setting, unless it is None.
+
+    >>> import boresight
+    >>> deck = boresight.parse('''
+    ... GW 1 21 0 -5.15 0 0 5.15 0 0.001
+    ... GE 0
+    ... EX 0 1 11 0 1 0
+    ... FR 0 1 0 0 14.15
+    ... ''')
+    >>> len(deck.runs), deck.problems
+    (1, ())
     """
     require_size(len(text))
     text, where = plain_line_ends(text), Path(path) if path else None
@@ -160,7 +202,22 @@ def parse(
 
 
 def check(deck: Deck, solver: SolverName = AUTO) -> tuple[Problem, ...]:
-    """Everything that is wrong with a deck, or doubtful in its model, without solving it."""
+    """Return every error, warning and note on a deck and its model, in order of line.
+
+    Nothing is solved. The checks include what `solver` cannot do, and the rules of thumb for
+    segments, junctions and grounds. Only `Results.verdict` can say whether the answer is right.
+    Here three segments are too few:
+
+    >>> import boresight
+    >>> deck = boresight.parse('''
+    ... GW 1 3 0 -5.15 0 0 5.15 0 0.001
+    ... GE 0
+    ... EX 0 1 2 0 1 0
+    ... FR 0 1 0 0 14.15
+    ... ''')
+    >>> [(problem.line, problem.severity) for problem in boresight.check(deck)]
+    [(2, 'warning')]
+    """
     problems = list(deck.problems)
     for model in deck.models:
         problems += refusals(model, solver)

@@ -10,7 +10,7 @@ from boresight.deck.building.circuit_tables import LineTable, LoadTable, SourceT
 from boresight.deck.building.layout import End, Layout
 from boresight.deck.building.wire_table import COUNT, JOINS, SIZE, TAG_COLUMN, WireTable
 from boresight.deck.units import LengthUnit
-from boresight.model.ground import GroundKind
+from boresight.model.ground import SOILS, GroundKind
 from boresight.problems import Refusal
 from support import deck
 
@@ -169,3 +169,17 @@ def test_trimming_finds_resonance(cards):
 def test_trimming_says_when_it_cannot():
     with pytest.raises(Refusal, match="no resonance"):
         trim_to_resonance(layout(DIPOLE.replace("half=5", "half=.5")))
+
+
+def test_a_value_for_all_the_uses_of_a_symbol_goes_to_the_symbol():
+    before = layout(f"SY r=#14; GW 1 11 0 0 0 0 5 0 r; GW 2 9 0 0 0 0 -5 0 r; {REST}")
+    table = WireTable(before, FEET)
+    both = table.with_cells({(0, SIZE): "#12", (1, SIZE): "#12"})
+    assert both == before.deck.text.replace("#14", "#12")
+    assert table.with_cells({(0, SIZE): "#12"}) == before.deck.text.replace("5 0 r", "5 0 #12", 1)
+
+
+def test_a_comment_that_names_the_soil_follows_it():
+    before = layout(f"{DIPOLE}; GN 2 0 0 0 13 .005 ' average soil")
+    text = conditions.with_ground(before, GroundKind.SOMMERFELD, SOILS["Poor"])
+    assert text.endswith("GN 2 0 0 0 13 0.002 ' poor soil\n")

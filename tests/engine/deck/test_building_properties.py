@@ -93,7 +93,7 @@ def type_a_coordinate(layout, wire, table, rng):
     wanted[side, axis] = value * table.unit.metres
     near(layout, after.ends[wire.row], wanted)
     assert (after.ends[others(layout, wire)] == layout.ends[others(layout, wire)]).all()
-    assert changed_lines(layout, after) == [wire.card.name]
+    assert changed_lines(layout, after) in ([wire.card.name], ["SY"])
     return after
 
 

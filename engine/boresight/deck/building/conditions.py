@@ -1,6 +1,10 @@
 """The frequency, the ground and the metal of a model's first run."""
 
+import re
+from collections.abc import Mapping
+
 from boresight import limits
+from boresight.deck import lexer
 from boresight.deck.building.layout import Layout
 from boresight.deck.building.places import LOAD_CARDS
 from boresight.deck.building.revision import Revision
@@ -10,6 +14,7 @@ from boresight.deck.controls import ground
 from boresight.deck.dialect import Dialect
 from boresight.deck.editing import number_text, variables
 from boresight.model.ground import SOILS, Ground, GroundKind, Medium
+from boresight.model.loads import METALS
 from boresight.problems import Refusal
 
 _FREQUENCY = _CONDUCTIVITY_OF_METAL = _PERMITTIVITY = 4
@@ -38,6 +43,20 @@ def _set(revision: Revision, card: Card, index: int, value: float) -> None:
         write_variables(revision, {own[0]: value})
     else:
         revision.set(card, {index: number_text(value)})
+
+
+def _reword(
+    revision: Revision, card: Card, presets: Mapping[str, object], old: object, new: object
+) -> None:
+    """Where a card's comment names the soil or the metal that it had, have it name the new one."""
+    names = {value: re.sub(r" \d.*", "", name.lower()) for name, value in presets.items()}
+    line = revision.line(card.line)
+    start = lexer.comment_start(lexer.tidy(line))
+    if old in names and old != new:
+        named = re.compile(rf"(?i)\b{re.escape(names[old])}\b")
+        revision.replace(
+            card.line, [line[:start] + named.sub(names.get(new, "other"), line[start:])]
+        )
 
 
 def frequency_of(layout: Layout) -> float:
@@ -80,6 +99,7 @@ def with_ground(layout: Layout, kind: GroundKind, soil: Medium | None = None) ->
         if soil and real:
             _set(revision, card, _PERMITTIVITY, soil.permittivity)
             _set(revision, card, _CONDUCTIVITY, soil.conductivity)
+            _reword(revision, card, SOILS, ground_of(layout).soil, soil)
     elif kind != GroundKind.FREE:
         medium = (
             f" 0 0 0 {soil.permittivity:.10g} {soil.conductivity:.10g}" if soil and real else ""
@@ -112,6 +132,7 @@ def with_metal(layout: Layout, conductivity: float) -> str:
     for card in layout.drawing.control:
         if is_metal_of_all(card) and conductivity:
             _set(revision, card, _CONDUCTIVITY_OF_METAL, conductivity)
+            _reword(revision, card, METALS, card[_CONDUCTIVITY_OF_METAL], conductivity)
             found = True
         elif card.name == "LD" and card[0] == 5:
             revision.remove(card)

@@ -1,6 +1,7 @@
 """Reaching new coordinates by changing the variables that they are made from."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
@@ -12,8 +13,9 @@ from boresight.deck.building.layout import Layout
 from boresight.deck.building.revision import Revision
 from boresight.deck.card_table import CARDS
 from boresight.deck.cards import Card, Symbol
-from boresight.deck.editing import number_text, rounded, variables
+from boresight.deck.editing import fields_of, number_text, rounded, variables
 from boresight.deck.expressions import NAME, evaluate
+from boresight.deck.units import names_symbol
 from boresight.problems import Refusal
 
 Values = dict[Symbol, float]  # new numbers for variables, each in its own unit
@@ -181,3 +183,34 @@ def write_variables(revision: Revision, values: Values) -> None:
         if values[variable] != variable.value:
             number = number_text(values[variable])
             revision.replace(variable.line, [line[: word.start] + number + line[word.end :]])
+
+
+def move_into_symbols(revision: Revision, fields: Sequence[Field]) -> None:
+    """Where fields that were all the uses of a symbol have one new value, give it to the symbol.
+
+    The symbol would otherwise be left driving nothing.
+    """
+    layout, uses = revision.layout, dict[str, list[Field]]()
+    for field in fields:
+        if field.card.line in revision.replaced and layout.is_formula(*field):
+            uses.setdefault(layout.text(*field).lower(), []).append(field)
+    if not uses:
+        return
+    symbols = layout.deck.symbols
+    texts = [symbol.word.text for symbol in symbols]
+    for card in layout.deck.cards:
+        if card.computed and CARDS[card.name].fields:
+            texts += [word.text for word in layout.fields(card)]
+    mentions = Counter(_NAME.findall(" ".join(texts).lower()))
+    definitions = Counter(symbol.name.lower() for symbol in symbols)
+    for symbol in sorted(symbols, key=lambda symbol: -symbol.word.start):
+        name, known = symbol.name.lower(), layout.symbols_at(len(layout.lines) + 1)
+        own = uses.get(name, [])
+        new = {fields_of(revision.line(c.line), symbols)[1][index].text for c, index in own}
+        if len(new) != 1 or len(own) != mentions[name] or definitions[name] != 1:
+            continue
+        text, word, line = new.pop(), symbol.word, revision.line(symbol.line)
+        if not names_symbol(f"{text} {word.text}", known):
+            revision.replace(symbol.line, [line[: word.start] + text + line[word.end :]])
+            for card, index in own:
+                revision.set(card, {index: layout.text(card, index)})

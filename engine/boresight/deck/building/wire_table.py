@@ -14,6 +14,7 @@ from boresight.deck.building.layout import END_FIELDS, SEGMENTS, TAG, End, Wire
 from boresight.deck.building.places import with_places_kept
 from boresight.deck.building.revision import Revision
 from boresight.deck.building.table import Cell, Column, Table, Typed
+from boresight.deck.building.variables import Field, move_into_symbols
 from boresight.deck.units import unit_typed
 from boresight.geometry.transforms import Transform
 from boresight.problems import Refusal
@@ -134,10 +135,18 @@ class WireTable(Table):
             except Refusal as refusal:
                 where = f"wire {layout.name(wire)}, {self.columns[column].name}: "
                 raise Refusal(where * (len(typed) > 1) + str(refusal)) from None
+        move_into_symbols(revision, [f for at in changed if (f := self._field(*at))])
         write_ends(revision, points, self.unit.name)
         wires.follow_tags(revision, renamed)
         renumbered = any(column in (TAG_COLUMN, COUNT) for _, column in changed)
         return with_places_kept(revision) if renumbered else revision.text
+
+    def _field(self, row: int, column: int) -> Field | None:
+        """The field that holds a cell's value, for the ends, the size and the segments."""
+        wire = self.layout.wires[row]
+        fields = dict(zip(COORDINATES, (*END_FIELDS[0], *END_FIELDS[1]), strict=True))
+        index = (fields | {SIZE: self.layout.radius_field(wire), COUNT: SEGMENTS}).get(column)
+        return None if index is None else Field(wire.card, index)
 
     def _unit_for(self, typed: str) -> str:
         return unit_typed(typed) or self.unit.name
