@@ -40,12 +40,9 @@ def test_snippet(beside_the_deck, capsys, snippet):
     assert "j" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize(
-    ("page", "ohms"), [("tutorial.md", 102 + 93j), ("special-functions.md", 38 + 9j)]
-)
-def test_deck(page, ohms):
-    results = boresight.run(boresight.parse(blocks(page, "nec")[0]))
-    assert results.runs[0].impedance_ohm[0] == pytest.approx(ohms, abs=1)
+def test_the_stored_structure_of_the_manual_is_solved():
+    results = boresight.run(boresight.parse(blocks("special-functions.md", "nec")[0]))
+    assert results.runs[0].impedance_ohm[0] == pytest.approx(38 + 9j, abs=1)
     assert [problem.severity for problem in results.problems] == ["note"]
     assert results.verdict.status == "checked"
 

@@ -67,6 +67,14 @@ SECTIONS = {
         "analysis.feed.matches.Match",
         "analysis.feed.matches.with_match",
     ],
+    "Exposure": [
+        "analysis.exposure.exposure_of",
+        "analysis.exposure.site_of",
+        "analysis.exposure.Transmission",
+        "analysis.exposure.Plane",
+        "analysis.exposure.Exposure",
+        "analysis.exposure.survey.Zone",
+    ],
     "Progress": ["progress.watching", "progress.Cancelled"],
 }
 _WIDTH = 88  # a longer signature has a line for each argument
@@ -81,9 +89,8 @@ def markdown_of(docstring):
     """Examples and indented paragraphs become blocks of code."""
     paragraphs = []
     for paragraph in re.split(r"\n\s*\n", docstring) if docstring else ():
-        if paragraph.lstrip().startswith(">>>"):
-            paragraphs.append(f"```pycon\n{textwrap.dedent(paragraph)}\n```")
-        elif paragraph.startswith("  "):
+        if paragraph.startswith((">>>", "  ")):
+            # Marked as text, since ruff would reformat Python, and the page would no longer match.
             paragraphs.append(f"```text\n{textwrap.dedent(paragraph)}\n```")
         else:
             prose, prompt, example = paragraph.partition("\n>>>")
@@ -101,10 +108,17 @@ def type_of(annotation):
     return re.sub("['\"]", "", ast.unparse(annotation))
 
 
-def arguments_of(function, typed=True):
+def value_of(default, owner):
+    """Spell a default, with the value in place of a constant that the reader cannot see."""
+    text = ast.unparse(default)
+    value = vars(inspect.getmodule(owner)).get(text)
+    return repr(value) if type(value) in (str, int, float) else text
+
+
+def arguments_of(function, owner, typed=True):
     def spelled(argument, default):
         text = f"{argument.arg}: {type_of(argument.annotation)}" if typed else argument.arg
-        return text + ((" = " if typed else "=") + ast.unparse(default) if default else "")
+        return text + ((" = " if typed else "=") + value_of(default, owner) if default else "")
 
     given = function.args
     defaults = [None] * (len(given.args) - len(given.defaults)) + given.defaults
@@ -116,8 +130,8 @@ def arguments_of(function, typed=True):
     return listed + (["**" + spelled(given.kwarg, None)] if given.kwarg else [])
 
 
-def signature_of(name, function):
-    arguments, returned = arguments_of(function), type_of(function.returns)
+def signature_of(name, function, owner):
+    arguments, returned = arguments_of(function, owner), type_of(function.returns)
     line = f"{name}({', '.join(arguments)}) -> {returned}"
     if len(line) > _WIDTH:
         line = f"{name}(\n" + "".join(f"    {each},\n" for each in arguments) + f") -> {returned}"
@@ -153,7 +167,7 @@ def members_of(kind):
                     continue
                 name = node.name
                 if not marks & {"property", "cached_property"}:
-                    name += f"({', '.join(arguments_of(node, typed=False))})"
+                    name += f"({', '.join(arguments_of(node, base, typed=False))})"
                 prose = (ast.get_docstring(node) or "").partition(">>>")[0]
                 members[name] = type_of(node.returns), " ".join(prose.split())
     return {name: about for name, about in members.items() if not name.startswith("_")}
@@ -165,7 +179,7 @@ def entry(path):
     tree, _ = source_of(thing)
     heading = f"from {module} import {name}"
     if not inspect.isclass(thing):
-        heading += "\n" + signature_of(name, tree)
+        heading += "\n" + signature_of(name, tree, thing)
     parts = [f"### {name}", f"```text\n{heading}\n```", *markdown_of(ast.get_docstring(tree))]
     if inspect.isclass(thing) and (members := members_of(thing)):
         # A list, since a type's "|" cannot stand in a table for every reader of Markdown.

@@ -33,6 +33,14 @@ def test_links_lead_to_pages_and_headings_that_help_can_show():
     assert [(page, link) for page, link in links if link not in known] == []
 
 
+def test_each_picture_is_shown_and_is_one_that_the_script_takes():
+    pictures = {path.stem for path in DOCS.glob("pictures/*")}
+    shown = re.findall(r"\(pictures/(.*?)\.png\)", "".join(MANUAL.pages.values()))
+    scripts = "".join(path.read_text("utf-8") for path in ROOT.glob("tests/manual/*.py"))
+    assert pictures == set(shown) == set(re.findall(r'(?:take|sees)\("(\w+)"', scripts))
+    assert len(pictures) >= 10
+
+
 def test_the_python_reference_is_that_of_the_docstrings():
     remedy = "run python tests/manual/python_reference.py"
     assert MANUAL.pages["python.md"] == python_reference.page(), remedy
