@@ -198,3 +198,12 @@ def test_units_reach_the_card_form_the_variables_and_the_deck(user):
     user.do("Wavelengths")
     assert "units=wavelengths" in user.editor.text
     assert (user.core.preferences.units, user.core.units.length.symbol) == ("in", "λ")
+
+
+def test_a_copy_cannot_be_typed_over_and_leads_to_its_card(user):
+    user.open("GW 1 5 0 0 0 .25 0 0 .001; GR 1 4; GW 9 5 0 0 0 0 0 .25 .001; GE; EX 0 9 1")
+    user.tool("Build")
+    grid = click_cell(user, 2, 4)
+    QTest.keyClick(grid, Qt.Key.Key_F2)
+    assert (QApplication.focusWidget(), user.editor.line_number) == (grid, 2)
+    assert rows(user)[2][:7] == ["3", "0", "0", "0", "-0.25", "0", "0"]

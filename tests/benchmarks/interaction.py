@@ -7,15 +7,26 @@ import tempfile
 from pathlib import Path
 from time import perf_counter
 
+import numpy as np
 from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtWidgets import QApplication
-from scale import helix
 from timing import DECKS, header, row
 
 from boresight_app.core.home import Home
 from boresight_app.examples import example
 from boresight_app.shell.application import prepare
 from boresight_app.shell.main_window import MainWindow
+
+
+def helix(count):
+    """A GW card for each segment, so that there is as much to parse as there can be."""
+    turn = np.arange(count + 1) * 0.37
+    points = np.column_stack([0.15 * np.cos(turn), 0.17 * np.sin(turn), 0.03 * turn]).round(5)
+    wires = (
+        " ".join(map(str, ["GW", i + 1, 1, *points[i], *points[i + 1], 0.001]))
+        for i in range(count)
+    )
+    return "\n".join([*wires, "GE", "EX 0 5 1", "RP 0 37 1 1000 0 0 5"])
 
 
 def until(condition):

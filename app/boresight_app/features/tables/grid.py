@@ -37,6 +37,7 @@ _SHOWN_ROLES = {
     *(Role.DisplayRole, Role.EditRole, Role.ToolTipRole),
     *(Role.ForegroundRole, Role.TextAlignmentRole),
 }
+_FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
 _PADDING = 10  # pixels in a cell, beside its text
 
 
@@ -91,8 +92,8 @@ class GridModel(QAbstractTableModel):
         )
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        usual = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-        return usual | Qt.ItemFlag.ItemIsEditable if self.cell(index).editable else usual
+        """Qt asks this of every selected cell, so `_Editors` decides which can be edited."""
+        return _FLAGS
 
     def data(self, index: Index, role: int = 0) -> Any:
         if role not in _SHOWN_ROLES:
@@ -124,6 +125,8 @@ class _Editors(QStyledItemDelegate):
         self._cell = cell
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        if not self._cell(index).editable:
+            return None  # type: ignore[return-value]
         if not (choices := self._cell(index).choices):
             editor = super().createEditor(parent, option, index)
             editor.setStyleSheet("QLineEdit {padding: 0; border-radius: 0}")
