@@ -34,10 +34,10 @@ class Problem:
     """
 
     line: int  # counted from 1; 0 for the deck as a whole
-    message: str
-    severity: Severity = "error"
+    message: str  # what is wrong, in words for people
+    severity: Severity = "error"  # "error", "warning" or "note"
     segments: tuple[int, ...] = ()  # indices into the structure, for a viewer to light up
-    kind: ProblemKind = ProblemKind.GENERAL
+    kind: ProblemKind = ProblemKind.GENERAL  # what sort of problem it is, for code to act on
 
     def describe(self, file: str = "deck") -> str:
         """Return the problem as compilers print theirs, such as `yagi.nec:7: warning: ...`."""

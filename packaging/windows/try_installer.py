@@ -78,7 +78,8 @@ class Trial:
         self.run_installer(installer, "/.nec", "/.ez")
         assert self.in_profile("Roaming/Microsoft/Windows/Start Menu/Programs/Boresight.lnk")
         assert (self.folder / "licences/Qt/LGPL-3.txt").exists()
-        assert "uninstall.exe" in self.wine.registry(UNINSTALL)
+        listed = self.wine.registry(UNINSTALL)
+        assert "uninstall.exe" in listed, listed
         assert "Other.Program" not in self.wine.registry(rf"{CLASSES}\.ez")
         assert "Other.Program" in self.wine.registry(rf"{CLASSES}\.maa")
         assert self.in_profile("Local/boresight/Cache/kernels/*/*.complete")
@@ -118,7 +119,7 @@ class Trial:
         press(window, "F8")
         until("the 3-D pattern", lambda: vivid_pixels() > flat + PATTERN_PIXELS)
         press(window, "ctrl+q")
-        self.wine.wait()
+        self.wine.wait(self.folder)
         (log,) = self.in_profile("Local/boresight/Logs/boresight.log")
         logged = log.read_text("utf-8")
         assert f"OpenGL from {library}" in logged and "Traceback" not in logged, logged
@@ -129,7 +130,7 @@ class Trial:
         library.unlink()
         self.wine.start(self.wine.path(self.folder / "boresight-gui.exe"))
         press(until("the message", lambda: window_titled("^Boresight$")), "Return")
-        self.wine.wait()
+        self.wine.wait(self.folder)
         (log,) = self.in_profile("Local/boresight/Logs/boresight.log")
         assert "No window was opened: Qt lacks" in log.read_text("utf-8")
         passed("with Qt broken, a message box and a line in the log")
@@ -144,7 +145,7 @@ class Trial:
         own = self.folder / "my yagi.nec"
         own.write_text("CM Saved beside the program\n")
         self.wine.run(self.folder / "uninstall.exe", "/S")
-        self.wine.wait()  # it runs a copy of itself
+        self.wine.wait(self.folder)  # it runs a copy of itself
         assert list(self.folder.iterdir()) == [own]
         assert self.in_profile("Local/boresight/settings.ini")
         assert not self.in_profile("Roaming/**/Boresight.lnk")

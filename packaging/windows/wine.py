@@ -9,6 +9,7 @@ import subprocess
 import time
 import zipfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
@@ -59,6 +60,9 @@ class Wine:
         with zipfile.ZipFile(runtime_wheel) as wheel:
             (name,) = (name for name in wheel.namelist() if name.endswith("/ucrtbase.dll"))
             (self.drive / "windows/system32/ucrtbase.dll").write_bytes(wheel.read(name))
+        # Otherwise Wine shuts down after each program, and the next may meet it as it does.
+        self._server("-p")
+        self.start("/wait", "wineboot")
 
     def _server(self, option: str) -> None:
         subprocess.run([_PROGRAMS / "wineserver64", option], env=self._environment)
@@ -66,10 +70,18 @@ class Wine:
     def stop(self) -> None:
         self._server("-k")
 
-    def wait(self) -> None:
-        """Wait for every program to end."""
-        command = [_PROGRAMS / "wineserver64", "-w"]
-        subprocess.run(command, env=self._environment, timeout=_SECONDS)
+    def wait(self, folder: Path) -> None:
+        """Wait for the end of every program that has this folder in its command line."""
+        named = self.path(folder).encode()
+
+        def running() -> bool:
+            for command in Path("/proc").glob("[0-9]*/cmdline"):
+                with suppress(OSError):
+                    if named in command.read_bytes().replace(b"\0", b" "):
+                        return True
+            return False
+
+        until("the programs to end", lambda: not running(), _SECONDS)
 
     def path(self, path: Path) -> str:
         return "C:\\" + "\\".join(path.relative_to(self.drive).parts)
@@ -106,7 +118,11 @@ class Wine:
     def registry(self, key: str) -> str:
         """The key and all below it, as text, which is empty if there is no such key."""
         said = self.run("reg", "query", key, "/s", check=False)
-        return said if "HKEY_" in said else ""
+        if "HKEY_" in said:
+            return said
+        if "Unable to find" in said:
+            return ""
+        raise RuntimeError(f"Wine could not read {key}:\n{said}")
 
     @staticmethod
     def let_qt_start(runtime: Path) -> None:

@@ -51,7 +51,8 @@ def test_windows_is_given_a_switch_interval_that_it_can_count():
 
 def test_stray_files_among_the_examples_are_passed_over(tmp_path, monkeypatch):
     expected = examples.examples()
-    shutil.copytree(str(files("boresight_resources") / "examples"), tmp_path / "examples")
+    shipped = str(files("boresight_resources") / "examples")
+    shutil.copytree(shipped, tmp_path / "examples", copy_function=shutil.copyfile)
     for name in (".DS_Store", "Thumbs.db", "antennas/.DS_Store", "antennas/._yagi.nec"):
         (tmp_path / "examples" / name).write_bytes(b"\0\0\0\1Bud1\xff\xfe")
     monkeypatch.setattr(examples, "files", lambda _: tmp_path)

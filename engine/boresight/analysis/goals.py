@@ -32,7 +32,7 @@ class Goal:
     ohms: complex | None = None  # the target, or the reference for SWR; None for the deck's
     direction: tuple[float, float] | None = None  # theta and phi; None for the peak
     frequencies_mhz: tuple[float, ...] = ()  # none for the deck's first
-    weight: float = 1.0
+    weight: float = 1.0  # multiplies its cost in the sum over goals
 
     def __post_init__(self) -> None:
         if self.kind not in KINDS:

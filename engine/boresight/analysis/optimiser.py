@@ -31,19 +31,19 @@ _POPULATION = 6  # for each symbol
 class Candidate:
     """One design that was tried: its symbols' values, and the sum of its goals' costs."""
 
-    values: dict[str, float]
-    cost: float
+    values: dict[str, float]  # by symbol
+    cost: float  # lower is better
     achieved: tuple[str, ...] = ()  # each goal's figure at its worst frequency, in words
-    failure: str = ""
+    failure: str = ""  # why it could not be solved, if it could not
 
 
 @dataclass(frozen=True)
 class Optimum:
     """The best design that a search found, and how the search went."""
 
-    best: Candidate
+    best: Candidate  # the design of least cost
     text: str  # the deck with those values
-    evaluations: int
+    evaluations: int  # how many designs were tried
     stopped: bool  # whether it was cancelled before it had finished
     at_bounds: tuple[str, ...]  # symbols that the search pressed against a bound
     average_gain: AverageGain | None  # of the winner; None if it cannot be tested

@@ -31,7 +31,7 @@ class Point:
     at: float  # MHz, or whatever else was swept
     impedances: tuple[complex, ...] = ()  # ohms, of each source
     gain_dbi: float = np.nan  # at the peak
-    front_to_back_db: float = np.nan
+    front_to_back_db: float = np.nan  # the peak's gain over that behind it
     failure: str = ""  # why it could not be solved, if it could not
     received_a: complex | None = None  # under an incident field; see `receiving_segment`
 
