@@ -16,6 +16,8 @@ from boresight.geometry.transforms import Transform, reflection, rotation
 from boresight.lazy import cached_property
 
 _TOLERANCE = 1e-8  # of an item's size: round-off passes, a typed dimension that differs does not
+_LOOSE_TOLERANCE = 1e-7  # of the largest coordinate, for a first look at a sample
+_SAMPLE = 100  # items, or up to twice as many
 _FEW_OPERATIONS = 16  # are transformed sooner by a matrix
 _SMALLEST = 48  # unknowns; fewer are solved sooner than they are searched
 
@@ -146,10 +148,22 @@ def find_symmetry(
     if size < _SMALLEST:
         return None
 
+    keys, sample = np.sort(centres @ SKEW), centres[:: len(centres) // _SAMPLE | 1]
+    slack = _LOOSE_TOLERANCE * abs(centres).max()
+
+    def lands_on_centres(operation: Transform) -> bool:
+        """Try a sample, which rules out most operations far sooner than `act` does."""
+        moved = operation.points(sample) @ SKEW
+        found = np.searchsorted(keys, moved + slack) > np.searchsorted(keys, moved - slack)
+        return bool(found.mean() > 0.1)
+
     def generator(matrix: Array, origin: Array, order: int) -> Mapping | None:
         if about_z_axis and origin.any():
             return None
-        mapping = act(Transform(matrix, origin - matrix @ origin))
+        operation = Transform(matrix, origin - matrix @ origin)
+        if not lands_on_centres(operation):
+            return None
+        mapping = act(operation)
         moves = (mapping.image >= 0) & (mapping.image != np.arange(size))
         return Mapping(mapping.image, mapping.sign, order) if moves.mean() > 0.4 else None
 

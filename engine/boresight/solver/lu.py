@@ -1,7 +1,8 @@
 """Dense LU factors by LAPACK; large ones in single precision, refined to double."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from functools import cache
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import scipy  # its linalg is loaded on first use, which lets the window open sooner
@@ -26,6 +27,12 @@ SINGULAR = (
 )
 
 
+@cache
+def routine(name: str, precision: np.dtype[Any]) -> Any:
+    """Return a LAPACK routine for a precision. Finding it takes as long as a small solve."""
+    return scipy.linalg.get_lapack_funcs(name, dtype=precision)
+
+
 class Inverse(Protocol):
     """Anything that solves a system for right-hand sides (size, cases)."""
 
@@ -46,8 +53,7 @@ class PlainFactors(NamedTuple):
         """Consume `matrix`, which is best in Fortran order."""
         if not matrix.size:
             return cls(matrix, np.zeros(0, np.int32))
-        (getrf,) = scipy.linalg.get_lapack_funcs(["getrf"], [matrix])
-        lu, pivots, _ = getrf(matrix, overwrite_a=True)
+        lu, pivots, _ = routine("getrf", matrix.dtype)(matrix, overwrite_a=True)
         return cls(lu, pivots)
 
     @property
@@ -58,7 +64,7 @@ class PlainFactors(NamedTuple):
     def solve(self, sides: Array, transposed: bool = False) -> Array:
         if not sides.size:
             return sides
-        (getrs,) = scipy.linalg.get_lapack_funcs(["getrs"], [self.lu])
+        getrs = routine("getrs", self.lu.dtype)
         return getrs(self.lu, self.pivots.copy(), sides, trans=int(transposed))[0]
 
 

@@ -15,6 +15,7 @@ from boresight import progress
 from boresight.constants import Array
 from boresight.solver.hierarchical.clusters import Cluster
 from boresight.solver.hierarchical.entries import Entries
+from boresight.solver.lu import routine
 
 # The least tolerance, over the largest column, that products of columns resolve in each precision.
 _SINGLE_PRODUCTS, _DOUBLE_PRODUCTS = 2e-3, 1e-7
@@ -118,7 +119,7 @@ def interpolate(block: Array, tolerance: float) -> tuple[Array, Array, Array]:
             block = block.astype(np.complex64)
         products = _products(block)
         progress.checkpoint()
-        (cholesky,) = scipy.linalg.get_lapack_funcs(["pstrf"], [products])
+        cholesky = routine("pstrf", products.dtype)
         upper, pivots, rank, _ = cholesky(products, tol=tolerance**2, overwrite_a=True)
         pivots = pivots - 1
     else:

@@ -24,9 +24,10 @@ from boresight.solver.hierarchical.skeletons import interpolate
 from boresight.solver.lu import SOUND, Factors, PlainFactors
 from boresight.solver.system import System
 
-LEAST_SIZE = 700  # unknowns; fewer are factored sooner
+LEAST_SIZE = 800  # unknowns; fewer are factored sooner
 
 _STAGE = "Factoring the matrix"
+_LEAF = 8.5  # the most unknowns in a cluster, over the square root of their total
 _SKELETON_TOLERANCE = 7e-3  # in the scale of `Entries`
 _TOLERANCE = 1e-7  # before the last correction, which gains two more digits
 _MOST_STEPS = 20
@@ -133,7 +134,7 @@ def _rough_inverse(system: System, matrix: Array) -> _RoughInverse | None:
         return None
     scales = scales_of(layout, system.setup.k)
     precision = precision_for(layout, system.setup.k, 2 * _SKELETON_TOLERANCE)
-    clusters = leaves_of(layout, int(7 * math.sqrt(size)))
+    clusters = leaves_of(layout, min(int(_LEAF * math.sqrt(size)), size // 3))
     mixing = np.random.default_rng(size).normal(size=(2, size)) * (scales / math.sqrt(2))
 
     def leaf_of(unknowns: Array) -> _Leaf:
