@@ -6,8 +6,10 @@ import pytest
 import boresight
 from boresight.analysis.trimming import trim_to_resonance
 from boresight.deck.building import conditions, ends, shapes, whole, wires
-from boresight.deck.building.circuit_tables import LineTable, LoadTable, SourceTable
 from boresight.deck.building.layout import End, Layout
+from boresight.deck.building.line_table import LineTable
+from boresight.deck.building.load_table import LoadTable
+from boresight.deck.building.source_table import SourceTable
 from boresight.deck.building.wire_table import COUNT, JOINS, SIZE, TAG_COLUMN, WireTable
 from boresight.deck.units import LengthUnit
 from boresight.model.ground import SOILS, GroundKind

@@ -10,9 +10,11 @@ import pytest
 
 import boresight
 from boresight.deck.building import ends, shapes, whole, wires
-from boresight.deck.building.circuit_tables import LineTable, LoadTable, SourceTable
 from boresight.deck.building.layout import End, Layout
+from boresight.deck.building.line_table import LineTable
+from boresight.deck.building.load_table import LoadTable
 from boresight.deck.building.revision import checked
+from boresight.deck.building.source_table import SourceTable
 from boresight.deck.building.wire_table import COUNT, SIZE, TAG_COLUMN, WireTable
 from boresight.deck.lexer import comment_start, tidy
 from boresight.deck.units import LengthUnit

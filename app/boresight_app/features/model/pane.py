@@ -9,10 +9,11 @@ from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QCheckBox, QMenu
 
 from boresight.constants import Array
-from boresight.deck.building.circuit_tables import LoadTable, SourceTable
 from boresight.deck.building.conditions import ground_of
 from boresight.deck.building.layout import Layout, Wire
+from boresight.deck.building.load_table import LoadTable
 from boresight.deck.building.places import Spot, node_fractions
+from boresight.deck.building.source_table import SourceTable
 from boresight.deck.building.wires import with_split
 from boresight.deck.deck import Deck
 from boresight.deck.dialect import Dialect

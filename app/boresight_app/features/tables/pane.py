@@ -5,8 +5,10 @@ from collections.abc import Callable
 from PySide6.QtCore import QModelIndex, QPoint, QSignalBlocker, QTimer
 from PySide6.QtWidgets import QApplication, QMenu, QTabBar
 
-from boresight.deck.building.circuit_tables import LineTable, LoadTable, SourceTable
 from boresight.deck.building.layout import Layout
+from boresight.deck.building.line_table import LineTable
+from boresight.deck.building.load_table import LoadTable
+from boresight.deck.building.source_table import SourceTable
 from boresight.deck.building.table import Table
 from boresight.deck.building.wire_table import WireTable
 from boresight.deck.settings import UNITS
