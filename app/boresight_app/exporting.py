@@ -11,9 +11,10 @@ from boresight.analysis.exports import msi_note, msi_text, sweep_csv, voacap_hea
 from boresight.analysis.sweeps import Sweep, admittances_of, runs_at, sweep_of
 from boresight.files import write_text
 from boresight.formats import csv_tables, touchstone, voacap
-from boresight.model.run import Run, SolverName
+from boresight.model.run import Run
 from boresight.problems import fault
 from boresight.results import RunResult
+from boresight.solver_names import SolverName
 
 TITLES = {
     "patterns": "Patterns (CSV)",
@@ -30,13 +31,13 @@ OF_ONE_RUN = ("msi", "voacap")
 
 @dataclass(frozen=True)
 class Band:
-    """What the exports over frequency need."""
+    """A model and the frequencies at which to solve it, for a sweep's CSV or a Touchstone file."""
 
-    run: Run
-    frequencies: Sequence[float]
-    reference_ohms: float
+    run: Run  # the model, which is moved to each frequency
+    frequencies: Sequence[float]  # MHz
+    reference_ohms: float  # for the SWR and the S parameters
     solver: SolverName
-    executor: Executor | None = None
+    executor: Executor | None = None  # solves the frequencies in place of the local cores
     runs: Sequence[Run] = ()  # one for each point, if they are not all `run`; see `runs_over`
 
 
@@ -62,7 +63,10 @@ def export_band(kind: str, path: Path, band: Band) -> None:
 
 
 def export_results(kind: str, path: Path, results: Sequence[RunResult], name: str) -> str:
-    """Write the file, and return what its user should be told of it, if anything."""
+    """Write results as one of the kinds in `TITLES`, and return a note for the user, or "".
+
+    `name` is the antenna's name in an MSI or VOACAP file, which holds only the first result.
+    """
     note = ""
     if kind == "msi":
         text, note = msi_text(results[0], name), msi_note(results[0])

@@ -9,7 +9,8 @@ from boresight.analysis.optimiser import Optimum
 from boresight.constants import NO_FIELD_DB
 from boresight.deck.deck import Deck
 from boresight.formats.reception import gain_unit, plane_wave, receiving_segment
-from boresight.results import SOLVER_TITLES, Results, RunResult
+from boresight.results import Results, RunResult
+from boresight.solver_names import GALERKIN, NEC2, SOLVER_TITLES
 from boresight.verdict import Status, Verdict
 from boresight_app import wording
 
@@ -19,6 +20,7 @@ _MOST_BEAMS = 25  # of more runs than this, only the first, middle and last have
 
 
 def of_deck(deck: Deck) -> str:
+    """Return a line with the deck's name, its size, and the dialect that it was read as."""
     structure = deck.models[-1].structure
     sizes = [wording.count(len(structure.segments), "segment")]
     sizes += [wording.count(len(structure.patches), "patch")] * bool(len(structure.patches))
@@ -27,6 +29,7 @@ def of_deck(deck: Deck) -> str:
 
 
 def of_results(deck: Deck, results: Results) -> Iterator[str]:
+    """Yield the lines that sum up a deck's results. A sweep has its runs in brief."""
     yield of_deck(deck)
     for stored in (stored for model in results.models for stored in model.stores):
         yield f"Stored the structure {stored.name} at {stored.setup.frequency_mhz:g} MHz"
@@ -55,7 +58,7 @@ def _run_in_a_line(result: RunResult, reference: float) -> str:
 
 
 def of_incident(result: RunResult) -> Iterator[str]:
-    """Where a plane wave comes from, and the current that an incident field brings."""
+    """Yield lines on where a plane wave comes from, and on the current that is received."""
     if wave := plane_wave(result.run):
         ellipse = f", axial ratio {wave.axial_ratio:g}" if wave.axial_ratio else ""
         yield f"Plane wave from theta {wave.theta:g}, phi {wave.phi:g}, eta {wave.eta:g}{ellipse}"
@@ -68,7 +71,7 @@ def of_incident(result: RunResult) -> Iterator[str]:
 
 
 def of_beam(result: RunResult) -> Iterator[str]:
-    """The figures of a transmitting model's whole pattern, whatever its RP cards ask for."""
+    """Yield a line on a transmitting model's whole pattern, whatever its RP cards ask for."""
     if not (result.sources and result.has_far_field):
         return
     peak = beam(result)
@@ -118,13 +121,14 @@ def _run(result: RunResult, reference: float) -> Iterator[str]:
 
 
 def of_verdict(verdict: Verdict) -> str:
+    """Return the verdict in one line."""
     if verdict.status == Status.CHECKED:  # its summary opens with what it was checked against
         return f"Verdict: {verdict.summary}"
     return f"Verdict: {verdict.status}; {verdict.summary}"
 
 
 def of_comparison(verdict: Verdict) -> Iterator[str]:
-    """The figures behind a verdict: those of both solves, and the power balance."""
+    """Yield the figures behind a verdict: those of both solves, and the power balance."""
     if comparison := verdict.comparison:
         yield f"{comparison.frequency_mhz:.7g} MHz"
         finer = ", on a finer mesh" if comparison.first.solver == comparison.second.solver else ""
@@ -142,6 +146,7 @@ def of_comparison(verdict: Verdict) -> Iterator[str]:
 
 
 def of_average_gain(test: AverageGain) -> Iterator[str]:
+    """Yield lines with the average gain test's outcome, and how to correct the results by it."""
     yield f"AGT {test.agt:.5f}: {test.rating}"
     yield (
         f"Average gain {test.average_gain:.5f} without losses, {test.ground}, "
@@ -154,10 +159,11 @@ def of_average_gain(test: AverageGain) -> Iterator[str]:
     if test.note:
         yield test.note
     if not test.passed:
-        yield "For a second opinion, try the other solver: --solver galerkin, or nec2"
+        yield f"For a second opinion, try the other solver: --solver {GALERKIN}, or {NEC2}"
 
 
 def of_efficiency(found: Efficiency) -> Iterator[str]:
+    """Yield lines with the radiation efficiency, and the average gain that it came from."""
     corrected = "; the model has no AGT to correct it by"
     if found.corrected_percent is not None:
         corrected = f", or {found.corrected_percent:.2f}% corrected by the AGT of {found.agt:.4f}"
@@ -170,6 +176,7 @@ def of_efficiency(found: Efficiency) -> Iterator[str]:
 
 
 def of_optimum(optimum: Optimum) -> Iterator[str]:
+    """Yield lines on how a search ended, what it achieved, and the best design's average gain."""
     ended = "Stopped" if optimum.stopped else "Finished"
     yield f"{ended} after {optimum.evaluations} designs: {', '.join(optimum.best.achieved)}"
     if optimum.at_bounds:

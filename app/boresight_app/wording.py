@@ -7,6 +7,7 @@ from boresight.constants import NO_FIELD_DB
 
 
 def ohms(z: complex, decimals: int = 3) -> str:
+    """Return an impedance with no unit, as "72.400 + j2.500". Large ones have fewer decimals."""
     size = abs(z)
     layout = f".{decimals}f" if 0.1 <= size < 1000 else ".1f" if 1000 <= size < 1e6 else ".4g"
     real = f"{z.real:.3g}" if abs(z.real) < 0.1 else f"{z.real:{layout}}"
@@ -14,19 +15,23 @@ def ohms(z: complex, decimals: int = 3) -> str:
 
 
 def phasor(value: complex, unit: str, digits: int = 6) -> str:
+    """Return a magnitude and its phase, as "1.5 A at 30 deg". A phase of 0 is left out."""
     phase = round(math.degrees(cmath.phase(value)), 1)
     return f"{abs(value):.{digits}g} {unit}" + (f" at {phase:g} deg" if phase else "")
 
 
 def decibels(value: float | None, unit: str = "dB", digits: int = 2) -> str:
+    """Return a level with its unit, or "no field" for a null, or "-" for None or NaN."""
     if value is None or math.isnan(value):
         return "-"
     return "no field" if value <= NO_FIELD_DB else f"{round(value, digits) + 0.0:.{digits}f} {unit}"
 
 
 def ratio(swr: float) -> str:
+    """Return an SWR with two decimals, or with none from 100 up."""
     return f"{swr:.2f}" if swr < 100 else f"{swr:.0f}" if swr < 9998 else "over 9999"
 
 
 def count(number: int, noun: str) -> str:
+    """Return a number with its noun, as "1 patch" or "1,200 segments"."""
     return f"{number:,} {noun}" + ("" if number == 1 else "es" if noun.endswith("ch") else "s")

@@ -280,8 +280,9 @@ class Results:
     []
     """
 
+    # The structures, one for each part of the deck between NX cards.
     models: tuple[Model, ...] = field(repr=False)
-    runs: tuple[RunResult, ...] = field(repr=False)
+    runs: tuple[RunResult, ...] = field(repr=False)  # one for each frequency and excitation
     _check: Callable[[], tuple[Problem, ...]] = field(repr=False)
     _written: tuple[Problem, ...] = ()  # about files
     _cards: tuple[tuple[str, int], ...] = field(default=(), repr=False)  # each one's name and line

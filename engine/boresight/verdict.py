@@ -29,9 +29,9 @@ class Answer:
 class Comparison:
     """An answer beside that of a second solve, at the same frequency."""
 
-    frequency_mhz: float
-    first: Answer
-    second: Answer
+    frequency_mhz: float  # at which the two were compared
+    first: Answer  # the answer that is being checked
+    second: Answer  # the answer of the second solve
     source: int  # index of the source whose impedances differ most
     # Of that impedance, or of the received current, as a share of the second. Where it was large,
     # this is the least found with the second solve's frequency moved by up to 0.5%.
@@ -70,7 +70,7 @@ class Verdict:
     1.0
     """
 
-    status: Status
+    status: Status  # checked, doubtful or unchecked
     summary: str  # one sentence for the user
     problems: tuple[Problem, ...] = ()  # the warnings, or else one note that holds the summary
     comparison: Comparison | None = None  # at the frequency where the two differ most

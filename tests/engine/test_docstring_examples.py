@@ -22,3 +22,10 @@ def test_the_examples_are_true(name, tmp_path, monkeypatch):
     outcome = doctest.testmod(import_module(name), verbose=False)
     assert outcome.attempted > 0
     assert outcome.failed == 0
+
+
+@pytest.mark.parametrize("name", boresight.__all__)
+def test_every_top_level_name_has_an_example_that_is_run(name):
+    offered = getattr(boresight, name)
+    assert doctest.DocTestParser().get_examples(offered.__doc__ or "")
+    assert offered.__module__ in MODULES

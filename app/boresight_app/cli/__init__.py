@@ -82,7 +82,10 @@ def main(arguments: Sequence[str] | None = None, compile_ahead: bool = False) ->
 
 
 def console() -> int:
-    """`main` for a process of its own, which need not search its imports for garbage."""
+    """Run `main` as the whole of a process, and return its exit status.
+
+    Garbage is collected rarely, since searching the imported modules for it only costs time.
+    """
     gc.set_threshold(200_000, 20, 20)
     try:
         if sys.stderr is None:

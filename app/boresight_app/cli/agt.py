@@ -27,6 +27,7 @@ _JSON_KEYS = (
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments of `boresight agt` to its parser."""
     arguments.add_deck(parser)
     parser.add_argument(
         "--ground", choices=("auto", "free", "perfect"), default="auto", help="where to test"
@@ -35,6 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    """Run the average gain test, and print its outcome and any warnings."""
     deck = decks.load(options)
     warnings = Warnings(deck, options, not options.no_verify)
     from boresight_app import summary
@@ -52,4 +54,5 @@ def execute(options: Namespace) -> None:
 
 
 def as_json(test: "AverageGain") -> dict[str, Any]:
+    """Return the outcome of the test under the keys that --json prints."""
     return {key: getattr(test, key) for key in _JSON_KEYS}

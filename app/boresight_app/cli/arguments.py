@@ -8,6 +8,7 @@ from boresight.solver_names import AUTO, SOLVERS
 
 
 def number(text: str) -> float:
+    """Return the finite number in an argument, or raise `ArgumentTypeError`."""
     try:
         if math.isfinite(value := float(text)):
             return value
@@ -17,6 +18,7 @@ def number(text: str) -> float:
 
 
 def positive(text: str) -> float:
+    """Return the number in an argument, which must be above 0."""
     if (value := number(text)) <= 0:
         raise argparse.ArgumentTypeError(f"{text} is not above 0")
     return value
@@ -34,12 +36,14 @@ def length(text: str) -> float:
 
 
 def whole_number(text: str) -> int:
+    """Return the whole number in an argument, which must be 0 or more."""
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
     return int(text)
 
 
 def bounds(text: str) -> tuple[str, tuple[float, float]]:
+    """Return the name and the two bounds in NAME=LOW:HIGH."""
     name, _, span = text.partition("=")
     if span.count(":") != 1:
         raise argparse.ArgumentTypeError(f"write NAME=LOW:HIGH, not {text!r}")
@@ -48,6 +52,7 @@ def bounds(text: str) -> tuple[str, tuple[float, float]]:
 
 
 def band(text: str) -> list[float]:
+    """Return the evenly spaced frequencies, in MHz, that FIRST:LAST:COUNT stands for."""
     parts = text.split(":")
     if len(parts) != 3 or not 2 <= (count := whole_number(parts[2])) <= 200_000:
         raise argparse.ArgumentTypeError(
@@ -92,11 +97,13 @@ _SHARED: dict[str, dict[str, Any]] = {
 
 
 def add_shared(parser: argparse.ArgumentParser, *flags: str) -> None:
+    """Add some of the options that several commands share, by their flags, such as "--json"."""
     for flag in flags:
         parser.add_argument(flag, **_SHARED[flag])
 
 
 def add_design_frequency(parser: argparse.ArgumentParser) -> None:
+    """Add --frequency for a command that works at the middle of a sweep by default."""
     text = "in place of the deck's, which for a sweep is its middle"
     parser.add_argument("--frequency", type=positive, metavar="MHZ", help=text)
 
@@ -112,6 +119,7 @@ def add_deck(parser: argparse.ArgumentParser, several: bool = False) -> None:
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
+    """Add --dialect and --leeson, which override how a deck is read."""
     parser.add_argument(
         "--dialect",
         type=lambda name: name.lower().replace("-", ""),
@@ -126,6 +134,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
 
 
 def add_output(parser: argparse.ArgumentParser, metavar: str, required: bool = False) -> None:
+    """Add -o, the file to write. `metavar` is what the help calls it."""
     parser.add_argument(
         "-o", "--output", metavar=metavar, required=required, help="the file to write"
     )

@@ -9,11 +9,13 @@ from boresight_app.cli.reporting import AT_FAULT, tell
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments of `boresight check` to its parser."""
     arguments.add_deck(parser)
     arguments.add_shared(parser, "--solver")
 
 
 def execute(options: Namespace) -> int:
+    """Print the deck's problems and a count of them. The status is 2 if any is an error."""
     from boresight_app.wording import count
 
     deck = decks.load(options)

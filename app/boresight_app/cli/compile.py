@@ -9,18 +9,20 @@ from boresight_app.cli.terminal import progress_bar
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments of `boresight compile` to its parser."""
     parser.add_argument(
         "--background", action="store_true", help="leave it to a process of its own, and return"
     )
 
 
 def start_in_background() -> None:
-    """Do nothing if everything is compiled, or is being compiled."""
+    """Start a process that compiles the kernels, unless they are compiled or being compiled."""
     program = [] if getattr(sys, "frozen", False) else ["-m", "boresight_app"]
     background.compiler.start_if_needed([sys.executable, *program, "compile"])
 
 
 def execute(options: Namespace) -> None:
+    """Compile every kernel into the cache, or with --background start a process that does."""
     if options.background:
         start_in_background()
         return

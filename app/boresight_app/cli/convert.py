@@ -7,11 +7,13 @@ from boresight_app.cli.reporting import tell
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments of `boresight convert` to its parser."""
     arguments.add_deck(parser)
     arguments.add_output(parser, "PLAIN.nec")
 
 
 def execute(options: Namespace) -> None:
+    """Write the deck as plain NEC-2 cards, to the output file or else to the standard output."""
     from boresight.deck.convert import plain_nec2
     from boresight.files import write_text
 

@@ -38,7 +38,8 @@ def chosen_sources(run: "Run", options: Namespace) -> list[int]:
     """Return the index of the source that --source names, or of every one."""
     from boresight.model.chain import chain_of
 
-    chain_of(run, 0 if options.source is None else options.source - 1)  # refuses one that is not
+    # This raises an error if there is no such source.
+    chain_of(run, 0 if options.source is None else options.source - 1)
     return list(range(len(run.sources))) if options.source is None else [options.source - 1]
 
 
@@ -46,5 +47,7 @@ def save(deck: "Deck", text: str, options: Namespace) -> None:
     """Write a changed deck to -o, in the encoding and line ends of the one that was read."""
     from boresight.text import TextStyle, read_text, save_text
 
-    style = TextStyle() if deck.imported_from else read_text(options.deck)[1]
+    style = TextStyle()
+    if not deck.imported_from:
+        _, style = read_text(options.deck)
     save_text(options.output, text, style)

@@ -20,11 +20,13 @@ _JSON_KEYS = (
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments of `boresight efficiency` to its parser."""
     arguments.add_deck(parser)
     arguments.add_shared(parser, "--step", "--frequency", "--json", "--solver", "--no-verify")
 
 
 def execute(options: Namespace) -> None:
+    """Solve the deck at one frequency, and print its radiation efficiency."""
     deck = decks.load(options)
     warnings = Warnings(deck, options, not options.no_verify)
     from boresight.analysis.average_gain import efficiency_of

@@ -41,6 +41,7 @@ _KIND_OF_SUFFIX = {
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments of `boresight export` to its parser."""
     arguments.add_deck(parser)
     arguments.add_output(parser, "FILE", required=True)
     parser.add_argument(
@@ -59,6 +60,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    """Solve what the kind of file needs, and write it. The suffix gives the default kind."""
     deck = decks.load(options)
     warnings = Warnings(deck, options, not options.no_verify)
     from boresight_app.exporting import export_band, export_results
@@ -84,7 +86,7 @@ def execute(options: Namespace) -> None:
 def _results(
     kind: str, deck: "Deck", options: Namespace, executor: Executor | None
 ) -> "Sequence[RunResult]":
-    """The deck's own, or those of the one frequency that was asked for."""
+    """Return the results of the deck's own runs, or that of the one frequency that is wanted."""
     from boresight.execution import solve
     from boresight_app.exporting import OF_ONE_RUN
 

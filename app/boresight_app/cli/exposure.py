@@ -19,6 +19,7 @@ def _share(text: str) -> float:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments of `boresight exposure` to its parser."""
     arguments.add_deck(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="the map: CSV, PNG, SVG or PDF")
     parser.add_argument(
@@ -49,6 +50,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    """Map the fields in a plane, print where each limit is met, and save the map if asked."""
     deck, path = decks.load(options), Path(options.output) if options.output else None
     if path and path.suffix.lower() not in (".csv", *_PICTURES):
         raise fault(0, "the map can be saved as .csv, .png, .svg or .pdf")

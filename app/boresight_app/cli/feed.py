@@ -17,6 +17,7 @@ _LINE_OPTIONS = ("cable", "impedance", "velocity_factor", "loss")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments of `boresight feed` to its parser."""
     arguments.add_deck(parser)
     arguments.add_output(parser, "DECK")
     arguments.add_shared(parser, "--power", "--z0", "--source", "--json", "--solver", "--no-verify")
@@ -33,6 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    """Print each source's feed chain with its SWR and losses, after adding any line asked for."""
     deck = _with_line(decks.load(options, may_overwrite=True), options)
     warnings = Warnings(deck, options, not options.no_verify)
     from boresight.analysis.feed.performance import feed_of

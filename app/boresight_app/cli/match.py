@@ -18,6 +18,7 @@ _HEAVY_LOSS_DB = 3.0
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments of `boresight match` to its parser."""
     arguments.add_deck(parser)
     arguments.add_output(parser, "DECK")
     arguments.add_shared(parser, "--z0", "--source", "--json", "--solver", "--no-verify")

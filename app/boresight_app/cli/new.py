@@ -9,6 +9,7 @@ from boresight_app.cli.reporting import show, tell
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments of `boresight new` to its parser."""
     parser.formatter_class = RawDescriptionHelpFormatter
     parser.epilog = (
         "example:\n  boresight new inverted-v --frequency 7.1 --units ft --height 40 -o v.nec\n\n"
@@ -39,6 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    """List or describe the gallery's designs, or tune one and write its deck."""
     from boresight.deck.gallery import DESIGNS, design_named
     from boresight.deck.gallery.form import Form, conditions_of
 

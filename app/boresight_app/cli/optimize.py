@@ -11,7 +11,7 @@ from boresight_app.cli.terminal import progress_bar
 
 
 def _bounds(text: str) -> tuple[str, str, str]:
-    """A symbol's name and its bounds, which stay text until the deck gives their unit."""
+    """Return a symbol's name and its bounds, which stay text until the deck gives their unit."""
     name, _, span = text.partition("=")
     if span.count(":") != 1:
         raise ArgumentTypeError(f"write NAME=LOW:HIGH, not {text!r}")
@@ -23,6 +23,7 @@ def _bounds(text: str) -> tuple[str, str, str]:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments of `boresight optimize` to its parser."""
     arguments.add_deck(parser)
     arguments.add_output(parser, "BEST.nec")
     parser.add_argument(
@@ -59,6 +60,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    """Search for the best values of the symbols, print them, and save the deck if asked."""
     deck = decks.load(options, may_overwrite=True)
     deck.require_solvable(options.solver)
     from boresight.analysis.goals import Goal

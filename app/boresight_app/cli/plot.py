@@ -9,6 +9,7 @@ from boresight_app.cli.warnings import Warnings
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments of `boresight plot` to its parser."""
     arguments.add_deck(parser)
     arguments.add_output(parser, "FILE", required=True)
     parser.add_argument(
@@ -26,6 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
+    """Solve what the plot needs, and save it as a picture without opening a window."""
     deck = decks.load(options)
     warnings = Warnings(deck, options, not options.no_verify)
     from boresight_app.headless import plot

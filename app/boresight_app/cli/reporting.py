@@ -18,13 +18,14 @@ def show(lines: Iterable[str], as_json: dict[str, Any] | None = None) -> None:
 
 
 def tell(problems: Iterable[Problem], file: str | None) -> None:
+    """Print a line for each problem on the standard error, with "?" for unprintable characters."""
     for problem in problems:
         text = problem.describe(file or "boresight")
         print("".join(c if c.isprintable() else "?" for c in text), file=sys.stderr)
 
 
 def problems_of(error: Exception) -> tuple[Problem, ...]:
-    """What one of `FAULTS` has to say."""
+    """Return the problems that describe an exception, which is one of `FAULTS`."""
     if isinstance(error, DeckError):
         return error.problems
     if isinstance(error, MemoryError):
@@ -33,4 +34,5 @@ def problems_of(error: Exception) -> tuple[Problem, ...]:
 
 
 def tell_fault(error: Exception, deck: str | None) -> None:
+    """Print one of `FAULTS`, under the name of the file that it concerns or else of the deck."""
     tell(problems_of(error), getattr(error, "filename", None) or deck)

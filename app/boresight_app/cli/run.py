@@ -16,13 +16,14 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments of `boresight run` to its parser."""
     arguments.add_deck(parser, several=True)
     arguments.add_output(parser, "REPORT")
     arguments.add_shared(parser, "--json", "--power", "--solver", "--scheduler", "--no-verify")
 
 
 def execute(options: Namespace) -> int:
-    """Solve each deck in turn. The status is that of a fault if any deck has one."""
+    """Solve each deck in turn. The exit status is 2 if any of them is at fault."""
     several = len(options.decks) > 1
     if several and options.output:
         raise fault(0, "-o writes one report, so give it one deck")
@@ -47,7 +48,10 @@ def execute(options: Namespace) -> int:
 def solve_and_show(
     deck: "Deck", options: Namespace, label: dict[str, str] | None = None, verify: bool = True
 ) -> None:
-    """`label` holds keys to put first in the JSON."""
+    """Solve one deck, write its report if asked, and print its summary or JSON and its verdict.
+
+    `label` holds keys to put first in the JSON. Without `verify` there is no second solve.
+    """
     warnings = Warnings(deck, options, verify)
     from boresight.formats.json_results import results_as_json
     from boresight.formats.report import write_report

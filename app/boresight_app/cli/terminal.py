@@ -18,6 +18,7 @@ class _Bar:
         self._lock, self._told, self._started = threading.Lock(), False, monotonic()
 
     def show(self, stage: str, fraction: float) -> None:
+        """Show a stage's progress, from 0 to 1. Compiling is announced once, in place of a bar."""
         with self._lock:
             if stage == progress.COMPILING:
                 if not self._told:
@@ -36,6 +37,7 @@ class _Bar:
                 self._bar.update(fraction - self._bar.n)
 
     def close(self) -> None:
+        """Remove the bar from the terminal, if there is one."""
         if self._bar is not None:
             self._bar.close()
         self._bar = None
@@ -43,6 +45,7 @@ class _Bar:
 
 @contextmanager
 def progress_bar() -> Iterator[None]:
+    """Show the progress of the work in a `with` block, if the standard error is a terminal."""
     bar = _Bar()
     try:
         with progress.watching(bar.show if sys.stderr else None):

@@ -10,11 +10,13 @@ from boresight_app.cli.warnings import Warnings
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments of `boresight verify` to its parser."""
     arguments.add_deck(parser)
     arguments.add_shared(parser, "--json", "--solver")
 
 
 def execute(options: Namespace) -> None:
+    """Solve the deck, check it with no limit on time, and print both answers and the verdict."""
     deck = decks.load(options)
     warnings = Warnings(deck, options, verifying=True)
     from boresight.formats.json_results import verification_as_json

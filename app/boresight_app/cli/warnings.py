@@ -19,7 +19,7 @@ SKIPPED = "--no-verify skipped the second solve"
 
 
 class Warnings:
-    """Raises the deck's errors, and prints its warnings before it is solved.
+    """The problems of one deck. Making it raises the deck's errors, and prints its warnings.
 
     Rules of thumb wait for the verdict, which can make notes of them. Solve inside `with`, so that
     they are still printed if solving fails, which they may explain.
@@ -41,7 +41,7 @@ class Warnings:
             self._tell(self._found)
 
     def conclude(self, results: "Results", verdict: "Verdict") -> None:
-        """Print the rest, but for the verdict's note, which only repeats its summary."""
+        """Print the problems not yet printed, except the note that repeats the verdict's summary."""
         repeated = [problem for problem in verdict.problems if problem.severity == "note"]
         problems = verdict.applied_to([*self._found, *results.solver_problems])
         self._tell(problem for problem in problems if problem not in repeated)

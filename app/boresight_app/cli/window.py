@@ -10,11 +10,13 @@ from boresight_app.cli import arguments, decks
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Add the arguments of `boresight [DECK]` to its parser."""
     parser.add_argument("deck", nargs="?", metavar="DECK", help="the deck to open")
     arguments.add_reading(parser)
 
 
 def execute(options: Namespace) -> int:
+    """Open the window and return its exit status, or solve the deck if there is no display."""
     from boresight_app import no_console
     from boresight_app.display import why_no_window
 

@@ -14,7 +14,7 @@ from boresight_app.plots.charts import Sheet, new_plot, style_axes
 from boresight_app.plots.colour_bar import colour_table
 from boresight_app.plots.scales import round_log_ticks
 
-_DECADES = 3
+_DECADES = 3  # the most powers of ten that the colour scale spans
 
 
 def axis_names(near: NearField, unit: LengthUnit = METRE) -> list[str]:
@@ -34,7 +34,7 @@ def axes_in(near: NearField, unit: LengthUnit) -> list[Steps]:
 
 
 def plane_of(near: NearField) -> tuple[int, int, int]:
-    """The two axes with the most points, then the one across them."""
+    """Return the indices of the grid's two axes with the most points, and then of the third."""
     counts = near.request.shape[::-1]
     across = min((2, 1, 0), key=lambda axis: counts[axis])
     first, second = (axis for axis in range(3) if axis != across)
@@ -52,7 +52,7 @@ class ColourMap(Sheet):
         self.addItem(self._plot, row=0, col=0)
         self._image = pg.ImageItem(axisOrder="col-major")
         self._plot.addItem(self._image)
-        # Paper under ink, so that the wires show on every colour.
+        # Each wire is drawn over an outline in the background's colour, so it shows on any other.
         self._wires = [pg.PlotCurveItem(connect="pairs", antialias=True) for _ in range(2)]
         for curve in self._wires:
             self._plot.addItem(curve, ignoreBounds=True)
@@ -62,7 +62,7 @@ class ColourMap(Sheet):
         self._shape = (0, 0)
 
     def _show_grid(self, values: Array, x: Steps, y: Steps, levels: tuple[float, float]) -> None:
-        """`values` is (x, y), and `levels` are the powers of ten at the ends of the scale."""
+        """Colour `values` (x, y) on a scale whose ends are the powers of ten in `levels`."""
         colours, (low, top) = theme.current(), levels
         self._shape = x.count, y.count
         self.setBackground(colours.paper)
@@ -79,7 +79,7 @@ class ColourMap(Sheet):
         scale.setWidth(62)
 
     def _show_wires(self, ends: Array) -> None:
-        """`ends` is (n, 2, 2): both ends of each segment, in the map's coordinates."""
+        """Draw the segments, given both ends of each (n, 2, 2) in the map's coordinates."""
         colours, (x, y) = theme.current(), ends.reshape(-1, 2).T
         pens = pg.mkPen(colours.paper, width=4), pg.mkPen(colours.ink, width=2)
         for curve, pen in zip(self._wires, pens, strict=True):
@@ -117,7 +117,11 @@ class FieldMap(ColourMap):
         title: str,
         unit: LengthUnit = METRE,
     ) -> None:
-        """`sizes` is one value a point, NaN where there is none to show."""
+        """Show one layer of a near field's grid, counted along the axis with the fewest points.
+
+        `sizes` (points,) has the magnitude at each point, or NaN where there is none to show.
+        `wires` (n, 2, 3) has both ends of each segment in metres, and the axes are drawn in `unit`.
+        """
         self._axes, self._names = axes, names = axes_in(near, unit), axis_names(near, unit)
         first, second, across = plane_of(near)
         self._near, self._values = near, sizes.reshape(near.request.shape).T.take(layer, across)
@@ -135,6 +139,7 @@ class FieldMap(ColourMap):
         self._show_labels(f"{title}, {place}", names[first], names[second])
 
     def read_out(self, cell: tuple[int, int]) -> str:
+        """Return a cell's coordinates and its field, or "" if it has none."""
         near, value = self._near, self._values[cell]
         where = (
             f"{self._names[axis]} {self._axes[axis].values[index]:g}"

@@ -12,12 +12,16 @@ from boresight_app import wording
 from boresight_app.plots import readings, theme
 from boresight_app.plots.canvas import Canvas, Line, label, point, polygon
 
-_GRID = (0.2, 0.5, 1, 2, 5)
+_GRID = (0.2, 0.5, 1, 2, 5)  # the resistances and reactances that are drawn, over the reference
+# From 0 to nearly infinity, in steps that are even round a circle of the chart.
 _ALONG = np.tan(np.linspace(0, np.pi / 2 - 1e-4, 80))
 
 
 class SmithChart(Canvas):
-    """Each line's x is its frequency, and y its impedance."""
+    """A Smith chart of lines whose x is the frequency in MHz and whose y is the impedance in ohms.
+
+    A click emits `clicked` with the frequency of the nearest point of the first line.
+    """
 
     clicked = Signal(float)
 
@@ -34,15 +38,21 @@ class SmithChart(Canvas):
         marker: float | None = None,
         figures: Sequence[readings.Reading] = (),
     ) -> None:
+        """Draw lines on a chart whose centre is `reference` ohms.
+
+        `marker` is a frequency in MHz to mark on the first line, and `figures` go above the chart.
+        """
         self._readings = figures
         self.lines, self._reference, self._marker = lines, reference, marker
         self.caption = f"Impedance on {reference:g} Ω; the dotted circle is an SWR of 2"
         self.update()
 
     def _place(self, ohms: Array | complex) -> Array:
+        """Return where impedances are drawn, as x + jy in pixels, with y downwards."""
         return self._centre + self._radius * reflection(ohms, self._reference).conj()
 
     def draw_plot(self, painter: QPainter, area: QRectF) -> None:
+        """Paint the readings, the circles of constant resistance and reactance, and the lines."""
         colours, z0 = theme.current(), self._reference
         if self._readings:
             readings.draw_row(painter, area, self._readings, self.font())
@@ -96,6 +106,7 @@ class SmithChart(Canvas):
                     )
 
     def _nearest(self, event: QMouseEvent) -> tuple[float, complex] | None:
+        """Return the MHz and ohms of the first line's point nearest to the mouse, if any."""
         if not self.lines or not np.isfinite(self.lines[0].y).any():
             return None
         line, at = self.lines[0], complex(event.position().x(), event.position().y())
@@ -104,19 +115,21 @@ class SmithChart(Canvas):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if found := self._nearest(event):
-            ratio = wording.ratio(float(swr(found[1], self._reference)))
-            self.hovered.emit(f"{found[0]:.7g} MHz: {wording.ohms(found[1])} Ω · SWR {ratio}")
+            mhz, ohms = found
+            ratio = wording.ratio(float(swr(ohms, self._reference)))
+            self.hovered.emit(f"{mhz:.7g} MHz: {wording.ohms(ohms)} Ω · SWR {ratio}")
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if found := self._nearest(event):
-            self.clicked.emit(found[0])
+            mhz, _ = found
+            self.clicked.emit(mhz)
 
 
 class ChainChart(SmithChart):
     """The path of the impedance through a feed chain, with a line for each part in order."""
 
     def _draw_legend(self, painter: QPainter, area: QRectF, row: float) -> float:
-        """The names go beside the chart if there is room, since height is what it lacks."""
+        """Draw the names beside the chart if there is room, since the chart is short of height."""
         room = (area.width() - area.height()) - 90
         if room < 110:
             return super()._draw_legend(painter, area, row)
@@ -163,4 +176,4 @@ class ChainChart(SmithChart):
             self.hovered.emit(f"{line.label}: {wording.ohms(ohms, 2)} Ω · SWR {ratio}")
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        """There is no frequency to pick."""
+        """Ignore a click, since the whole chart is at one frequency."""

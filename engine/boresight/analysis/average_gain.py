@@ -36,8 +36,8 @@ class AverageGain:
 
     average_gain: float  # as a ratio: ideally 1 in free space, and 2 over perfect ground
     ground: GroundKind  # free space or perfect ground
-    step_deg: float
-    frequency_mhz: float
+    step_deg: float  # between the directions that were averaged
+    frequency_mhz: float  # at which it was tested
     note: str = ""  # how the tested model differs from the deck's, if that needs saying
     warning: str = ""  # that the step is too coarse for this model
 
@@ -80,10 +80,10 @@ class AverageGain:
 class Efficiency:
     """The radiation efficiency, found from the average gain with every loss included."""
 
-    average_gain: float
-    over_ground: bool
-    step_deg: float
-    frequency_mhz: float
+    average_gain: float  # as a ratio, over the sphere, or the hemisphere if there is a ground
+    over_ground: bool  # whether it is the hemisphere
+    step_deg: float  # between the directions that were averaged
+    frequency_mhz: float  # at which it was found
     agt: float | None = None  # None where the model cannot be tested
     warning: str = ""  # that the step is too coarse for this model
 

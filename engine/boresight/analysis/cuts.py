@@ -62,8 +62,8 @@ def step_within(fringe_deg: float) -> float:
 class Cut:
     """A pattern with one theta (an azimuth cut) or one phi (an elevation cut)."""
 
-    pattern: Pattern
-    plane: Plane
+    pattern: Pattern  # the field along the cut
+    plane: Plane  # "azimuth" or "elevation"
     # For an azimuth cut in free space: the cut at 180 - theta, which holds the opposite directions.
     opposite: Pattern | None = None
 

@@ -21,9 +21,9 @@ MOST_DB = 99.0  # of a ratio; past it there is only round-off
 class Beam:
     """The peak of a whole pattern: its gain, its direction and its front-to-back ratio."""
 
-    peak_dbi: float
-    theta_deg: float
-    phi_deg: float
+    peak_dbi: float  # the greatest total gain
+    theta_deg: float  # of the peak, down from the zenith
+    phi_deg: float  # of the peak, from +x towards +y
     front_to_back_db: float  # see `gain_towards`
 
     @property

@@ -33,9 +33,9 @@ _MOST_STEPS = 25
 class Built:
     """A tuned deck, with its solution."""
 
-    design: Design
-    deck: Deck
-    results: Results
+    design: Design  # the gallery's entry that it was built from
+    deck: Deck  # with its dimensions trimmed
+    results: Results  # of solving that deck
 
     @property
     def result(self) -> RunResult:
@@ -141,6 +141,7 @@ class _Trimmer:
         return np.concatenate([_miss(goal, results[multiple]) for goal, multiple in pairs])
 
     def _misses(self, logarithms: Array) -> Array:
+        """Return how far each goal is missed, or zeros once all are met."""
         misses = self._measure(logarithms)
         self._last_tried, self._last_misses = logarithms.copy(), misses
         return misses * (abs(misses).max() > _MET)  # exact zeros end the search

@@ -31,7 +31,7 @@ class _Packer(cloudpickle.Pickler):
 
 
 def _design_beside(design: Design, files: dict[str, bytes]) -> Design:
-    """The design in a temporary folder that holds its files, and lasts as long as it does."""
+    """Return the design with its files in a temporary folder, which is deleted with the design."""
     folder = Path(tempfile.mkdtemp(prefix="boresight-"))
     arrived = replace(design, path=folder / "deck.nec")
     weakref.finalize(arrived, shutil.rmtree, folder, ignore_errors=True)

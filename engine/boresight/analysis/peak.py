@@ -25,10 +25,11 @@ class _Sample(NamedTuple):
 
 
 def peak_direction(result: RunResult) -> tuple[float, float]:
-    """Theta and phi in degrees. Among equal lobes, the nearest to the horizon, then to +x.
+    """Return the theta and phi of the greatest total gain, in degrees.
 
-    A grid puts about three samples on each fringe. Each lobe that could be the strongest, given
-    how far the grid can miss its top, is then sampled closely.
+    Among equal lobes it takes the nearest to the horizon, and then the nearest to +x. A grid puts
+    about three samples on each fringe. Each lobe that could be the strongest, given how far the
+    grid can miss its top, is then sampled closely.
     """
     size, lowest = radiating_size(result), lowest_theta(result)
     rows = span(0, lowest, step_within(size.theta_fringe_deg))
@@ -56,13 +57,14 @@ def peak_direction(result: RunResult) -> tuple[float, float]:
 
 
 def _favourite(tops: list[_Sample]) -> _Sample:
+    """Return the strongest lobe, or of equal ones the nearest to the horizon and then to +x."""
     least = max(top.power for top in tops) * (1 - _EQUAL_LOBES)
     equals = (top for top in tops if top.power >= least)
     return min(equals, key=lambda top: (abs(top.theta - 90), float(apart(top.phi, 0))))
 
 
 def _strongest(pattern: Pattern, power: Array | None = None) -> _Sample:
-    """The greatest of the (phi, theta) powers, which are by default the pattern's own."""
+    """Return the greatest of the (phi, theta) powers, which are by default the pattern's own."""
     power = pattern.field_squared() if power is None else power
     rows, columns = np.nonzero(power >= power.max() * (1 - _TIE))
     phi, theta = pattern.phi_deg[rows], pattern.theta_deg[columns]
@@ -71,7 +73,7 @@ def _strongest(pattern: Pattern, power: Array | None = None) -> _Sample:
 
 
 def _lobes(grid: Pattern, least_share: float) -> list[_Sample]:
-    """The strongest local maxima, down to that share of the first. Of equal ones, only one."""
+    """Return the strongest local maxima, down to that share of the first. Equal ones count once."""
     power = grid.field_squared()
     raised = power * (1 + _TIE)
     is_top = power >= least_share * power.max()
@@ -94,7 +96,7 @@ def _finer(step: float) -> float:
 
 
 def _top_of(result: RunResult, lobe: _Sample, theta_step: float, phi_step: float) -> _Sample:
-    """The strongest direction within a step of the grid from that sample, and the lobe's power."""
+    """Return the strongest direction within a grid step of that sample, with the lobe's power."""
     low, high = max(lobe.theta - theta_step, 0), min(lobe.theta + theta_step, lowest_theta(result))
     rows = span(low, high, _finer(theta_step))
     columns = span(lobe.phi - phi_step, lobe.phi + phi_step, _finer(phi_step))
@@ -107,7 +109,7 @@ def _top_of(result: RunResult, lobe: _Sample, theta_step: float, phi_step: float
 
 
 def _with_true_tops(power: Array) -> Array:
-    """(phi, theta) powers, with each maximum in theta raised to the top of its parabola."""
+    """Return the (phi, theta) powers with each maximum in theta raised to its parabola's top."""
     before, here, after = power[:, :-2], power[:, 1:-1], power[:, 2:]
     is_top = (here > before) & (here >= after)
     slope, curvature = (after - before)[is_top] / 2, (2 * here - before - after)[is_top]

@@ -8,15 +8,15 @@ from boresight.analysis.verdict import verdict_of
 from boresight.analysis.verdict.judging import SECONDS
 from boresight.deck.deck import Deck, check
 from boresight.execution import solve
-from boresight.model.run import Run, SolverName
+from boresight.model.run import Run
 from boresight.problems import DeckError
 from boresight.results import Results, RunResult
-from boresight.solver_names import AUTO
+from boresight.solver_names import AUTO, SolverName
 from boresight.verdict import Status, Verdict
 
 
 def results_among(deck: Deck, work: Sequence[Run | RunResult], solver: SolverName) -> Results:
-    """Return those that are solved, as if they were all that the deck asked for."""
+    """Return the results among `work` as `Results`, as if the deck asked for nothing else."""
     cards = tuple((card.name, card.line) for card in deck.cards)
     solved = tuple(one for one in work if isinstance(one, RunResult))
     return Results(deck.models, solved, partial(check, deck, solver), (), cards)

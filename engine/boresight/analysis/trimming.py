@@ -11,8 +11,8 @@ from boresight.constants import Array
 from boresight.deck.building.ends import with_ends_dragged
 from boresight.deck.building.layout import End, Layout, Wire
 from boresight.execution import solve
-from boresight.model.run import SolverName
 from boresight.problems import DeckError, Refusal
+from boresight.solver_names import AUTO, SolverName
 
 _FIRST_STEP = 0.02  # of the element's length
 _LARGEST_STEP = 0.12  # which cannot leap over a resonance and the next antiresonance together
@@ -21,13 +21,15 @@ _SHORTEST, _LONGEST = 0.3, 3.0
 
 @dataclass(frozen=True)
 class Trimmed:
-    text: str
+    """A deck whose wires have been trimmed, and the impedance that they then give."""
+
+    text: str  # of the deck with the new lengths
     change: float  # metres of wire added, or with a minus sign removed
-    impedance_ohm: complex
+    impedance_ohm: complex  # of the first source, after trimming
 
 
 def fed_wires(layout: Layout) -> list[Wire]:
-    """The wires that are joined, directly or through others, to the one with the first source."""
+    """Return the wires that are joined, directly or through others, to the first source's wire."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
@@ -38,7 +40,8 @@ def fed_wires(layout: Layout) -> list[Wire]:
     fed = int(np.linalg.norm(layout.segments.centre - feed, axis=1).argmin())
     nodes = layout.nodes
     links = coo_array((np.ones(len(nodes)), tuple(nodes.T)), shape=(nodes.max() + 1,) * 2)
-    group = connected_components(links, directed=False)[1][nodes[:, 0]]
+    _, group_of_node = connected_components(links, directed=False)
+    group = group_of_node[nodes[:, 0]]
     return [wire for wire in layout.wires if group[wire.first] == group[fed]]
 
 
@@ -56,7 +59,7 @@ class _Element:
         self._pivot = layout.ends[earthed[0]] if earthed else points.mean(axis=0)
 
     def text(self, factor: float, unit: str) -> str:
-        """The deck with the element's length multiplied by a factor."""
+        """Return the deck's text with the element's length multiplied by a factor."""
         layout, points = self._layout, dict[End, Array]()
         if not self.tips:
             points = {e: self._pivot + factor * (layout.ends[e] - self._pivot) for e in self._ends}
@@ -78,7 +81,7 @@ def trim_to_resonance(
     layout: Layout,
     wires: Sequence[Wire] = (),
     frequency_mhz: float | None = None,
-    solver: SolverName = "auto",
+    solver: SolverName = AUTO,
     unit: str = "",
 ) -> Trimmed:
     """Lengthen or shorten wires until the first source sees no reactance.

@@ -11,14 +11,14 @@ from typing import Any, TypeVar
 from boresight import progress
 from boresight.geometry.structure import Structure
 from boresight.model.chain import chains_of, without_chains
-from boresight.model.run import Run, SolverName
+from boresight.model.run import Run
 from boresight.model.sources import SourceKind
 from boresight.model.split_sources import split_sources
 from boresight.problems import DeckError
 from boresight.results import RunResult
 from boresight.solver.refeeding import SolvedAntenna, trial_runs
 from boresight.solver.solve import conditions
-from boresight.solver_names import AUTO, NEC2
+from boresight.solver_names import AUTO, NEC2, SolverName
 
 Outcome = TypeVar("Outcome")
 # Solves runs in full, and yields what a function makes of each result.
@@ -43,7 +43,10 @@ def _digest(structure: Structure) -> bytes:
 
 
 def _antenna_key(run: Run, solver: SolverName, variant: Hashable) -> Hashable | None:
-    """Return all that decides a run but for its chains, or None if it cannot be fed anew."""
+    """Return a key for all that decides a run's answer, apart from its feed chains.
+
+    It is None if a solution cannot be reused with another chain.
+    """
     setup, method = run.setup, run.setup.solver(solver)
     slopes = any(source.kind == SourceKind.SLOPE for source in run.sources)
     if run.coupled or slopes or not 0 < len(run.sources) <= _MOST_SOURCES:
@@ -65,7 +68,7 @@ def _has_chain(run: Run) -> bool:
 
 
 class SolvedWires:
-    """The antennas that were solved last. Inside `in_use`, every solve consults it and adds to it.
+    """A cache of solved antennas. Inside `in_use`, every solve consults it and adds to it.
 
     For example:
 
@@ -90,11 +93,11 @@ class SolvedWires:
             _in_use.reset(token)
 
     def serves(self, runs: Sequence[Run], solver: SolverName = AUTO) -> bool:
-        """Say whether these runs can be had without solving any wires."""
+        """Return whether all these runs can be answered from the cache, with no matrix to fill."""
         return bool(runs) and all(self._recall(run, solver, None) for run in runs)
 
     def _recall(self, run: Run, solver: SolverName, variant: Hashable) -> SolvedAntenna | None:
-        """Return a run's antenna if it is known and has had a chain. Others are really solved."""
+        """Return a run's cached antenna, or None if it is unknown or has never had a feed chain."""
         key = _antenna_key(run, solver, variant)
         with self._lock:
             if (antenna := self._antennas.get(key)) and _has_chain(run):
@@ -117,7 +120,10 @@ class SolvedWires:
     def _learn_arrays(
         self, runs: Sequence[Run], solver: SolverName, afresh: Afresh, variant: Hashable
     ) -> None:
-        """Solve antennas of several sources for each of their terminals, which no one run shows."""
+        """Solve and cache antennas of several sources, with each pair of terminals driven in turn.
+
+        One run of an array does not show how it would respond to other drives.
+        """
         trials = [trial_runs(run) for run in runs]
         solved = afresh([trial for each in trials for trial in each], lambda result: result)
         for run, each in zip(runs, trials, strict=True):

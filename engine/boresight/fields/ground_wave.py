@@ -20,10 +20,10 @@ class GroundWave:
     Each is complex, in peak V/m, with the shape (phi, height) of the request's steps.
     """
 
-    request: GroundWaveRequest
-    e_theta: Array
-    e_phi: Array
-    e_radial: Array
+    request: GroundWaveRequest  # the distance, heights and azimuths that were asked for
+    e_theta: Array  # the component towards greater theta, which near the ground is downwards
+    e_phi: Array  # the horizontal component, across the path
+    e_radial: Array  # the component away from the origin
 
     def scaled(self, factor: float) -> "GroundWave":
         """Return the field with every source `factor` times stronger."""

@@ -19,19 +19,20 @@ from boresight.model.requests import INTEGRATED_WITHIN, NearFieldRequest, requir
 _STAGE = "Computing the near field"
 _TABLE_STEP = 0.125  # finer than the solvers', since direct and ground waves may nearly cancel
 _SURFACE = -1e-9  # metres: a point that misses z = 0 by round-off is in the air
-NEVER = 1e100
+NEVER = 1e100  # metres: as `lumped`, a distance beyond which no point lies
 
 
 @dataclass(frozen=True, eq=False)
 class NearField:
     """The electric or magnetic field at the points that one card asks for."""
 
-    request: NearFieldRequest
+    request: NearFieldRequest  # the grid and the kind of field that were asked for
     points: Array  # (n, 3), metres
     vectors: Array  # (n, 3), peak V/m or A/m
 
     @property
     def unit(self) -> str:
+        """The unit of `vectors`: "V/m" for an electric field, or "A/m" for a magnetic one."""
         return "A/m" if self.request.magnetic else "V/m"
 
     @property
@@ -92,7 +93,10 @@ def field_at(
 
 
 def _ground_for(currents: Currents, points: Array) -> Ground:
-    """Reflection coefficients are kept for a radial screen, and for paths too long to integrate."""
+    """Return the ground to use for near fields, where a simplified one becomes Sommerfeld's.
+
+    Reflection coefficients are kept for a radial screen, and for paths too long to integrate.
+    """
     ground = currents.ground
     if ground.kind not in (GroundKind.FRESNEL, GroundKind.MININEC):
         return ground
@@ -178,8 +182,9 @@ def _half_space(
     parallel.for_ranges(_STAGE, fill, len(probes), 4e-7 * len(elements))
     if not magnetic:
         out *= -1j * k * ETA
-    if soils[0] == soils[1]:
+    probes_in_soil, elements_in_soil = soils
+    if probes_in_soil == elements_in_soil:
         k2 = soil.wavenumber(k)
-        mirror = plain_mirror(sommerfeld.image_weight(k, k2, soils[0]))
-        out += radiated(elements, probes, k, magnetic, mirror, k2 if soils[0] else k)
+        mirror = plain_mirror(sommerfeld.image_weight(k, k2, probes_in_soil))
+        out += radiated(elements, probes, k, magnetic, mirror, k2 if probes_in_soil else k)
     return out[:, 0]

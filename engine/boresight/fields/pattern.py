@@ -34,11 +34,11 @@ class Pattern:
     theta_deg: Array  # down from the zenith
     phi_deg: Array  # from +x towards +y
     e_theta: Array  # peak V/m at the request's range, or volts (r E) with no range
-    e_phi: Array
+    e_phi: Array  # the horizontal component, in the same unit
     gain_factor: float  # multiplies |E|^2 to give the power gain
-    frequency_mhz: float
-    over_ground: bool
-    request: PatternRequest
+    frequency_mhz: float  # at which it was computed
+    over_ground: bool  # whether there is a ground, and so no field below the horizon
+    request: PatternRequest  # the directions and options that were asked for
     directivity_factor: float = 1.0  # 1 / efficiency if directive gains are asked for
 
     def scaled(self, factor: float) -> "Pattern":

@@ -94,6 +94,10 @@ class _Contents:
             raise ValueError
 
     def array(self, name: str, mapped: bool = False) -> Array:
+        """Return a stored array, or raise `ValueError` if it is damaged.
+
+        With `mapped`, a large array is mapped from the file rather than copied into memory.
+        """
         kind, shape, offset, checksum = self.header["arrays"][name]
         count, dtype = math.prod(shape), np.dtype(_TYPES[kind])
         if min(offset, count) < 0 or offset + count * dtype.itemsize > self.header["bytes"]:
@@ -141,7 +145,7 @@ def read_factors(path: Path, expected: Setup | None = None) -> tuple[str, dict[s
 
 
 def _identity(setup: Setup) -> list[object]:
-    """Everything that a file stores of a setup, in a form that compares by value."""
+    """Return everything that a file stores of a setup, in a form that compares by value."""
     structure = setup.structure
     arrays = [
         array

@@ -24,15 +24,16 @@ class PartKind(StrEnum):
 
     @property
     def is_stub(self) -> bool:
+        """Whether it is a line that leads nowhere, with its far end shorted or open."""
         return self in (PartKind.SHORTED_STUB, PartKind.OPEN_STUB)
 
     @property
     def is_across(self) -> bool:
-        """Whether it is connected across the chain at one place, and not in its way."""
+        """Whether it is connected across the chain at one place, rather than in series with it."""
         return self.is_stub or self == PartKind.SHUNT
 
 
-_IN_THE_WAY = {
+_KIND_IN_SERIES = {
     TransmissionLine: PartKind.LINE,
     Transformer: PartKind.TRANSFORMER,
     Branch: PartKind.SERIES,
@@ -42,7 +43,7 @@ _IN_THE_WAY = {
 
 @dataclass(frozen=True)
 class Part:
-    """One link of a chain."""
+    """One line, transformer or lumped part of a feed chain, and which way round it is connected."""
 
     kind: PartKind
     network: AnyNetwork
@@ -61,7 +62,10 @@ class Part:
 
 @dataclass(frozen=True)
 class Chain:
-    """A source stands for the radio. With no parts, it is on the antenna itself."""
+    """The parts that lie between one source, which stands for the radio, and its antenna.
+
+    With no parts, the source is on the antenna itself.
+    """
 
     source: Source
     antenna: Place  # on a wire, or the circuit node at which the feed divides
@@ -90,7 +94,7 @@ def chains_of(run: Run) -> tuple[Chain, ...]:
             return Part(PartKind.SHORTED_STUB if is_line else PartKind.SHUNT, network, side)
         if is_line and isinstance(far, CircuitNode) and uses[far] == 1:
             return Part(PartKind.OPEN_STUB, network, side)
-        return Part(_IN_THE_WAY[type(network)], network, side)
+        return Part(_KIND_IN_SERIES[type(network)], network, side)
 
     taken: set[int] = set()  # the identities of networks that are already in a chain
 
@@ -112,7 +116,7 @@ def chains_of(run: Run) -> tuple[Chain, ...]:
 
 
 def chain_of(run: Run, source: int = 0) -> Chain:
-    """Return the chain of the source with that index in a result, or say that there is none."""
+    """Return the chain of the source with that index in a result, or raise `DeckError`."""
     if not run.sources:
         line = run.incident.line if run.incident else run.line
         raise fault(line, "there is no source to feed; drive the model with EX 0")

@@ -94,7 +94,10 @@ class Load:
         """Return the load without its losses, or None if nothing is left of it."""
         if self.lumped:
             kept = lumped_without_loss(self.kind, self.values)
-            return replace(self, kind=kept[0], values=kept[1]) if kept else None
+            if not kept:
+                return None
+            kind, values = kept
+            return replace(self, kind=kind, values=values)
         first, second, third = self.values
         if self.kind == LoadKind.INSULATION:
             return self
@@ -156,7 +159,7 @@ def lumped_impedance(kind: LoadKind, values: tuple[float, ...], k: float) -> com
 
 
 def _laplace_impedance(values: tuple[float, ...], omega: float, lossless: bool) -> complex:
-    """The ratio of two polynomials in j omega.
+    """Return the impedance in ohms that is the ratio of two polynomials in j omega.
 
     A circuit with no loss has only odd powers over even ones, or even over odd. Taking the
     pair with the larger terms shorts the series resistors and opens the parallel ones.

@@ -14,7 +14,8 @@ Admittances = tuple[complex, complex, complex]  # Y11, Y12, Y22 in siemens
 
 _DB_PER_NEPER = 20 / math.log(10)
 _SHORT_OHMS = 1e-6  # a perfect short has no admittance matrix, so it gets this reactance
-_LEAKAGE = 1e-7  # of its impedance: nor has a perfect transformer, which gets this reactance
+# Nor has a perfect transformer, which gets a reactance of this share of its first impedance.
+_LEAKAGE = 1e-7
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class TwoPort(ABC):
     node, the segment is the first on a wire that its circuit leads to.
     """
 
-    segments: tuple[int, int]
+    segments: tuple[int, int]  # the index in the structure of each side's segment
     at: tuple[OffCentre, OffCentre] = field(default=(None, None), kw_only=True)
 
     @property
@@ -52,16 +53,18 @@ class Network(TwoPort):
     """A two-port whose admittances are the same at every frequency, as an NT card gives."""
 
     siemens: Admittances
-    line: int = 0
+    line: int = 0  # of its card
 
     @property
     def title(self) -> str:
         return "network"
 
     def admittances(self, k: float) -> Admittances:
+        """Return the card's Y11, Y12 and Y22 in siemens, whatever the wavenumber."""
         return self.siemens
 
     def lossless(self) -> Self:
+        """Return it with its susceptances alone, for the average gain test."""
         g11, g12, g22 = (y.real for y in self.siemens)
         y11, y12, y22 = (1j * y.imag for y in self.siemens)
         if abs(g12) > abs(y12) and abs(g11 * g22 - g12**2) < 1e-3 * g12**2:
@@ -79,7 +82,7 @@ class TransmissionLine(TwoPort):
     length: float  # metres
     crossed: bool
     shunts: tuple[complex, complex]  # siemens across each end
-    line: int = 0
+    line: int = 0  # of its card
     velocity_factor: float = 1.0
     conductor_loss: float = 0.0  # dB/m at 1 MHz, rising as the root of the frequency
     dielectric_loss: float = 0.0  # dB/m at 1 MHz, rising as the frequency
@@ -90,6 +93,7 @@ class TransmissionLine(TwoPort):
 
     @property
     def lossy(self) -> bool:
+        """Whether its conductors or its dielectric lose any power."""
         return bool(self.conductor_loss or self.dielectric_loss)
 
     def constants(self, k: float) -> tuple[complex, complex]:
@@ -116,9 +120,11 @@ class TransmissionLine(TwoPort):
         if abs(sinh) < 1e-8:  # whole half waves have no admittance matrix; this is a hair longer
             sinh = complex(0, math.copysign(1e-8, sinh.imag))
         own, mutual = cmath.cosh(angle) / (ohms * sinh), -1 / (ohms * sinh)
-        return own + self.shunts[0], -mutual if self.crossed else mutual, own + self.shunts[1]
+        first, second = self.shunts
+        return own + first, -mutual if self.crossed else mutual, own + second
 
     def lossless(self) -> Self:
+        """Return it with no attenuation, and with no conductance across its ends."""
         first, second = (_without_loss(y) for y in self.shunts)
         return replace(self, shunts=(first, second), conductor_loss=0.0, dielectric_loss=0.0)
 
@@ -133,9 +139,9 @@ class Transformer(TwoPort):
     """An ideal transformer with a resistance in series with its first winding."""
 
     impedances: tuple[float, float]  # ohms: it makes the second look like the first
-    reversed: bool = False
+    reversed: bool = False  # whether it reverses the voltage
     resistance: float = 0.0  # ohms in series with the first winding
-    line: int = 0
+    line: int = 0  # of its card
 
     @property
     def title(self) -> str:
@@ -150,6 +156,7 @@ class Transformer(TwoPort):
         return series, -turns * series, turns**2 * series
 
     def lossless(self) -> Self:
+        """Return it with no resistance in its winding."""
         return replace(self, resistance=0.0)
 
 
@@ -159,10 +166,11 @@ class Branch(TwoPort):
 
     kind: LoadKind
     values: tuple[float, ...]  # as for a load of that kind
-    line: int = 0
+    line: int = 0  # of its card
 
     @property
     def is_shunt(self) -> bool:
+        """Whether one side is shorted, so that it lies across the other side's terminals."""
         return SHORT in self.places
 
     @property
@@ -170,6 +178,7 @@ class Branch(TwoPort):
         return "shunt part" if self.is_shunt else "series part"
 
     def admittances(self, k: float) -> Admittances:
+        """Return y, -y and y in siemens, where y is the admittance of its lumped impedance."""
         ohms = lumped_impedance(self.kind, self.values, k)
         siemens = 1 / (ohms if abs(ohms) > _SHORT_OHMS else 1j * _SHORT_OHMS)
         return siemens, -siemens, siemens

@@ -36,11 +36,12 @@ OffCentre = SegmentEnd | CircuitNode | None  # a place, or None for the centre o
 
 
 def segment_of(gap: Gap) -> int:
+    """Return the index of the segment that a gap is on."""
     return gap.segment if isinstance(gap, SegmentEnd) else gap
 
 
 def position(place: Place, segments: Segments) -> tuple[float, float, float] | None:
-    """The x, y and z of a place in metres, or None for a circuit node."""
+    """Return the x, y and z of a place in metres, or None for a circuit node."""
     if isinstance(place, CircuitNode):
         return None
     if isinstance(place, SegmentEnd):
@@ -51,7 +52,7 @@ def position(place: Place, segments: Segments) -> tuple[float, float, float] | N
 
 
 def place_name(place: Place, segments: Segments) -> str:
-    """How a message names a place."""
+    """Return the words by which a message names a place."""
     if isinstance(place, CircuitNode):
         return f"circuit node {place.number}"
     if isinstance(place, SegmentEnd):
@@ -60,10 +61,12 @@ def place_name(place: Place, segments: Segments) -> str:
 
 
 def nearest_centres(gap: Gap, structure: Structure, earthed_ends: Array) -> dict[int, float]:
-    """How NEC-2's method, which has gaps only at centres, shares a gap among segments.
+    """Return the share of a gap that each segment takes, by index, in NEC-2's method.
 
-    Each segment takes its share of the voltage, and gives that share of the current. A share is
-    negative where the segment runs against the gap. A free end has no gap, and so no shares.
+    That method has gaps only at the centres of segments. Each segment takes its share of the
+    voltage, and gives that share of the current. A share is negative where the segment runs against
+    the gap. A free end has no gap, and so no shares. `earthed_ends` (n, 2) marks the segment ends
+    that join the ground.
     """
     if not isinstance(gap, SegmentEnd):
         return {gap: 1.0}

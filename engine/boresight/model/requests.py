@@ -24,6 +24,7 @@ class Steps:
 
     @property
     def values(self) -> Array:
+        """All the values in order, with the shape (count,)."""
         return self.first + self.step * np.arange(self.count)
 
 

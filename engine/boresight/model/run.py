@@ -1,4 +1,8 @@
-"""One explicit solve: everything that card order decided, spelled out."""
+"""What a deck asks to have solved, in a form that no longer depends on the order of its cards.
+
+A `Model` is one structure with its `Run`s. A run is one frequency and excitation, and its `Setup`
+is the part that fixes the interaction matrix, so runs with one setup can share its factors.
+"""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -23,14 +27,14 @@ from boresight.solver_names import SolverName as SolverName
 
 @dataclass(frozen=True, eq=False)
 class Setup:
-    """All that the interaction matrix depends on."""
+    """The structure, frequency, ground and loads: all that the interaction matrix depends on."""
 
     structure: Structure
     frequency_mhz: float = LIGHT_SPEED / 1e6
     ground: Ground = field(default_factory=Ground)
     earthed: bool = False  # GE 1: wires that end on the ground join it
     loads: tuple[Load, ...] = ()
-    extended_kernel: bool = False
+    extended_kernel: bool = False  # whether an EK card asks for the extended thin-wire kernel
     lumped_beyond: float = 1.0  # wavelengths past which a segment acts as a current element
     medium: Medium = AIR  # round the wires
     stored: "StoredStructure | None" = None  # the structure's first part, already factored
@@ -55,12 +59,12 @@ class Setup:
 
     @property
     def lying_on_soil(self) -> Array:
-        """(n,): segments drawn in the soil's surface, which lie on it."""
+        """Whether each segment (n,) is drawn exactly on the soil's surface."""
         return np.asarray(self.structure.segments.on_ground.all(axis=1) & self.ground.is_soil)
 
     @property
     def earthed_ends(self) -> Array:
-        """(n, 2): segment ends that join their images.
+        """Whether each end of each segment (n, 2) is joined to its image in the ground.
 
         NEC-2 leaves them joined even with no ground, if the structure could stand on one.
         """
@@ -74,7 +78,7 @@ class Setup:
 
     @property
     def stranded_ends(self) -> Array:
-        """(n, 2): ends on the ground, with no wire going on into it."""
+        """Whether each segment end (n, 2) is on the ground, with no wire going on into the soil."""
         segments, nodes = self.structure.segments, self.structure.nodes
         return segments.on_ground & ~np.isin(nodes, nodes[segments.below_ground])
 
@@ -124,20 +128,21 @@ class Run:
 
     setup: Setup
     sources: tuple[Source, ...] = ()
-    incident: PlaneWave | CurrentElement | None = None
+    incident: PlaneWave | CurrentElement | None = None  # a field that drives it in place of sources
     networks: tuple[AnyNetwork, ...] = ()
-    requests: tuple[Request, ...] = ()
+    requests: tuple[Request, ...] = ()  # the patterns and other fields that are wanted
     coupled: tuple[int, ...] = ()  # segments whose mutual coupling is wanted
-    listing: Listing = field(default_factory=Listing)
+    listing: Listing = field(default_factory=Listing)  # what the report is to print
     line: int = 0  # of the card that started it
 
     @property
     def frequency_mhz(self) -> float:
+        """The frequency of its setup."""
         return self.setup.frequency_mhz
 
     @property
     def ports(self) -> tuple[int, ...]:
-        """Segments at whose centres a source or a network is."""
+        """The indices of the segments at whose centres a source or a network is connected."""
         return tuple(gap for gap in self.gaps if not isinstance(gap, SegmentEnd))
 
     @property
@@ -178,7 +183,7 @@ class Run:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A structure and all that is asked of it. NX starts another."""
+    """A structure and all the runs that are asked of it. An NX card starts another model."""
 
     structure: Structure
     comments: tuple[str, ...] = ()

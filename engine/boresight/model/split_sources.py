@@ -9,11 +9,12 @@ from boresight.model.sources import Source, SourceKind
 
 
 def split_sources(run: Run) -> dict[Source, dict[Source, float]]:
-    """The sources at centres that stand for each one at a node, and their signs against it.
+    """Map each source at a node to the sources at segment centres that stand for it.
 
-    As in EZNEC, each gets half of a voltage or the whole of a current, in parallel with any
-    network at that centre. A source is left out if it shares a segment with another source or
-    with a part at a node, since those have to be solved in series with it.
+    Each of those has a sign, which is -1 where its segment runs against the original source. As in
+    EZNEC, each gets half of a voltage or the whole of a current, in parallel with any network at
+    that centre. A source is left out if it shares a segment with another source or with a part at a
+    node, since those have to be solved in series with it.
     """
     at_nodes = [source for source in run.sources if isinstance(source.place, SegmentEnd)]
     if not at_nodes:
@@ -38,6 +39,6 @@ def split_sources(run: Run) -> dict[Source, dict[Source, float]]:
 
 
 def with_split(run: Run, split: dict[Source, dict[Source, float]]) -> Run:
-    """The run with the sources that stand for those at nodes."""
+    """Return the run with its sources at nodes replaced as `split_sources` says."""
     sources = (half for source in run.sources for half in split.get(source, [source]))
     return replace(run, sources=tuple(sources)) if split else run

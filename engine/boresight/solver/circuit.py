@@ -32,12 +32,13 @@ from boresight.solver.system import System
 class Port:
     """A gap in a wire, or a circuit node, with peak values."""
 
-    tag: int  # -1 for a circuit node
+    tag: int  # the tag of its wire, or -1 for a circuit node
     segment: int  # counted from 1 through the whole structure, as the report does; 0 for none
-    tag_segment: int  # as cards name it
-    voltage_v: complex
-    current_a: complex
-    place: Place | None = field(default=None, compare=False)
+    tag_segment: int  # counted from 1 within its tag, as cards name it
+    voltage_v: complex  # across it
+    current_a: complex  # through it
+    place: Place | None = field(default=None, compare=False)  # where it is connected
+    # X, y and z, or None for a circuit node.
     position_m: tuple[float, float, float] | None = field(default=None, compare=False)
 
     @property
@@ -184,7 +185,7 @@ def drive(run: Run, system: System, inverse: Inverse, fixed: Array, added: Array
 def _responses(
     system: System, inverse: Inverse, places: list[Place], given: Array, fixed: Array
 ) -> tuple[Array, Array]:
-    """Solutions (size, cases), and the amperes that they send into the wires (places, cases).
+    """Return solutions (size, cases), and the amperes that they send into wires (places, cases).
 
     The first case has `fixed` and the volts `given` to the last places. Each of the other places
     then has a case, with one volt across it alone.
@@ -203,7 +204,7 @@ def _responses(
 def _with_series_loads(
     responses: Array, currents: Array, loaded: list[int], ohms: Array
 ) -> tuple[Array, Array]:
-    """What `_responses` gives once impedances Z are in series with some of the gaps.
+    """Return what `_responses` gives once impedances Z are in series with some of the gaps.
 
     Each takes the voltage Z I from its gap, so their currents obey (1 + Y Z) I = I_unloaded.
     """

@@ -43,12 +43,15 @@ class Transmission:
 class Site:
     """An antenna's currents, radiating over Sommerfeld ground unless it is in free space."""
 
-    result: RunResult
-    ground: Ground
+    result: RunResult  # the solution whose currents radiate
+    ground: Ground  # that they radiate over
     notes: tuple[str, ...]  # how it differs from the deck
 
     def rms_fields(self, points: Array, watts: float) -> tuple[Array, Array]:
-        """Return E in V/m and H in A/m at points (n, 3), each over all three components."""
+        """Return the RMS E (n,) in V/m and H (n,) in A/m at points (n, 3) in metres.
+
+        Each is the total of all three components, with `watts` going into the sources.
+        """
         currents = replace(self.result.distribution.currents, ground=self.ground)
         scale = math.sqrt(watts / self.result.input_power_w / 2)
         try:

@@ -63,7 +63,7 @@ class Plane:
         return 3 - sum(self.axes)
 
     def points(self, places: Array) -> Array:
-        """Return (n, 3) for places (n, 2) in the plane."""
+        """Return x, y and z (n, 3) in metres, for places (n, 2) in the plane's own coordinates."""
         return np.insert(places, self.across, self.at_m, axis=1)
 
 
@@ -86,17 +86,21 @@ class Exposure:
     plane: Plane
     centre_m: tuple[float, float]  # the point of the plane that is nearest to the first feed
     first_m: Array  # (n,): the map's coordinates along the plane's first axis
-    second_m: Array  # (m,)
+    second_m: Array  # (m,): the same along its second axis
     electric_v_per_m: Array  # (n, m), RMS at the average power
-    magnetic_a_per_m: Array
+    magnetic_a_per_m: Array  # (n, m), likewise
     zones: tuple[Zone, ...]  # none at a frequency that has no limits
 
     def share_of(self, limit: Limit) -> Array:
-        """Return (n, m): the greater of E and H over its limit, squared. The limit is at 1."""
+        """Return the exposure (n, m) as a share of a limit, so that the limit is passed above 1.
+
+        It is the square of E over its limit, or of H over its limit, whichever is greater.
+        """
         return _ratio(limit, self.electric_v_per_m, self.magnetic_a_per_m) ** 2
 
 
 def _ratio(limit: Limit, electric: Array, magnetic: Array) -> Array:
+    """Return the greater of E over its limit and H over its limit, at each place."""
     return np.maximum(electric / limit.electric_v_per_m, magnetic / limit.magnetic_a_per_m)
 
 
@@ -117,7 +121,7 @@ class _Survey:
         self.spacing, self.electric, self.magnetic = np.zeros((3, 0))
 
     def add(self, places: Array, spacing: Array | float) -> tuple[Array, Array]:
-        """Find E and H at more places, whose neighbours are `spacing` metres off."""
+        """Record and return the RMS E and H at places (n, 2) that are `spacing` metres apart."""
         expected = 1.2 * self.map_points**2 + self._search_points**2
         progress.advance("Mapping the near field", min(len(self.places) / expected, 1.0))
         places = np.maximum(places, [-math.inf, self.floor])
@@ -131,15 +135,18 @@ class _Survey:
 
     def grid(self, centre: Array, half_width: float, count: int) -> tuple[Array, Array, Array]:
         """Return both axes of a square that is cut off at the ground, and its places (n, 2)."""
-        first = centre[0] + np.linspace(-half_width, half_width, count)
-        low, high = max(centre[1] - half_width, self.floor), max(centre[1], self.floor) + half_width
+        across, up = centre
+        first = across + np.linspace(-half_width, half_width, count)
+        low, high = max(up - half_width, self.floor), max(up, self.floor) + half_width
         second = np.linspace(low, high, count)
         return first, second, np.stack(np.meshgrid(first, second, indexing="ij"), -1).reshape(-1, 2)
 
     def radii(self, places: Array) -> Array:
+        """Return the metres (n,) from the centre to places (n, 2), measured in the plane."""
         return np.asarray(np.linalg.norm(places - self.centre, axis=1))
 
     def from_wires(self, places: Array) -> Array:
+        """Return the metres (n,) from places (n, 2) to the nearest wire, in three dimensions."""
         segments, points = self._structure.segments, self._plane.points(places)
         nearest = np.full(len(points), math.inf)
         for rows in np.array_split(
@@ -163,7 +170,7 @@ class _Survey:
         raise fault(0, "the field does not fall below the limit; check the power and the model")
 
     def look_near_wires(self) -> None:
-        """A zone that hugs a wire can be far narrower than the grid."""
+        """Add places beside the wires, since a zone round a wire can be narrower than the grid."""
         segments, across = self._structure.segments, self._plane.across
         start, end = (ends[:, across] - self._plane.at_m for ends in (segments.start, segments.end))
         # Where each segment is nearest to the plane; the middle, for one that lies along it.
@@ -203,7 +210,11 @@ class _Survey:
         return best
 
     def zone(self, limit: Limit) -> Zone:
-        """The edge lies between the last place over the limit and the next, so it rounds out."""
+        """Return the zone in which a limit is passed, from the places that have been sampled.
+
+        Its edge lies between the last place over the limit and the next, so the distances are
+        rounded outwards by one spacing.
+        """
         ratio = _ratio(limit, self.electric, self.magnetic)
         over = np.flatnonzero(ratio >= 1)
 
@@ -245,12 +256,13 @@ def exposure_of(
     reach = max([size, *(survey.zone(limit).radius_m for limit in limits)])
     gap = abs(setup.structure.points[:, plane.across] - plane.at_m).min()
     # An upright map goes down to the ground, since that is where people are.
-    height = survey.centre[1] if survey.floor == 0 else 0.0
+    centre_first, centre_second = survey.centre
+    height = centre_second if survey.floor == 0 else 0.0
     half_width = half_width_m or zoom * max(1.25 * reach, 1.25 * gap, height)
     first, second, places = survey.grid(survey.centre, half_width, survey.map_points)
     fields = survey.add(places, first[1] - first[0])
     for _ in range(_ROUNDS * bool(limits)):
         survey.refine(limits)
     electric, magnetic = (field.reshape(len(first), len(second)) for field in fields)
-    zones, centre = tuple(map(survey.zone, limits)), (survey.centre[0], survey.centre[1])
+    zones, centre = tuple(map(survey.zone, limits)), (centre_first, centre_second)
     return Exposure(site, transmission, plane, centre, first, second, electric, magnetic, zones)

@@ -31,7 +31,10 @@ def wavenumber(mhz: float) -> float:
 def drive_for(
     parts: Sequence[Part], volts: complex, amperes: complex, mhz: float
 ) -> tuple[complex, complex]:
-    """Return the volts and amperes at the radio's side of some parts, from those at the other."""
+    """Return the volts and amperes at the radio's side of some parts, given the antenna's side.
+
+    The parts are in order from the antenna, and the current flows towards it at both sides.
+    """
     k = wavenumber(mhz)
     for part in parts:
         y11, mutual, y22 = part.network.admittances(k)
@@ -65,6 +68,8 @@ def _simplest(circuit: Circuit, load: complex, reference: float, mhz: float) -> 
 
 
 def _distinct(circuits: Iterator[Circuit]) -> list[Circuit]:
+    """Return the circuits, less any whose parts are within 1% of an earlier one's."""
+
     def is_like(one: Circuit, other: Circuit) -> bool:
         return [part.kind for part in one] == [part.kind for part in other] and all(
             len(a.values) == len(b.values) and np.allclose(a.values, b.values, 0.01, 0)
@@ -102,7 +107,11 @@ def _two_steps(
 def l_networks(
     load: complex, reference: float, mhz: float, coil_q: float, capacitor_q: float
 ) -> list[Circuit]:
-    """Return every network of a series and a shunt part that gives the reference impedance."""
+    """Return every network of a series and a shunt part that turns `load` into `reference` ohms.
+
+    `coil_q` and `capacitor_q` are the parts' reactance over their loss resistance, or 0 for no
+    loss.
+    """
     omega = 2e6 * math.pi * mhz
     # The impedance of each kind of part, for one ohm of reactance.
     coil = complex(1 / coil_q if coil_q else 0, 1)
@@ -141,6 +150,7 @@ def _half_waves(start: complex, end: complex, ohms: float) -> float:
 
 
 def _turn(start: complex, end: complex) -> float:
+    """Return the clockwise angle from one reflection coefficient to another, in whole turns."""
     return (cmath.phase(start / end) / math.tau + 1e-9) % 1
 
 
@@ -173,7 +183,10 @@ def _trimmed(
 def series_sections(
     load: complex, mhz: float, main: Cable, sections: Sequence[Cable]
 ) -> list[Circuit]:
-    """Return every length of the main cable, then of another, that gives the main's impedance."""
+    """Return every series-section match of a load, in ohms, to the impedance of the `main` cable.
+
+    Each is a length of the main cable from the load, and then a length of one of `sections`.
+    """
     reference = main.impedance
 
     def designs() -> Iterator[Circuit]:
@@ -188,7 +201,10 @@ def series_sections(
 
 
 def stubs(load: complex, mhz: float, main: Cable) -> list[Circuit]:
-    """Return every length of a cable, with a stub of it across its end, that matches it."""
+    """Return every single-stub match of a load, in ohms, to the impedance of the `main` cable.
+
+    Each is a length of that cable from the load, with a shorted or open stub of it across its end.
+    """
     reference = main.impedance
 
     def designs() -> Iterator[Circuit]:

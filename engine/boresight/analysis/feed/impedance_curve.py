@@ -9,8 +9,9 @@ from boresight.analysis.feed.performance import feed_of
 from boresight.analysis.matching import swr
 from boresight.execution import solve, solve_all
 from boresight.model.chain import Part
-from boresight.model.run import Run, SolverName
+from boresight.model.run import Run
 from boresight.problems import DeckError
+from boresight.solver_names import SolverName
 
 # Shares of the frequency to either side. Each group is solved when a band reaches past the last.
 _OFFSETS = ((0.0005, 0.004, 0.012, 0.02), (0.035, 0.05), (0.07, 0.09, 0.12), (0.15, 0.2, 0.25))
@@ -68,7 +69,8 @@ class ImpedanceCurve:
         centre = self._run.frequency_mhz
 
         def excess(mhz: float) -> float:
-            return float(swr(through(parts, self.at(mhz), mhz)[0], reference)) - _LIMIT
+            ohms, _ = through(parts, self.at(mhz), mhz)
+            return float(swr(ohms, reference)) - _LIMIT
 
         def edge(sign: int) -> tuple[float, bool]:
             inside = centre

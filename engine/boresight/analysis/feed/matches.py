@@ -16,10 +16,10 @@ from boresight.model.cables import CABLES, USUAL_CABLE, Cable
 from boresight.model.chain import chain_of
 from boresight.model.networks import Network
 from boresight.model.places import SHORT
-from boresight.model.run import Run, SolverName
+from boresight.model.run import Run
 from boresight.model.sources import SourceKind
 from boresight.problems import fault
-from boresight.solver_names import AUTO
+from boresight.solver_names import AUTO, SolverName
 
 MATCHED = 1.01  # an SWR that is not worth improving
 _ALIKE_DB = 0.1  # losses closer than this leave the choice to the bandwidth
@@ -37,12 +37,12 @@ class MatchKind(StrEnum):
 class MatchSettings:
     """What to match to, where, and with what parts."""
 
-    reference_ohms: float = 50.0
+    reference_ohms: float = 50.0  # the impedance to match to
     at_antenna: bool = False  # or else at the radio, after the parts that the chain has
-    coil_q: float = COIL_Q  # 0 for no loss
-    capacitor_q: float = CAPACITOR_Q
+    coil_q: float = COIL_Q  # reactance over loss resistance, or 0 for no loss
+    capacitor_q: float = CAPACITOR_Q  # likewise
     cable: Cable = USUAL_CABLE  # for stubs, and for the line before a series section
-    kinds: tuple[MatchKind, ...] = tuple(MatchKind)
+    kinds: tuple[MatchKind, ...] = tuple(MatchKind)  # the kinds of circuit to design
 
     def __post_init__(self) -> None:
         if not 0 < self.reference_ohms < math.inf:
@@ -64,30 +64,34 @@ class MatchSettings:
 class Match:
     """One circuit that gives the reference impedance."""
 
-    kind: MatchKind
-    parts: Circuit  # from the antenna's side
-    loss_db: float
-    band_mhz: tuple[float, float]  # where the SWR at its input is 2 or less
+    kind: MatchKind  # an L network, a series section or a stub
+    parts: Circuit  # in order from the antenna's side
+    loss_db: float  # in the match's own parts
+    band_mhz: tuple[float, float]  # the ends of the band in which the SWR at its input is 2 or less
     band_is_cut_off: bool  # whether the band runs on past where it was looked for
 
     @property
     def bandwidth_mhz(self) -> float:
-        return self.band_mhz[1] - self.band_mhz[0]
+        """The width of `band_mhz`."""
+        lowest, highest = self.band_mhz
+        return highest - lowest
 
 
 @dataclass(frozen=True)
 class Matches:
-    """All the matches of one source at one frequency."""
+    """All the matching circuits that were found for one source at one frequency."""
 
-    source: int  # its index in a result
-    frequency_mhz: float
-    settings: MatchSettings
-    load_ohm: complex  # what is to be matched
-    antenna_drive: tuple[complex, complex]  # the volts and amperes at the antenna as it is
+    source: int  # the source's index in a result
+    frequency_mhz: float  # at which they match
+    settings: MatchSettings  # what they were designed with
+    load_ohm: complex  # the impedance that is to be matched
+    # The peak volts and amperes at the antenna, before matching.
+    antenna_drive: tuple[complex, complex]
     found: tuple[Match, ...]  # by kind, and within a kind the best first
 
     @property
     def load_swr(self) -> float:
+        """The SWR with no match, against the reference impedance."""
         return float(swr(self.load_ohm, self.settings.reference_ohms))
 
     @property
@@ -96,7 +100,10 @@ class Matches:
         return self.load_swr < MATCHED
 
     def best(self, kind: MatchKind = MatchKind.L_NETWORK) -> Match | None:
-        """Return the widest in band of those within 0.1 dB of the least loss."""
+        """Return the best match of a kind, or None if there is none.
+
+        It has the widest band of those whose loss is within 0.1 dB of the least.
+        """
         return next((match for match in self.found if match.kind == kind), None)
 
     def why_none(self, kind: MatchKind) -> str:
@@ -119,7 +126,7 @@ class Matches:
         return f"no {kind} gives {ohms:g} ohm: {causes[kind]}"
 
 
-def _as_a_chain_sees_it(run: Run, source: int) -> Run:
+def _with_network_at_source(run: Run, source: int) -> Run:
     """Return the run with a part that does nothing across one source.
 
     NEC-2's method takes a source at a node, and one of EX 5, a little differently from a network.
@@ -153,30 +160,33 @@ def _best_first(found: Sequence[Match]) -> list[Match]:
 def matches_of(
     run: Run, settings: MatchSettings | None = None, source: int = 0, solver: SolverName = AUTO
 ) -> Matches:
-    """Design every match for one source. Bandwidths take solves at nearby frequencies.
+    """Design the circuits that match one source of a run, and find their losses and bandwidths.
 
-    With several sources the impedance is the one that all of them give together.
+    `source` is the source's index in a result. By default `settings` asks for every kind of match
+    to 50 ohms, at the radio. The bandwidths take solves at nearby frequencies. With several
+    sources, the impedance is the one that this source sees while all of them are driven.
     """
     settings, mhz = settings or MatchSettings(), run.frequency_mhz
-    run = _as_a_chain_sees_it(run.bare(), source)
+    run = _with_network_at_source(run.bare(), source)
     curve = ImpedanceCurve(run, source, solver)
     before = () if settings.at_antenna else chain_of(run, source).parts
-    load = through(before, curve.at(mhz), mhz)[0]
+    load, _ = through(before, curve.at(mhz), mhz)
     volts = curve.centre.antenna_voltage_v
-    none = Matches(source, mhz, settings, load, (volts, volts / curve.at(mhz)), ())
-    if none.is_needless or load.real <= 0:
-        return none
+    unmatched = Matches(source, mhz, settings, load, (volts, volts / curve.at(mhz)), ())
+    if unmatched.is_needless or load.real <= 0:
+        return unmatched
 
     def measured(kind: MatchKind, circuit: Circuit) -> Match:
         own = [part.unconnected() for part in circuit]
-        loss = max(-10 * math.log10(through(own, load, mhz)[1]), 0.0)
+        _, efficiency = through(own, load, mhz)
+        loss = max(-10 * math.log10(efficiency), 0.0)
         return Match(kind, circuit, loss, *curve.band([*before, *own], settings.reference_ohms))
 
     found = (
         _best_first([measured(kind, one) for one in _circuits(kind, load, mhz, settings)])
         for kind in settings.kinds
     )
-    return replace(none, found=tuple(match for of_kind in found for match in of_kind))
+    return replace(unmatched, found=tuple(match for of_kind in found for match in of_kind))
 
 
 def with_match(deck: Deck, run: Run, matches: Matches, match: Match) -> str:

@@ -1,4 +1,4 @@
-"""What a solved chain does to the power that the radio gives it. Volts and amperes are peak."""
+"""Impedances, losses and stresses along a solved feed chain. Volts and amperes are peak values."""
 
 import math
 from dataclasses import dataclass
@@ -21,15 +21,15 @@ _ROUND_OFF = 1e-7  # of the power, and what is left of a transformer's lossless 
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """One part of a chain at work."""
+    """The impedance, power and stresses at one part of a feed chain."""
 
     part: Part
     impedance_ohm: complex  # looking towards the antenna from its radio's side
     power_w: float  # that reaches its radio's side
-    loss_w: float
+    loss_w: float  # the power that it turns into heat
     highest_voltage_v: float  # across it, or anywhere along a line
     highest_current_a: float  # through it, likewise
-    trace_ohm: Array  # how it moves the impedance, from its antenna's side to `impedance_ohm`
+    trace_ohm: Array  # (n,): the impedance's path through it, which ends at `impedance_ohm`
 
     @property
     def loss_db(self) -> float:
@@ -39,28 +39,34 @@ class Stage:
 
 @dataclass(frozen=True, eq=False)
 class Feed:
-    """A chain at work, at one frequency and at the power of the result that it came from."""
+    """The impedances, losses and stresses along one feed chain, from its antenna to the radio.
 
-    chain: Chain
-    frequency_mhz: float
-    reference_ohms: float
-    antenna_ohm: complex
-    antenna_voltage_v: complex
-    antenna_power_w: float
-    stages: tuple[Stage, ...]  # from the antenna to the radio
-    radio_ohm: complex
-    radio_power_w: float  # forward less reflected
+    They are at the frequency and the power of the result that they came from.
+    """
+
+    chain: Chain  # the source, the antenna's terminals and the parts between them
+    frequency_mhz: float  # of the result
+    reference_ohms: float  # the impedance that the SWRs are measured against
+    antenna_ohm: complex  # the impedance at the antenna's terminals
+    antenna_voltage_v: complex  # the peak voltage there
+    antenna_power_w: float  # the power that reaches the antenna
+    stages: tuple[Stage, ...]  # one for each part, from the antenna to the radio
+    radio_ohm: complex  # the impedance that the radio sees
+    radio_power_w: float  # what the radio delivers: forward less reflected power
 
     @property
     def antenna_swr(self) -> float:
+        """The SWR at the antenna, against `reference_ohms`."""
         return float(swr(self.antenna_ohm, self.reference_ohms))
 
     @property
     def radio_swr(self) -> float:
+        """The SWR at the radio, against `reference_ohms`."""
         return float(swr(self.radio_ohm, self.reference_ohms))
 
     @property
     def antenna_current_a(self) -> float:
+        """The peak current at the antenna's terminals."""
         return abs(self.antenna_voltage_v / self.antenna_ohm)
 
     @property
@@ -70,6 +76,7 @@ class Feed:
 
     @property
     def loss_db(self) -> float:
+        """The ratio of the power that the radio delivers to the power that reaches the antenna."""
         return _loss_db(self.radio_power_w, self.radio_power_w - self.loss_w)
 
     @property
@@ -84,7 +91,7 @@ class Feed:
 
 
 def _loss_db(watts_in: float, watts_out: float) -> float:
-    """Return NaN where the two differ in sign, as they can in an array that returns power."""
+    """Return the loss in dB, or NaN if the powers differ in sign, as they can in an array."""
     if watts_in * watts_out <= 0:
         return math.nan
     return abs(10 * math.log10(watts_in / watts_out))
@@ -106,7 +113,11 @@ def realised_gain_dbi(result: RunResult, peak: Beam, reference: float) -> float:
 
 
 def feed_of(result: RunResult, reference: float = 50.0, source: int = 0) -> Feed:
-    """Follow the power of one source, by its index in the result, to its antenna."""
+    """Follow the power of one source through its feed chain to the antenna, and return a `Feed`.
+
+    `reference` is the impedance in ohms for the SWRs, and `source` is an index into
+    `result.sources`. Raise `DeckError` if there is no such source.
+    """
     chain, k = chain_of(result.run, source), result.run.setup.k
     radio, flows = result.sources[source], {id(flow.network): flow for flow in result.parts}
     volts, amperes, stages = radio.voltage_v, radio.current_a, list[Stage]()
@@ -135,9 +146,11 @@ def _watts(volts: complex, amperes: complex) -> float:
 
 
 def _standing_waves(part: Part, flow: PartFlow, k: float) -> tuple[Array, Array]:
-    """Return volts and amperes along a line, from its far end to its radio's side.
+    """Return the volts (n,) and amperes (n,) along a line, from its far end to its radio's side.
 
-    They are a wave that fades from the near end, and one that fades from the far end.
+    At a distance z from the far end of a line of length l, the forward wave is F = F0 exp(-gamma (l
+    - z)) and the backward wave is B = B0 exp(-gamma z). Then V = F + B and I = (F - B) / Zc. Each
+    wave is taken from the end where it enters, so neither can overflow.
     """
     line = part.network
     assert isinstance(line, TransmissionLine)
@@ -159,6 +172,7 @@ def _standing_waves(part: Part, flow: PartFlow, k: float) -> tuple[Array, Array]
 
 
 def _highest(part: Part, flow: PartFlow, k: float) -> tuple[float, float]:
+    """Return the highest peak voltage and the highest peak current anywhere in a part."""
     first, second = flow.sides
     if isinstance(part.network, TransmissionLine):
         volts, amperes = _standing_waves(part, flow, k)
@@ -169,6 +183,7 @@ def _highest(part: Part, flow: PartFlow, k: float) -> tuple[float, float]:
 
 
 def _trace(part: Part, flow: PartFlow, before: complex, after: complex, k: float) -> Array:
+    """Return the impedances (n,) through which a part takes `before` to `after`, for a chart."""
     with np.errstate(all="ignore"):
         if part.kind == PartKind.LINE:
             volts, amperes = _standing_waves(part, flow, k)

@@ -52,6 +52,7 @@ class Difference:
 
     @property
     def solver(self) -> Method:
+        """The method that gave the answer which is in doubt."""
         return method_named(self.first.solver)
 
     def is_removed_by(self, first: Run, second: SecondSolve) -> bool:

@@ -60,6 +60,7 @@ class _Budget:
         return True
 
     def affords_galerkin(self, run: Run, meshing: Meshing) -> bool:
+        """Spend the time that a Galerkin solve should take, and return whether it was left."""
         return self.left == math.inf or self.affords(galerkin_seconds(run, meshing, self.left))
 
 

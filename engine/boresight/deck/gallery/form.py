@@ -28,7 +28,7 @@ _INCH_TUBES = ("2in", "1.5in", "1in", "0.75in", "0.5in", "0.375in", "0.25in", "0
 class Form:
     """The fields as they are typed. An empty one takes a default that suits the frequency."""
 
-    frequency_mhz: float
+    frequency_mhz: float  # to tune the design for
     height: str = ""  # "10", in `units`, or with a unit of its own: "33ft", "0.5wl"
     wire: str = ""  # a gauge or a diameter: "#14", "2mm", "0.5in"
     soil: str = ""  # one of `soils_for`, or a permittivity and S/m: "13,0.005"
