@@ -41,7 +41,7 @@ class Warnings:
             self._tell(self._found)
 
     def conclude(self, results: "Results", verdict: "Verdict") -> None:
-        """Print the problems not yet printed, except the note that repeats the verdict's summary."""
+        """Print the remaining problems, except the note that repeats the verdict's summary."""
         repeated = [problem for problem in verdict.problems if problem.severity == "note"]
         problems = verdict.applied_to([*self._found, *results.solver_problems])
         self._tell(problem for problem in problems if problem not in repeated)
