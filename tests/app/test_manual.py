@@ -86,6 +86,11 @@ def test_a_search_finds_sections_and_marks_the_words(user, reader):
     assert reader.contents.isVisible()
 
 
+def test_a_search_puts_the_python_reference_last():
+    first, *_, last = pages.Manual(ROOT / "docs").search(["leeson"])
+    assert (first.link, last.page) == ("decks.md#stepped-tubing", "python.md")
+
+
 def test_every_page_fits_the_window_and_has_the_headings_that_links_name(reader):
     view = reader.view
     for page, sections in reader.manual.sections.items():

@@ -3,6 +3,7 @@
 import re
 
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QApplication
 
 import boresight
 from driver import cells, lettering
@@ -181,9 +182,21 @@ def optimise_a_yagi(reader):
     reader.sees("optimiser", pane)
 
 
+def write_a_deck_by_hand(reader):
+    user = reader.user
+    reader.chooses("File > New")
+    QApplication.clipboard().setText(re.search(r"(?s)```nec\n(.*?)```", reader.page)[1])
+    user.keys("Ctrl+A")
+    user.keys("Ctrl+V")
+    reader.opens_tab("Card")
+    ohms = reader.impedance()
+    reader.reads(f"about {ohms.real:.0f} + j{ohms.imag:.0f} ohms")
+
+
 LESSONS = {
     tutorial: "tutorial.md",
     mend_a_doubtful_answer: "examples.md",
     compare_soils: "examples.md",
     optimise_a_yagi: "examples.md",
+    write_a_deck_by_hand: "examples.md",
 }

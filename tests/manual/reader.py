@@ -24,7 +24,8 @@ class Reader:
 
     def __init__(self, user, page, camera=None):
         self.user, self._camera = user, camera
-        self._unread = " ".join((ROOT / "docs" / page).read_text("utf-8").split())
+        self.page = (ROOT / "docs" / page).read_text("utf-8")
+        self._unread = " ".join(self.page.split())
 
     def reads(self, words):
         _, found, rest = self._unread.partition(words)

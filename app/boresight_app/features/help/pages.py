@@ -6,6 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 
 FRONT_PAGE = "index.md"
+_FOR_PROGRAMMERS = "python.md"  # listed last in a search, since signatures repeat every word
 
 _HEADING = re.compile(r"(#{1,6}) +(.*)")
 _LINK = re.compile(r"\[([^\]]*)\]\(([^)]*)\)")
@@ -118,4 +119,8 @@ class Manual:
             for section in sections
             if patterns and all(uses(pattern, section) for pattern in patterns)
         ]
-        return sorted(found, key=lambda section: -sum(uses(each, section) for each in patterns))
+
+        def rank(section: Section) -> tuple[bool, int]:
+            return section.page == _FOR_PROGRAMMERS, -sum(uses(each, section) for each in patterns)
+
+        return sorted(found, key=rank)
