@@ -30,7 +30,7 @@ from boresight.solver.system import System
 
 @dataclass(frozen=True)
 class Port:
-    """A gap in a wire, or a circuit node, with peak values."""
+    """The peak voltage and current at a pair of terminals: a gap in a wire, or a circuit node."""
 
     tag: int  # the tag of its wire, or -1 for a circuit node
     segment: int  # counted from 1 through the whole structure, as the report does; 0 for none

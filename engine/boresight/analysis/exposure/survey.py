@@ -34,7 +34,7 @@ _PATCH = np.stack(np.meshgrid(*[np.linspace(-1, 1, 7)] * 2), axis=-1).reshape(-1
 class Plane:
     """A plane along two of the axes."""
 
-    name: PlaneName = "xy"
+    name: PlaneName = "xy"  # "xy" is level, and "xz" and "yz" are upright
     at_m: float = HEAD_HEIGHT  # its place on the third axis: for "xy", its height
 
     def __post_init__(self) -> None:
@@ -71,7 +71,7 @@ class Plane:
 class Zone:
     """Where one limit is passed in a plane. Both distances are 0 if it is met everywhere there."""
 
-    limit: Limit
+    limit: Limit  # the greatest fields that one population is allowed
     radius_m: float  # it is met beyond this, measured in the plane from `Exposure.centre_m`
     from_wires_m: float  # it is also met wherever the nearest wire is further off than this
     highest_share: float  # the greatest exposure found, as a share of the limit's power density
@@ -81,9 +81,9 @@ class Zone:
 class Exposure:
     """A map of the fields in a plane, and how far out in that plane each limit is passed."""
 
-    site: Site
-    transmission: Transmission
-    plane: Plane
+    site: Site  # the antenna's currents and its ground
+    transmission: Transmission  # the power, and the share of the time for which it is sent
+    plane: Plane  # that was mapped
     centre_m: tuple[float, float]  # the point of the plane that is nearest to the first feed
     first_m: Array  # (n,): the map's coordinates along the plane's first axis
     second_m: Array  # (m,): the same along its second axis

@@ -132,8 +132,9 @@ def _patches(result: RunResult) -> Iterator[str]:
         "          X       Y       Z     MAG.      PHASE     MAG.      PHASE"
         "    REAL      IMAG.     REAL      IMAG.     REAL      IMAG.",
     )
-    along = np.einsum("pti,pi->tp", patches.axes[:, :2], density)
-    columns = (*polar(along[0]), *polar(along[1]), *(c for axis in density.T for c in parts(axis)))
+    # The components of the current along each patch's two tangent vectors.
+    first, second = np.einsum("pti,pi->tp", patches.axes[:, :2], density)
+    columns = (*polar(first), *polar(second), *(c for axis in density.T for c in parts(axis)))
     layout = " %4d" + " %7.3f" * 3 + " %10.4E %8.2f" * 2 + " %9.2E" * 6
     centres = patches.centre.T / result.run.setup.wavelength
     yield from rows(layout, np.arange(1, len(patches) + 1), *centres, *columns)
