@@ -60,12 +60,12 @@ class Deck:
     14.2
     """
 
-    text: str = field(repr=False)
-    path: Path | None
-    usage: Usage
-    cards: tuple[Card, ...] = field(repr=False)
-    symbols: tuple[Symbol, ...] = field(repr=False)
-    models: tuple[Model, ...] = field(repr=False)
+    text: str = field(repr=False)  # with "\n" for every line end
+    path: Path | None  # where its stored structures and plot files are kept
+    usage: Usage  # its dialect, and whether that was chosen or detected
+    cards: tuple[Card, ...] = field(repr=False)  # in order, with their values worked out
+    symbols: tuple[Symbol, ...] = field(repr=False)  # each definition on an SY card
+    models: tuple[Model, ...] = field(repr=False)  # one, and another for each NX card
     problems: tuple[Problem, ...]  # found in reading; `check` adds those of the model
     settings: Settings = field(default_factory=Settings)  # as its text gives them
     dialect_override: str | None = None  # the argument that it was read with, if any
@@ -75,14 +75,17 @@ class Deck:
 
     @property
     def dialect(self) -> Dialect:
+        """The program whose reading of the cards is followed."""
         return self.usage.dialect
 
     @property
     def runs(self) -> list[Run]:
+        """Each frequency and excitation that is to be solved, through all the models."""
         return [run for model in self.models for run in model.runs]
 
     @property
     def reference_ohms(self) -> float:
+        """The impedance that SWR is measured against: that of the Z0 card, or else 50."""
         return next((card[0] for card in self.cards if card.name == "Z0" and card[0] > 0), 50.0)
 
     @property
@@ -96,6 +99,7 @@ class Deck:
         return LengthUnit.named(self.settings.units or preferred, self.frequency_mhz)
 
     def with_text(self, text: str) -> "Deck":
+        """Read other text as this deck was read, with the same path and overrides."""
         changed = parse(text, self.path, self.dialect_override, self.leeson_override)
         return replace(changed, imported_from=self.imported_from)
 
@@ -112,6 +116,7 @@ class Deck:
         return overridden if leeson == self.leeson else overridden.with_text(self.text)
 
     def require_sound(self) -> None:
+        """Raise `DeckError` with the errors that reading found, if there are any."""
         if found := errors(self.problems):
             raise DeckError(*found)
 

@@ -43,8 +43,8 @@ class WireTable(Table):
             Column(f"Dia. ({self.unit.fine.symbol})", "A diameter, or a gauge such as #14"),
             Column("Segs", "Sources, loads and lines stay in place when this changes", "000"),
             Column(f"Length ({unit})", "A new length moves the wire's free end, or both"),
-            Column("Joins 1", joins, "W00E2 +9"),
-            Column("Joins 2", joins, "W00E2 +9"),
+            Column("Joins 1", joins, "W000E2"),
+            Column("Joins 2", joins, "W000E2"),
         )
 
     def line(self, row: int) -> int:
