@@ -26,16 +26,16 @@ from boresight.solver_names import NEC2
 class Solution:
     """The currents of one run, with the voltages and currents at its sources and networks."""
 
-    run: Run
+    run: Run  # the model as it was solved
     solver: str  # one of `solver_names.METHODS`
-    route: str  # how the matrix was factored, in words
-    distribution: Distribution
-    sources: tuple[circuit.Port, ...]
-    network_ports: tuple[circuit.Port, ...]
-    couplings: tuple[circuit.Coupling, ...]
+    route: str  # how the matrix was solved, in words
+    distribution: Distribution  # the currents on the wires and patches
+    sources: tuple[circuit.Port, ...]  # the voltage and current of each source
+    network_ports: tuple[circuit.Port, ...]  # the same wherever a network is connected
+    couplings: tuple[circuit.Coupling, ...]  # those that CP cards ask for
     reference_power_w: float  # what gains are relative to: the input power, if there are sources
-    network_loss_w: float
-    problems: tuple[Problem, ...]
+    network_loss_w: float  # the power lost in lines and other networks
+    problems: tuple[Problem, ...]  # the warnings that solving found
 
     @property
     def parts(self) -> tuple[circuit.PartFlow, ...]:
