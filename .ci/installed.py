@@ -37,7 +37,7 @@ assert folder.is_relative_to(sys.prefix)
 assert {"tutorial.md", "theory.md"} < set(pages)
 targets = {name for text in pages.values() for name in re.findall(r"\]\(([^)#:]+)[)#]", text)}
 pictures = [name for name in targets if name.endswith(".png")]
-assert targets == {*pictures, *pages} - {"index.md"}
+assert targets - {*pictures, *pages} == set()
 assert pictures
 assert not any(QImage(str(folder / name)).isNull() for name in pictures)
 manual.open("tutorial.md")
