@@ -63,7 +63,8 @@ def test_the_modules_that_a_page_names_exist(page):
 
 def test_the_theory_cites_every_work_in_its_bibliography_and_no_other():
     text, bibliography = MANUAL.pages["theory.md"].split("## Bibliography")
-    listed = set(re.findall(r"(?m)^- (?:\w\. )+(\w+).* (\d{4})\.$", bibliography))
+    entries = bibliography.replace("\n  ", " ")
+    listed = set(re.findall(r"(?m)^- (?:\w\. )+(\w+).* (\d{4})\.$", entries))
     authors = r"([A-Z]\w+)(?:, \w+)?(?: and (?:Van )?\w+)?"
     assert set(re.findall(rf"[(;] ?{authors} (\d{{4}})", " ".join(text.split()))) == listed
     assert len(listed) > 15
