@@ -26,6 +26,7 @@ Afresh = Callable[[Sequence[Run], Callable[[RunResult], Any]], Iterator[Any]]
 
 _MOST_ELEMENTS = 500_000  # of current, in all that is remembered: about 100 MB
 _MOST_ANTENNAS = 5000
+_MOST_SHAPES = 8  # geometries that have had no chain; every edit of a wire makes another
 _MOST_SOURCES = 8  # the trials of a lossy antenna grow as the square of their number
 
 _in_use: ContextVar["SolvedWires | None"] = ContextVar("solved wires", default=None)
@@ -80,6 +81,7 @@ class SolvedWires:
     def __init__(self) -> None:
         self._antennas: dict[Hashable, SolvedAntenna] = {}  # the oldest first
         self._fed: set[Hashable] = set()  # those that have had a chain
+        self._shapes: dict[bytes, set[Hashable]] = {}  # keys by geometry, the oldest first
         self._elements = 0
         self._lock = threading.Lock()
 
@@ -112,10 +114,21 @@ class SolvedWires:
             self._elements += antenna.size
             if fed:
                 self._fed.add(key)
+            self._note_shape(key)
             while self._elements > _MOST_ELEMENTS or len(self._antennas) > _MOST_ANTENNAS:
                 oldest = next(iter(self._antennas))
                 self._elements -= self._antennas.pop(oldest).size
                 self._fed.discard(oldest)
+
+    def _note_shape(self, key: Any) -> None:
+        """Make a key's geometry the newest, and forget the unfed antennas of the oldest."""
+        (digest, *_), *_ = key
+        self._shapes[digest] = keys = self._shapes.pop(digest, set())
+        keys.add(key)
+        if len(self._shapes) > _MOST_SHAPES:
+            for stale in self._shapes.pop(next(iter(self._shapes))) - self._fed:
+                if antenna := self._antennas.pop(stale, None):
+                    self._elements -= antenna.size
 
     def _learn_arrays(
         self, runs: Sequence[Run], solver: SolverName, afresh: Afresh, variant: Hashable
