@@ -48,7 +48,6 @@ class Wine:
             "WINEPREFIX": str(prefix),
             "WINEDEBUG": "-all",
             "WINEDLLOVERRIDES": "mscoree,mshtml,winedbg.exe,winemenubuilder.exe,_wmi.pyd=d",
-            "QT_STYLE_OVERRIDE": "Fusion",
             "LC_ALL": "C.UTF-8",
         }
         self.run("wineboot", "-i")
@@ -104,6 +103,8 @@ class Wine:
 
     def start(self, *command: str | Path, **variables: str) -> None:
         """Start a program as Explorer does, with no console and no streams."""
+        # Wine hides variables that start with QT_, but passes on any that has WINE before it.
+        variables = {f"WINE{name}": value for name, value in variables.items()}
         subprocess.run(
             [_PROGRAMS / "wine64", "start", *command],
             stdin=subprocess.DEVNULL,

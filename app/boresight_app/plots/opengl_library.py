@@ -15,9 +15,14 @@ def _follow_qt_into_software() -> bool:
         find = ctypes.WinDLL("kernel32").GetModuleHandleW
         find.restype = ctypes.c_void_p
         if handle := find("opengl32sw.dll"):
-            from OpenGL.platform import PLATFORM
+            from OpenGL import platform
 
-            PLATFORM.GL = PLATFORM.OpenGL = ctypes.WinDLL("opengl32sw.dll", handle=handle)
+            bindings = platform.PLATFORM
+            bindings.GL = bindings.OpenGL = ctypes.WinDLL("opengl32sw.dll", handle=handle)
+            # The import has already looked these up in the system's library.
+            for name in ("GetCurrentContext", "CurrentContextIsValid", "getExtensionProcedure"):
+                vars(bindings).pop(name, None)
+            bindings.install(vars(platform))
             return True
     return False
 
