@@ -1,4 +1,4 @@
-"""Geometry cards to a structure."""
+"""Building a structure of segments and patches from a deck's geometry cards."""
 
 from collections import deque
 from collections.abc import Iterable
@@ -27,7 +27,7 @@ _LARGEST = 1e12
 
 @dataclass(frozen=True)
 class _Cell:
-    """What the last GR or GX repeated."""
+    """The symmetric cell, which is the part of the structure that the last GR or GX repeated."""
 
     segments: int = 0
     size: int = -1  # of the structure that it made
@@ -37,7 +37,11 @@ class _Cell:
 
 
 class Builder:
-    """Cards act on the parts that they draw, and never on a stored structure before them."""
+    """Follows the geometry cards of one model in order, and collects their faults in `problems`.
+
+    Each card is handled by the method of its name, such as `_gw`. The segments of a `stored`
+    structure come first in the result, and cards never move, copy or scale them.
+    """
 
     def __init__(self, usage: Usage, stored: Structure | None = None) -> None:
         self.problems: list[Problem] = []
@@ -47,14 +51,19 @@ class Builder:
         self._usage = usage
         self._stored = stored or Structure(Segments.none())
         self._parts = [Segments.none()]
-        self._straight: list[tuple[float, ...]] = []  # plain wires, divided in one go
+        # Plain wires wait here, to be divided into segments all at once. Each row has the tag,
+        # the number of segments, the six coordinates of the ends, the radius and the line.
+        self._straight: list[tuple[float, ...]] = []
         self._patches = [Patches.none()]
         self._size = len(self._stored)
         self._cards: deque[Card] = deque()
         self._cell = _Cell()
 
     def symmetric_cell(self, grounded: bool) -> tuple[int, int] | None:
-        """The segments in NEC's symmetric cell, and the line that made it, if one still stands."""
+        """Return the number of segments in NEC's symmetric cell, and the line of its GR or GX.
+
+        The result is None if there is no such symmetry, or if later cards or the ground broke it.
+        """
         cell, count = self._cell, len(self._parts[0])
         if self._usage.dialect == Dialect.NEC5:
             return None
@@ -64,6 +73,10 @@ class Builder:
         return (segments, cell.line) if 0 < segments < count else None
 
     def build(self, cards: Iterable[Card], end_line: int) -> Structure:
+        """Return the structure that the cards draw, in metres, leaving out those at fault.
+
+        A fault that belongs to no one card is reported on `end_line`, the line of the GE.
+        """
         self._cards = deque(cards)
         sound = True
         while self._cards:
@@ -84,7 +97,7 @@ class Builder:
         return self._finish(end_line)
 
     def _is_empty_wire(self, card: Card) -> bool:
-        """Whether the card is a wire of no segments, which is then passed over."""
+        """Say whether the card is a wire of no segments, which is then passed over."""
         if card.name not in ("GW", "GA", "GH", "CW") or card.whole(1):
             return False
         taper = self._cards[0] if self._cards and self._cards[0].name == "GC" else None
@@ -159,17 +172,18 @@ class Builder:
         self._parts.append(Segments.along(points, radii, card.whole(0), card.line))
 
     def _gw(self, card: Card) -> None:
+        radius = card[8]
         taper = self._following("GC")
         if card.values[2:5] == card.values[5:8]:
             raise Refusal("both ends of the wire are at the same point")
-        if card[8] == 0 and taper:
+        if radius == 0 and taper:
             return None if taper.broken else self._taper(card, taper)
-        if card[8] == 0:
+        if radius == 0:
             raise Refusal("the wire has no radius; give one as field 9, or follow it with GC")
         if taper:
             message = "GC is ignored, since the GW above has a radius; make that 0 to taper it"
             self.problems.append(Problem(taper.line, message, "warning"))
-        count = self._count(card, card[8])
+        count = self._count(card, radius)
         self._straight.append((card.whole(0), count, *card.values[2:9], card.line))
 
     def _taper(self, card: Card, taper: Card) -> None:
@@ -191,17 +205,23 @@ class Builder:
         raise Refusal("it must follow a GW card whose radius is 0")
 
     def _ga(self, card: Card) -> None:
-        if abs(card[4] - card[3]) > WIDEST_ARC_DEG:
+        arc_radius, first_deg, last_deg, radius = card.values[2:6]
+        if abs(last_deg - first_deg) > WIDEST_ARC_DEG:
             raise Refusal("the arc is more than a full circle")
-        self._add(card, wires.arc(card[2], card[3], card[4], self._count(card, card[5])), card[5])
+        self._add(
+            card, wires.arc(arc_radius, first_deg, last_deg, self._count(card, radius)), radius
+        )
 
     def _gh(self, card: Card) -> None:
         if self._usage.nec4_helix(card):
-            count = self._count(card, card[6], card[7] or card[6])
-            points = wires.spiral(card[2], card[3], card[4], card[5], card[8] == 0, count)
-            self._add(card, points, card[6], card[7])
+            turns, length, first_radius, last_radius = card.values[2:6]
+            first_wire_radius, last_wire_radius, spiral_type = card.values[6:9]
+            count = self._count(card, first_wire_radius, last_wire_radius or first_wire_radius)
+            points = wires.spiral(turns, length, first_radius, last_radius, spiral_type == 0, count)
+            self._add(card, points, first_wire_radius, last_wire_radius)
             return
-        if card[2] == 0 or card[3] == 0:
+        spacing, length, wire_radius = card[2], card[3], card[8]
+        if spacing == 0 or length == 0:
             raise Refusal(
                 "NEC-2's helix needs a turn spacing and a length; for a flat spiral use NEC-4's "
                 "form: GH tag segments turns 0 radius radius wire-radius wire-radius 1"
@@ -210,17 +230,16 @@ class Builder:
         if last[0] == first[0]:  # NEC-2 then takes the helix as uniform
             last = first = np.array([first[0], first[1] or first[0]])
         last[1] = last[1] or last[0]
-        points = wires.helix(card[2], card[3], first, last, self._count(card, card[8]))
-        self._add(card, points, card[8])
+        points = wires.helix(spacing, length, first, last, self._count(card, wire_radius))
+        self._add(card, points, wire_radius)
 
     def _cw(self, card: Card) -> None:
-        if card[9] not in (1, 2, 3):
+        radius, mode = card.values[8:10]
+        if mode not in (1, 2, 3):
             raise Refusal("the mode must be 1 (height), 2 (sag) or 3 (length)")
         start, end = np.array(card.values[2:8]).reshape(2, 3)
-        count = self._count(card, card[8])
-        self._add(
-            card, wires.catenary(start, end, count, card.whole(9), *card.values[10:]), card[8]
-        )
+        count = self._count(card, radius)
+        self._add(card, wires.catenary(start, end, count, card.whole(9), *card.values[10:]), radius)
 
     def _add_patches(self, card: Card, new: Patches) -> None:
         new.line[:] = card.line

@@ -10,6 +10,8 @@ from boresight.model.loads import METALS
 
 @dataclass(frozen=True)
 class Field:
+    """The description of one field of a card: its name, its unit and the values that it takes."""
+
     name: str  # empty for a field that is not used
     unit: str = ""
     choices: Mapping[float, str] = field(default_factory=dict)
@@ -23,12 +25,15 @@ Section = Literal["geometry", "control", "anywhere"]
 
 @dataclass(frozen=True)
 class CardType:
+    """The description of one kind of card, such as GW, with its help text and its fields."""
+
     title: str
     help: str
     fields: Fields = ()
     section: Section = "control"
-    forms: Mapping[int | str, Fields] = field(default_factory=dict)  # by first field, or "NEC-4"
-    names_file: bool = False
+    # Other sets of fields, by the value of the first field, or under "NEC-4".
+    forms: Mapping[int | str, Fields] = field(default_factory=dict)
+    names_file: bool = False  # whether a file's name may follow the numbers
 
     @property
     def integers(self) -> int:
@@ -36,6 +41,7 @@ class CardType:
         return 2 if self.section == "geometry" else 4
 
     def fields_for(self, first: float = 0, nec4: bool = False) -> Fields:
+        """Return the fields of a card whose first value is `first`, in NEC-4's form if asked."""
         return self.forms.get(
             "NEC-4" if nec4 and "NEC-4" in self.forms else int(first), self.fields
         )

@@ -18,28 +18,33 @@ _TITLE_LIKE = re.compile(r"\s*[^\W\d]{3}")
 
 @dataclass(frozen=True)
 class Card:
-    name: str
-    line: int
+    """One line of a deck, with its fields evaluated. `card[i]` is field `i`, counted from 0."""
+
+    name: str  # two capitals, such as "GW"
+    line: int  # counted from 1
     values: tuple[float, ...] = (0.0,) * _MOST_FIELDS  # missing fields are 0
     text: str = ""  # of a comment, or a file's name
-    percent: frozenset[int] = frozenset()  # fields that are a place along the wire
-    computed: bool = False  # some field is more than a number
-    broken: bool = False
+    percent: frozenset[int] = frozenset()  # the indices of fields given as a percentage of the wire
+    computed: bool = False  # whether any field is an expression or a percentage
+    broken: bool = False  # whether it could not be read, in which case its values are all 0
     ends: tuple[tuple[int, int], ...] = ()  # fields that name a segment's start (0) or end (1)
 
     def __getitem__(self, index: int) -> float:
         return self.values[index]
 
     def whole(self, index: int) -> int:
+        """Return a field rounded to the nearest whole number."""
         return round(self.values[index])
 
     def end(self, index: int) -> int | None:
-        """Which end of a segment a field names, or None for its centre."""
+        """Return which end of a segment a field names: 0 or 1, or None for its centre."""
         return dict(self.ends).get(index)
 
 
 @dataclass(frozen=True)
 class Symbol:
+    """One definition on an SY card, with its value and the place of its expression."""
+
     name: str
     value: float
     line: int
@@ -49,6 +54,8 @@ class Symbol:
 
 @dataclass
 class Reading:
+    """The cards, symbols and problems that have been read from a deck's text."""
+
     cards: list[Card] = field(default_factory=list)
     symbols: list[Symbol] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
@@ -58,6 +65,11 @@ class Reading:
 
 
 def read_cards(text: str) -> Reading:
+    """Read a deck's text as far as its EN card, and evaluate every field.
+
+    Faults go into the result's `problems`. A known card that cannot be read is kept, and marked as
+    `broken`.
+    """
     reading = Reading()
     started = False
     for number, raw in enumerate(text.partition("\x1a")[0].split("\n"), 1):
@@ -108,7 +120,7 @@ def _judge_malformed_symbols(reading: Reading, text: str) -> None:
 
 
 def _is_title(line: str, name: str) -> bool:
-    """Whether a line above the first card is prose, even if it starts as a card does."""
+    """Say whether a line above the first card is prose, even if it starts as a card does."""
     if name not in CARDS:
         return not re.fullmatch(r"\s*[A-Za-z]{2}([\s,]+[-+.\deE]+){2,}[\s,]*", line)
     if name in ("SY", "GF"):
@@ -153,7 +165,7 @@ def _read_card(reading: Reading, line: str, name: str, start: int, number: int) 
 
 
 def _bare_wire(text: str, number: int) -> Card | None:
-    """The quick way, for the one card that a deck may have by the ten thousand."""
+    """Read a GW of nine plain numbers quickly, or return None. A deck may have thousands."""
     if not _BARE_NUMBERS.fullmatch(text):
         return None
     try:

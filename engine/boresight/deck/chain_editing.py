@@ -45,6 +45,7 @@ class NewPart:
 
     @property
     def card_name(self) -> str:
+        """The name of the card that describes this kind of part."""
         return _CARDS.get(self.kind, "CL")
 
     def unconnected(self) -> Part:

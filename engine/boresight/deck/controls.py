@@ -41,13 +41,15 @@ def _count(card: Card, field: int) -> int:
 
 
 def frequencies(card: Card) -> list[float]:
+    """Return the frequencies of an FR card, in MHz."""
+    multiplies, first_mhz, step = card[0], card[4], card[5]
     count = _count(card, 1)
     limits.require_count(count, limits.RUNS, "frequencies")
-    if card[0] not in (0, 1):
+    if multiplies not in (0, 1):
         raise Refusal("steps by adding (0) or multiplying (1)")
     steps = np.arange(count)
     with np.errstate(all="ignore"):
-        values = card[4] * card[5] ** steps if card[0] else card[4] + card[5] * steps
+        values = first_mhz * step**steps if multiplies else first_mhz + step * steps
     # A NaN among them makes both of these NaN.
     if not (limits.is_frequency(values.min()) and limits.is_frequency(values.max())):
         raise Refusal("needs every frequency above 0 (1e-9 to 1e9 MHz); the first is field 5")
@@ -55,6 +57,11 @@ def frequencies(card: Card) -> list[float]:
 
 
 def medium(permittivity: float, conductivity: float, mhz: float) -> Medium:
+    """Return the medium of a relative permittivity and a conductivity in S/m.
+
+    As in NEC, a negative conductivity is the imaginary part of the relative permittivity, and is
+    converted to S/m at the frequency `mhz`.
+    """
     if not 1 <= permittivity <= 1e12 or abs(conductivity) > 1e12:
         raise Refusal("needs a permittivity of at least 1, then a conductivity, both below 1e12")
     if conductivity < 0:
@@ -63,6 +70,10 @@ def medium(permittivity: float, conductivity: float, mhz: float) -> Medium:
 
 
 def ground(card: Card, dialect: Dialect, mhz: float) -> Ground:
+    """Return the ground of a GN card, with any radial screen but without its cliff.
+
+    `dialect` decides what type 3 means, and `mhz` is as for `medium`.
+    """
     third = GroundKind.SOMMERFELD if dialect == Dialect.NEC4 else GroundKind.MININEC
     kinds = [GroundKind.FREE, GroundKind.FRESNEL, GroundKind.PERFECT, GroundKind.SOMMERFELD, third]
     if not -1 <= card[0] <= 3:
@@ -75,13 +86,14 @@ def ground(card: Card, dialect: Dialect, mhz: float) -> Ground:
         return Ground(kind, soil)
     if kind != GroundKind.FRESNEL:
         raise Refusal("takes a radial screen only with type 0; otherwise draw the radials as wires")
-    if min(card[6], card[7]) <= 0:
+    screen_radius, wire_radius = card.values[6:8]
+    if min(screen_radius, wire_radius) <= 0:
         raise Refusal("needs the radius of the screen and of its wires, in fields 7 and 8")
-    return Ground(kind, soil, Screen(card.whole(1), card[6], card[7]))
+    return Ground(kind, soil, Screen(card.whole(1), screen_radius, wire_radius))
 
 
 def cliff(card: Card, circular: bool, mhz: float) -> Cliff:
-    """From a GD card, or from the last fields of a GN."""
+    """Return the second ground medium that a GD card, or the last fields of a GN, describe."""
     permittivity, conductivity, distance, drop = (
         card.values[4:8] if card.name == "GD" else card.values[6:10]
     )
@@ -89,7 +101,10 @@ def cliff(card: Card, circular: bool, mhz: float) -> Cliff:
 
 
 def load(card: Card, chosen: Array, end: int | None) -> Load:
-    """From an LD, IS, LQ or LP card. `end` puts a lumped load at that end of its segments."""
+    """Return the load of an LD, IS, LQ or LP card, on the segments whose indices are `chosen`.
+
+    An `end` of 0 or 1 puts a lumped load at that end of each segment, and None at the centre.
+    """
     return Load(*_load_kind(card, chosen), card.line, end)
 
 
@@ -118,7 +133,10 @@ def _load_kind(card: Card, chosen: Array) -> tuple[LoadKind, Array, tuple[float,
 
 
 def fitted_insulation(load: Load, segments: Segments) -> tuple[Load, str]:
-    """Insulation on only those of its wires that it fits round, and a warning or else ""."""
+    """Return the insulation without the segments that are too thick for it, and a warning.
+
+    The warning is "" if the insulation fits them all and is of a likely size.
+    """
     outer = load.values[1 if load.kind == LoadKind.INSULATION else 2]
     radius = segments.radius[load.segments]
     fits, unit = radius <= outer, "it is the radius over the insulation, in metres whatever GS says"
@@ -136,6 +154,7 @@ def fitted_insulation(load: Load, segments: Segments) -> tuple[Load, str]:
 
 
 def source(card: Card, tags: Tags) -> Source:
+    """Return the voltage or current source of an EX card. As in NEC, 0 V is taken as 1 V."""
     value = complex(card[4], card[5])
     kind, place = SOURCE_KINDS[card.whole(0)], tags.place(card, 1)
     if abs(value) < LEAST_VOLTS:
@@ -149,28 +168,38 @@ def source(card: Card, tags: Tags) -> Source:
 
 
 def incident_fields(card: Card) -> list[PlaneWave] | list[CurrentElement]:
+    """Return a plane wave for each direction of an EX 1, 2 or 3, or an EX 4's current element."""
     kind = card.whole(0)
     if kind == 4:
-        if card[9] == 0:
+        x, y, z, elevation, azimuth, moment = card.values[4:10]
+        if moment == 0:
             raise Refusal("4 needs a current moment, in field 10")
-        return [CurrentElement((card[4], card[5], card[6]), card[7], card[8], card[9], card.line)]
+        return [CurrentElement((x, y, z), elevation, azimuth, moment, card.line)]
     if kind not in (1, 2, 3):
         raise Refusal(f"type {kind} is not known; the types are 0 to 6")
-    theta, phi = Steps(card[4], card[7], _count(card, 1)), Steps(card[5], card[8], _count(card, 2))
+    first_theta, first_phi, polarisation, theta_step, phi_step, axial_ratio = card.values[4:10]
+    theta = Steps(first_theta, theta_step, _count(card, 1))
+    phi = Steps(first_phi, phi_step, _count(card, 2))
     limits.require_count(theta.count * phi.count, limits.RUNS, "directions")
-    ratio = (0.0, card[9], -card[9])[kind - 1]
+    ratio = (0.0, axial_ratio, -axial_ratio)[kind - 1]
     return [
-        PlaneWave(t, p, card[6], ratio, card.line)
+        PlaneWave(t, p, polarisation, ratio, card.line)
         for p in phi.values.tolist()
         for t in theta.values.tolist()
     ]
 
 
 def pattern(card: Card, over: Ground | None) -> PatternRequest:
+    """Return the far-field request of an RP card.
+
+    `over` is the ground for this pattern alone, with its cliff or screen, or None for the run's.
+    """
+    first_theta, first_phi, theta_step, phi_step, range_m, normal_db = card.values[4:10]
     if not 0 <= card[3] <= 9999:
         raise Refusal("takes four digits as XNDA, such as 1000")
     axes, normalise, directive, average = map(int, f"{card.whole(3):04d}")
-    theta, phi = Steps(card[4], card[6], _count(card, 1)), Steps(card[5], card[7], _count(card, 2))
+    theta = Steps(first_theta, theta_step, _count(card, 1))
+    phi = Steps(first_phi, phi_step, _count(card, 2))
     averaged = average > 0 and min(theta.count, phi.count) > 1
     return PatternRequest(
         theta,
@@ -178,24 +207,30 @@ def pattern(card: Card, over: Ground | None) -> PatternRequest:
         over,
         major_minor=axes == 0,
         normalise=normalise if normalise <= 5 else 0,
-        normal_db=card[9],
+        normal_db=normal_db,
         directive=directive != 0,
         average=averaged,
         listed=not (averaged and average == 2),
-        range_m=card[8] if card[8] >= 1e-20 else 0.0,
+        range_m=range_m if range_m >= 1e-20 else 0.0,
         line=card.line,
     )
 
 
 def ground_wave(card: Card) -> GroundWaveRequest:
-    if card[8] <= 0:
+    """Return the request of an RP 1 card, for the field near the ground at a given distance."""
+    first_height, first_phi, height_step, phi_step, distance = card.values[4:9]
+    if distance <= 0:
         raise Refusal("1 needs the distance, in field 9")
-    height, phi = Steps(card[4], card[6], _count(card, 1)), Steps(card[5], card[7], _count(card, 2))
-    return GroundWaveRequest(card[8], height, phi, card.line)
+    height = Steps(first_height, height_step, _count(card, 1))
+    phi = Steps(first_phi, phi_step, _count(card, 2))
+    return GroundWaveRequest(distance, height, phi, card.line)
 
 
 def near_field(card: Card) -> NearFieldRequest | None:
-    """None for the cards with no points that xnec2c writes."""
+    """Return the request of an NE, NH, LE or LH card.
+
+    The result is None for a card with no points, such as xnec2c writes.
+    """
     magnetic, along_line = card.name[1] == "H", card.name[0] == "L"
     counts = [card.whole(1 if along_line else i) for i in (1, 2, 3)]
     if min(counts) < 0:

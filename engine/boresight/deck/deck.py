@@ -90,12 +90,12 @@ class Deck:
 
     @property
     def frequency_mhz(self) -> float:
-        """The first that the deck names, even while it cannot be run."""
+        """The first frequency that the deck names, even if it has errors, or else NEC's default."""
         named = (card[4] for card in self.cards if card.name == "FR")
         return next(filter(limits.is_frequency, named), LIGHT_SPEED / 1e6)
 
     def length_unit(self, preferred: Units = "m") -> LengthUnit:
-        """The unit in which to show its lengths: its own setting, or else the one preferred."""
+        """Return the unit for showing lengths: the deck's own setting, or else `preferred`."""
         return LengthUnit.named(self.settings.units or preferred, self.frequency_mhz)
 
     def with_text(self, text: str) -> "Deck":
@@ -109,7 +109,7 @@ class Deck:
         return self.settings.leeson if self.leeson_override is None else self.leeson_override
 
     def with_leeson(self, leeson: bool | None) -> "Deck":
-        """The same deck with Leeson's correction on or off, whatever it says. None leaves it."""
+        """Return the deck with Leeson's correction forced on or off. None changes nothing."""
         if leeson is None:
             return self
         overridden = replace(self, leeson_override=leeson)
@@ -121,13 +121,16 @@ class Deck:
             raise DeckError(*found)
 
     def require_solvable(self, solver: SolverName) -> None:
-        """Sound, and within what that solver can do. It loads no kernels, so it is prompt."""
+        """Raise `DeckError` if the deck has errors, or has something that `solver` cannot take.
+
+        It loads no compiled kernels, so it returns quickly.
+        """
         refused = (problem for model in self.models for problem in refusals(model, solver))
         if found := [*errors(self.problems), *refused]:
             raise DeckError(*in_order(found))
 
     def run_at(self, frequency_mhz: float | None = None) -> Run:
-        """The first run; or the one nearest to a frequency, moved to it."""
+        """Return the first run or, given a frequency, the nearest run moved to that frequency."""
         self.require_sound()
         if not (runs := self.runs):
             raise fault(0, "this deck only stores a structure; use the deck that reads it")
@@ -244,7 +247,7 @@ def _split_at_nx(cards: Sequence[Card]) -> Iterator[list[Card]]:
 
 
 def _sort_cards(cards: list[Card], problems: list[Problem]) -> tuple[list[Card], Card, list[Card]]:
-    """Geometry cards, the GE that ends them, and control cards."""
+    """Return the geometry cards, the GE that ends them, and the control cards."""
     geometry: list[Card] = []
     control: list[Card] = []
     end: Card | None = None

@@ -10,6 +10,8 @@ from boresight.deck.nec5 import is_nec5
 
 
 class Dialect(StrEnum):
+    """A program whose reading of the cards can be followed. Case and hyphens are ignored."""
+
     NEC2 = "NEC-2"
     FOUR_NEC2 = "4nec2"
     NEC4 = "NEC-4"
@@ -23,16 +25,22 @@ class Dialect(StrEnum):
 
 @dataclass(frozen=True)
 class Usage:
-    """A dialect that the user chose decides every doubtful card; a detected one, only ties."""
+    """A deck's dialect, and whether the user chose it or it was detected.
+
+    A chosen dialect decides the meaning of every ambiguous card. With a detected one, each card is
+    read as its own fields suggest, and the dialect decides only where they cannot.
+    """
 
     dialect: Dialect
     chosen: bool
 
     @property
     def allows_nec4(self) -> bool:
+        """Whether NEC-4's extra fields are read, as they are unless the user ruled them out."""
         return not self.chosen or self.dialect in (Dialect.NEC4, Dialect.NEC5)
 
     def nec4_helix(self, card: Card) -> bool:
+        """Say whether a GH card is to be read in NEC-4's form."""
         return self.allows_nec4 if self.chosen else _looks_like_nec4_helix(card)
 
 
@@ -63,6 +71,7 @@ def _only_nec4(card: Card) -> bool:
 
 
 def detect(cards: Sequence[Card]) -> Dialect:
+    """Return the dialect that the cards point to, which is NEC-2 if none needs another."""
     sound = [card for card in cards if not card.broken]
     if any(map(is_nec5, sound)):
         return Dialect.NEC5

@@ -24,6 +24,8 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
+    """The cards of one model, and the moves and copies by which they made its segments."""
+
     geometry: tuple[Card, ...]
     end: Card  # the GE, or one that stands in for it on the last line of the geometry
     control: tuple[Card, ...]

@@ -30,15 +30,17 @@ _NUMBER_IN_TEXT = re.compile(rf"(?<![\w.#]){NUMBER}")
 
 
 def rounded(value: float) -> float:
+    """Return a value rounded to seven significant digits, for writing on a card."""
     return float(f"{value:.7g}")
 
 
 def number_text(value: float) -> str:
+    """Return a number as a field's text, with up to ten digits and never as -0."""
     return f"{value + 0.0:.10g}"
 
 
 def variables(symbols: Sequence[Symbol]) -> list[Symbol]:
-    """The symbols that are a number, with or without a unit, where they are first defined.
+    """Return the symbols whose first definition is a number, with or without a unit.
 
     Each has the value and the word of its number alone, so `SY leg=33ft` is varied in feet.
     """
@@ -53,9 +55,10 @@ def variables(symbols: Sequence[Symbol]) -> list[Symbol]:
 
 
 def in_unit_of(deck: Deck, name: str, typed: str) -> float:
-    """A value such as `30ft` as a number in a variable's own unit. A bare number is that already.
+    """Return typed text such as `30ft` as a number in the unit of the variable `name`.
 
-    A variable with no unit is taken to be in metres as GS scales them, or in henries or farads.
+    A bare number is returned as it is. A variable with no unit is taken to be in metres as GS
+    scales them, or in henries or farads.
     """
     symbol, typed = variable(deck, name), typed.strip()
     if PLAIN_NUMBER.fullmatch(typed):
@@ -85,10 +88,12 @@ def _named(symbols: Sequence[Symbol], name: str) -> Symbol:
 
 
 def variable(deck: Deck, name: str) -> Symbol:
+    """Return the one of the deck's `variables` that has this name, or raise `DeckError`."""
     return _named(deck.symbols, name)
 
 
 def with_symbols(text: str, values: Mapping[str, float]) -> str:
+    """Return a deck's text with new values for variables, by name and each in its own unit."""
     lines = text.split("\n")
     only_symbols = (
         line if lexer.card_name(lexer.tidy(line))[0] in ("SY", "EN") else "" for line in lines
@@ -105,7 +110,7 @@ def with_symbols(text: str, values: Mapping[str, float]) -> str:
 
 
 def fields_of(line: str, symbols: Sequence[Symbol] = ()) -> tuple[str, list[lexer.Word]]:
-    """A line's card name, or "" if it is no card, and its fields."""
+    """Return a line's card name, or "" if it is no card, and its fields."""
     tidy = lexer.tidy(line)
     name, start = lexer.card_name(tidy)
     if name not in CARDS or not CARDS[name].fields:
@@ -117,7 +122,7 @@ def fields_of(line: str, symbols: Sequence[Symbol] = ()) -> tuple[str, list[lexe
 
 
 def with_field(line: str, index: int, value: str, symbols: Sequence[Symbol] = ()) -> str:
-    """The line with one field rewritten; missing fields before it become 0."""
+    """Return the line with one field rewritten; missing fields before it become 0."""
     words, value = fields_of(line, symbols)[1], "".join(value.split()) or "0"
     body = line[: lexer.comment_start(lexer.tidy(line))].rstrip()
     if "," not in body and not all(word.text for word in words):  # blank columns would shift
@@ -135,7 +140,7 @@ def with_field(line: str, index: int, value: str, symbols: Sequence[Symbol] = ()
 
 
 def with_fields(line: str, values: Mapping[int, str], symbols: Sequence[Symbol] = ()) -> str:
-    """As `with_field` for each index and value, but reading the line only once if it can."""
+    """Do as `with_field` for each index and value, but read the line only once if possible."""
     words = fields_of(line, symbols)[1]
     if max(values, default=0) >= len(words) or not all(w.text and w.start > 2 for w in words):
         for index, value in values.items():
@@ -148,7 +153,7 @@ def with_fields(line: str, values: Mapping[int, str], symbols: Sequence[Symbol] 
 
 
 def number_at(line: str, column: int) -> tuple[int, int] | None:
-    """Where the number under a column of a card starts and ends."""
+    """Return where the number under a column of a card starts and ends."""
     tidy = lexer.tidy(line)
     name, start = lexer.card_name(tidy)
     if name not in CARDS or name in ("CM", "CE"):
@@ -192,7 +197,10 @@ def with_source_values(deck: Deck, values: Mapping[Source, complex]) -> str:
 
 
 def with_card_on(deck: Deck, structure: Structure, name: str, segment: int) -> tuple[str, int]:
-    """Add a 1 V source (EX) or a 50 ohm load (LD) beside its like; also the new card's line."""
+    """Add a 1 V source ("EX") or a 50 ohm load ("LD") on the segment with that index.
+
+    The card goes after others of its name. Return the new text, and the new card's line number.
+    """
     segments = structure.segments
     tag, number = segments.tag[segment], segments.number_in_tag[segment]
     card = f"EX 0 {tag} {number} 0 1 0" if name == "EX" else f"LD 4 {tag} {number} {number} 50 0"
@@ -210,7 +218,7 @@ def with_card_on(deck: Deck, structure: Structure, name: str, segment: int) -> t
 
 
 def whole_symbols(deck: Deck) -> set[str]:
-    """The lower-case names that stand alone in a field for a whole number, such as a count."""
+    """Return the lower-case names that stand alone in a whole-number field, such as a count."""
     lines, found = deck.text.split("\n"), set()
     for card in [card for card in deck.cards if card.computed][:2000]:
         words = fields_of(lines[card.line - 1], deck.symbols)[1]

@@ -47,11 +47,12 @@ _OPERATORS: dict[str, tuple[int, int, Callable[..., float]]] = {
 
 
 def plain_value(text: str) -> float:
+    """Return the value of a bare number, whose exponent may be written with Fortran's D."""
     return float(text.lower().replace("d", "e"))
 
 
 def gauge_radius(gauge: str) -> float:
-    """Metres, for an American wire gauge; 00 is two sizes above 1."""
+    """Return the radius in metres of an American wire gauge, such as "14" or "00"."""
     if len(gauge) > 4:
         raise Refusal(f"there is no wire gauge #{gauge[:8]}")
     size = int(gauge) or 1 - len(gauge)
@@ -59,7 +60,7 @@ def gauge_radius(gauge: str) -> float:
 
 
 def evaluate(text: str, symbols: Mapping[str, float]) -> float:
-    """The value of `text`. The names in `symbols` are in lower case."""
+    """Return the value of `text`. The names in `symbols` are in lower case."""
     shown = text.strip() if len(text) < 60 else text.strip()[:57] + "..."
     try:
         return _Evaluation(symbols).of(text)

@@ -28,35 +28,41 @@ DECIMAL_COMMA = "this looks like a decimal comma; write decimals with a point"
 
 
 class Word(NamedTuple):
+    """The text of one field, which is `line[start:end]`."""
+
     text: str  # empty for a field left blank
     start: int
     end: int
 
 
 def tidy(line: str) -> str:
+    """Return a line with typographic blanks, dashes and quotes made plain, in the same columns."""
     return line if line.isascii() and line.isprintable() else line.translate(_PASTED)
 
 
 def card_name(line: str) -> tuple[str, int]:
-    """The first two characters of a tidy line, and where its fields start."""
+    """Return the first two characters of a tidy line, and where its fields start."""
     start = len(line) - len(line.lstrip())
     name = line[start : start + 2].upper()
     return ALIASES.get(name, name), start + 2
 
 
 def comment_start(line: str) -> int:
+    """Return the column at which a trailing comment starts, or else the line's length."""
     found = _COMMENT.search(line)
     return found.start() if found else len(line)
 
 
 class Definition(NamedTuple):
+    """One `name=expression` of an SY card, not yet evaluated."""
+
     name: str  # whatever stands before the =, or the whole text if there is none
     word: Word  # the expression
     fault: str = ""  # why it cannot be read
 
 
 def definitions(line: str, start: int) -> list[Definition]:
-    """The parts of an SY card."""
+    """Return the definitions on an SY card, whose fields begin at column `start`."""
     stop, depth, cuts = comment_start(line), 0, [start - 1]
     for mark in re.compile(r"[(),]").finditer(line, start, stop):
         depth += (mark[0] == "(") - (mark[0] == ")")
@@ -78,7 +84,10 @@ def definitions(line: str, start: int) -> list[Definition]:
 
 
 def split_fields(line: str, name: str, start: int, symbols: Container[str] = ()) -> list[Word]:
-    """The fields of a tidy line."""
+    """Return the fields of a line that `tidy` has cleaned, given the result of `card_name`.
+
+    `symbols` has the lower-case names defined so far, so that none is mistaken for a unit.
+    """
     card, body = CARDS[name], line[: comment_start(line)].rstrip()
     words = _join_expressions(body, _separate(body, start), card, symbols)
     if "," in body:
@@ -149,7 +158,7 @@ def _refuse_decimal_commas(text: str, words: list[Word], card: CardType) -> None
 
 
 def _columns(body: str, words: list[Word], card: CardType) -> list[Word] | None:
-    """The fields of a punched card, if the line can only be one."""
+    """Return the fields of a punched card, if the line can only be one."""
     edges = [2, *range(5, 5 * card.integers + 1, 5), *range(5 * card.integers + 10, 81, 10)]
     if len(body) > 80:
         return None

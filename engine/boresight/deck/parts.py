@@ -27,7 +27,11 @@ _CIRCUITS = (LoadKind.SERIES_WITH_Q, LoadKind.PARALLEL_WITH_Q, LoadKind.TRAP_WIT
 
 
 def lumped(circuit: float, values: Sequence[float]) -> tuple[LoadKind, tuple[float, ...]]:
-    """The kind and values of a part from its circuit's number, and R, L, C, two Qs and MHz."""
+    """Return the kind and values of a lumped part, given its circuit's number on the card.
+
+    `values` has R (ohms), L (H), C (F), the coil's Q, the capacitor's Q, and the frequency of R
+    (MHz). For circuit 3, a fixed impedance, it starts with R and X in ohms.
+    """
     if circuit == 3:
         if values[0] < 0:
             raise Refusal("needs a resistance of 0 or more")
@@ -42,7 +46,7 @@ def lumped(circuit: float, values: Sequence[float]) -> tuple[LoadKind, tuple[flo
 
 
 def laplace(values: Sequence[float]) -> tuple[float, ...]:
-    """The pairs of coefficients, without the highest ones that are 0."""
+    """Return a Laplace load's coefficients a0, b0, a1, b1, ..., without trailing pairs of 0."""
     if not any(values[1::2]):
         raise Refusal("needs a denominator: all its b coefficients are 0")
     highest = max(i for i, value in enumerate(values) if value) // 2
@@ -50,14 +54,18 @@ def laplace(values: Sequence[float]) -> tuple[float, ...]:
 
 
 def segment_and_place(place: Place) -> tuple[int, OffCentre]:
-    """A place as sources and networks hold it. `anchored` finds a circuit node's segment."""
+    """Return a place as sources and networks hold it: a segment, and None for its centre.
+
+    At a segment's end or a circuit node, the place itself comes second. A circuit node gets segment
+    0 until `anchored` finds the one that it leads to.
+    """
     if isinstance(place, CircuitNode):
         return 0, place
     return segment_of(place), place if isinstance(place, SegmentEnd) else None
 
 
 def networks(card: Card, tags: Tags, segments: Segments) -> list[AnyNetwork]:
-    """The parts that one of `NETWORK_CARDS` gives. Only an L network has two."""
+    """Return the parts that one of `NETWORK_CARDS` gives. Only an L network has two."""
     first = tags.place(card, 0)
     second = SHORT if card.name == "ZP" else tags.place(card, 2)
     if card.name != "LN":
@@ -80,7 +88,7 @@ def _between(part: AnyNetwork, first: Place, second: Place) -> AnyNetwork:
 
 
 def _part(card: Card, first: Place, second: Place, segments: Segments) -> AnyNetwork:
-    """The part that a card describes, not yet connected."""
+    """Return the part that a card describes, not yet connected."""
     nowhere = (0, 0)
     y11, y12, y22 = (complex(card[i], card[i + 1]) for i in (4, 6, 8))
     if card.name == "NT":
@@ -88,28 +96,31 @@ def _part(card: Card, first: Place, second: Place, segments: Segments) -> AnyNet
     if card.name in ("ZS", "ZP"):
         return Branch(nowhere, *lumped(card[4], card.values[5:11]), card.line)
     if card.name == "XF":
-        if min(abs(card[4]), abs(card[5])) < 1e-20 or card[6] < 0:
+        first_ohms, second_ohms, resistance = card.values[4:7]
+        if min(abs(first_ohms), abs(second_ohms)) < 1e-20 or resistance < 0:
             raise Refusal("needs both impedances, in fields 5 and 6, and no resistance below 0")
-        ohms = (abs(card[4]), abs(card[5]))
-        return Transformer(nowhere, ohms, card[4] * card[5] < 0, card[6], card.line)
-    if abs(card[4]) < 1e-20:
+        ohms = (abs(first_ohms), abs(second_ohms))
+        return Transformer(nowhere, ohms, first_ohms * second_ohms < 0, resistance, card.line)
+    impedance, length = card.values[4:6]
+    if abs(impedance) < 1e-20:
         raise Refusal("needs the line's impedance, in field 5")
-    if card[5] < 0 and card.name == "CL":
+    if length < 0 and card.name == "CL":
         raise Refusal("needs a length above 0, or 0 for the straight distance")
-    length = card[5] if card[5] > 0 else _distance(first, second, segments)
-    line = TransmissionLine(nowhere, abs(card[4]), length, card[4] < 0, (y12, y22), card.line)
+    length = length if length > 0 else _distance(first, second, segments)
+    line = TransmissionLine(nowhere, abs(impedance), length, impedance < 0, (y12, y22), card.line)
     if card.name == "TL":
         return line
-    if not (card[6] == 0 or 1e-3 <= card[6] <= 1):
+    velocity_factor, conductor_loss, dielectric_loss = card.values[6:9]
+    if not (velocity_factor == 0 or 1e-3 <= velocity_factor <= 1):
         raise Refusal("needs a velocity factor from 0.001 to 1, in field 7")
-    if min(card[7], card[8]) < 0:
+    if min(conductor_loss, dielectric_loss) < 0:
         raise Refusal("takes no loss below 0")
     return replace(
         line,
         shunts=(0j, 0j),
-        velocity_factor=card[6] or 1.0,
-        conductor_loss=card[7],
-        dielectric_loss=card[8],
+        velocity_factor=velocity_factor or 1.0,
+        conductor_loss=conductor_loss,
+        dielectric_loss=dielectric_loss,
     )
 
 
@@ -123,9 +134,9 @@ def _distance(first: Place, second: Place, segments: Segments) -> float:
 def anchored(
     sources: Sequence[Source], parts: Sequence[AnyNetwork]
 ) -> tuple[tuple[Source, ...], tuple[AnyNetwork, ...], list[Source | AnyNetwork]]:
-    """The sources and networks, with each circuit node given the segment that it leads to.
+    """Return the sources and networks, with each circuit node given the segment it leads to.
 
-    Last come those that lead to no wire, which are left out of the first two.
+    The third result lists those that lead to no wire, which are left out of the first two.
     """
     leads_to: dict[Place, int] = {}
     neighbours: dict[Place, list[Place]] = {}

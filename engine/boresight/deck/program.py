@@ -39,13 +39,20 @@ def _sentence(card: Card, refusal: Refusal) -> str:
 
 
 def _clears(card: Card) -> bool:
-    """Whether the card only removes the earlier ones of its group."""
+    """Say whether the card only removes the earlier ones of its group."""
     if card.name in ("TL", "NT"):
         return card[1] == -1
     return card.name in ("LD", "IS") and card[0] == -1
 
 
 class Program:
+    """Follows one model's control cards in order, as NEC does, and collects the runs they ask for.
+
+    Most cards change the state, such as the frequency or the loads. A card that solves, such as RP
+    or XQ, turns that state into runs. Each card is handled by the method of its name, such as
+    `_fr`. The results are in `runs`, `stored` and `problems`.
+    """
+
     def __init__(
         self, setup: Setup, tags: Tags, usage: Usage, stores: Stores, path: Path | None
     ) -> None:
@@ -77,6 +84,7 @@ class Program:
         self._corrections: dict[tuple[object, ...], Correction] = {}
 
     def follow(self, cards: Sequence[Card], end_line: int) -> None:
+        """Act on the control cards. If none of them solves, act as if an XQ stood on `end_line`."""
         self._has_source = any(card.name == "EX" for card in cards)
         last = max((card.line for card in cards if card.name in (*_EXECUTING, "WG")), default=0)
         for card in cards:
@@ -425,7 +433,7 @@ class Program:
         return sources, networks
 
     def _corrected(self, run: Run) -> Setup:
-        """The run's setup, ready to take Leeson's correction at each frequency."""
+        """Return the run's setup, ready to take Leeson's correction at each frequency."""
         setup = run.setup
         if not self.leeson:
             return setup
@@ -440,7 +448,7 @@ class Program:
         return replace(setup, leeson=correction) if correction.elements else setup
 
     def _with_able_solver(self, run: Run) -> Setup:
-        """The run's setup, with NEC-2's method where only that can take what the deck has."""
+        """Return the run's setup, changed to NEC-2's method if only that can take the model."""
         if run.setup.preferred_solver != GALERKIN:
             return run.setup
         obstacle = next(run_refusals(run, GALERKIN), None)

@@ -16,16 +16,17 @@ _MOST_WARNINGS = 5
 
 
 def gs_factor(card: Card) -> float:
-    """The factor of a GS card, or 0 if it has none."""
+    """Return the factor of a GS card, or 0 if it has none."""
     return card[2] or {1: 0.3048, 2: 0.0254}.get(card.whole(0), 0.0)
 
 
 def scales_by_tag(card: Card) -> bool:
+    """Say whether a GS card scales only a range of tags, as it may in xnec2c."""
     return bool(card[2]) and 0 < card.whole(0) <= card.whole(1)
 
 
 def scale_at(cards: Sequence[Card], line: int) -> float:
-    """The metres in one unit of a length on the geometry card on that line."""
+    """Return the metres in one unit of a length on the geometry card on that line."""
     scale, tag = 1.0, 0
     for card in cards:
         if card.line == line:
@@ -39,9 +40,10 @@ def scale_at(cards: Sequence[Card], line: int) -> float:
 
 
 def twice_scaled(text: str, cards: Sequence[Card], symbols: Sequence[Symbol]) -> Iterator[Problem]:
-    """Warnings for gauges and lengths with units, which are metres already, that GS scales again.
+    """Yield a warning for each gauge or length with a unit that a GS card scales again.
 
-    An expression that divides may well be undoing the scale, as `#14/ft` does, so it is let be.
+    Such values are in metres already. An expression that divides may well be undoing the scale, as
+    `#14/ft` does, so it gets no warning.
     """
     last = max((card.line for card in cards if card.name == "GS"), default=0)
     suspects = [card for card in cards if card.computed and card.line < last] if last else []
@@ -64,12 +66,12 @@ def twice_scaled(text: str, cards: Sequence[Card], symbols: Sequence[Symbol]) ->
 
 
 def _changes_units(scale: float) -> bool:
-    """A factor near 1 resizes a model on purpose. One such as 0.3048 says what its numbers are."""
+    """Say whether a factor converts units, as 0.3048 does, rather than resizing the model."""
     return any(math.isclose(scale, size, rel_tol=2e-3) for size in (0.3048, 0.0254, 0.01, 0.001))
 
 
 def _in_metres(expression: str, defined: dict[str, str]) -> str:
-    """The expression, or that of a symbol in it, if it gives a gauge or a length with a unit."""
+    """Return the expression, or a symbol's within it, that has a gauge or a unit, or else ""."""
     waiting, seen, found = [expression], set[str](), ""
     for text in waiting:
         if re.search(r"/\s*(?:[^\W\d]|\(|0?\.)", text):

@@ -14,8 +14,8 @@ from typing import Any, Literal, get_args
 from boresight.deck import lexer
 from boresight.deck.cards import Card
 from boresight.deck.dialect import Dialect
-from boresight.model.run import SOLVERS, SolverName
 from boresight.problems import Problem, Severity, fault
+from boresight.solver_names import AUTO, SOLVERS, SolverName
 
 VERSION = 1
 
@@ -37,27 +37,29 @@ _SPELLINGS: dict[str, Mapping[str, Any]] = {
 class Settings:
     """What a deck asks for. Arguments and flags override it."""
 
-    solver: SolverName = "auto"
+    solver: SolverName = AUTO
     leeson: bool = False  # whether stepped tubing is replaced by Leeson's uniform elements
     dialect: Dialect | None = None  # None leaves it to be detected
     units: Units | None = None  # for showing lengths; None leaves it to the user's preference
 
 
 def is_settings(card: Card) -> bool:
+    """Say whether a card is the comment that holds Boresight's settings."""
     return card.name in ("CM", "CE") and bool(_HEADING.match(card.text))
 
 
 def is_remark(card: Card) -> bool:
+    """Say whether a card is a comment that holds an importer's note or warning."""
     return card.name == "CM" and bool(_REMARK.match(card.text))
 
 
 def remark_line(severity: Severity, message: str) -> str:
-    """A comment that is shown as a note or a warning for as long as it stays in the deck."""
+    """Return a comment that is shown as a note or a warning for as long as it stays in the deck."""
     return f"CM Boresight {severity}: {message}"
 
 
 def read_remarks(cards: Iterable[Card]) -> list[Problem]:
-    """What an importer had to say about the deck that it wrote."""
+    """Return what an importer had to say about the deck that it wrote."""
     problems = []
     for card in filter(is_remark, cards):
         heading, _, message = card.text.partition(": ")
@@ -66,13 +68,16 @@ def read_remarks(cards: Iterable[Card]) -> list[Problem]:
 
 
 def _value(name: str, spelled: str) -> Any:
-    """The value of a setting, or None if it has no such spelling. Case and hyphens are ignored."""
+    """Return the value of a setting, or None if it has no such spelling.
+
+    Case and hyphens are ignored.
+    """
     known = {key.lower().replace("-", ""): value for key, value in _SPELLINGS[name].items()}
     return known.get(spelled.lower().replace("-", ""))
 
 
 def read_settings(cards: Iterable[Card]) -> tuple[Settings, list[Problem]]:
-    """The settings on the first such line, and a warning for whatever is passed over."""
+    """Return the settings on the first such line, and a warning for whatever is passed over."""
     values: dict[str, Any] = {}
     problems = []
     lines = [card for card in cards if is_settings(card)]
@@ -112,7 +117,7 @@ def _spelled(name: str, value: object) -> str:
 
 
 def with_settings(text: str, **changes: object) -> str:
-    """The deck's text with some settings changed, such as `solver="galerkin", leeson=True`.
+    """Return a deck's text with some settings changed, such as `leeson=True`.
 
     Other settings and all other lines stay as they are. None puts a setting back to its default,
     and a line with nothing left to say is removed.
@@ -144,7 +149,7 @@ def _card_name(line: str) -> str:
 
 
 def _place_for_settings(lines: list[str]) -> tuple[int, str]:
-    """The index and card name of a new line: the last of the comments that head the deck."""
+    """Return the index and card name of a new line: the last of the comments that head the deck."""
     after_comments = 0
     for index, name in enumerate(map(_card_name, lines)):
         if name == "CE":

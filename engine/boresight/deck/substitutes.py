@@ -18,7 +18,7 @@ from boresight.problems import Problem, Refusal
 
 
 def _named_segments(tags: Tags, control: Sequence[Card]) -> Array:
-    """(n,): the segments on which a card puts a source, a network or a lumped load."""
+    """Return a mask (n,) of the segments that have a source, a network or a lumped load."""
     named = np.zeros(len(tags.drawn), bool)
     for card in control:
         source = card.name == "EX" and card[0] in (0, 5, 6)
@@ -37,7 +37,7 @@ def merged_wires(
     stored: int,
     problems: list[Problem],
 ) -> tuple[Structure, Tags]:
-    """The structure with one copy of wires that overlap, and how cards name its segments.
+    """Return the structure with one copy of wires that overlap, and how cards name its segments.
 
     The first `stored` segments come from a stored structure, and stay as they are.
     """
@@ -61,7 +61,7 @@ def merged_wires(
 
 
 def replacement_notes(runs: Sequence[Run]) -> Iterator[Problem]:
-    """A note for each element that Leeson's correction replaces."""
+    """Yield a note for each element that Leeson's correction replaces."""
     replaced: dict[Element, list[Run]] = {}
     for run in runs:
         for element in run.setup.leeson.replaced(run.setup.wavelength) if run.setup.leeson else ():

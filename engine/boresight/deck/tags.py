@@ -12,7 +12,7 @@ from boresight.problems import Refusal
 
 
 def number_ranges(numbers: Array, most: int = 8) -> str:
-    """Such as "1-4, 7"."""
+    """Return whole numbers as text such as "1-4, 7", with at most `most` ranges."""
     distinct = np.unique(numbers)
     groups = np.split(distinct, np.flatnonzero(np.diff(distinct) > 1) + 1)
     named = [f"{g[0]}-{g[-1]}" if len(g) > 1 else str(g[0]) for g in groups[:most] if len(g)]
@@ -20,9 +20,11 @@ def number_ranges(numbers: Array, most: int = 8) -> str:
 
 
 class Tags:
-    """Cards name segments as they were drawn. Where overlaps were merged, those solved differ.
+    """Finds the segments that cards name by tag and number, or raises `Refusal` saying why not.
 
-    `origin` then gives, for each solved segment, the drawn one that it is all or part of.
+    Cards name segments as they were drawn, but fewer may be solved where overlaps were merged.
+    `origin` then gives, for each solved segment, the index of the drawn one that it came from.
+    `renumbered` has, for each tag that a GM card changed, that card's line.
     """
 
     def __init__(
@@ -31,11 +33,11 @@ class Tags:
         self.drawn, self._renumbered, self._origin = drawn, renumbered, origin
 
     def solved(self, drawn: Array) -> Array:
-        """The indices of the solved segments that come from these drawn ones."""
+        """Return the indices of the solved segments that come from these drawn ones."""
         return drawn if self._origin is None else np.flatnonzero(np.isin(self._origin, drawn))
 
     def of(self, tag: int) -> Array:
-        """The segments of a tag; tag 0 stands for them all."""
+        """Return the indices of the drawn segments that have a tag. Tag 0 stands for them all."""
         tags = self.drawn.tag
         if not len(tags):
             raise Refusal("names a wire, but there are none")
@@ -47,6 +49,7 @@ class Tags:
         return found
 
     def index(self, tag: int, number: int) -> int:
+        """Return the index of the drawn segment that has this number, from 1, within its tag."""
         found = self.of(tag)
         if not 1 <= number <= len(found):
             owner = f"tag {tag}" if tag else "the structure"
@@ -64,20 +67,20 @@ class Tags:
         return int(np.searchsorted(ends, ends[-1] * (card[field] / 100 - 1e-9))) + 1
 
     def _nearest_node(self, card: Card, tag: int, field: int) -> tuple[int, int]:
-        """The segment's number and the end that are nearest to a percentage along a wire."""
+        """Return the segment's number and the end that are nearest to a percentage along a wire."""
         nodes = np.cumsum([0, *self.drawn.length[self.of(tag)]])
         node = int(abs(nodes / nodes[-1] - (card[field] / 100 - 1e-9)).argmin())
         from_start = node == 0 or (card.end(field) == 0 and node < len(nodes) - 1)
         return (node + 1, 0) if from_start else (node, 1)
 
     def end(self, card: Card, field: int) -> int | None:
-        """Which end is meant of the segment in `field`, or None for its centre."""
+        """Return which end is meant of the segment in `field`, or None for its centre."""
         if field in card.percent and card.end(field) is not None:
             return self._nearest_node(card, card.whole(field - 1), field)[1]
         return card.end(field)
 
     def place(self, card: Card, field: int) -> Place:
-        """The place in the solved model that a tag in `field` and the field after it name."""
+        """Return the place in the solved model named by the tag in `field` and the next field."""
         if card.whole(field) == CIRCUIT_TAG:
             if card[field + 1] < 0 or field + 1 in card.percent or card.end(field + 1) is not None:
                 raise Refusal("names a circuit node, whose number is a plain one from 0 up")
@@ -93,12 +96,16 @@ class Tags:
         return int(found[0]) if end is None else SegmentEnd(int(found[0]), end)
 
     def segment(self, card: Card, field: int) -> int:
-        """The one named by a tag in `field` and a number after it."""
+        """Return the index of the drawn segment named by the tag in `field` and the next field."""
         tag = card.whole(field)
         return self.index(tag, self._number(card, tag, field + 1))
 
     def span(self, card: Card) -> Array:
-        """Those named by a tag, a first and a last in fields 2 to 4. A last past the end is cut."""
+        """Return the indices of the drawn segments that a card such as LD names as a range.
+
+        Its second to fourth fields are the tag, the first segment and the last. A range that runs
+        past the end of the tag is cut short.
+        """
         tag = card.whole(1)
         first, last = self._number(card, tag, 2), self._number(card, tag, 3)
         if first == 0 and (tag or last == 0):

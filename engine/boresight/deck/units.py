@@ -44,15 +44,17 @@ class LengthUnit:
 
     @classmethod
     def named(cls, name: Units, frequency_mhz: float = LIGHT_SPEED / 1e6) -> "LengthUnit":
+        """Return the unit of that name, with wavelengths taken at the given frequency."""
         return cls(name, LIGHT_SPEED / (frequency_mhz * 1e6))
 
     @property
     def metres(self) -> float:
-        """The size of one of it."""
+        """The length of one unit, in metres."""
         return self.wavelength if self.name == "wavelengths" else METRES[self.name]
 
     @property
     def symbol(self) -> str:
+        """The unit's abbreviation, for labels."""
         return "λ" if self.name == "wavelengths" else self.name
 
     @property
@@ -62,14 +64,15 @@ class LengthUnit:
         return LengthUnit(finer.get(self.name, self.name), self.wavelength)
 
     def number(self, metres: float, digits: int = 6) -> str:
-        """A length as a bare number in this unit."""
+        """Return a length in metres as a bare number in this unit."""
         return f"{float(f'{metres / self.metres:.{digits}g}') + 0.0:.10g}"
 
     def text(self, metres: float, digits: int = 4) -> str:
+        """Return a length in this unit, followed by the unit's symbol."""
         return f"{self.number(metres, digits)} {self.symbol}"
 
     def read(self, typed: str) -> float:
-        """The metres in a number or a sum, such as `33`, `10 m`, `33' 6"` or `0.25 wl`.
+        """Return the metres in a number or a sum, such as `33`, `10 m`, `33' 6"` or `0.25 wl`.
 
         A number with no unit is in this one. Raises `Refusal` if there is no such length.
         """
@@ -78,7 +81,7 @@ class LengthUnit:
         return evaluate(self.without_units(typed, self.metres), {}) * self.metres
 
     def without_units(self, typed: str, metres: float, keep: tuple[str, ...] = ()) -> str:
-        """An expression with each length turned into a bare number of units of that size.
+        """Return an expression with each length turned into a bare number of units of that size.
 
         Lengths in the units that `keep` names stay as they are.
         """
@@ -94,7 +97,7 @@ class LengthUnit:
         return _WITH_UNIT.sub(converted, summed)
 
     def read_radius(self, typed: str) -> float:
-        """The radius in metres of a wire that is given by its gauge or its diameter."""
+        """Return the radius in metres of a wire that is given by its gauge or its diameter."""
         gauge = gauge_in(typed)
         radius = gauge_radius(gauge) if gauge else self.fine.read(typed) / 2
         if radius <= 0:
@@ -102,7 +105,7 @@ class LengthUnit:
         return radius
 
     def size_text(self, radius: float) -> str:
-        """A wire's gauge if it has one, or else its diameter as a bare number in `fine`."""
+        """Return a wire's gauge if it has one, or else its diameter as a bare number in `fine`."""
         gauge = gauge_of(radius)
         return f"#{gauge}" if gauge else self.fine.number(2 * radius, 5)
 
@@ -111,18 +114,18 @@ METRE = LengthUnit()
 
 
 def with_decimal_points(typed: str) -> str:
-    """Outside a function's brackets, a comma in one value can only be a decimal one."""
+    """Return one typed value with its decimal commas made points, unless it uses `mod`."""
     return (typed if "mod" in typed.lower() else typed.replace(",", ".")).replace("\u2212", "-")
 
 
 def gauge_in(typed: str) -> str:
-    """The digits of an American wire gauge such as `#14` or `14 AWG`, or else ""."""
+    """Return the digits of an American wire gauge such as `#14` or `14 AWG`, or else ""."""
     found = _GAUGE.fullmatch(typed)
     return next(filter(None, found.groups())) if found else ""
 
 
 def gauge_of(radius: float) -> str:
-    """The digits of the American wire gauge that has this radius in metres, or else ""."""
+    """Return the digits of the American wire gauge that has this radius in metres, or else ""."""
     if radius <= 0:
         return ""
     size = round(36 - 39 * math.log(radius / gauge_radius("36"), 92))
@@ -132,16 +135,16 @@ def gauge_of(radius: float) -> str:
 
 
 def unit_of_size(metres: float) -> str:
-    """The name of the unit that is this long, such as "ft" for 0.3048, or else ""."""
+    """Return the name of the unit that is this long, such as "ft" for 0.3048, or else ""."""
     return next((name for name, size in METRES.items() if math.isclose(size, metres)), "")
 
 
 def names_symbol(text: str, symbols: Mapping[str, float]) -> bool:
-    """Whether an expression uses any of these lower-case names."""
+    """Say whether an expression uses any of these lower-case names."""
     return any(name.lower() in symbols for name in re.findall(rf"(?<![\w.]){NAME}", text))
 
 
 def unit_typed(typed: str) -> str:
-    """The name of the first unit of length in some text, or else ""."""
+    """Return the name of the first unit of length in some text, or else ""."""
     found = _WITH_UNIT.search(typed)
     return _SPELLINGS.get(found[2].lower(), found[2].lower()) if found else ""

@@ -16,19 +16,21 @@ _LEAST_LAP = 0.05  # of the shorter segment; less than this is a joint that was 
 
 @dataclass(frozen=True, eq=False)
 class Merged:
+    """The segments that remain when overlaps are merged, with a warning that says where."""
+
     segments: Segments
-    origin: Array  # for each segment, the drawn one that it is all or part of
+    origin: Array  # (n,): the index of the drawn segment that each is all or part of
     finding: Finding  # about the drawn segments
 
 
 def _along(segments: Segments, index: Array | int, points: Array) -> Array:
-    """Where points lie along segments, as fractions of their lengths."""
+    """Return where points lie along segments, as fractions of their lengths."""
     offset = ((points - segments.start[index]) * segments.direction[index]).sum(axis=-1)
     return np.asarray(offset / segments.length[index])
 
 
 def _lapping_pairs(segments: Segments, wire: Array) -> tuple[Array, Array]:
-    """The pairs of segments that share an axis and part of their length."""
+    """Return the pairs of segments that share an axis and part of their length."""
     length, radius = segments.length, segments.radius
     a, b = touching_spheres(segments.centre, length * (0.5 - JOIN_TOLERANCE))
     parallel = abs(np.einsum("ij,ij->i", segments.direction[a], segments.direction[b])) > 0.999
@@ -49,7 +51,7 @@ def _lapping_pairs(segments: Segments, wire: Array) -> tuple[Array, Array]:
 
 
 def _uncovered(segments: Segments, index: int, covers: list[int]) -> list[Array]:
-    """The two ends of each part of a segment that the others do not cover."""
+    """Return the two ends of each part of a segment that the others do not cover."""
     spans = []
     for other in covers:
         along = _along(segments, index, segments.ends[other])
@@ -67,7 +69,7 @@ def _uncovered(segments: Segments, index: int, covers: list[int]) -> list[Array]
 
 
 def _divided(part: Array, points: Array) -> list[Array]:
-    """A part, cut at those of the points that lie between its ends."""
+    """Return a part, cut at those of the points that lie between its ends."""
     span = part[1] - part[0]
     along = (points - part[0]) @ span / (span @ span)
     cuts, reached = [part[0]], 0.0
@@ -79,7 +81,7 @@ def _divided(part: Array, points: Array) -> list[Array]:
 
 
 def merge_overlaps(drawn: Segments, needed: Array) -> Merged | None:
-    """The segments with one copy of whatever is drawn twice, or None if nothing is.
+    """Return the segments with one copy of whatever is drawn twice, or None if nothing is.
 
     `needed` marks the segments that must stay whole if they can. The copy that stays is that of
     their wires, or else the thicker, or else the earlier. What was joined to a copy that goes is

@@ -31,6 +31,7 @@ BLANK = Cell()
 
 
 def shown_value(value: float) -> str:
+    """Return a number as a cell shows it, to six significant digits."""
     return f"{value + 0.0:.6g}"
 
 
@@ -40,17 +41,20 @@ class CardTable(Table):
     group: ClassVar[tuple[str, ...]]  # the cards that must stand in a row with these
 
     @abstractmethod
-    def takes(self, card: Card) -> bool: ...
+    def takes(self, card: Card) -> bool:
+        """Say whether a card belongs in this table."""
 
     @abstractmethod
     def new_card(self) -> tuple[Card, str]:
-        """A card to start from, whose first place is still to be given, and its text."""
+        """Return a card to start from, whose first place is still to be given, and its text."""
 
     @abstractmethod
-    def set(self, revision: Revision, card: Card, column: int, typed: str) -> None: ...
+    def set(self, revision: Revision, card: Card, column: int, typed: str) -> None:
+        """Write what was typed in one column of a card's row into the revision."""
 
     @cached_property
     def cards(self) -> list[Card]:
+        """The card of each row."""
         return list(filter(self.takes, self.layout.drawing.control))
 
     def __len__(self) -> int:
@@ -84,7 +88,7 @@ class CardTable(Table):
         return revision.text
 
     def _free_spots(self) -> list[Spot]:
-        """The middles of the wires, those with nothing of this table on them first."""
+        """Return the middles of the wires, those with nothing of this table on them first."""
         if not self.layout.wires:
             raise Refusal(f"a {self.noun} needs a wire to sit on; add one first")
         used = {
@@ -116,6 +120,7 @@ class CardTable(Table):
         return revision.text
 
     def wire_cell(self, card: Card, field: int) -> Cell:
+        """Return the cell that names the wire or circuit node whose tag is in `field`."""
         if card.whole(field) == CIRCUIT_TAG:
             number = card.whole(field + 1)
             return Cell(f"Node {number}" if number else "Short", True)
@@ -124,6 +129,7 @@ class CardTable(Table):
         return Cell(self.layout.name(spot.wire), True) if spot else missing
 
     def at_cell(self, card: Card, field: int) -> Cell:
+        """Return the cell that shows how far along its wire a place is, in per cent."""
         spot = places.spot_of(self.layout, card, field)
         segment = places.segment_of(self.layout, card, field)
         if not spot or segment is None:
@@ -133,6 +139,7 @@ class CardTable(Table):
         return Cell(f"{100 * spot.fraction:.4g}", True, tip=tip)
 
     def set_wire(self, revision: Revision, card: Card, field: int, typed: str) -> None:
+        """Move the place whose tag is in `field` to the wire or circuit node that was typed."""
         if (node := _NODE.fullmatch(typed)) and not places.is_load(card):
             number = node[1] or ("0" if node[2] else str(unused_node(self.layout)))
             revision.set(card, {field: str(CIRCUIT_TAG), field + 1: number})
@@ -142,6 +149,7 @@ class CardTable(Table):
         places.write_changed(revision, card, places.place_fields(self.layout, card, field, spot))
 
     def set_at(self, revision: Revision, card: Card, field: int, typed: str) -> None:
+        """Move the place whose tag is in `field` to a typed percentage of its wire."""
         old, percent = places.spot_of(self.layout, card, field), self.value(card, typed)
         assert old
         if not 0 <= percent <= 100:
@@ -150,7 +158,10 @@ class CardTable(Table):
         places.write_changed(revision, card, places.place_fields(self.layout, card, field, spot))
 
     def value(self, card: Card, typed: str, unit: float = 1.0) -> float:
-        """A typed number in SI units. A bare one is in multiples of `unit`; `47 pF` is not."""
+        """Return a typed number in SI units.
+
+        A bare one is in multiples of `unit`; `47 pF` is not.
+        """
         if self.uses_symbols(card, typed.rstrip("%°")):
             return self.number(card, typed.rstrip("%°"))
         found = _WITH_PREFIX.fullmatch(typed)
@@ -159,11 +170,13 @@ class CardTable(Table):
         return self.number(card, typed) * unit
 
     def value_cell(self, card: Card, index: int | None, unit: float = 1.0) -> Cell:
+        """Return the cell for a field in multiples of `unit`, or a blank if `index` is None."""
         if index is None:
             return BLANK
         return Cell(shown_value(card[index] / unit), True, self.formula(card, index))
 
     def value_text(self, card: Card, typed: str, unit: float = 1.0) -> str:
+        """Return a typed value as a field: as it is if it uses symbols, or else in SI units."""
         value = self.value(card, typed, unit)
         return with_decimal_points(typed) if self.uses_symbols(card, typed) else number_text(value)
 
@@ -191,6 +204,7 @@ class CardTable(Table):
 
 
 def unused_node(layout: Layout) -> int:
+    """Return the number of a circuit node that no card uses yet."""
     numbers = [
         card.whole(field + 1)
         for card in layout.drawing.control
@@ -201,6 +215,7 @@ def unused_node(layout: Layout) -> int:
 
 
 def chosen(typed: str, choices: Sequence[str]) -> str:
+    """Return the first choice that starts with the typed text, or raise `Refusal`."""
     for choice in choices:
         if choice.lower().startswith(typed.lower()):
             return choice

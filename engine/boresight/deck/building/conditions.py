@@ -60,6 +60,7 @@ def _reword(
 
 
 def frequency_of(layout: Layout) -> float:
+    """Return the model's first frequency, in MHz."""
     card = _first(layout, "FR")
     return card[_FREQUENCY] if card else layout.deck.frequency_mhz
 
@@ -77,6 +78,7 @@ def with_frequency(layout: Layout, mhz: float) -> str:
 
 
 def ground_of(layout: Layout) -> Ground:
+    """Return the ground of the first run or, if there is no run, of the first GN card."""
     if runs := layout.deck.models[layout.model].runs:
         return runs[0].setup.ground
     try:
@@ -115,11 +117,12 @@ def with_ground(layout: Layout, kind: GroundKind, soil: Medium | None = None) ->
 
 
 def is_metal_of_all(card: Card) -> bool:
+    """Say whether a card is an LD 5 that gives every wire its conductivity."""
     return card.name == "LD" and card[0] == 5 and not any(card.values[1:4]) and not card.broken
 
 
 def metal_of(layout: Layout) -> float | None:
-    """The conductivity of all the wires in S/m: 0 with no loss, and None if they differ."""
+    """Return the conductivity of all the wires in S/m: 0 with no loss, and None if they differ."""
     cards = [card for card in layout.drawing.control if card.name == "LD" and card[0] == 5]
     if not cards:
         return 0.0

@@ -15,7 +15,7 @@ _RESOLUTION = 2e-5  # of the shortest segment, which is a fiftieth of the gap th
 
 
 def style_of(layout: Layout, wire: Wire, unit: str = "") -> Style:
-    """How to write a wire's lengths: in `unit` if its card allows, or else as it has them."""
+    """Return the style for a wire's lengths: in `unit` if its card allows, or else its own."""
     # The shortest of all, since the wire may be joined to that one.
     finest = _RESOLUTION * layout.shortest / wire.scale
     own = written_unit(layout, wire.card) if wire.scale == 1 else ""
@@ -23,6 +23,7 @@ def style_of(layout: Layout, wire: Wire, unit: str = "") -> Style:
 
 
 def require_ends(layout: Layout, wires: Iterable[Wire]) -> None:
+    """Raise `Refusal` if any of the wires is not given by its two ends, as an arc is not."""
     for wire in wires:
         if not layout.has_ends(wire):
             raise Refusal(
@@ -32,11 +33,15 @@ def require_ends(layout: Layout, wires: Iterable[Wire]) -> None:
 
 
 def end_fields(layout: Layout, end: End) -> list[Field]:
+    """Return the three fields that hold the x, y and z of a wire's end."""
     return [Field(layout.wires[end.wire].card, index) for index in END_FIELDS[end.side]]
 
 
 def _on_cards(layout: Layout, points: Mapping[End, Array]) -> dict[Field, tuple[Wire, float]]:
-    """The numbers that put the ends at the points. Of copies of one end, the first decides."""
+    """Return the numbers that put the ends at the points.
+
+    Of copies of one end, the first decides.
+    """
     wanted: dict[Field, tuple[Wire, float]] = {}
     for end, point in points.items():
         wire = layout.wires[end.wire]
@@ -99,13 +104,13 @@ def with_ends_dragged(
 
 
 def _formulas(layout: Layout, points: Mapping[End, Array]) -> dict[Field, float]:
-    """The values that put ends at points, for those of their fields that use symbols."""
+    """Return the values that put ends at points, for those of their fields that use symbols."""
     numbers = _on_cards(layout, points).items()
     return {field: number for field, (_, number) in numbers if layout.is_formula(*field)}
 
 
 def _left_behind(layout: Layout, after: Layout, placed: Mapping[End, Array]) -> dict[End, Array]:
-    """Where to put the ends whose neighbours a change of variables has carried off."""
+    """Return where to put the ends whose neighbours a change of variables has carried off."""
     if len(after.wires) != len(layout.wires):
         raise Refusal("that would leave a wire with no length")
     moves = np.linalg.norm(after.ends - layout.ends, axis=2)
@@ -120,13 +125,16 @@ def _left_behind(layout: Layout, after: Layout, placed: Mapping[End, Array]) -> 
 
 
 def moving_side(layout: Layout, wire: Wire) -> int:
-    """The end that moves when a wire's length is set: end 2, unless only end 1 is free."""
+    """Return the end that moves when a wire's length is set: end 2, unless only end 1 is free."""
     first, second = (layout.is_free(End(wire.row, side)) for side in (0, 1))
     return 0 if first and not second else 1
 
 
 def stretched_ends(layout: Layout, wire: Wire, metres: float) -> dict[End, Array]:
-    """Where its ends go to give a wire a length. One that is free at both keeps its centre."""
+    """Return where its ends go to give a wire a length.
+
+    One that is free at both keeps its centre.
+    """
     if metres <= 0:
         raise Refusal("a length must be above 0")
     if wire.card.name != "GW":
@@ -150,9 +158,10 @@ def with_length(layout: Layout, wires: Sequence[Wire], metres: float, unit: str 
 def mixed_fields(
     layout: Layout, wire: Wire, weights: Array, numbers: Array, line: int, style: Style
 ) -> list[str]:
-    """Texts for a card on `line` that have these values, and follow the symbols of a wire's card.
+    """Return n fields for a card on `line`, which have the values `numbers` (n,).
 
-    Each is the sum of the card's six coordinates times a row of `weights` (n, 6), and a constant.
+    They keep the symbols of the wire's card: each is the sum of that card's six coordinates times a
+    row of `weights` (n, 6), and a constant.
     """
     card = wire.card
     if not card.computed:

@@ -26,6 +26,7 @@ class Style:
     resolution: float = 1e-7  # in the card's own numbers; finer digits are dropped
 
     def number(self, value: float) -> str:
+        """Return a length as a field, with only the digits that the resolution needs."""
         size = METRES.get(self.unit, 1.0)
         if abs(value) <= self.resolution:
             return "0"
@@ -35,20 +36,20 @@ class Style:
 
 
 def written_unit(layout: Layout, card: Card) -> str:
-    """The unit that a card's lengths already have, if any."""
+    """Return the unit that a card's lengths already have, if any."""
     words = layout.fields(card) if card.computed else ()
     found = (_UNIT_AT_END.search(word.text) for word in words[2:8])
     return usable_unit(layout, next((each[1].lower() for each in found if each), ""))
 
 
 def usable_unit(layout: Layout, name: str, scale: float = 1.0) -> str:
-    """The name, if it can follow a number on a card that GS multiplies by `scale`, or else ""."""
+    """Return a unit's name if it can be written on a card that GS scales by `scale`, or ""."""
     redefined = name in layout.symbols_at(len(layout.lines) + 1)
     return name if name in CARD_UNITS and scale == 1 and not redefined else ""
 
 
 def _terms(text: str) -> list[str]:
-    """An expression cut before each + and - that is outside brackets and follows a value."""
+    """Return an expression cut before each + and - that is outside brackets and follows a value."""
     if "mod" in text.lower():  # it binds more loosely than a coefficient would
         return [f"({text})"]
     cuts, depth, after_value = [0], 0, False
@@ -71,6 +72,7 @@ class Formula:
 
     @classmethod
     def of(cls, layout: Layout, card: Card, index: int) -> "Formula":
+        """Return the terms of a card's field that use symbols."""
         terms: dict[str, float] = {}
         symbols = layout.symbols_at(card.line)
         text = layout.text(card, index) if card.computed else ""
@@ -86,6 +88,7 @@ class Formula:
 
     @classmethod
     def sum(cls, parts: Iterable[tuple[float, "Formula"]]) -> "Formula":
+        """Return the sum of some formulas, each multiplied by its factor."""
         terms: dict[str, float] = {}
         for factor, formula in parts:
             for core, weight in formula.terms.items():
@@ -93,7 +96,7 @@ class Formula:
         return cls(terms)
 
     def text(self, value: float, symbols: Mapping[str, float], style: Style) -> str:
-        """An expression of these terms that has the value, or a number if there can be none."""
+        """Return these terms and a constant that sum to `value`, or failing that a number."""
         text = ""
         for core, weight in self.terms.items():
             if abs(weight) > _NEGLIGIBLE:

@@ -32,6 +32,7 @@ class Placement:
     moved_by: Card | None = None  # the last card but GS that acted on it
 
     def after(self, step: Step) -> "Placement":
+        """Return this placement followed by one more move, copy or scaling."""
         before, then = self.transform, step.transform
         both = Transform(
             then.matrix @ before.matrix, then.points(before.shift), then.scale * before.scale
@@ -40,21 +41,24 @@ class Placement:
         return Placement(both, step.card if step.copies else self.copied_by, moved_by)
 
     def on_card(self, points: Array) -> Array:
-        """The numbers on the card that would put the wire at points (..., 3) in metres."""
+        """Return the numbers on the card that would put the wire at points (..., 3) in metres."""
         return (points - self.transform.shift) @ self.transform.matrix / self.transform.scale
 
 
 class Wire(NamedTuple):
+    """One wire of the model, as a geometry card drew it or as a later card copied it."""
+
     row: int  # its index in `Layout.wires`
     card: Card
     tag: int
     first: int  # the index of its first segment
-    segments: int
+    segments: int  # how many it has
     placement: Placement
     copy: int  # how many wires before it come from the same card
 
     @property
     def span(self) -> slice:
+        """The indices of the wire's segments."""
         return slice(self.first, self.first + self.segments)
 
     @property
@@ -64,7 +68,9 @@ class Wire(NamedTuple):
 
 
 class End(NamedTuple):
-    wire: int  # a row
+    """One end of a wire."""
+
+    wire: int  # its index in `Layout.wires`
     side: int  # 0 for end 1, and 1 for end 2
 
 
@@ -80,22 +86,26 @@ class Layout:
         self._symbols: dict[int, dict[str, float]] = {}
 
     def of(self, text: str) -> "Layout":
-        """The same model in an edited text."""
+        """Return the layout of the same model in an edited text."""
         return self if text == self.deck.text else Layout(self.deck.with_text(text), self.model)
 
     @cached_property
     def lines(self) -> list[str]:
+        """The lines of the deck's text. Line 1 has index 0."""
         return self.deck.text.split("\n")
 
     def symbols_at(self, line: int) -> dict[str, float]:
-        """The values that a card on that line sees, by lower-case name."""
+        """Return the values that a card on that line sees, by lower-case name."""
         count = bisect_left(self._symbol_lines, line)
         if count not in self._symbols:
             self._symbols[count] = {s.name.lower(): s.value for s in self.deck.symbols[:count]}
         return self._symbols[count]
 
     def fields(self, card: Card) -> list[lexer.Word]:
-        """The text and the span of each field. They are found on demand, to keep reading quick."""
+        """Return the text and the span of each field.
+
+        They are found on demand, to keep reading quick.
+        """
         if card.line not in self._fields:
             line = lexer.tidy(self.lines[card.line - 1])
             name, start = lexer.card_name(line)
@@ -105,15 +115,16 @@ class Layout:
         return self._fields[card.line]
 
     def text(self, card: Card, index: int) -> str:
+        """Return a field as it is written, or "0" if it is blank or missing."""
         words = self.fields(card)
         return (words[index].text if index < len(words) else "") or "0"
 
     def is_formula(self, card: Card, index: int) -> bool:
-        """Whether a field uses a symbol."""
+        """Say whether a field uses a symbol."""
         return card.computed and names_symbol(self.text(card, index), self.symbols_at(card.line))
 
     def _placements(self, count: int) -> tuple[Array, list[Placement]]:
-        """For each of the model's own segments, an index into the placements that come with it."""
+        """Return an index for each drawn segment, and the placements that those refer to."""
         placements, steps = [Placement()], self.drawing.steps
         chosen = np.zeros(count, int)
         for step in steps:
@@ -131,7 +142,7 @@ class Layout:
 
     @cached_property
     def wires(self) -> list[Wire]:
-        """In the order of their segments. Those of a stored structure are left out."""
+        """The wires in the order of their segments, without those of a stored structure."""
         stored = self.drawing.stored
         lines, tags = self.segments.line[stored:], self.segments.tag[stored:]
         if not len(lines):
@@ -151,7 +162,7 @@ class Layout:
 
     @cached_property
     def by_line(self) -> dict[int, list[Wire]]:
-        """The wire that each card draws, and then its copies."""
+        """For each card's line, the wire that it draws and then that wire's copies."""
         found: dict[int, list[Wire]] = {}
         for wire in self.wires:
             found.setdefault(wire.card.line, []).append(wire)
@@ -159,6 +170,7 @@ class Layout:
 
     @cached_property
     def by_tag(self) -> dict[int, list[Wire]]:
+        """For each tag, the wires that have it."""
         found: dict[int, list[Wire]] = {}
         for wire in self.wires:
             found.setdefault(wire.tag, []).append(wire)
@@ -166,30 +178,30 @@ class Layout:
 
     @cached_property
     def end_segments(self) -> Array:
-        """(wires, 2): the first and the last segment of each wire."""
+        """The indices of the first and the last segment of each wire, (wires, 2)."""
         pairs = [(wire.first, wire.first + wire.segments - 1) for wire in self.wires]
         return np.array(pairs, int).reshape(-1, 2)
 
     @cached_property
     def ends(self) -> Array:
-        """(wires, 2, 3)"""
+        """The two ends of each wire, (wires, 2, 3), in metres."""
         return self.segments.ends[self.end_segments, [0, 1]]
 
     @cached_property
     def nodes(self) -> Array:
-        """(segments, 2): a number that the segment ends which join have in common."""
+        """The number of the junction at each segment end, (segments, 2)."""
         if not len(self.segments):
             return np.zeros((0, 2), int)
         return find_nodes(self.segments.ends, self.segments.length)
 
     @cached_property
     def meeting(self) -> Array:
-        """(segments, 2): how many segment ends are at each, itself included."""
+        """How many segment ends meet at each one, itself included, (segments, 2)."""
         return np.bincount(self.nodes.ravel())[self.nodes]
 
     @cached_property
     def end_nodes(self) -> Array:
-        """(wires, 2)"""
+        """The number of the junction at each end of each wire, (wires, 2)."""
         return self.nodes[self.end_segments, [0, 1]]
 
     @cached_property
@@ -198,23 +210,26 @@ class Layout:
         return float(self.segments.length.min())
 
     def wire_at(self, segment: int) -> Wire | None:
-        """The wire that has a segment, unless that is a stored one."""
+        """Return the wire that has a segment, unless that is a stored one."""
         row = int(np.searchsorted(self.end_segments[:, 0], segment, side="right")) - 1
         return self.wires[row] if row >= 0 else None
 
     def length(self, wire: Wire) -> float:
+        """Return the length along a wire, in metres."""
         return float(self.segments.length[wire.span].sum())
 
     def joined(self, end: End) -> list[End]:
-        """The ends of other wires that meet this one."""
+        """Return the ends of other wires that meet this one."""
         rows, sides = np.nonzero(self.end_nodes == self.end_nodes[end])
         return [each for each in map(End, rows.tolist(), sides.tolist()) if each != end]
 
     def is_earthed(self, end: End) -> bool:
+        """Say whether an end lies at z = 0 and the GE card joins it to the ground."""
         on_ground = self.segments.on_ground[self.end_segments[end], end.side]
         return bool(on_ground and self.drawing.end[0] == 1)
 
     def is_free(self, end: End) -> bool:
+        """Say whether an end joins neither another wire nor the ground."""
         return self.meeting[self.end_segments[end], end.side] == 1 and not self.is_earthed(end)
 
     @cached_property
@@ -225,25 +240,26 @@ class Layout:
         return {wire.line: taper for wire, taper in pairs if taper.name == "GC"}
 
     def has_ends(self, wire: Wire) -> bool:
-        """Whether its card gives its two ends, and no GM has moved only a part of it."""
+        """Say whether its card gives its two ends, and no GM has moved only a part of it."""
         whole = wire.segments == wire.card.whole(SEGMENTS) or wire.card.line in self.tapers
         return wire.card.name in ("GW", "CW") and whole
 
     def radius_field(self, wire: Wire) -> int | None:
-        """None where the radius changes along the wire."""
+        """Return the index of the field with a wire's radius, or None if it may be tapered."""
         card = wire.card
         if card.name == "GH" and self.deck.usage.nec4_helix(card):
             return None
         return 5 if card.name == "GA" else RADIUS if card[RADIUS] else None
 
     def name(self, wire: Wire) -> str:
-        """Its tag, or "3/2" for the second of several wires with tag 3."""
+        """Return a wire's tag as text, or "3/2" for the second of several wires with tag 3."""
         alike = self.by_tag[wire.tag]
         if len(alike) == 1:
             return str(wire.tag)
         return f"{wire.tag}/{bisect_left(alike, wire.row, key=lambda each: each.row) + 1}"
 
     def named(self, name: str) -> Wire:
+        """Return the wire that has this `name`, or raise `Refusal`."""
         tag, _, nth = name.strip().lstrip("wW").partition("/")
         if tag.isdecimal() and (nth or "1").isdecimal():
             alike = self.by_tag.get(int(tag), [])
@@ -252,7 +268,7 @@ class Layout:
         raise Refusal(f"there is no wire {name.strip()[:20]!r}; name one by its tag")
 
     def free_tags(self, count: int) -> range:
-        """Tags that nothing has or names, below 4nec2's special ones if there is room."""
+        """Return `count` unused tags, below 4nec2's special ones if there is room."""
         drawn = [card.whole(TAG) for card in self.drawing.geometry if card.name[1] in "WAH"]
         tags = np.r_[0, self.segments.tag, np.array(drawn, int)]
         first = int(tags[tags < 9800].max()) + 1

@@ -26,6 +26,8 @@ _END_CODE = 3  # the field of NEC-5's EX and LD that says which end of the segme
 
 
 class Spot(NamedTuple):
+    """A position along a wire, which does not depend on how the wire is segmented."""
+
     wire: Wire
     fraction: float  # of its length, from end 1
     side: int | None = None  # the end of its segment at which the gap is; None for the centre
@@ -39,24 +41,28 @@ class Piece(NamedTuple):
 
 
 def is_source(card: Card) -> bool:
+    """Say whether a card is a readable voltage or current source."""
     return card.name == "EX" and card.whole(0) in SOURCE_KINDS and not card.broken
 
 
 def is_lumped(card: Card) -> bool:
+    """Say whether a card is a lumped load, rather than one that is spread along the wire."""
     return card.name in ("LQ", "LP") or (card.name == "LD" and card[0] in (0, 1, 4, 6))
 
 
 def is_load(card: Card) -> bool:
+    """Say whether a card is a readable load or sheath, and not one that removes them."""
     return card.name in (*LOAD_CARDS, "IS") and card[0] != -1 and not card.broken
 
 
 def is_network(card: Card) -> bool:
+    """Say whether a card is a readable line or network, and not one that removes them."""
     clears = card.name in ("TL", "NT") and card[1] == -1
     return card.name in NETWORK_CARDS and not clears and not card.broken
 
 
 def named_segments(layout: Layout, card: Card) -> Array | None:
-    """The segments of a card that names a range, or None if it names none that exist."""
+    """Return the segments of a card that names a range, or None if it names none that exist."""
     listing = card.name in ("PT", "PQ") and card[0] >= 0 and card[RANGE_FIRST] and not card.broken
     with suppress(Refusal):
         if is_load(card) or listing:
@@ -65,7 +71,7 @@ def named_segments(layout: Layout, card: Card) -> Array | None:
 
 
 def tag_fields(layout: Layout, card: Card) -> tuple[int, ...]:
-    """The fields that hold the tag of a single place. Its segment is in the next."""
+    """Return the fields that hold the tag of a single place. Its segment is in the next."""
     if is_source(card):
         return (1,)
     if is_network(card) or (card.name == "CP" and not card.broken):
@@ -76,13 +82,13 @@ def tag_fields(layout: Layout, card: Card) -> tuple[int, ...]:
 
 
 def node_fractions(layout: Layout, wire: Wire) -> Array:
-    """(segments + 1,): how far along a wire each end of a segment is."""
+    """Return how far along a wire each segment end is, from 0 to 1, (segments + 1,)."""
     lengths = np.r_[0, np.cumsum(layout.segments.length[wire.span])]
     return np.asarray(lengths / lengths[-1])
 
 
 def segment_of(layout: Layout, card: Card, field: int) -> int | None:
-    """The segment that a place names; None for a circuit node, or if there is no such segment."""
+    """Return the index of a place's segment, or None for a circuit node or a missing segment."""
     tags = layout.drawing.tags
     with suppress(Refusal):
         if card.whole(field) != CIRCUIT_TAG:
@@ -91,7 +97,10 @@ def segment_of(layout: Layout, card: Card, field: int) -> int | None:
 
 
 def spot_of(layout: Layout, card: Card, field: int, as_asked: bool = False) -> Spot | None:
-    """Where a place is. With `as_asked`, a percentage is taken before it is put on a segment."""
+    """Return where a place is.
+
+    With `as_asked`, a percentage is taken before it is put on a segment.
+    """
     segment = segment_of(layout, card, field)
     if segment is None or not (wire := layout.wire_at(segment)):
         return None
@@ -119,7 +128,7 @@ def _is_nec5(layout: Layout, card: Card) -> bool:
 
 
 def _nearest_gap(layout: Layout, card: Card, spot: Spot) -> tuple[int, int | None, bool]:
-    """A segment and its side for a spot, and whether that is exactly where the spot is.
+    """Return a segment and its side for a spot, and whether that is exactly where the spot is.
 
     A spot that falls between two segments gets a gap there, so that a centre feed stays central.
     """
@@ -140,7 +149,7 @@ def _nearest_gap(layout: Layout, card: Card, spot: Spot) -> tuple[int, int | Non
 
 
 def place_fields(layout: Layout, card: Card, field: int, spot: Spot) -> dict[int, str]:
-    """The fields that put a card's place at a spot.
+    """Return the fields that put a card's place at a spot.
 
     A place between the gaps on offer is written as a percentage, so that it does not drift as the
     wire is resegmented again and again. Otherwise it is a number, which any NEC program reads.
@@ -162,7 +171,7 @@ def place_fields(layout: Layout, card: Card, field: int, spot: Spot) -> dict[int
 
 
 def on_own_tag(layout: Layout, card: Card, field: int, tag: int) -> dict[int, str]:
-    """The fields that name the same place on a copy of its wire, which has a tag to itself."""
+    """Return the fields that name the same place on a copy of its wire, tagged `tag`."""
     spot, segment = spot_of(layout, card, field), segment_of(layout, card, field)
     assert spot
     assert segment is not None
@@ -190,7 +199,7 @@ def write_changed(revision: Revision, card: Card, fields: Mapping[int, str]) -> 
 
 
 def range_fields(layout: Layout, chosen: Array) -> Iterator[dict[int, str]]:
-    """For each run of the chosen segments, the tag, first and last that name it."""
+    """Yield the tag, first and last fields that name each unbroken run of chosen segments."""
     tags, numbers = layout.segments.tag[chosen], layout.segments.number_in_tag[chosen]
     order = np.lexsort((numbers, tags))
     pairs = enumerate(zip(tags[order].tolist(), numbers[order].tolist(), strict=True))
@@ -260,7 +269,7 @@ class _Succession:
         return None
 
     def segments(self, chosen: Array) -> Array:
-        """The new segments whose centres lie in these old ones."""
+        """Return the new segments whose centres lie in these old ones."""
         was_chosen = np.zeros(len(self.old.segments), bool)
         was_chosen[chosen] = True
         found = [chosen[chosen < self.old.drawing.stored]]
@@ -277,7 +286,7 @@ class _Succession:
 def with_places_kept(
     revision: Revision, pieces: Mapping[int, Sequence[Piece]] | None = None
 ) -> str:
-    """The text of a revision of the wires, with all that was on them still in its place.
+    """Return the text of a revision of the wires, with all that was on them still in its place.
 
     `pieces` has, by its line, what each wire that was cut has become. What sat on a wire that has
     gone goes too.

@@ -16,7 +16,10 @@ _SOLVING = ("WG", "RP", "XQ", "NE", "NH", "LE", "LH")
 
 
 class Revision:
-    """Each line of the old text becomes a list of lines, which is empty if it is removed."""
+    """Pending changes to a deck's text, which all go by the line numbers of the old text.
+
+    Each old line becomes a list of lines, which is empty if it is removed.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
@@ -24,27 +27,32 @@ class Revision:
         self._above: dict[int, list[str]] = {}
 
     def line(self, number: int) -> str:
+        """Return the line of that number as it now stands, or the first that replaces it."""
         return (
             self.replaced[number][0] if number in self.replaced else self.layout.lines[number - 1]
         )
 
     def with_fields(self, line: str, number: int, fields: dict[int, str]) -> str:
-        """A card's text with fields rewritten, as it would be read on the line of that number."""
+        """Return a card's text with fields rewritten, given the symbols above line `number`."""
         known = [symbol for symbol in self.layout.deck.symbols if symbol.line < number]
         return with_fields(line, fields, known) if fields else line
 
     def set(self, card: Card, fields: dict[int, str]) -> None:
+        """Rewrite some fields of a card, given their new texts by index."""
         self.replace(card.line, [self.with_fields(self.line(card.line), card.line, fields)])
 
     def rename(self, card: Card, name: str) -> None:
+        """Change the two letters of a card's name."""
         line = self.line(card.line)
         start = lexer.card_name(lexer.tidy(line))[1]
         self.replace(card.line, [line[: start - 2] + name + line[start:]])
 
     def replace(self, number: int, lines: list[str]) -> None:
+        """Put some lines, or none, in place of the line of that number."""
         self.replaced[number] = lines
 
     def remove(self, card: Card) -> None:
+        """Remove a card's line."""
         self.replaced[card.line] = []
 
     def insert(self, number: int, lines: Sequence[str]) -> None:
@@ -52,7 +60,7 @@ class Revision:
         self._above.setdefault(number, []).extend(lines)
 
     def place_for(self, names: Sequence[str]) -> int:
-        """The line above which a control card joins its like in the first run."""
+        """Return the line above which to add a control card, after others with these names."""
         drawing, last = self.layout.drawing, 0
         for card in drawing.control:
             if card.name in names:
@@ -62,7 +70,7 @@ class Revision:
         return (last or self.end_of_geometry().line) + 1
 
     def end_of_geometry(self) -> Card:
-        """The GE card. One is written first if the deck has none."""
+        """Return the GE card. One is written first if the deck has none."""
         drawing = self.layout.drawing
         if self.has_end():
             return drawing.end
@@ -76,6 +84,7 @@ class Revision:
         return end
 
     def has_end(self) -> bool:
+        """Say whether the old text has a GE card for this model."""
         line = self.layout.lines[self.layout.drawing.end.line - 1]
         return lexer.card_name(lexer.tidy(line))[0] == "GE"
 
@@ -97,7 +106,7 @@ class Revision:
         return blocks
 
     def new_numbers(self) -> list[int]:
-        """By old line number, the new number of the first line that it has become."""
+        """Return, for each old line number, the new number of the first line that it became."""
         starts = [0, *accumulate(map(len, self._blocks()), initial=1)]
         for number, above in self._above.items():
             starts[number] += len(above)
@@ -105,14 +114,16 @@ class Revision:
 
     @property
     def plain_text(self) -> str:
+        """The text with the changes made, and nothing added to keep its dialect."""
         return "\n".join(chain.from_iterable(self._blocks()))
 
     @property
     def text(self) -> str:
+        """The text with the changes made, and with its dialect named if that is now needed."""
         return self.text_as(self.layout.deck)
 
     def text_as(self, deck: Deck) -> str:
-        """The new text, which names a deck's dialect if it would now be taken for another."""
+        """Return the new text, with `deck`'s dialect named if another would now be detected."""
         text = self.plain_text
         third_ground = any(card.name == "GN" and card[0] == 3 for card in deck.cards)
         if deck.usage.chosen or not (third_ground or deck.dialect == Dialect.NEC5):
@@ -124,7 +135,7 @@ class Revision:
 
 
 def checked(before: Layout, text: str) -> Layout:
-    """The layout of an edited text, unless the edit has brought in an error."""
+    """Return the layout of an edited text, unless the edit has brought in an error."""
     after = before.of(text)
     old, new = (
         [p for p in errors(each.deck.problems) if p.kind == ProblemKind.GENERAL]

@@ -21,22 +21,26 @@ _TAPER_LENGTHS = range(3, 7)  # the fields of a GC card that GS scales
 
 
 def about(pivot: Array, matrix: Array | None = None, scale: float = 1.0) -> Transform:
-    """A turn, a reflection or a scaling that leaves a point where it is."""
+    """Return a turn, a reflection or a scaling that leaves a point where it is."""
     matrix = np.eye(3) if matrix is None else matrix
     return Transform(matrix, pivot - scale * matrix @ pivot, scale)
 
 
 def turn(axis: int, degrees: float, pivot: Array) -> Transform:
-    """Anticlockwise, as seen from the positive end of axis 0 (x), 1 (y) or 2 (z)."""
+    """Return a rotation about an axis through `pivot` (3,), in metres.
+
+    It is anticlockwise as seen from the positive end of axis 0 (x), 1 (y) or 2 (z).
+    """
     return about(pivot, rotation(*(degrees * (axis == each) for each in range(3))))
 
 
 def mirror(axis: int, pivot: Array) -> Transform:
+    """Return a reflection in the plane through `pivot` normal to axis 0 (x), 1 (y) or 2 (z)."""
     return about(pivot, reflection(axis))
 
 
 def centre_of(layout: Layout, wires: Sequence[Wire]) -> Array:
-    """The middle of the box round some wires' ends."""
+    """Return the middle of the box round some wires' ends."""
     points = layout.ends[[wire.row for wire in wires]].reshape(-1, 3)
     return np.asarray((points.min(axis=0) + points.max(axis=0)) / 2)
 
@@ -46,7 +50,7 @@ def _linear(transform: Transform) -> Array:
 
 
 def _for_both_ends(matrix: Array) -> Array:
-    """(6, 6): a matrix (3, 3) that acts on each end of a wire."""
+    """Return the matrix (6, 6) that applies a matrix (3, 3) to each end of a wire."""
     both = np.zeros((6, 6))
     both[:3, :3] = both[3:, 3:] = matrix
     return both
@@ -130,7 +134,7 @@ def _copied(
 
 
 def _carried(revision: Revision, card: Card, new_tags: dict[int, int]) -> list[str]:
-    """The cards that put a source, a load or a line on the copies of its wires too."""
+    """Return the cards that put a source, a load or a line on the copies of its wires too."""
     layout, line = revision.layout, revision.layout.lines[card.line - 1]
     if fields := places.tag_fields(layout, card):
         changes: dict[int, str] = {}

@@ -25,6 +25,8 @@ _POLAR = re.compile(r"(?i)(\w+|\(.*\)|[\d.]+)\*cos\((.*)\)")
 
 
 class SourceTable(CardTable):
+    """Voltage and current sources, each with its place, its peak magnitude and its phase."""
+
     noun, group = "source", ("EX",)
     _TYPES: ClassVar = {"Voltage": 0, "Current": 6}
     _TYPE, _WIRE, _AT, _MAGNITUDE, _PHASE = range(5)

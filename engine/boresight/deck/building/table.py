@@ -16,6 +16,8 @@ Typed = Mapping[tuple[int, int], str]  # what was typed, by row and column
 
 
 class Cell(NamedTuple):
+    """What a view shows in one cell of a table, and how it may be edited."""
+
     text: str = ""
     editable: bool = False
     formula: str = ""  # the expression that gives it, if that uses a symbol
@@ -24,6 +26,8 @@ class Cell(NamedTuple):
 
 
 class Column(NamedTuple):
+    """The heading of one column of a table, and its tooltip."""
+
     name: str
     tip: str = ""
     widest: str = "-000.000"  # text for which a view should leave room
@@ -38,6 +42,7 @@ class Table(ABC):
         self.layout, self.unit = layout, unit
 
     def of(self, text: str) -> Self:
+        """Return this table for an edited text, or raise `Refusal` if that has a new error."""
         return type(self)(checked(self.layout, text), self.unit)
 
     @abstractmethod
@@ -45,29 +50,35 @@ class Table(ABC):
 
     @property
     @abstractmethod
-    def columns(self) -> Sequence[Column]: ...
+    def columns(self) -> Sequence[Column]:
+        """The columns, from left to right."""
 
     @abstractmethod
     def line(self, row: int) -> int:
-        """The line of the card that makes a row."""
+        """Return the line of the card that makes a row."""
 
     @abstractmethod
-    def cell(self, row: int, column: int) -> Cell: ...
+    def cell(self, row: int, column: int) -> Cell:
+        """Return the cell at a row and a column, both counted from 0."""
 
     @abstractmethod
-    def with_cells(self, typed: Typed) -> str: ...
+    def with_cells(self, typed: Typed) -> str:
+        """Return the deck's text with what was typed in some cells written into it."""
 
     @abstractmethod
-    def with_rows_added(self, count: int) -> str: ...
+    def with_rows_added(self, count: int) -> str:
+        """Return the deck's text with `count` new rows, which have values to start from."""
 
     @abstractmethod
-    def without(self, rows: Sequence[int]) -> str: ...
+    def without(self, rows: Sequence[int]) -> str:
+        """Return the deck's text with these rows removed."""
 
     @abstractmethod
-    def duplicated(self, rows: Sequence[int]) -> str: ...
+    def duplicated(self, rows: Sequence[int]) -> str:
+        """Return the deck's text with a copy of each of these rows."""
 
     def first_new_row(self) -> int:
-        """Where added rows appear."""
+        """Return where added rows appear."""
         return len(self)
 
     def with_rows_for(self, block: Sequence[Sequence[str]], column: int) -> str:
@@ -75,11 +86,11 @@ class Table(ABC):
         return self.with_rows_added(len(block))
 
     def first_column_for(self, text: str) -> int:
-        """The column at which pasted rows start, when no cell is chosen."""
+        """Return the column at which pasted rows start, when no cell is chosen."""
         return 0
 
     def copied(self, rows: Sequence[int], columns: Sequence[int]) -> str:
-        """Cells as a spreadsheet takes them: values, with tabs between."""
+        """Return the values of some cells as a spreadsheet takes them, with tabs between."""
         return "".join("\t".join(self.cell(r, c).text for c in columns) + "\n" for r in rows)
 
     def pasted(self, row: int, column: int, text: str) -> str:
@@ -107,21 +118,27 @@ class Table(ABC):
         return table.with_cells(typed)
 
     def is_new(self, row: int, column: int, typed: str) -> bool:
-        """Whether typed text changes a cell. Its own value, pasted back, leaves a formula be."""
+        """Say whether typed text changes a cell.
+
+        Its own value, pasted back, leaves a formula be.
+        """
         cell = self.cell(row, column)
         return cell.editable and typed.strip() not in (cell.text, cell.formula)
 
     def formula(self, card: Card, index: int) -> str:
+        """Return a field's text if it uses a symbol, or else ""."""
         return self.layout.text(card, index) if self.layout.is_formula(card, index) else ""
 
     def uses_symbols(self, card: Card, typed: str) -> bool:
+        """Say whether typed text uses a symbol that is defined above the card."""
         return names_symbol(self.unit.without_units(typed, 1.0), self.layout.symbols_at(card.line))
 
     def number(self, card: Card, typed: str) -> float:
+        """Return the value of a typed expression, with the symbols defined above the card."""
         return evaluate(with_decimal_points(typed), self.layout.symbols_at(card.line))
 
     def length_formula(self, card: Card, typed: str, scale: float = 1.0) -> str:
-        """A typed expression with symbols as a field of a card that GS multiplies by `scale`."""
+        """Return a typed expression as a field of a card that GS multiplies by `scale`."""
         kept = tuple(name for name in CARD_UNITS if usable_unit(self.layout, name, scale))
         text = self.unit.without_units(typed, scale, kept)
         self.number(card, text)

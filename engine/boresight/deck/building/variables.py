@@ -27,6 +27,8 @@ _NAME = re.compile(rf"(?<![\w.]){NAME}")
 
 
 class Field(NamedTuple):
+    """One field of one card."""
+
     card: Card
     number: int  # its index on the card
 
@@ -55,11 +57,12 @@ class Dependence:
         return frozenset[Symbol]().union(*found)
 
     def behind(self, fields: Sequence[Field]) -> list[Symbol]:
-        """The variables that the fields depend on, in the deck's order."""
+        """Return the variables that the fields depend on, in the deck's order."""
         found = self._behind(" ".join(self._layout.text(*field) for field in fields))
         return [variable for variable in self.reach if variable in found]
 
     def symbols_at(self, line: int, values: Values) -> Mapping[str, float]:
+        """Return the symbols' values on a line, by lower-case name, with some variables changed."""
         if not values:
             return self._layout.symbols_at(line)
         known: dict[str, float] = {}
@@ -76,7 +79,7 @@ class Dependence:
         return known
 
     def evaluate(self, fields: Sequence[Field], values: Values) -> Array:
-        """The fields' values with those of some variables changed; NaN where there is none."""
+        """Return the fields' values with some variables changed, and NaN where that fails."""
         found, by_scope = np.full(len(fields), np.nan), dict[int, Mapping[str, float]]()
         try:
             for place, (card, index) in enumerate(fields):
@@ -90,7 +93,7 @@ class Dependence:
         return found
 
     def only_sizes(self, variable: Symbol) -> bool:
-        """Whether it reaches nothing but lengths, and no wire's radius among them."""
+        """Say whether it reaches nothing but lengths, and no wire's radius among them."""
         kinds = (
             CARDS[card.name].fields_for(card[0])[index : index + 1]
             for card, index in self.reach[variable]
@@ -98,9 +101,10 @@ class Dependence:
         return all(kind and kind[0].unit == "m" and "wire" not in kind[0].name for kind in kinds)
 
     def fitted(self, wanted: Mapping[Field, float], tolerance: float) -> Values:
-        """Values of a few variables that give all the fields their wanted values, if any do.
+        """Return values of a few variables that give all the fields their wanted values.
 
-        The variables that reach the fewest other fields are tried first.
+        The variables that reach the fewest other fields are tried first. The result is empty if
+        none will do.
         """
         fields, targets = list(wanted), np.array(list(wanted.values()))
         free = sorted(filter(self.only_sizes, self.behind(fields)), key=self._breadth)
@@ -130,7 +134,7 @@ class Dependence:
             yield tuple(free)
 
     def _slopes(self, fields: Sequence[Field], values: Values) -> Array:
-        """(fields, variables): the derivatives, by forward differences."""
+        """Return the derivatives (fields, variables), by forward differences."""
         here, columns = self.evaluate(fields, values), []
         for variable, value in values.items():
             step = 1e-6 * (abs(value) or 1.0)
@@ -159,7 +163,10 @@ class Dependence:
     def nearest(
         self, wanted: Mapping[Field, float], guesses: Callable[[Symbol], Sequence[float]]
     ) -> Values:
-        """Each variable at whichever guess brings the fields nearest, and disturbs no others."""
+        """Return the guess for each variable that brings the fields nearest to those wanted.
+
+        A guess that would change any other field is rejected.
+        """
         values: Values = {}
         angles = self._behind(" ".join(_ANGLE.findall(self._layout.deck.text)))
         free = [v for v in self.behind(list(wanted)) if self.reach[v] and v not in angles]
@@ -178,6 +185,7 @@ class Dependence:
 
 
 def write_variables(revision: Revision, values: Values) -> None:
+    """Write the variables' new numbers into their SY cards."""
     for variable in sorted(values, key=lambda variable: -variable.word.start):
         line, word = revision.line(variable.line), variable.word
         if values[variable] != variable.value:

@@ -26,7 +26,7 @@ _SCALED_CARDS = ("GN", "GD", "LD", "LQ", "IS", "TL", "CL", "LN", "ZS", "ZP")
 
 
 def top_of(layout: Layout) -> float:
-    """The height of the model's highest point in metres."""
+    """Return the height of the model's highest point in metres."""
     structure = layout.deck.models[layout.model].structure
     if not len(structure):
         raise Refusal("there are no wires yet")
@@ -92,7 +92,7 @@ def with_height_changed(layout: Layout, rise: float, unit: str = "") -> str:
 
 
 def _powers(layout: Layout, card: Card, diameters: bool) -> dict[int, int]:
-    """By field, the power of the model's size that its value goes with."""
+    """Return, for each field that scales, the power of the model's size that it varies as."""
     if card.name == "FR":
         return {_FREQUENCY: -1} | ({} if card[0] else {_FREQUENCY_STEP: -1})
     if card.name == "SP" and not card[1]:  # a centre, two angles and an area

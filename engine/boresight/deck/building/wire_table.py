@@ -142,7 +142,7 @@ class WireTable(Table):
         return with_places_kept(revision) if renumbered else revision.text
 
     def _field(self, row: int, column: int) -> Field | None:
-        """The field that holds a cell's value, for the ends, the size and the segments."""
+        """Return the field that holds a cell's value, for the ends, the size and the segments."""
         wire = self.layout.wires[row]
         fields = dict(zip(COORDINATES, (*END_FIELDS[0], *END_FIELDS[1]), strict=True))
         index = (fields | {SIZE: self.layout.radius_field(wire), COUNT: SEGMENTS}).get(column)
@@ -219,7 +219,7 @@ class WireTable(Table):
         revision.set(card, {field: text})
 
     def first_column_for(self, text: str) -> int:
-        """Rows of up to eight cells are ends, a size and segments, with no tag before them."""
+        """Return the column where pasted rows start. Rows of up to eight cells have no tag."""
         last = text.strip().rpartition("\n")[2]
         return (
             COORDINATES.start
@@ -228,7 +228,7 @@ class WireTable(Table):
         )
 
     def _spacing(self) -> float:
-        """A round distance of about a tenth of a wavelength."""
+        """Return a round distance of about a tenth of a wavelength."""
         tenth = wires.wavelength(self.layout) / 10 / self.unit.metres
         return float(f"{tenth:.1g}") * self.unit.metres
 
@@ -257,7 +257,7 @@ class WireTable(Table):
         return wires.without_wires(self.layout, [self.layout.wires[row] for row in rows])
 
     def duplicated(self, rows: Sequence[int]) -> str:
-        """The copies stand a little aside, since wires cannot share a place."""
+        """Return the text with copies of the wires, set a little aside so as not to overlap."""
         chosen = [self.layout.wires[row] for row in rows]
         extent = (
             np.ptp(self.layout.ends[list(rows)].reshape(-1, 3), axis=0) if rows else np.zeros(3)
@@ -268,7 +268,7 @@ class WireTable(Table):
 
 
 def _is_direct(wire: Wire, axis: int) -> bool:
-    """Whether a coordinate is its field's value, but for the scale."""
+    """Say whether a coordinate is its field's value, but for the scale."""
     transform = wire.placement.transform
     return bool(transform.matrix[axis, axis] == 1 and transform.shift[axis] == 0)
 

@@ -46,6 +46,7 @@ class NewWires:
         self.scale = math.prod(gs_factor(card) or 1.0 for card in last)
 
     def write(self, revision: Revision, cards: Sequence[str]) -> None:
+        """Insert the cards of new wires into a revision."""
         if self._above:
             revision.insert(self._above, cards)
         else:
@@ -53,21 +54,21 @@ class NewWires:
 
 
 def wavelength(layout: Layout) -> float:
-    """The shortest in free space at which the model is run, in metres."""
+    """Return the shortest free-space wavelength at which the model is run, in metres."""
     runs = layout.deck.models[layout.model].runs
     highest = max((run.frequency_mhz for run in runs), default=layout.deck.frequency_mhz)
     return LIGHT_SPEED / (highest * 1e6)
 
 
 def usual_radius(layout: Layout) -> float:
-    """The radius for a new wire: the last wire's, or else #14 unless that is too thick."""
+    """Return the radius for a new wire: the last wire's, or else #14 unless that is too thick."""
     if layout.wires:
         return float(layout.segments.radius[-1])
     return min(gauge_radius("14"), wavelength(layout) / 1000)
 
 
 def radius_text(layout: Layout, radius: float, scale: float, unit: str = "") -> str:
-    """A radius in metres as a field of a card that GS multiplies by `scale`."""
+    """Return a radius in metres as a field of a card that GS multiplies by `scale`."""
     if gauge := gauge_of(radius):
         divisor = usable_unit(layout, unit_of_size(scale)) or f"{scale:.10g}"
         return f"#{gauge}" if scale == 1 else f"#{gauge}/{divisor}"
@@ -98,7 +99,10 @@ def with_new_wires(layout: Layout, ends: Array, unit: str = "", radius: float | 
 
 
 def originals(layout: Layout, wires: Sequence[Wire]) -> list[Wire]:
-    """The wires that have cards of their own. A copy may come along only with its original."""
+    """Return the wires that have cards of their own.
+
+    A copy may come along only with its original.
+    """
     own = [wire for wire in wires if not wire.copy]
     lines = {wire.card.line for wire in own}
     for wire in wires:
@@ -114,7 +118,7 @@ def originals(layout: Layout, wires: Sequence[Wire]) -> list[Wire]:
 
 
 def _tags_in_gm(layout: Layout, card: Card) -> tuple[int, int]:
-    """The first and the last tag that a GM acts on; 0 for no limit."""
+    """Return the first and the last tag that a GM acts on; 0 for no limit."""
     first = card[_GM_FIRST_TAG]
     if abs(first - round(first)) > 1e-6:
         return int(first), round(first % 1 * 1000)
@@ -177,6 +181,7 @@ def without_wires(layout: Layout, wires: Sequence[Wire]) -> str:
 
 
 def require_count(count: float) -> int:
+    """Return a number of segments as an integer, or raise `Refusal` if no wire can have it."""
     if count < 1 or count % 1:
         raise Refusal("a wire needs a whole number of segments, from 1 up")
     limits.require_count(count, limits.SEGMENTS, "segments")
@@ -184,6 +189,7 @@ def require_count(count: float) -> int:
 
 
 def with_segments(layout: Layout, counts: Mapping[Wire, int]) -> str:
+    """Give wires new numbers of segments, keeping their sources, loads and lines in place."""
     revision = Revision(layout)
     for wire, count in counts.items():
         if count != wire.segments:
@@ -302,7 +308,7 @@ def with_tubing(
 
 
 def _sections(parts: Sequence[tuple[float, int, float | None]]) -> list[Section]:
-    """From the length, the segments and the radius of each."""
+    """Return the sections that have these lengths, numbers of segments and radii."""
     stops = np.cumsum([length for length, _, _ in parts])
     return [
         Section(stop, count, radius)
