@@ -19,19 +19,23 @@ _ALWAYS_FREE = 100e6  # bytes that are not worth asking the system about
 
 
 def is_frequency(mhz: float) -> bool:
+    """Return whether a frequency in MHz is one that can be solved; NaN is not."""
     return 1e-9 <= mhz <= 1e9
 
 
 def require_count(count: float, limit: int, what: str) -> None:
+    """Raise `Refusal` if there would be more than `limit` of `what`, a plural noun."""
     if count > limit:
         raise Refusal(f"this makes {count:,.0f} {what}, and the limit is {limit:,}")
 
 
 def fits_in_memory(size: float) -> bool:
+    """Return whether so many more bytes are free."""
     return size <= _ALWAYS_FREE or size <= free_memory()
 
 
 def require_memory(size: float, what: str) -> None:
+    """Raise `Shortage`, naming `what`, unless so many more bytes are free."""
     if not fits_in_memory(size):
         raise Shortage(
             f"{what} needs {size / 1e9:.1f} GB of memory, and {free_memory() / 1e9:.1f} GB is free"

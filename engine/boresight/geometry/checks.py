@@ -78,6 +78,7 @@ def near_pairs(segments: Segments, reach: Array) -> tuple[Array, Array, Array]:
 
 
 def clashes(structure: Structure) -> Iterator[Finding]:
+    """Yield the segments that overlap, lie inside one another, nearly meet, or cross unjoined."""
     segments, nodes = structure.segments, structure.nodes
     length, radius = segments.length, segments.radius
     reach = length * (0.5 + _NEAR_MISS) + np.minimum(radius, length)

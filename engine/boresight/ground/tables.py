@@ -173,6 +173,7 @@ def _values(coverage: Coverage, nodes: list[Array], axes: Array, k1: float, k2: 
 
 
 def tabulate(coverage: Coverage, soil: Medium, k: float) -> Table:
+    """Compute the integrals that `coverage` asks for, at the free-space wavenumber `k` (rad/m)."""
     k2 = soil.wavenumber(k)
     nodes, axes = _grid(coverage, k, k2)
     return Table(_values(coverage, nodes, axes, k, k2), axes)

@@ -19,6 +19,7 @@ _LEAST_HEIGHT = {GroundKind.FRESNEL: 0.1, GroundKind.MININEC: 0.2}  # wavelength
 
 
 def model_problems(model: Model, solver: SolverName) -> list[Problem]:
+    """Return the warnings and notes that a model draws under a solver, without solving it."""
     structure, runs = model.structure, model.distinct_runs()
     if len(runs) > _MOST_RUNS:
         runs.sort(key=lambda run: run.frequency_mhz)

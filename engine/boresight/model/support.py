@@ -19,6 +19,7 @@ _LONGEST_PIECES = 200  # into which the Galerkin solver divides one segment
 
 
 def refusals(model: Model, solver: SolverName) -> list[Problem]:
+    """Return an error for each thing in a model that the solver cannot do."""
     try:
         runs = dict.fromkeys([*model.distinct_runs(), *awkward_runs(model.runs)])
         found = [problem for run in runs for problem in run_refusals(run, solver)]
@@ -56,6 +57,7 @@ def _is_whole(half_waves: Array) -> Array:
 
 
 def run_refusals(run: Run, solver: SolverName) -> Iterator[Problem]:
+    """Yield an error for each thing in one run that the solver cannot do."""
     yield from _matrix_refusals(run)
     yield from _field_refusals(run)
     yield from _ground_refusals(run)

@@ -14,11 +14,13 @@ LANES = 32
 
 @inlined
 def read(lanes: Array, at: int) -> complex:
+    """Return the complex number whose real part is at `at` and imaginary part one slot on."""
     return complex(lanes[at], lanes[at + LANES])
 
 
 @inlined
 def write(lanes: Array, at: int, value: complex) -> None:
+    """Store a complex number where `read` finds it."""
     lanes[at], lanes[at + LANES] = value.real, value.imag
 
 

@@ -1,4 +1,10 @@
-"""A symmetric matrix solved by sector: one small block for each harmonic that is driven."""
+"""A symmetric matrix solved by sector: one small block for each harmonic that is driven.
+
+A matrix that commutes with a group of rotations and reflections is block-circulant, so the Fourier
+transform over the group splits it. The block of harmonic h is the sum over the operations g of
+Z(first, g) exp(j h g), where Z(first, g) couples the first sector to its image under g. See G. J.
+Burke and A. J. Poggio, *Numerical Electromagnetics Code (NEC): Method of Moments* (1981).
+"""
 
 from collections.abc import Iterable
 

@@ -3,7 +3,7 @@
 import pytest
 
 import boresight
-from boresight.analysis.verdict import Status, judging, verdict_of
+from boresight.analysis.verdict import Status, balance, judging, verdict_of
 from boresight.problems import ProblemKind
 from boresight.solver.galerkin import division
 from support import DIPOLE, SOIL, deck, said
@@ -168,6 +168,14 @@ def test_a_slow_check_is_left_to_the_thorough_one(monkeypatch):
     assert "boresight verify" in results.verdict.summary
     assert verdict_of(results, thorough=True).status == Status.DOUBTFUL
     assert "of the power put in" in boresight.run(deck(f"{FAN}; {AT_7}")).verdict.summary
+
+
+def test_the_balance_of_a_vast_model_is_left_to_the_thorough_check(monkeypatch):
+    monkeypatch.setattr(judging, "SECONDS", 0.0)
+    monkeypatch.setattr(balance, "_FEW_ELEMENTS", 0)
+    results = boresight.run(deck(DIPOLE))
+    assert (results.verdict.status, results.verdict.power_balance) == (Status.UNCHECKED, None)
+    assert verdict_of(results, thorough=True).power_balance == pytest.approx(1, abs=0.01)
 
 
 def test_running_alone_checks_nothing(monkeypatch):

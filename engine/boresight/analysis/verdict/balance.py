@@ -4,11 +4,25 @@ import math
 from dataclasses import replace
 
 from boresight.analysis.average_gain import lossless
-from boresight.analysis.sampling import true_average_gain
+from boresight.analysis.sampling import radiating_size, true_average_gain
 from boresight.execution import solve
 from boresight.model.ground import Ground, GroundKind
 from boresight.results import RunResult
 from boresight.solver_names import method_named
+
+_FEW_ELEMENTS = 2000  # their pattern is always quick beside their solve
+_SECONDS_A_TERM = 3e-9
+
+
+def balance_seconds(result: RunResult) -> float:
+    """Guess how long `own_balance` takes: each current element is summed in each direction.
+
+    The directions needed grow as the square of the model's size in wavelengths.
+    """
+    elements = len(result.distribution.currents.elements)
+    if elements < _FEW_ELEMENTS or not result.has_far_field:
+        return 0.0
+    return _SECONDS_A_TERM * elements * (2 * math.pi * radiating_size(result).overall + 10) ** 2
 
 
 def own_balance(result: RunResult) -> float | None:

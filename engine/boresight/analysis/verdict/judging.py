@@ -8,7 +8,7 @@ from itertools import groupby
 from boresight import progress
 from boresight.analysis.effort import galerkin_seconds, run_seconds
 from boresight.analysis.verdict import wording
-from boresight.analysis.verdict.balance import lossless_balance, own_balance
+from boresight.analysis.verdict.balance import balance_seconds, lossless_balance, own_balance
 from boresight.analysis.verdict.causes import Difference, cause_of
 from boresight.analysis.verdict.comparing import BETWEEN_MESHES, BETWEEN_METHODS, SecondSolve
 from boresight.analysis.verdict.shared_errors import shared_errors
@@ -109,8 +109,9 @@ def _samples(results: Results) -> list[RunResult]:
 def _check(result: RunResult, ground_line: int, budget: _Budget) -> _Findings:
     """Check one run. `ground_line` is the line to blame if the ground is at fault."""
     found = _Findings(result, warnings=shared_errors(result))
-    with suppress(DeckError):
-        found.balance = own_balance(result)
+    if budget.affords(balance_seconds(result)):
+        with suppress(DeckError):
+            found.balance = own_balance(result)
     try:
         if result.solver == GALERKIN:
             _compare_meshes(found, budget)
@@ -122,7 +123,8 @@ def _check(result: RunResult, ground_line: int, budget: _Budget) -> _Findings:
         found.warnings += unverifiable_problems(result.run, result.solver)
         # Soil hides the balance, and so do heavy losses.
         hidden = found.balance is None or result.efficiency_percent < 80
-        if hidden and budget.affords(run_seconds(result.run.bare(), result.solver)):
+        seconds = run_seconds(result.run.bare(), result.solver) + balance_seconds(result)
+        if hidden and budget.affords(seconds):
             with suppress(DeckError):
                 found.balance = lossless_balance(result)
     return found

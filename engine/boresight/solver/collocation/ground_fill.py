@@ -7,6 +7,8 @@ points that depends on how far the observer is from the segment's image:
 
 where l and t are the observer's length in metres and its direction, I is a basis function, and E
 is what `lookup.dipole_field` gives for a unit element at s. Z is in ohms.
+
+See G. J. Burke and A. J. Poggio, *Numerical Electromagnetics Code (NEC): Method of Moments* (1981).
 """
 
 import math

@@ -22,6 +22,8 @@ _JOINT_GRID = 10
 
 
 class Surfaces:
+    """The matrix entries and currents of surface patches, and of the wires that end on them."""
+
     def __init__(self, setup: Setup, topology: Topology) -> None:
         patches = setup.structure.patches
         self._k, self._topology, self._joints = setup.k, topology, setup.structure.joints

@@ -8,6 +8,9 @@ capacitance) for each metre that make up the difference:
 
 In air r = a (b / a)^(1 - 1 / e), for which S is 0 unless the coat is lossy. In the soil, or in any
 other medium, r = b.
+
+L is in H/m and S in m/F. See B. D. Popović and A. Nešić, "Generalisation of the concept of
+equivalent radius of thin cylindrical antennas" (1984).
 """
 
 import math

@@ -8,6 +8,9 @@ d apart, the static kernel is the mean round the rings
 where `fill` has 1 / sqrt(d^2 + (a^2 + b^2) / 2). Without the difference, the answer has no limit
 as pieces become shorter than the radius. Seen from outside, a tube acts as its axis, so c^2 is
 scaled by 1 - (p / (a + b))^2 between axes that are p apart, and is 0 once the tubes are clear.
+
+All lengths are in metres. This exact kernel is in D. R. Wilton and N. J. Champagne, "Evaluation and
+integration of the thin wire kernel" (2006); the scaling between separate axes is our own.
 """
 
 import math

@@ -7,6 +7,9 @@ and B the skeletons' columns outside their own clusters, the matrix is nearly D 
 
 is nearly the solution, and only as many unknowns as the skeletons hold are factored together.
 The iteration uses the true matrix, so the answer is the one that LU factors give.
+
+This is one level of the solver in P. G. Martinsson and V. Rokhlin, "A fast direct solver for
+boundary integral equations in two dimensions" (2005).
 """
 
 import math
