@@ -1,4 +1,4 @@
-"""The document as wires, the ones that are selected, and the way that edits of them are made."""
+"""The deck seen as wires: which of them are selected, and how edits to them are applied."""
 
 from collections.abc import Callable, Iterable
 
@@ -18,13 +18,16 @@ Edit = Callable[[Layout], str]
 
 
 def sentence(reason: object) -> str:
-    """Why an edit was refused, with a capital letter."""
+    """Return the reason why an edit was refused, starting with a capital letter."""
     text = str(reason)
     return text[:1].upper() + text[1:]
 
 
 class Building(QObject):
-    """It holds no model of its own: the layout is worked out from the text when it is needed."""
+    """Selects and edits wires on behalf of the tables and the Model pane.
+
+    It holds no model of its own: the layout is worked out from the text when it is needed.
+    """
 
     selection_changed = Signal()
     refused = Signal(str)
@@ -41,7 +44,7 @@ class Building(QObject):
 
     @property
     def layout(self) -> Layout:
-        """Of the text as it is now, without any preview, and of the model that the panes show."""
+        """The wires of the model that the panes show, from the present text without any preview."""
         inputs, old = self._solving.inputs, self._layout
         read_as = (self._document.text, inputs.path, inputs.dialect)
         fresh = old and (old.deck.text, old.deck.path, old.deck.dialect_override) == read_as
@@ -54,12 +57,15 @@ class Building(QObject):
 
     @property
     def wires(self) -> list[Wire]:
-        """The selected ones."""
+        """The wires that are selected."""
         wires = self.layout.wires if self.selected else []
         return [wires[row] for row in self.selected if row < len(wires)]
 
     def selected_segments(self, structure: Structure) -> Array | None:
-        """Those of the selected wires, if there are any, and this structure is as it is drawn."""
+        """Return the indices in `structure` of the selected wires' segments.
+
+        Return None if nothing is selected, or if the structure no longer matches the layout.
+        """
         if not self.selected or not self._layout:
             return None
         layout, chosen = self._layout, np.zeros(len(structure.segments), bool)
@@ -70,12 +76,13 @@ class Building(QObject):
         return np.flatnonzero(chosen)
 
     def select(self, rows: Iterable[int]) -> None:
+        """Select the wires at these rows of the layout, in place of the present selection."""
         if (rows := tuple(rows)) != self.selected:
             self.selected = rows
             self.selection_changed.emit()
 
     def apply(self, edit: Edit) -> None:
-        """Make an edit as one step of undo. It raises `Refusal` rather than bring in an error."""
+        """Make an edit as one step of undo. Raise `Refusal` if it would bring in an error."""
         before = self.layout
         try:
             after = checked(before, edit(before))
@@ -88,7 +95,7 @@ class Building(QObject):
             self.select(())
 
     def attempt(self, edit: Edit) -> bool:
-        """As `apply`, but tell the user of a refusal. Say whether the edit was made."""
+        """Apply an edit and return whether it was made. The user is told of a refusal."""
         try:
             self.apply(edit)
         except Refusal as refusal:

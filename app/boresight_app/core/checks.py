@@ -25,6 +25,12 @@ from boresight_app.core.tasks import Tasks
 
 
 class Checks(QObject):
+    """Holds the result of each test of the shown run, as a `Derived` value.
+
+    The efficiency and the receiving directivity factor (`rdf`, in dB) follow every solve. The
+    average gain test does so while Live is on. The slower tests run when they are requested.
+    """
+
     def __init__(self, solving: Solving, tasks: Tasks) -> None:
         super().__init__(solving)
         self._solving = solving
@@ -64,6 +70,7 @@ class Checks(QObject):
         self.ground = "auto"
 
     def configure(self, ground: TestGround, step: float | None) -> None:
+        """Set the average gain test's ground and angular step in degrees, and run it again."""
         self.ground, self.step = ground, step
         self.average_gain.request()
         self.efficiency.invalidate()

@@ -1,4 +1,4 @@
-"""The core, which is all that a feature is given."""
+"""The state that a window's features share. It is all that a feature is given."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -74,13 +74,18 @@ class Core(QObject):
         )
 
     def tell(self, news: str) -> None:
+        """Show a message in the status bar."""
         self.told.emit(news)
 
     def reveal(self, pane: str) -> None:
+        """Ask the shell to bring the pane with this id to the front."""
         self.pane_wanted.emit(pane)
 
     def keep(self, what: str, work: Callable[[], Any], done: Callable[[Any], None]) -> None:
-        """Run work that no edit, other deck or quit may drop. `what` names it in messages."""
+        """Run background work that must survive an edit, the opening of another deck, or Quit.
+
+        `what` names the work in messages, and `done` is given its result on the GUI thread.
+        """
 
         def failed(error: DeckError) -> None:
             self.refused.emit(f"{what} failed: {error}")
@@ -101,9 +106,11 @@ class Core(QObject):
         self.keep(what, solve_and_work, done)
 
     def write(self, path: Path, work: Callable[[], object]) -> None:
+        """Run `work`, which writes `path`, in the background, and tell the user when it is done."""
         self.keep(f"Writing {path.name}", work, lambda _: self.tell(f"Wrote {path.name}"))
 
     def write_solved(self, path: Path, work: Callable[[Solved], object]) -> None:
+        """As `write`, but give `work` the results of the present text, solving it if need be."""
         self.keep_solved(f"Writing {path.name}", work, lambda _: self.tell(f"Wrote {path.name}"))
 
     def cancel(self) -> None:
@@ -116,7 +123,7 @@ class Core(QObject):
         self.solving.cancel()
 
     def close(self, seconds: float) -> bool:
-        """Say whether every worker has ended within that time."""
+        """Stop all work, wait up to `seconds` for each worker, and return whether all ended."""
         self.solving.close()
         ended = self.tasks.close(seconds)
         self.document.close()

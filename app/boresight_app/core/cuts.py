@@ -40,15 +40,17 @@ _SAME_GAIN_DB = 0.1
 
 @dataclass(frozen=True)
 class Choice:
-    source: int | Literal["auto", "any"] = "auto"  # which of the deck's patterns
+    """What the user has asked of a cut: its RP card, plane, angle, polarisation and labels."""
+
+    source: int | Literal["auto", "any"] = "auto"  # an index into the deck's patterns
     plane: Plane | None = None
-    fixed: float | None = None  # None goes through the peak
+    fixed: float | None = None  # the angle held constant, in degrees; None goes through the peak
     parts: str = "Total"
     angles: Angles = Angles.AUTOMATIC
 
 
 class Overlay(NamedTuple):
-    """A pin, ready to be cut."""
+    """A pinned result, with the name and the colour index in which its cuts are drawn."""
 
     name: str
     colour: int
@@ -56,6 +58,8 @@ class Overlay(NamedTuple):
 
 
 class PinnedCut(NamedTuple):
+    """A cut through a pinned result, with the pin's name and colour index."""
+
     name: str
     colour: int
     cut: Cut
@@ -63,16 +67,18 @@ class PinnedCut(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ShownCut:
+    """A computed cut, with its figures and the pins' cuts, ready for a pane to draw."""
+
     cut: Cut
     choice: Choice
-    main_part: str  # the strongest of those shown, which the figures are of
+    main_part: str  # the strongest polarisation shown; `figures` describes it
     figures: CutFigures
     through_peak: bool  # whether the cut's peak is that of the whole pattern
     source: int | None
-    lines: tuple[int, ...]  # of the deck's RP cards
-    stops: Array | None  # the cuts that the source has, if it has several
+    lines: tuple[int, ...]  # the line numbers of the deck's RP cards
+    stops: Array | None  # the angles in degrees of the RP card's cuts, if it has several
     pinned: tuple[PinnedCut, ...]
-    unit: str  # of its gains
+    unit: str  # the unit of the gains, such as "dBi"
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -90,7 +96,7 @@ class ShownCut:
 
 @dataclass(frozen=True, eq=False)
 class CutPair:
-    """A cut in each plane."""
+    """An azimuth cut and an elevation cut of the same result."""
 
     cuts: dict[Plane, ShownCut]
     plane: Plane  # the one that the controls move, and that panes with room for one cut show
@@ -160,6 +166,12 @@ def _far_field_beam(beam: Beam | None) -> Beam:
 def make_cut(
     result: RunResult, beam: Beam | None, choice: Choice, pins: Sequence[Overlay] = ()
 ) -> ShownCut:
+    """Compute the cut that `choice` asks for, and the same cut through each pin.
+
+    It comes from an RP card if that card was chosen, asks for directive gain, or goes all the way
+    round in fine steps. Otherwise it is computed afresh. A result with no far field, whose `beam`
+    is None, raises `DeckError`.
+    """
     beam, patterns = _far_field_beam(beam), result.patterns
     plane = choice.plane or _first_plane(result, beam, choice)
     source = _source(patterns, replace(choice, plane=plane))
@@ -207,12 +219,15 @@ def make_pair(
     plane: Plane | None = None,
     pins: Sequence[Overlay] = (),
 ) -> CutPair:
+    """Compute a cut in each plane. `plane` is the main one; None picks the more informative."""
     beam = _far_field_beam(beam)
     cuts = {each: make_cut(result, beam, choices[each], pins) for each in PLANES}
     return CutPair(cuts, plane or _first_plane(result, beam, Choice()))
 
 
 class Cuts(QObject):
+    """Remembers the user's choice of cuts, and keeps them computed in `shown`."""
+
     def __init__(
         self, solving: Solving, tasks: Tasks, pins: Pins, preferences: Preferences
     ) -> None:
@@ -235,7 +250,7 @@ class Cuts(QObject):
         return self.shown.value.main if self.shown.value else None
 
     def overlays(self) -> list[Overlay]:
-        """The pins, at the set power."""
+        """Return the pinned results, scaled to the input power that the user has set."""
         at_power = self._solving.at_power
         return [Overlay(p.name, p.colour, at_power(p.pin.result)) for p in self._pins.all]
 
@@ -244,6 +259,7 @@ class Cuts(QObject):
         self.shown.invalidate()
 
     def choose_parts(self, parts: str) -> None:
+        """Choose the polarisations to show, by a key of `PARTS`."""
         self.parts = parts
         self.shown.invalidate()
 
@@ -258,7 +274,10 @@ class Cuts(QObject):
         self.shown.invalidate()
 
     def move_to(self, fixed: float | None) -> None:
-        """Move the chosen cut; None takes it through the peak. It leaves a card of one cut."""
+        """Move the main cut to an angle in degrees, or with None through the peak.
+
+        If its RP card has only one cut, the new cut is computed without the card.
+        """
         if shown := self.main:
             source = "any" if shown.stops is None or shown.source is None else shown.source
             self._plane = shown.cut.plane

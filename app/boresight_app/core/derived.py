@@ -1,4 +1,4 @@
-"""Something computed from the shown result, which keeps up with it."""
+"""Values that are computed in the background from the shown result, and kept up to date."""
 
 from collections.abc import Callable
 from functools import partial
@@ -17,6 +17,12 @@ _SETTLE_MS = 80
 
 
 class Derived(QObject, Generic[Value]):
+    """A value that depends on the shown result, such as a cut or the average gain.
+
+    `value` holds the latest answer, or is None with the reason for any failure in `error`.
+    `changed` is emitted whenever they are set.
+    """
+
     changed = Signal()
 
     def __init__(
@@ -51,15 +57,18 @@ class Derived(QObject, Generic[Value]):
 
     @property
     def stale(self) -> bool:
+        """Whether there is a value that no longer matches the deck's text or its own settings."""
         return self.value is not None and (
             self._solving.stale or self._made_from is not self._basis()
         )
 
     @property
     def pending(self) -> bool:
+        """Whether a new value has been asked for and has not yet arrived."""
         return self._asked or self._timer.isActive() or self._worker.has(self)
 
     def follow(self, following: bool) -> None:
+        """Choose whether the value is computed again for every new result."""
         if following != self._following:
             self._following = following
             self._on_result()

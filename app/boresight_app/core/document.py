@@ -1,4 +1,4 @@
-"""The deck's text, which nothing else holds: its undo history, previews, file and recovery."""
+"""The deck's text, with its undo history, previews, file and recovery after a crash."""
 
 import os
 from contextlib import suppress
@@ -21,7 +21,10 @@ def _utf16_length(text: str) -> int:
 
 
 class Document(QObject):
-    """The editor types into `buffer`. Everything else changes the text through `edit`."""
+    """The one copy of the deck's text.
+
+    The editor types into `buffer`. Everything else changes the text through `edit`.
+    """
 
     about_to_open = Signal()
     opened = Signal()  # another deck has taken the last one's place
@@ -69,6 +72,7 @@ class Document(QObject):
         return self.text if self._preview is None else self._preview
 
     def start(self, text: str, title: str) -> None:
+        """Open `text` as a new deck that has no file yet."""
         self._open(text, title, TextStyle())
 
     def load(self, path: Path, dialect: str | None = None) -> None:
@@ -112,6 +116,7 @@ class Document(QObject):
         cursor.endEditBlock()
 
     def edit_line(self, number: int, line: str) -> None:
+        """Replace one line, counted from 1, as one step of undo."""
         lines = self.text.split("\n")
         lines[number - 1] = line
         self.edit("\n".join(lines))
@@ -143,6 +148,7 @@ class Document(QObject):
             self.changed.emit()
 
     def keep_unsaved(self) -> None:
+        """Store unsaved text for recovery after a crash, or remove the copy if there is none."""
         unsaved = Unsaved(self.text, str(self.path) if self.path else None, self.title)
         with suppress(OSError):
             self._home.keep_unsaved(unsaved if self.modified else None)

@@ -1,4 +1,4 @@
-"""The folder for settings, unsaved text and temporary patterns, and who is using what in it."""
+"""The user's data folder, which holds settings, unsaved text and temporary patterns."""
 
 import json
 import os
@@ -21,12 +21,15 @@ _UNSAVED = "unsaved.json"
 
 @dataclass(frozen=True)
 class Unsaved:
+    """Text that was not saved, with the path of its file, if it has one, and its title."""
+
     text: str
     path: str | None
     title: str
 
 
 def read_unsaved(path: Path) -> Unsaved | None:
+    """Read a recovery file. Return None if it is missing or damaged."""
     with suppress(OSError, ValueError, LookupError, TypeError):
         saved = json.loads(path.read_bytes())
         return Unsaved(
@@ -36,14 +39,18 @@ def read_unsaved(path: Path) -> Unsaved | None:
 
 
 def _lock(folder: Path) -> QLockFile | None:
-    """None while a running window holds it."""
+    """Lock a window's folder. Return None if a running window already holds the lock."""
     lock = QLockFile(str(folder.with_suffix(".lock")))
-    lock.setStaleLockTime(0)  # only the death of its owner frees it
+    lock.setStaleLockTime(0)  # the lock never expires while its process is running
     return lock if lock.tryLock(0) else None
 
 
 class Home:
-    """Each window has a folder of its own here, which it removes as it closes."""
+    """The user's data folder: `folder`, or else BORESIGHT_HOME, or else the system's usual place.
+
+    Each window has a locked subfolder of its own, which it removes as it closes. A subfolder that
+    is not locked was therefore left by a crash.
+    """
 
     def __init__(self, folder: Path | None = None) -> None:
         self.folder = folder or Path(
@@ -62,9 +69,11 @@ class Home:
         self._own.mkdir()
 
     def temporary(self, suffix: str) -> Path:
+        """Return a new path for a temporary file, which is deleted when the window closes."""
         return self._own / f"{uuid.uuid4().hex}{suffix}"
 
     def keep_unsaved(self, unsaved: Unsaved | None) -> None:
+        """Write this window's recovery file, or with None delete it."""
         if unsaved is None:
             (self._own / _UNSAVED).unlink(missing_ok=True)
         else:
@@ -74,7 +83,10 @@ class Home:
             )  # typing must not wait for a disk
 
     def abandoned(self) -> Iterator[Unsaved]:
-        """Clear what crashed windows left. Each unsaved text goes once the next is asked for."""
+        """Yield the unsaved texts that crashed windows left, and delete those windows' folders.
+
+        A text is deleted only when the caller asks for the next, so another crash cannot lose it.
+        """
         for folder in sorted(self._own.parent.iterdir()):
             if folder != self._own and folder.is_dir() and (lock := _lock(folder)):
                 try:

@@ -10,6 +10,8 @@ _MOST_SLOWDOWN = 20.0
 
 
 class Pace:
+    """Estimates the time of a solve from the engine's forecast and the last measured time."""
+
     def __init__(self) -> None:
         self.chosen: bool | None = None  # the user's choice of Live; None leaves it to the model
         self._slowdown = 1.0  # measured time over expected time, for this model
@@ -17,7 +19,10 @@ class Pace:
         self._timing_is_fair = False  # the first solve also waits for kernels to load
 
     def restart(self) -> None:
-        """Forget the last model. Live that was forced on for it might not suit the next."""
+        """Forget the last model's timing.
+
+        If the user forced Live on, it becomes automatic again, since the next model may be slow.
+        """
         self._slowdown, self._limit = 1.0, LIVE_SECONDS
         self.chosen = None if self.chosen else self.chosen
 
@@ -25,6 +30,7 @@ class Pace:
         return reading.expected_seconds * self._slowdown if reading else 0.0
 
     def live(self, reading: Reading | None) -> bool:
+        """Say whether to solve as the user types: as chosen, or else if the model is quick."""
         return self._seconds(reading) < self._limit if self.chosen is None else self.chosen
 
     def instant(self, reading: Reading | None, text: str) -> bool:
@@ -32,10 +38,13 @@ class Pace:
         return self._seconds(reading) < _INSTANT_SECONDS and len(text) < _INSTANT_CHARACTERS
 
     def note_stage(self, stage: str) -> None:
+        """Note a stage of the solve, so that time spent compiling is not blamed on the model."""
         self._timing_is_fair &= stage != progress.COMPILING
 
     def note_solve(self, solved: Solved) -> None:
-        if solved.reading.wires_are_solved:  # that says nothing of how long they take
+        """Correct later estimates by the time that this solve took."""
+        # the wires' solution was reused, so the time says nothing of their cost
+        if solved.reading.wires_are_solved:
             return
         # Once it is live, one slow solve on a busy computer must not switch it off.
         self._limit = LIVE_SECONDS * (2 if self.live(solved.reading) else 1)

@@ -10,7 +10,7 @@ from boresight.model.ground import SOILS, Ground, GroundKind
 from boresight.results import SOLVER_TITLES
 from boresight_app.core.steps import Solved
 
-# What is true of a model, in words, under a key that is the same for the same thing in another.
+# A model's properties in words, such as "14.2 MHz". A property has the same key in every model.
 Traits = dict[tuple[object, ...], str]
 
 _MODEL, _GROUND = ("model",), ("ground",)

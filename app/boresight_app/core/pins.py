@@ -32,10 +32,13 @@ class Pinned:
         return FIRST_COLOUR + self.number - 1
 
     def named(self, name: str) -> "Pinned":
+        """Return a copy of this pin with another name."""
         return replace(self, pin=replace(self.pin, name=name))
 
 
 class Pins(QObject):
+    """The window's list of pins, which are results kept to compare with later ones."""
+
     changed = Signal()
 
     def __init__(self, document: Document, solving: Solving) -> None:
@@ -46,7 +49,7 @@ class Pins(QObject):
 
     @property
     def unsaved(self) -> int:
-        """How many pins are in no file."""
+        """The number of pins that have not been saved to a file."""
         return sum(not pinned.saved for pinned in self.all)
 
     def add(self, pin: Pin, traits: Traits | None = None, saved: bool = False) -> None:

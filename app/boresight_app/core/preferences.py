@@ -19,6 +19,8 @@ class Angles(StrEnum):
 
 
 class Preferences(QObject):
+    """The theme, the labelling of angles and the unit of length, which are kept between starts."""
+
     theme_changed = Signal()
     angles_changed = Signal()
     units_changed = Signal()

@@ -4,6 +4,8 @@ from PySide6.QtCore import QObject, Signal
 
 
 class Selection(QObject):
+    """The deck's current line, the highlighted segments and the order in which panes were used."""
+
     line_changed = Signal()  # the cursor is on another line, or its line has been edited
     line_wanted = Signal(int)  # the editor should move its cursor there
     segments_lit = Signal(tuple)  # indices into the structure
@@ -14,6 +16,7 @@ class Selection(QObject):
         self.recent_panes: list[QObject] = []  # the one that was used last comes first
 
     def set_line(self, line: int) -> None:
+        """Record that the editor's cursor is on this line. To move the cursor, use `go_to`."""
         self.line = line
         self.line_changed.emit()
 
@@ -24,4 +27,5 @@ class Selection(QObject):
             self.segments_lit.emit(segments)
 
     def note_use(self, pane: QObject) -> None:
+        """Record that this pane is the one most recently used."""
         self.recent_panes = [pane, *(other for other in self.recent_panes if other is not pane)]

@@ -9,6 +9,8 @@ _MOST_RECENT = 10
 
 
 class Settings:
+    """The file settings.ini in a folder. A missing or mistyped value reads as empty."""
+
     def __init__(self, folder: Path) -> None:
         self._store = QSettings(str(folder / "settings.ini"), QSettings.Format.IniFormat)
         if not self._store.contains("version"):
@@ -28,8 +30,10 @@ class Settings:
 
     @property
     def recent(self) -> list[Path]:
+        """The files that were opened lately, with the newest first."""
         return [Path(line) for line in self.text("recent").split("\n") if line]
 
     def note_recent(self, path: Path) -> None:
+        """Put a file at the top of the recent files."""
         kept = list(dict.fromkeys([path, *self.recent]))[:_MOST_RECENT]
         self.set("recent", "\n".join(map(str, kept)))

@@ -25,6 +25,8 @@ _READ, _SOLVE = "read", "solve"  # channels
 
 
 class State(Enum):
+    """How far the present text has come on its way to being solved."""
+
     UNREAD = auto()  # the text has changed, and has not been read yet
     INVALID = auto()  # it has errors, or could not be solved
     SOLVING = auto()
@@ -86,6 +88,7 @@ class Solving(QObject):
 
     @property
     def beam(self) -> Beam | None:
+        """The main beam of the shown run, or None if it is unsolved or has no far field."""
         return self.solved.beam if self.solved else None
 
     @property
@@ -96,13 +99,16 @@ class Solving(QObject):
 
     @property
     def variable_units(self) -> dict[str, str]:
-        """The unit of each of those, such as "ft", or "" if it has none."""
+        """The unit of each variable, such as "ft", or "" if it has none."""
         symbols = self.reading.deck.symbols if self.reading else ()
         return {symbol.name: symbol.unit for symbol in editing.variables(symbols)}
 
     @property
     def problems(self) -> tuple[Problem, ...]:
-        """What reading and solving found. A model that is still empty is no error to its author."""
+        """The problems that reading and solving found.
+
+        Having no wires yet counts only as a note, since every new model starts that way.
+        """
         found = [*(self.reading.problems if self.reading else ()), *self._failures]
         if self.solved and not self.stale:
             found += self.solved.results.solver_problems
@@ -112,10 +118,12 @@ class Solving(QObject):
 
     @property
     def live(self) -> bool:
+        """Whether the deck is solved as the user types."""
         return self._pace.live(self.reading)
 
     @property
     def instant(self) -> bool:
+        """Whether a solve is so quick that it need not wait for a pause in typing."""
         return self._pace.instant(self.reading, self.inputs.text)
 
     @property
@@ -139,7 +147,7 @@ class Solving(QObject):
         return self.reading.deck if self.reading and fresh else inputs.parse()
 
     def snapshot(self) -> Snapshot:
-        """The deck as it is now, for a task that keeps or exports its results."""
+        """Return the deck as it is now, for a task that keeps or exports its results."""
         if self.solved and not self.stale and self.solved.pick == self._pick:
             return Snapshot(self.inputs, self._pick, self.solved)
         return self._solve_of_inputs() or Snapshot(self.inputs, self._pick)
@@ -164,10 +172,12 @@ class Solving(QObject):
         self.reference_changed.emit()
 
     def set_power(self, watts: float | None) -> None:
+        """Scale the shown results to an input power in watts. None leaves the sources as given."""
         self.power = watts
         self._show(self.solved)
 
     def at_power(self, result: RunResult) -> RunResult:
+        """Return a result scaled to the input power that the user has set."""
         return steps.at_power(result, self.power)
 
     def run(self) -> None:
@@ -177,11 +187,12 @@ class Solving(QObject):
         self._read()
 
     def ensure_solved(self) -> None:
+        """Start a solve, unless the results are current or already on their way."""
         if self.state not in (State.CURRENT, State.SOLVING) and not self._run_wanted:
             self.run()
 
     def pick(self, index: int, mhz: float | None = None) -> None:
-        """Show one of the deck's runs, perhaps at another frequency."""
+        """Show the deck's run with this index, at `mhz` if that is given."""
         runs = self.solved.results.runs if self.solved and mhz else ()
         line = runs[min(index, len(runs) - 1)].run.line if runs else 0
         same = (

@@ -38,7 +38,7 @@ class Reading:
     deck: Deck
     problems: tuple[Problem, ...]
     expected_seconds: float
-    wires_are_solved: bool = False  # only a feed chain is new, which takes no time
+    wires_are_solved: bool = False  # only a feed chain has changed, so solving takes no time
 
 
 @dataclass(frozen=True)
@@ -62,18 +62,24 @@ class Solved:
 
 
 def read(inputs: Inputs) -> Reading:
+    """Parse and check a deck, and estimate the time that solving it will take."""
     deck = inputs.parse()
     problems, seconds = boresight.check(deck, inputs.solver), expected_seconds(deck, inputs.solver)
     return Reading(inputs, deck, problems, seconds, already_solved(deck.runs, inputs.solver))
 
 
 def solve_deck(reading: Reading, pick: Pick, write_files: bool) -> Solved:
+    """Solve and time all of a deck's runs. With `write_files`, write the files that it names."""
     started = perf_counter()
     results = boresight.run(reading.deck, reading.inputs.solver, write_files=write_files)
     return focus(reading, results, perf_counter() - started, pick)
 
 
 def focus(reading: Reading, results: Results, seconds: float, pick: Pick) -> Solved:
+    """Choose the run that `pick` names and find its beam.
+
+    It is solved again if `pick` gives a frequency. `seconds` is the time that the whole deck took.
+    """
     if not results.runs:
         return Solved(reading, results, seconds, pick, None, None)
     result = results.runs[min(pick.index, len(results.runs) - 1)]
@@ -90,6 +96,7 @@ class Snapshot:
         self._lock = threading.Lock()
 
     def solve(self, reading: Reading | None = None, write_files: bool = False) -> Solved:
+        """Return the results, solving first or waiting for the task that is already doing so."""
         while not self._lock.acquire(timeout=0.05):
             progress.checkpoint()
         try:
@@ -101,6 +108,7 @@ class Snapshot:
 
 
 def frequencies_of(reading: Reading) -> list[float]:
+    """Return the frequency in MHz of each of the deck's runs."""
     return [run.frequency_mhz for run in reading.deck.runs]
 
 
@@ -110,4 +118,5 @@ def at_power(result: RunResult, watts: float | None) -> RunResult:
 
 
 def all_at_power(results: Results, watts: float | None) -> Results:
+    """Scale every run to an input power in watts, as `at_power` does."""
     return replace(results, runs=tuple(at_power(result, watts) for result in results.runs))

@@ -32,7 +32,7 @@ _REDRAW_MS = 100
 
 
 def swept(deck: Deck, run_index: int, band: list[float] | None) -> tuple[Run, list[float]]:
-    """The run of a deck that is swept, and its frequencies in MHz: `band`, or the deck's own."""
+    """Return the run to sweep, and its frequencies in MHz: `band`, or else the deck's own."""
     deck.run_at()  # refuses a deck that has no run
     runs = deck.runs
     return runs[min(run_index, len(runs) - 1)], band or default_frequencies(deck)
@@ -65,6 +65,11 @@ def run_index_for(deck: Deck, run_index: int, mhz: float) -> int:
 
 
 class Sweeping(QObject):
+    """Runs a sweep in the background, and publishes the points in `sweep` as they arrive.
+
+    A subclass says in `_plan` what is swept, and in `_wanted` whether an edit starts it again.
+    """
+
     changed = Signal()
 
     def __init__(self, solving: Solving, tasks: Tasks, preferences: Preferences) -> None:
@@ -73,7 +78,7 @@ class Sweeping(QObject):
         self.sweep: Sweep | None = None
         self.span: tuple[float, float] | None = None
         self.error = ""
-        self.inputs: Inputs | None = None  # what `sweep` is of
+        self.inputs: Inputs | None = None  # the inputs from which `sweep` was computed
         self._arrived: list[Point] = []
         self._asked = False
         self._timer = QTimer(self, singleShot=True, interval=_REDRAW_MS)
@@ -90,6 +95,7 @@ class Sweeping(QObject):
         return self._asked or self._worker.has(self)
 
     def request(self) -> None:
+        """Start the sweep as soon as the present text has been read."""
         self._asked = True
         self._on_read()
 
@@ -158,9 +164,11 @@ class Sweeping(QObject):
 
 
 class FrequencySweep(Sweeping):
+    """A sweep over frequency, with any measured impedances to compare it with."""
+
     def __init__(self, solving: Solving, tasks: Tasks, preferences: Preferences) -> None:
         super().__init__(solving, tasks, preferences)
-        self.band: list[float] | None = None  # None for the deck's own
+        self.band: list[float] | None = None  # MHz; None takes the deck's own frequencies
         self.measured: tuple[str, Array, Array] | None = None  # a name, MHz and ohms
         self.following = False
 
@@ -169,6 +177,7 @@ class FrequencySweep(Sweeping):
         self.changed.emit()
 
     def follow(self, following: bool) -> None:
+        """Choose whether the sweep is repeated after each edit while Live is on."""
         self.following = following
         self._on_read()
 
@@ -180,7 +189,7 @@ class FrequencySweep(Sweeping):
         return self.following and self._solving.live and self.inputs != reading.inputs
 
     def subject(self, reading: Reading) -> tuple[Run, list[float]]:
-        """The run that is swept, and its frequencies."""
+        """Return the run that is swept, and its frequencies in MHz."""
         return swept(reading.deck, self._solving.run_index, self.band)
 
     def _plan(self, reading: Reading) -> tuple[Sequence[float], Points]:
@@ -195,6 +204,8 @@ class FrequencySweep(Sweeping):
 
 
 class ParameterSweep(Sweeping):
+    """A sweep of the deck's variable `symbol` through `values`."""
+
     def __init__(self, solving: Solving, tasks: Tasks, preferences: Preferences) -> None:
         super().__init__(solving, tasks, preferences)
         self.symbol, self.values = "", list[float]()

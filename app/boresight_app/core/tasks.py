@@ -23,7 +23,10 @@ _REPORT_SECONDS = 0.05
 
 @dataclass(eq=False)
 class Task:
-    """`work` runs on a worker's thread; `done` or `failed` then runs on the GUI thread."""
+    """A piece of background work.
+
+    `work` runs on a worker's thread; `done` or `failed` then runs on the GUI thread.
+    """
 
     channel: object | None
     title: str
@@ -63,6 +66,7 @@ class Worker(QObject):
         return bool(self.tasks)
 
     def has(self, channel: object) -> bool:
+        """Say whether a task on this channel is waiting or running."""
         return any(task.channel == channel for task in self.tasks)
 
     def submit(self, task: Task, interrupt: bool = True) -> None:
@@ -113,7 +117,10 @@ class Worker(QObject):
         self._posted.emit(deliver)
 
     def close(self, seconds: float) -> bool:
-        """Say whether the thread has ended; a compile or a factorisation cannot be interrupted."""
+        """Stop the thread, wait up to `seconds`, and return whether it has ended.
+
+        It may not have, since a compile or a factorisation cannot be interrupted.
+        """
         self.cancel()
         with self._wake:
             self._closed = True
@@ -185,7 +192,7 @@ class Tasks(QObject):
         return any(worker.busy for worker in self.workers)
 
     def close(self, seconds: float) -> bool:
-        """Say whether every thread has ended."""
+        """Stop the workers, wait up to `seconds` for each, and return whether all have ended."""
         ended = [worker.close(seconds) for worker in self.workers]
         return all(ended)
 

@@ -10,7 +10,10 @@ from boresight_app.core.solving import Solving
 
 
 class DisplayUnits(QObject):
-    """The deck's own unit, or else the user's preference. A wavelength is that of its first FR."""
+    """Holds in `length` the deck's own unit of length, or else the user's preferred one.
+
+    Lengths in wavelengths refer to the deck's first FR card.
+    """
 
     changed = Signal()
 
@@ -33,6 +36,7 @@ class DisplayUnits(QObject):
             self._preferences.set_units(name)
 
     def keep_in_deck(self, keep: bool) -> None:
+        """Write the present unit into the deck's settings, or remove it from them."""
         name = self.length.name if keep else None
         self._document.edit(with_settings(self._document.text, units=name))
 

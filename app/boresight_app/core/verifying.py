@@ -17,13 +17,15 @@ _PAUSE_MS = 300
 
 
 class Verifying(QObject):
+    """Checks each new set of results, and holds the verdict on whether they can be trusted."""
+
     changed = Signal()
 
     def __init__(self, document: Document, solving: Solving, tasks: Tasks) -> None:
         super().__init__(solving)
         self._document, self._solving, self._tasks = document, solving, tasks
         self.latest: Verdict | None = None  # of this deck, but perhaps of earlier text
-        self._judged: Results | None = None  # what `latest` is of
+        self._judged: Results | None = None  # the results that `latest` judges
         self._subject: Results | None = None  # the results of the text as it is now
         self._thorough_wanted = False
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS)

@@ -34,6 +34,8 @@ def _labelled(caption: str, controls: Sequence[QWidget]) -> QVBoxLayout:
 
 
 class CardForm(Pane):
+    """Shows each field of the card under the cursor in a labelled box, and writes edits back."""
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self.entries: dict[int, QLineEdit] = {}
@@ -214,4 +216,5 @@ class CardForm(Pane):
 
 
 def register(core: Core) -> Feature:
+    """Add the Card pane."""
     return Feature([Dock("Card", CardForm(core), Place.UNDER_DECK)])

@@ -16,7 +16,10 @@ _POLL_MS = 30
 
 
 class Pictures(QObject):
-    """A picture must be of the text as it is, so it waits until its pane is up to date."""
+    """Saves or copies the plot that was used last.
+
+    It first waits until the pane is up to date, so that the picture matches the deck's text.
+    """
 
     def __init__(self, core: Core) -> None:
         super().__init__(core)
@@ -42,6 +45,7 @@ class Pictures(QObject):
             self._when_current(pane, "The copy", self._copy)
 
     def may_close(self) -> bool:
+        """Return False, and tell the user why, while a picture is waiting to be made."""
         if self._waiting:
             self._core.tell("A picture is still being made; wait for it, or click Cancel")
         return not self._waiting
@@ -87,6 +91,7 @@ class Pictures(QObject):
 
 
 def register(core: Core) -> Feature:
+    """Add the commands that save and copy a plot."""
     made = Pictures(core)
     commands = [
         Command("Save plot as…", made.save, "&Plot", 10, "Ctrl+Shift+E"),

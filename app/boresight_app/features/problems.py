@@ -12,6 +12,8 @@ from boresight_app.widgets.pane import Pane
 
 
 class ProblemsPane(Pane):
+    """Lists the deck's problems, the worst first. Choosing one goes to its line and segments."""
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self.list = configured(
@@ -54,4 +56,5 @@ class ProblemsPane(Pane):
 
 
 def register(core: Core) -> Feature:
+    """Add the Problems pane."""
     return Feature([Dock("Problems", ProblemsPane(core), Place.UNDER_MODEL)])

@@ -23,6 +23,8 @@ def _text(results: Results, power: float | None) -> str:
 
 
 class ReportPane(Pane):
+    """Shows the NEC report as text, cut short if it is very long."""
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self.text = QPlainTextEdit(readOnly=True, lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap)
@@ -59,4 +61,5 @@ class ReportPane(Pane):
 
 
 def register(core: Core) -> Feature:
+    """Add the Report pane."""
     return Feature([Dock("Report", ReportPane(core), Place.PLOTS)])

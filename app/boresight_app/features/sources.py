@@ -16,6 +16,8 @@ _MOST_ROWS = 1000
 
 
 class SourcesPane(Pane):
+    """Lists each source's impedance, current, power and SWR. Choosing one goes to its card."""
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self.table = FigureTable(_COLUMNS)
@@ -66,4 +68,5 @@ class SourcesPane(Pane):
 
 
 def register(core: Core) -> Feature:
+    """Add the Sources pane."""
     return Feature([Dock("Sources", SourcesPane(core), Place.UNDER_MODEL)])

@@ -1,1 +1,1 @@
-"""Widgets that draw results. They know nothing of the workspace."""
+"""Widgets that draw the results that they are given. They never change the deck."""

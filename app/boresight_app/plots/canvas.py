@@ -16,10 +16,12 @@ CENTRE = Qt.AlignmentFlag.AlignCenter
 
 @dataclass(frozen=True, eq=False)
 class Line:
+    """One labelled curve of a plot. `x` and `y` have the same shape, (n,)."""
+
     label: str
     x: Array
     y: Array
-    colour: int = 0  # into the theme's series
+    colour: int = 0  # an index into the theme's series of colours
     dashed: bool = False
     dotted: bool = False  # mark each point
 
@@ -33,12 +35,12 @@ class Line:
 
 
 def polygon(points: Array) -> QPolygonF:
-    """From complex numbers."""
+    """Make a polygon from points given as x + jy in pixels, leaving out any that are not finite."""
     return QPolygonF([QPointF(z.real, z.imag) for z in points[np.isfinite(points)].tolist()])
 
 
 def arrow_step(event: QKeyEvent) -> int:
-    """1 for the right arrow key, -1 for the left, and 0 for any other."""
+    """Return 1 for the right arrow key, -1 for the left, and 0 for any other."""
     return (event.key() == Qt.Key.Key_Right) - (event.key() == Qt.Key.Key_Left)
 
 
@@ -48,11 +50,15 @@ def label(painter: QPainter, at: complex, text: str) -> None:
 
 
 def point(place: complex) -> QPointF:
+    """Turn a place given as x + jy in pixels into a Qt point."""
     return QPointF(place.real, place.imag)
 
 
 class Canvas(QWidget):
-    """Subclasses draw in `draw_plot`. The mouse's read-out goes out as `hovered`."""
+    """The base of the polar plot and the Smith chart, which draw themselves in `draw_plot`.
+
+    The `hovered` signal carries text that describes the point under the mouse.
+    """
 
     hovered = Signal(str)
 
@@ -70,6 +76,7 @@ class Canvas(QWidget):
             self.draw(painter)
 
     def draw(self, painter: QPainter) -> None:
+        """Paint the whole plot with `painter`, which may be on the screen or on a picture."""
         colours, area = theme.current(), QRectF(self.rect())
         painter.fillRect(area, QColor(colours.paper))
         if not self.lines:
@@ -118,4 +125,5 @@ class Canvas(QWidget):
         return top
 
     def draw_plot(self, painter: QPainter, area: QRectF) -> None:
+        """Paint the grid and the curves within `area`. Each subclass supplies this."""
         raise NotImplementedError

@@ -17,8 +17,8 @@ from boresight_app.plots.readings import Reading
 
 Range = tuple[float, float]
 
-_ALONE = 2.2  # the size of readings that stand in place of a chart, against the font's
-_LEAST_SPAN = 1e-3  # of the largest value; less would magnify round-off
+_ALONE = 2.2  # the font is scaled by this for readings that are shown without a chart
+_LEAST_SPAN = 1e-3  # as a share of the largest value; a smaller span would magnify round-off
 
 # pyqtgraph's own labels on a logarithmic axis run into each other.
 _DECADES = [
@@ -29,15 +29,17 @@ _DECADES = [
 
 @dataclass(frozen=True, eq=False)
 class Chart:
+    """The contents of one chart: its label, its curves and the range of its y axis."""
+
     label: str
     lines: Sequence[Line]
     y_range: Range | None = None
     least_span: float = 0.0  # of y, so that a change too small to matter looks flat
-    shaded: Range | None = None  # of x
+    shaded: Range | None = None  # a range of x that is shaded
     level: float | None = None  # a y that is marked with a line
 
     def limits(self) -> Range | None:
-        """The range of y that is shown, or None where the curves' own will do."""
+        """Return the range of y to show, or None to let the curves decide it."""
         values = np.concatenate(
             [line.y[np.isfinite(line.y)] for line in self.lines] or [np.zeros(0)]
         )
@@ -50,6 +52,8 @@ class Chart:
 
 @dataclass(frozen=True, eq=False)
 class Figure:
+    """All that `Charts` shows: charts that share an x axis, with a title and key figures."""
+
     charts: Sequence[Chart] = ()
     x_label: str = ""
     title: str = ""
@@ -76,10 +80,12 @@ class _PlainAxis(pg.AxisItem):
 
 
 def new_plot() -> pg.PlotItem:
+    """Make an empty plot whose axes are labelled with plain values, without SI prefixes."""
     return pg.PlotItem(axisItems={side: _PlainAxis(side) for side in ("left", "bottom")})
 
 
 def style_axes(plot: pg.PlotItem) -> None:
+    """Give a plot's axes the theme's colours, and remove pyqtgraph's own buttons and menu."""
     colours = theme.current()
     plot.hideButtons()
     plot.setMenuEnabled(False)
@@ -217,6 +223,8 @@ class _Heading(pg.GraphicsWidget):
 
 
 class Charts(Sheet):
+    """A widget that shows a `Figure`, and reports the x at which the user points or clicks."""
+
     pointed = Signal(float)  # the x under the mouse
     clicked = Signal(float)
 
@@ -250,7 +258,7 @@ class Charts(Sheet):
             self.resizeEvent(None)  # with only its title, the layout had shrunk
 
     def place_of(self, x: float) -> QPointF:
-        """Where an x lies in the widget."""
+        """Return the place in the widget, in pixels, of an x halfway up the first chart."""
         view = self._panels[0].plot.vb
         return QPointF(
             self.mapFromScene(view.mapViewToScene(QPointF(x, view.viewRect().center().y())))
@@ -291,6 +299,7 @@ class Charts(Sheet):
         (self.clicked if entered else self.pointed).emit(self._keyed)
 
     def read_out(self, x: float, unit: str) -> str:
+        """Return text giving the curves' values at the point nearest to `x`, which is in `unit`."""
         lines = [line for chart in self.figure.charts for line in chart.lines if len(line.x)]
         if not lines:
             return ""

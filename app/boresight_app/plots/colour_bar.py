@@ -14,11 +14,15 @@ from boresight_app.plots import theme
 
 @cache
 def colour_table() -> Array:
-    """(256, 4). Its ends are cut off, since they vanish on a dark or a light ground."""
+    """Return the colour scale as (256, 4) RGBA values from 0 to 1.
+
+    The ends of the "turbo" map are cut off, since they are hard to see against the background.
+    """
     return pg.colormap.get("turbo").getLookupTable(0.08, 0.94, 256, alpha=True, mode="float")
 
 
 def coloured(shares: Array) -> Array:
+    """Return the RGBA colours (..., 4) of values from 0 to 1. Values outside that are clipped."""
     return colour_table()[(np.clip(shares, 0, 1) * 255).astype(int)]
 
 

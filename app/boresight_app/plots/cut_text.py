@@ -15,15 +15,17 @@ _COLOURS = {"total": 0, "vertical": 1, "horizontal": 2, "right": 0, "left": 1}
 
 
 def gain_unit(part: str, unit: str = "dBi") -> str:
-    """The unit of one polarisation's gain, given that of the total."""
+    """Return the unit of one polarisation's gain, given that of the total."""
     return "dBic" if part in _NAMES and unit == "dBi" else unit
 
 
 def part_name(part: str) -> str:
+    """Return the name that the user sees for a polarisation, such as "Right-hand" for "right"."""
     return _NAMES.get(part, part.capitalize())
 
 
 def polarisation(pattern: Pattern, index: int) -> list[str]:
+    """Return a list that holds the axial ratio and sense at a point, or is empty if unknown."""
     sense = str(pattern.sense.ravel()[index]).lower()
     return [f"axial ratio {pattern.axial_ratio.ravel()[index]:.3f}, {sense}"] if sense else []
 
@@ -33,7 +35,10 @@ def _values(cut: Cut, part: str, distance: float | None) -> np.ndarray:
 
 
 def lines(shown: ShownCut, distance: float | None = None) -> list[Line]:
-    """Gains, or fields at a distance."""
+    """Return a curve for each polarisation and pin that is shown, against the angle in degrees.
+
+    The values are gains in dB, or fields in V/m if a `distance` in metres is given.
+    """
     own = [
         Line(part_name(part), shown.cut.angles, _values(shown.cut, part, distance), _COLOURS[part])
         for part in shown.parts
@@ -47,15 +52,17 @@ def lines(shown: ShownCut, distance: float | None = None) -> list[Line]:
 
 
 def elevation_of(theta: float) -> float:
+    """Turn θ, down from the zenith, into elevation above the horizon. Both are in degrees."""
     return 90 - float(apart(theta, 0))
 
 
 def bearing_of(phi: float) -> float:
+    """Turn φ, anticlockwise from +x, into a bearing, clockwise from +y. Both are in degrees."""
     return (90 - phi) % 360
 
 
 def short_place(shown: ShownCut) -> str:
-    """The angle that the cut holds fixed, for a label beside its slider."""
+    """Name the angle that the cut holds fixed, for a label beside its slider."""
     fixed = shown.cut.fixed
     if shown.cut.plane == "azimuth":
         return f"elev. {elevation_of(fixed):g}°" if shown.by_elevation else f"θ {fixed:g}°"
@@ -63,6 +70,7 @@ def short_place(shown: ShownCut) -> str:
 
 
 def title(shown: ShownCut) -> str:
+    """Return the heading of a cut's plot, which says where the cut is taken."""
     cut = shown.cut
     if cut.plane == "elevation":
         place = f"bearing {bearing_of(cut.fixed):g}°" if shown.by_bearing else f"φ = {cut.fixed:g}°"
@@ -79,26 +87,28 @@ def title(shown: ShownCut) -> str:
 
 
 def axis_name(shown: ShownCut) -> str:
+    """Name the angle that varies along the cut, in the convention that the user has chosen."""
     if shown.cut.plane == "azimuth":
         return "Bearing, clockwise from +y" if shown.by_bearing else "φ, anticlockwise from +x"
     return "Elevation" if shown.by_elevation else "θ, down from the zenith"
 
 
 def angle_label(shown: ShownCut, angle: float) -> float:
-    """The number that an angle along the cut is labelled with."""
+    """Turn an angle along the cut into the bearing or elevation, if it is labelled that way."""
     if shown.cut.plane == "azimuth":
         return bearing_of(angle) if shown.by_bearing else angle
     return elevation_of(angle) if shown.by_elevation else angle
 
 
 def direction(shown: ShownCut, angle: float) -> str:
+    """Name the direction at an angle along the cut, such as "bearing 30°"."""
     if shown.cut.plane == "azimuth":
         return f"{'bearing' if shown.by_bearing else 'φ'} {angle_label(shown, angle):g}°"
     return f"elevation {elevation_of(angle):g}°" + f" (θ {angle:g}°)" * (not shown.by_elevation)
 
 
 def readings(shown: ShownCut) -> list[Reading]:
-    """A cut's key figures. Only a cut through the whole pattern's peak has its take-off angle."""
+    """Return a cut's key figures. Only a cut through the pattern's peak has a take-off angle."""
     found, through = shown.figures, shown.through_peak
     peak = wording.decibels(found.peak_db, gain_unit(shown.main_part, shown.unit))
     if found.peak_db <= NO_FIELD_DB:
@@ -119,6 +129,7 @@ def readings(shown: ShownCut) -> list[Reading]:
 
 
 def value_text(shown: ShownCut, line: Line, angle: float, distance: float | None) -> str:
+    """Return a curve's gain or field, with its unit, at the point nearest to `angle` degrees."""
     value = float(line.y[nearest(line.x, angle)])
     return (
         f"{value:.4g} V/m"
@@ -128,6 +139,7 @@ def value_text(shown: ShownCut, line: Line, angle: float, distance: float | None
 
 
 def read_out(shown: ShownCut, angle: float, distance: float | None = None) -> str:
+    """Describe the direction and every curve's value at the point nearest to `angle` degrees."""
     at = nearest(shown.cut.angles, angle)
     angle = float(shown.cut.angles[at])
     parts = [

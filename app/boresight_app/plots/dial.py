@@ -20,7 +20,10 @@ _CLOSEST_RINGS = 15.0  # pixels between rings that are both labelled
 
 
 class Dial:
-    """Places in the widget are complex numbers, x + jy."""
+    """Draws one cut on a polar grid, or on the upper half of one for elevation over ground.
+
+    Places in the widget are complex numbers, x + jy, in pixels.
+    """
 
     def __init__(self, shown: ShownCut) -> None:
         self.shown, self.lines = shown, cut_text.lines(shown)
@@ -31,19 +34,23 @@ class Dial:
         self.scale, self.outer_db = next(iter(scales.SCALES)), 0.0
 
     def radius_in(self, size: QSizeF) -> float:
+        """Return the radius in pixels of the largest grid that fits in `size` with its labels."""
         tall = size.height() - _TOP_MARGIN - 8 if self.half else size.height() / 2 - _TOP_MARGIN
         return max(min(size.width() / 2 - _SIDE_MARGIN, tall), 10.0)
 
     def fit(self, area: QRectF) -> None:
+        """Set the grid's centre and radius so that it fills `area`."""
         self.radius = self.radius_in(area.size())
         drop = self.radius / 2 + 4 if self.half else 0.0
         self.centre = complex(area.center().x(), area.center().y() + drop)
 
     def place(self, angles: Array | float, radii: Array | float) -> Array:
+        """Return the places of points, given their angles in degrees and radii from 0 to 1."""
         turn = np.radians(90 - np.asarray(angles) if self.upright else angles)
         return self.centre + self.radius * radii * np.exp(-1j * turn)
 
     def angle_at(self, place: complex) -> float:
+        """Return the cut's angle in degrees at a place in the widget."""
         turn = -math.degrees(cmath.phase(place - self.centre))
         return 90 - turn if self.upright else turn
 
@@ -51,7 +58,10 @@ class Dial:
         return scales.radius(self.scale, self.outer_db - gains_db)
 
     def draw(self, painter: QPainter, crossings: Sequence[float]) -> None:
-        """`crossings` are the angles at which the other cut passes through this one."""
+        """Paint the grid and the curves, with a dashed ray at each angle in `crossings`.
+
+        Those are the angles in degrees at which the other cut passes through this one.
+        """
         colours = theme.current()
         self._draw_grid(painter)
         painter.setPen(QPen(theme.tinted(colours.accent, 0.6), 1, Qt.PenStyle.DashLine))
@@ -112,6 +122,7 @@ class Dial:
         painter.setFont(font)
 
     def draw_cursor(self, painter: QPainter, angle: float) -> None:
+        """Paint a ray and a dot at the first curve's point nearest to `angle` degrees."""
         line, colours = self.lines[0], theme.current()
         at = nearest(line.x, angle)
         painter.setPen(QPen(QColor(colours.ink), 1))

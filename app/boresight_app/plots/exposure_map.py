@@ -35,7 +35,10 @@ class Quantity(StrEnum):
 
 
 def contour(share: Array, x: Array, y: Array) -> Array:
-    """Return the points (n, 2) at which a grid of shares (x, y) is 1, with NaN between curves."""
+    """Return the curves along which the exposure equals its limit, as points (n, 2).
+
+    `share` (len(x), len(y)) is the exposure divided by the limit. NaN separates the curves.
+    """
     levels = np.log(np.maximum(share, 1e-30))
     curves = pg.isocurve(levels, 0.0, connected=True) if levels.min() < 0 < levels.max() else []
     cells = np.array([place for curve in curves for place in (*curve, (np.nan, np.nan))])
@@ -44,7 +47,10 @@ def contour(share: Array, x: Array, y: Array) -> Array:
 
 
 class ExposureMap(ColourMap):
-    """A colour map with contours, over text that a saved picture keeps with it."""
+    """A colour map with a contour at each limit, and the findings written under it.
+
+    The findings are part of the plot, so that a saved picture includes them.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -64,6 +70,10 @@ class ExposureMap(ColourMap):
         verdict: Verdict | None,
         unit: LengthUnit = METRE,
     ) -> None:
+        """Colour the plane by `quantity`, with axes in `unit`.
+
+        The findings take account of `verdict`, the check of the model's answer, if there is one.
+        """
         self._exposure, self._unit = exposure, unit
         x, y = exposure.first_m / unit.metres, exposure.second_m / unit.metres
         shares = {zone.limit.population: exposure.share_of(zone.limit) for zone in exposure.zones}

@@ -32,7 +32,7 @@ def plotted_angles(shown: ShownCut, angles: Array) -> Array:
 
 
 def of_cut(shown: ShownCut, distance: float | None = None, unit: LengthUnit = METRE) -> Figure:
-    """Gain, or the field at a distance."""
+    """Chart a cut's gain, or its field in V/m at a `distance` in metres."""
     lines = cut_text.lines(shown, distance)
     top = max(max(float(line.y.max()) for line in lines), 1e-30 if distance else -200)
     floor = 0.0 if distance else top - FLOOR_DB
@@ -67,6 +67,8 @@ def of_cut(shown: ShownCut, distance: float | None = None, unit: LengthUnit = ME
 
 
 class PinnedWave(NamedTuple):
+    """A pin's ground wave, with the name and the colour index in which it is drawn."""
+
     name: str
     colour: int
     at: Array
@@ -85,6 +87,7 @@ class Waves:
 
 
 def of_waves(waves: Waves, unit: LengthUnit = METRE) -> Figure:
+    """Chart the parts of a ground wave, with lengths in `unit`."""
     size = 1.0 if waves.path.along == "azimuth" else unit.metres
     path, names, single = waves.path, ("E-theta", "E-phi", "E-radial"), len(waves.at) == 1
     lines = [
@@ -123,7 +126,7 @@ def of_waves(waves: Waves, unit: LengthUnit = METRE) -> Figure:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """One sweep among those that are laid over each other."""
+    """The impedance in ohms, and perhaps the gain and F/B in dB, at each point `at` of a sweep."""
 
     name: str
     at: Array
@@ -134,6 +137,7 @@ class Curve:
 
     @classmethod
     def of(cls, name: str, sweep: Sweep, source: int = 0, colour: int = 0) -> "Curve":
+        """Take a curve from a sweep, with the impedance at the source that has this index."""
         return cls(
             name,
             sweep.at,
@@ -151,7 +155,11 @@ def of_curves(
     axis: str,
     unit: str = "dBi",
 ) -> Figure:
-    """The first curve is the model's own; the others are dashed."""
+    """Make a chart for each of `quantities`, which are names from `QUANTITIES`.
+
+    The first curve is the model's own, and the others are dashed. SWR is against `reference` ohms,
+    `axis` labels x, and `unit` is that of the gain.
+    """
     lines: dict[str, list[Line]] = {name: [] for name in QUANTITIES}
     for i, curve in enumerate(curves):
         values: dict[str, dict[str, Array | None]] = {
@@ -178,7 +186,7 @@ def of_curves(
 
 
 def match_readings(curves: Sequence[Curve], reference: float) -> list[Reading]:
-    """The resonance, least SWR and 2:1 band of the first curve."""
+    """Return the first curve's resonance, least SWR and 2:1 band, against `reference` ohms."""
     if not (curves and (found := bandwidth(curves[0].at, curves[0].ohms, reference))):
         return []
     resonance, band = Reading("Resonance", "none here"), Reading("2:1 band", "none here")
@@ -198,7 +206,7 @@ def match_readings(curves: Sequence[Curve], reference: float) -> list[Reading]:
 def of_sweep(
     curves: Sequence[Curve], quantities: Sequence[str], reference: float, unit: str = "dBi"
 ) -> Figure:
-    """Curves against frequency, with the first one's match read out and its 2:1 band shaded."""
+    """Chart curves against MHz, with the first one's match read out and its 2:1 band shaded."""
     figure = of_curves(curves, quantities, reference, "Frequency (MHz)", unit)
     found = bandwidth(curves[0].at, curves[0].ohms, reference)
     charts = [replace(chart, shaded=found.band_mhz if found else None) for chart in figure.charts]
@@ -206,10 +214,12 @@ def of_sweep(
 
 
 def smith_lines(curves: Sequence[Curve]) -> list[Line]:
+    """Return each curve's impedances as a line for the Smith chart, dashed after the first."""
     return [Line(c.name, c.at, c.ohms, c.colour, i > 0) for i, c in enumerate(curves) if len(c.at)]
 
 
 def of_convergence(sweep: Sweep) -> Figure:
+    """Chart the resistance, reactance and gain at each step of a convergence test."""
     ohms, gain = sweep.impedance_ohm(), sweep.gain_dbi
     values = {"R (Ω)": ohms.real, "X (Ω)": ohms.imag, "Gain (dBi)": gain}
     charts = []

@@ -24,6 +24,7 @@ class GroundPatch:
 
     @classmethod
     def under(cls, points: Array) -> "GroundPatch":
+        """Make the patch of ground for a model whose points (n, 3) are in metres."""
         low, high = points.min(axis=0), points.max(axis=0)
         size = float(np.linalg.norm(high - low)) or 1.0
         # A gap only a little over the limit is not worth a break.
@@ -34,6 +35,7 @@ class GroundPatch:
 
     @property
     def raised(self) -> bool:
+        """Whether the disc is drawn closer to the model than the ground really is."""
         return bool(self.centre[2])
 
     @property
@@ -41,16 +43,16 @@ class GroundPatch:
         return round_step(self.radius / 4)
 
     def shadow_of(self, points: Array) -> Array:
-        """Points (..., 3) dropped straight onto the disc."""
+        """Return points (..., 3) dropped straight onto the disc."""
         return points * [1, 1, 0] + [0, 0, self.centre[2]]
 
     def opacity(self, points: Array) -> Array:
-        """1 in the middle, falling to 0 at the rim."""
+        """Return the opacity at points (..., 3): 1 in the middle, falling to 0 at the rim."""
         share = np.linalg.norm((points - self.centre)[..., :2], axis=-1) / self.radius
         return np.clip(2.2 * (1 - share), 0, 1)
 
     def disc(self) -> tuple[Array, Array]:
-        """Its points (n, 3), and the corners (m, 4) of its quadrilaterals."""
+        """Return the disc's points (n, 3), and its quadrilaterals as indices (m, 4)."""
         flat = np.linspace(0, 1, _RINGS)[:, None] * np.exp(2j * np.pi * np.linspace(0, 1, _SPOKES))
         points = self.centre + self.radius * np.stack([flat.real, flat.imag, 0 * flat.real], -1)
         index = np.arange(flat.size).reshape(flat.shape)
@@ -58,7 +60,7 @@ class GroundPatch:
         return points.reshape(-1, 3), quads.reshape(-1, 4)
 
     def grid(self) -> Array:
-        """The ends (n, 2, 3) of short pieces of the lines at whole multiples of the step."""
+        """Return the ends (n, 2, 3) of the grid's lines, in short pieces so that they can fade."""
         step, pieces = self.grid_step, []
         count = int(self.radius / step) + 1
         for across, along in ((0, 1), (1, 0)):

@@ -15,6 +15,7 @@ _SHORTEST_HEIGHT = 14  # pixels; a height that is seen end on is not drawn
 def draw_scale_bar(
     painter: QPainter, view: QRectF, metres_per_pixel: float, unit: LengthUnit
 ) -> None:
+    """Draw a bar whose length is a round number of `unit`, at the bottom right of a view."""
     length = round_step(_LONGEST_BAR * metres_per_pixel / unit.metres) * unit.metres
     right, y = view.right() - 12, view.bottom() - 10
     left = right - length / metres_per_pixel

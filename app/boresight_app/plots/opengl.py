@@ -43,6 +43,7 @@ def _context() -> tuple[QOpenGLContext, QOffscreenSurface] | None:
 
 
 def has_opengl() -> bool:
+    """Say whether OpenGL can be used. The first call makes the context, which is slow."""
     return _context() is not None
 
 
@@ -53,6 +54,10 @@ class FrameBuffers:
         self._buffers: dict[int, QOpenGLFramebufferObject] = {}
 
     def render(self, size: QSize, samples: int, draw: Callable[[], None]) -> QImage:
+        """Call `draw` with a frame buffer of `size` pixels bound, and return the image.
+
+        `samples` is the number of samples for each pixel, which smooths edges.
+        """
         found = _context()
         assert found
         context, surface = found

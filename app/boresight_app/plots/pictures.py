@@ -77,6 +77,7 @@ class _Picture:
 
 
 def image_of(plot: QWidget, name: str = "") -> QImage:
+    """Return a plot as an image, cropped and headed by `name`, at twice the screen's resolution."""
     picture = _Picture(plot, name)
     image = _blank_image(picture.size)
     picture.draw(image)

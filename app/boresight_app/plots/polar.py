@@ -13,7 +13,8 @@ from boresight_app.plots import cut_text, readings, scales, theme
 from boresight_app.plots.canvas import Canvas, arrow_step
 from boresight_app.plots.dial import Dial
 
-_WIDEST = readings.Reading("Peak of this cut", "-00.00 dBi")  # room for it keeps the grids still
+# leaving room for the widest reading keeps the grids still as the figures change
+_WIDEST = readings.Reading("Peak of this cut", "-00.00 dBi")
 _FIGURES_IN_A_ROW = 3.8  # the room that five figures take, in widths of the widest
 _WEAKEST_RING_DB = -200.0
 
@@ -27,6 +28,8 @@ class _Cell(NamedTuple):
 
 
 class PolarPlot(Canvas):
+    """Shows cuts on polar grids. With two of them, a click emits `plane_clicked` for the nearer."""
+
     plane_clicked = Signal(str)
 
     def __init__(self) -> None:
@@ -37,7 +40,10 @@ class PolarPlot(Canvas):
         self._cursor: tuple[Plane, float] | None = None
 
     def show_cuts(self, cuts: Sequence[ShownCut], chosen: Plane | None = None) -> None:
-        """The cuts share one outer ring. `chosen` is the plane that the controls move."""
+        """Show cuts with one gain at all their outer rings.
+
+        The controls move the `chosen` plane.
+        """
         self.dials, self._chosen = [Dial(shown) for shown in cuts], chosen
         self.lines = max((dial.lines for dial in self.dials), key=len, default=())
         if cuts:
@@ -52,6 +58,7 @@ class PolarPlot(Canvas):
         self.update()
 
     def set_scale(self, scale: str) -> None:
+        """Choose the radial scale, by a key of `scales.SCALES`."""
         self.scale = scale
         self.update()
 

@@ -13,11 +13,14 @@ _GAP = 14.0  # pixels between readings
 
 
 class Reading(NamedTuple):
+    """A key figure as it is printed: its name, and its value with the unit."""
+
     name: str
     value: str
 
 
 def field_text(size: float, unit: str, strongest: float) -> str:
+    """Write a field's size, or "no field" if it is only round-off beside the `strongest`."""
     return f"{size:.4g} {unit}" if size > ROUND_OFF * strongest else "no field"
 
 
@@ -34,7 +37,10 @@ def _widths(readings: Sequence[Reading], font: QFont, scale: float) -> list[floa
 
 
 def tile_size(readings: Sequence[Reading], font: QFont, scale: float = 1.4) -> QSizeF:
-    """The room that the widest reading takes. `scale` is its value's size over the font's."""
+    """Return the room in pixels that the widest reading takes.
+
+    A value is printed `scale` times as large as `font`.
+    """
     small, large = map(QFontMetricsF, _fonts(font, scale))
     return QSizeF(
         max(_widths(readings, font, scale), default=0), small.height() + large.height() + 4
@@ -42,6 +48,7 @@ def tile_size(readings: Sequence[Reading], font: QFont, scale: float = 1.4) -> Q
 
 
 def row_width(readings: Sequence[Reading], font: QFont, scale: float = 1.4) -> float:
+    """Return the width in pixels that readings take side by side."""
     return sum(_widths(readings, font, scale))
 
 

@@ -26,13 +26,13 @@ def radius(scale: str, below_db: Array | float) -> Array:
 
 
 def round_step(most: float) -> float:
-    """The largest of 1, 2 or 5 times a power of ten that is no more than `most`."""
+    """Return the largest of 1, 2 or 5 times a power of ten that is no more than `most`."""
     power = 10.0 ** math.floor(math.log10(most))
     return max(factor * power for factor in (1, 2, 5) if factor * power <= most * (1 + 1e-9))
 
 
 def round_ticks(low: float, high: float, at_least: int = 3) -> list[float]:
-    """Evenly spaced round numbers from `low` to `high`."""
+    """Return evenly spaced round numbers from `low` to `high`."""
     step = round_step((high - low) / at_least)
     return [
         n * step for n in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
@@ -40,7 +40,7 @@ def round_ticks(low: float, high: float, at_least: int = 3) -> list[float]:
 
 
 def round_log_ticks(low: float, high: float) -> list[float]:
-    """Round numbers from `low` to `high`, both above 0, for a logarithmic scale."""
+    """Return round numbers from `low` to `high`, both above 0, for a logarithmic scale."""
     if high < 10 * low:
         return round_ticks(low, high)
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
@@ -49,7 +49,7 @@ def round_log_ticks(low: float, high: float) -> list[float]:
 
 
 def length_text(metres: float, chosen: LengthUnit = METRE) -> str:
-    """A length in the chosen unit. Metres give way to a unit that suits the length's size."""
+    """Write a length in the chosen unit. If that is metres, km or mm is used where it suits."""
     if chosen.name != "m":
         return chosen.text(metres)
     units = ((1e3, "km"), (0.1, "m"), (0.0, "mm"))

@@ -28,7 +28,7 @@ from boresight_app.plots import theme
 from boresight_app.plots.canvas import label, point
 from boresight_app.plots.opengl import FrameBuffers
 
-# Elevation and azimuth of the camera.
+# The elevation and azimuth of the camera, in degrees.
 VIEWS = {
     "Oblique": (24.0, -55.0),
     "From +x": (0.0, 0.0),
@@ -47,13 +47,15 @@ _ARROWS: dict[int, QPointF] = {  # as drags, in pixels
 _ZOOMS: dict[int, float] = {Qt.Key.Key_Plus: 0.8, Qt.Key.Key_Equal: 0.8, Qt.Key.Key_Minus: 1.25}
 _POLISH_MS = 200
 _QUICK_SECONDS = 0.005
-_LENS = math.tan(math.radians(11))  # a long one, so that elements keep their relative lengths
+# a narrow field of view, so that perspective barely changes the elements' lengths
+_LENS = math.tan(math.radians(11))
 
 
 class SpaceView(GLViewMixin, QWidget):
-    """Its contents should be about 1 across. Drag orbits; Shift, middle or right drag pans.
+    """The base of the 3-D views. Subclasses scale their contents to be about 1 unit across.
 
-    The arrow keys orbit, or with Shift pan; + and - zoom, and Home fits.
+    A drag orbits the camera. A drag with Shift, or with the middle or right button, pans. The arrow
+    keys orbit, or with Shift pan; + and - zoom, and Home fits.
     """
 
     clicked = Signal(QPointF, bool)  # and whether with the right button
@@ -78,7 +80,7 @@ class SpaceView(GLViewMixin, QWidget):
         self.setCameraPosition(elevation=elevation, azimuth=azimuth)
 
     def isValid(self) -> bool:
-        """Tells pyqtgraph to set items up as they are first drawn."""
+        """Return False, so that pyqtgraph sets items up only when they are first drawn."""
         return False
 
     def _add(
@@ -98,11 +100,13 @@ class SpaceView(GLViewMixin, QWidget):
         self.addItem(item)
 
     def add_lines(self, order: int, width: float, depth_test: bool = True) -> gl.GLLinePlotItem:
+        """Add an empty set of lines, `width` pixels wide. Items are drawn in rising `order`."""
         item = gl.GLLinePlotItem(mode="lines", width=width * self.devicePixelRatioF())
         self._add(item, order, depth_test, False)
         return item
 
     def add_mesh(self, order: int, translucent: bool = False) -> gl.GLMeshItem:
+        """Add an empty surface. Items are drawn in rising `order`."""
         # Shaded beforehand with numpy, since MeshData finds normals in a Python loop.
         item = gl.GLMeshItem(smooth=True, computeNormals=False)
         self._add(item, order, True, translucent)
@@ -110,7 +114,7 @@ class SpaceView(GLViewMixin, QWidget):
 
     @staticmethod
     def set_lines(item: gl.GLLinePlotItem, ends: Array, colours: Array | theme.Rgba) -> None:
-        """`ends` is (n, 2, 3); `colours` is one, or one for each end."""
+        """Give an item its lines' ends (n, 2, 3), and one RGBA colour or one for each end."""
         item.setVisible(bool(len(ends)))
         if len(ends):
             tints = np.broadcast_to(np.asarray(colours, np.float32), (len(ends), 2, 4))
@@ -123,6 +127,10 @@ class SpaceView(GLViewMixin, QWidget):
     def set_mesh(
         item: gl.GLMeshItem, points: Array, quads: Array, colours: Array | theme.Rgba
     ) -> None:
+        """Give a surface its points (n, 3) and the indices (m, 4) of its quadrilaterals' corners.
+
+        `colours` is one RGBA colour, or one for each point.
+        """
         item.setVisible(bool(len(quads)))
         if len(quads):
             tints = np.ascontiguousarray(
@@ -132,6 +140,7 @@ class SpaceView(GLViewMixin, QWidget):
             item.setMeshData(vertexes=points.astype(np.float32), faces=faces, vertexColors=tints)
 
     def look(self, name: str) -> None:
+        """Turn the camera to one of `VIEWS`, and fit the contents."""
         elevation, azimuth = VIEWS[name]
         self.setCameraPosition(elevation=elevation, azimuth=azimuth)
         self.fit()
@@ -192,7 +201,7 @@ class SpaceView(GLViewMixin, QWidget):
         return matrix
 
     def project(self, points: Array) -> Array:
-        """Places in the widget as complex numbers; NaN behind the camera."""
+        """Return where points (..., 3) appear, as x + jy in pixels, or NaN behind the camera."""
         matrix = np.array((self.projectionMatrix() * self.viewMatrix()).data()).reshape(4, 4)
         x, y, _, w = np.moveaxis(points @ matrix[:3] + matrix[3], -1, 0)
         w = np.where(w > 1e-9, w, np.nan)
@@ -203,7 +212,10 @@ class SpaceView(GLViewMixin, QWidget):
         self.paintGL()
 
     def _render(self, smooth: bool) -> QImage:
-        """Smooth edges wait for a pause, unless they have proved cheap."""
+        """Draw the items into an image, with smooth edges if `smooth`.
+
+        Smoothing is left for a pause in the movement, unless it has proved quick.
+        """
         started, ratio = perf_counter(), self.devicePixelRatioF()
         image = self._buffers.render(self.size() * ratio, 4 * smooth, self._draw_items)
         image.setDevicePixelRatio(ratio)

@@ -35,6 +35,8 @@ def _net(grid: Array, every: int) -> Array:
 
 
 class SurfaceView(SpaceView):
+    """Shows a pattern in 3-D. Distance from the centre and colour both stand for gain."""
+
     margins = QMargins(20, 52, 60, 18)
 
     def __init__(self) -> None:
@@ -77,6 +79,7 @@ class SurfaceView(SpaceView):
             self.frame(self._outline())
 
     def show_cut(self, cut: Cut | None) -> None:
+        """Trace a cut on the surface, or with None remove the trace."""
         self._cut = cut
         self._draw_cut()
         self.update()
@@ -181,7 +184,7 @@ class SurfaceView(SpaceView):
         painter.drawText(QRectF(8, 6, self.width() - 70, 80), Qt.TextFlag.TextWordWrap, text)
 
     def read_out(self, x: float, y: float) -> str:
-        """Of the nearest point of the surface under a place in the widget."""
+        """Describe the nearest point of the surface under the pixel (x, y), if there is one."""
         if not self.saved:
             return ""
         eye = np.array(self.cameraPosition().toTuple())

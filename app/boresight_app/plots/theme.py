@@ -15,6 +15,8 @@ Rgba = tuple[float, float, float, float]
 
 @dataclass(frozen=True)
 class Theme:
+    """The window's colours, as "#rrggbb". Plots are drawn in `ink` on a background of `paper`."""
+
     window: str
     paper: str
     ink: str
@@ -31,12 +33,16 @@ class Theme:
     series: tuple[str, ...]  # told apart by colour-blind readers too
 
     def colour(self, index: int) -> str:
-        """Past the end, the pins' colours come round again; the model's own never do."""
+        """Return the colour of the curve with this index.
+
+        When the series runs out, the pins' colours repeat, but never those of the model's own
+        curves.
+        """
         spare = len(self.series) - FIRST_COLOUR
         return self.series[min(index, FIRST_COLOUR + (index - FIRST_COLOUR) % spare)]
 
     def of_test(self, test: AverageGain) -> str:
-        """Good within 5%, a warning within 20%, and an error beyond."""
+        """Return the colour of an average gain: good within 5%, a warning to 20%, else an error."""
         return (
             self.good if test.passed else self.warning if abs(test.agt - 1) <= 0.2 else self.error
         )
@@ -102,23 +108,28 @@ DARK = Theme(
 
 
 def current() -> Theme:
-    """The theme that the application's palette was made from."""
+    """Return the theme that the application's palette was made from."""
     return DARK if QGuiApplication.palette().base().color().lightness() < 128 else LIGHT
 
 
 def tinted(colour: str, alpha: float) -> QColor:
+    """Return a colour with an opacity from 0 to 1."""
     tint = QColor(colour)
     tint.setAlphaF(alpha)
     return tint
 
 
 def rgba(colour: str, alpha: float = 1.0) -> Rgba:
+    """Return a colour as red, green, blue and opacity, each from 0 to 1, for OpenGL."""
     tint = QColor(colour)
     return tint.redF(), tint.greenF(), tint.blueF(), alpha
 
 
 def blend(under: str, over: str, share: float) -> Rgba:
-    """An opaque mixture, which stays the same where it is drawn twice."""
+    """Return `under` mixed with a `share`, from 0 to 1, of `over`.
+
+    The mixture is opaque, so it does not darken where it is drawn twice.
+    """
     red, green, blue, _ = (
         a + share * (b - a) for a, b in zip(rgba(under), rgba(over), strict=True)
     )
@@ -126,7 +137,7 @@ def blend(under: str, over: str, share: float) -> Rgba:
 
 
 def dot(colour: str) -> QIcon:
-    """A swatch, for lists and tables."""
+    """Return a round swatch of a colour, for lists and tables."""
     pixmap = QPixmap(32, 32)
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
@@ -140,6 +151,7 @@ def dot(colour: str) -> QIcon:
 
 
 def scaled_font(font: QFont, factor: float, bold: bool = False) -> QFont:
+    """Return a copy of a font with its size multiplied by `factor`."""
     scaled = QFont(font)
     scaled.setPointSizeF(font.pointSizeF() * factor)
     scaled.setBold(bold)
@@ -147,6 +159,7 @@ def scaled_font(font: QFont, factor: float, bold: bool = False) -> QFont:
 
 
 def icon(name: str) -> QIcon:
+    """Load the icon of that name from the resources, in the colour of the theme's text."""
     source = files("boresight_resources").joinpath("icons", f"{name}.svg").read_text("utf-8")
     renderer, made = (
         QSvgRenderer(QByteArray(source.replace("currentColor", current().ink).encode())),

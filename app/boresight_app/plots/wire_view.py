@@ -31,14 +31,18 @@ _TAG_PIXELS = 36  # between tags
 
 @dataclass(frozen=True, eq=False)
 class Scene:
+    """What the 3-D view shows: a structure, and perhaps a run's sources, loads and currents."""
+
     structure: Structure
     run: Run | None
-    visible: Array  # which segments
+    visible: Array  # True for each segment that is drawn
     currents: Array | None = None
     ground: Ground | None = None  # for a model that cannot be run yet
 
 
 class WireView(SpaceView):
+    """Shows a `Scene` in 3-D, and finds the segment or the point that is under the mouse."""
+
     def __init__(self) -> None:
         super().__init__()
         self.scene: Scene | None = None
@@ -47,7 +51,7 @@ class WireView(SpaceView):
         self.show_tags, self.show_currents = True, True
         self.unit = METRE
         self.board: Array = np.zeros((0, 3))  # the corners of a plane to draw on, kept in view
-        self.steady = False  # while it is, no edit moves the camera
+        self.steady = False  # while this is set, no edit moves the camera
         self.overlays: list[Callable[[QPainter], None]] = []
         # Fixed until the next fit, so that edits do not move the camera.
         self._origin, self._size = np.zeros(3), 1.0
@@ -73,6 +77,7 @@ class WireView(SpaceView):
                 self.keep_in_view(self._outline())
 
     def light(self, segments: Array) -> None:
+        """Highlight the segments with these indices."""
         self.lit = segments
         self._draw_glow()
         self.update()
@@ -111,11 +116,11 @@ class WireView(SpaceView):
         return (points - self._origin) / self._size
 
     def spots_of(self, points: Array) -> Array:
-        """Where points (..., 3) in metres lie in the widget, as x + jy."""
+        """Return where points (..., 3) in metres lie in the widget, as x + jy in pixels."""
         return self.project(self._scaled(points))
 
     def sight_line(self, spot: QPointF) -> tuple[Array, Array]:
-        """A point in metres, and the direction, of the line that is seen at a place."""
+        """Return the line of sight through a pixel, as a point in metres and a unit direction."""
         matrix = np.array((self.projectionMatrix() * self.viewMatrix()).data()).reshape(4, 4)
         x, y = 2 * spot.x() / self.width() - 1, 1 - 2 * spot.y() / self.height()
         rows = np.array([[x, y, -1, 1], [x, y, 0.9, 1]]) @ np.linalg.inv(matrix)
@@ -219,10 +224,12 @@ class WireView(SpaceView):
         draw_height(painter, foot, head, top, patch.raised, self.unit)
 
     def place_of(self, segments: Array | list[int]) -> Array:
+        """Return where the centres of these segments lie in the widget, as x + jy in pixels."""
         assert self.scene
         return self.project(self._scaled(self.scene.structure.segments.centre[segments]))
 
     def segment_at(self, spot: QPointF) -> int | None:
+        """Return the index of the visible segment at a place in the widget, or None."""
         if not (self.scene and self.scene.visible.any()):
             return None
         start, end = self.project(self._scaled(self.scene.structure.segments.ends)).T
@@ -283,7 +290,7 @@ class WireView(SpaceView):
         tags, first, counts = np.unique(
             scene.structure.segments.tag[shown], return_index=True, return_counts=True
         )
-        # Of many tags, every so many is offered, so that those drawn spread over the whole model.
+        # When there are many tags, only every nth is tried, so that they spread over the model.
         every = -(-len(tags) // _MOST_TAGS) or 1
         tags, first, counts = tags[::every], first[::every], counts[::every]
         chosen = shown[np.minimum(first + counts * 4 // 5, len(shown) - 1)]

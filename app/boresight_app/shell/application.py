@@ -19,6 +19,10 @@ _COLLECT_MS = 2000
 
 
 def prepare(application: QApplication) -> None:
+    """Set the application's style, name and icon, and make Python's threads safe beside Qt.
+
+    Automatic garbage collection is replaced by a timer on the GUI thread.
+    """
     application.setStyle("Fusion")
     application.setApplicationName("Boresight")
     application.setDesktopFileName("boresight")
@@ -40,6 +44,11 @@ def _collect() -> None:
 
 
 def open_window(path: Path | None, dialect: str | None, leeson: bool | None = None) -> int:
+    """Run the window until it closes, and return the exit status.
+
+    It opens `path` in `dialect`, or an example if there is no path. Unless `leeson` is None, it is
+    written into the deck's settings to turn the Leeson correction on or off.
+    """
     # pyqtgraph keeps one set of shaders for all of a process's OpenGL contexts.
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
     application = QApplication(sys.argv[:1])

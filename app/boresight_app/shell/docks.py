@@ -48,6 +48,8 @@ def _first_control(pane: QWidget) -> QWidget:
 
 
 class Docks(QObject):
+    """Arranges the panes in dock widgets, and tells each pane when it is in sight."""
+
     changed = Signal()  # a pane has been opened or closed
 
     def __init__(self, window: QMainWindow, entries: Sequence[Dock], selection: Selection) -> None:
@@ -96,6 +98,7 @@ class Docks(QObject):
 
     @property
     def building(self) -> bool:
+        """Whether the layout for building, which shows the tables, is in use."""
         return any(not dock.isHidden() for dock in self._group(Place.TABLES))
 
     def set_building(self, building: bool) -> None:
@@ -170,6 +173,7 @@ class Docks(QObject):
                 first.raise_()
 
     def set_movable(self, movable: bool) -> None:
+        """Show or hide the title bars by which tabbed panes are dragged."""
         self.movable = movable
         self._tidy()
 
@@ -191,6 +195,7 @@ class Docks(QObject):
         self.changed.emit()
 
     def reveal(self, name: str) -> None:
+        """Open a pane and bring it to the front, without giving it the keyboard."""
         if self._entries[name].place == Place.TABLES:
             self.set_building(True)
         self.docks[name].show()
@@ -212,6 +217,7 @@ class Docks(QObject):
         _first_control(self._entries[name].widget).setFocus(Qt.FocusReason.TabFocusReason)
 
     def focused(self) -> str | None:
+        """Return the id of the pane that has the keyboard, or None."""
         widget = QApplication.focusWidget()
         holding = (
             name for name, dock in self.docks.items() if widget and dock.isAncestorOf(widget)

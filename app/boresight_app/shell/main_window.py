@@ -24,6 +24,8 @@ _USUAL_SIZE = QSize(1600, 940)
 
 
 class MainWindow(QMainWindow):
+    """Makes the core, registers each feature with it, and shows their panes and commands."""
+
     def __init__(self, home: Home) -> None:
         super().__init__()
         self.core = core = Core(home, self)

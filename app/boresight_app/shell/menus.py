@@ -36,7 +36,7 @@ def _list(entry: ListMenu, menu: QMenu) -> None:
 
 
 class Menus:
-    """Actions are kept by their commands' ids, and menus by their paths."""
+    """Builds the menus and the toolbar. Index it by a command's id to get that command's action."""
 
     def __init__(
         self,
@@ -118,5 +118,6 @@ class Menus:
         return bar
 
     def paint_icons(self) -> None:
+        """Give the toolbar's buttons their icons in the present theme's colours."""
         for command in self._buttons:
             self[command.id].setIcon(theme.icon(command.id.lower().replace(" ", "-")))

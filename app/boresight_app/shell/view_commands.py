@@ -28,6 +28,8 @@ _ANGLES = {
 
 
 def pane_commands(docks: Docks) -> Iterator[Command]:
+    """Yield the commands that show, focus and arrange the panes."""
+
     def is_open(name: str) -> bool:
         return not docks[name].isHidden()
 
@@ -72,6 +74,8 @@ def pane_commands(docks: Docks) -> Iterator[Command]:
 
 
 def preference_commands(preferences: Preferences) -> Iterator[Command]:
+    """Yield the commands that choose the theme and the labelling of angles."""
+
     def has(preference: str, value: str) -> bool:
         return getattr(preferences, preference) == value
 

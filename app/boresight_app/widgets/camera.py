@@ -14,5 +14,6 @@ _LOOKS = {"X": "From +x", "Y": "From −y", "Z": "From above", "3-D": "Oblique"}
 
 
 def camera_buttons(view: "SpaceView") -> list[QToolButton]:
+    """Make buttons that look along each axis, look obliquely, and fit everything into the view."""
     looks = [tool(text, partial(view.look, name), name) for text, name in _LOOKS.items()]
     return [*looks, tool("Fit", view.fit, "Show all of it (Home)")]

@@ -25,14 +25,17 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 def configured(widget: Widget, **properties: object) -> Widget:
-    """With Qt properties set, including the inherited ones that constructors' types leave out."""
+    """Set Qt properties on a widget and return it.
+
+    This serves for inherited properties, which the constructors' type stubs leave out.
+    """
     for name, value in properties.items():
         widget.setProperty(name, value)
     return widget
 
 
 def plain_label(text: str = "", wrap: bool = False) -> QLabel:
-    """Text from a deck must never be taken as markup."""
+    """Make a label that shows its text literally, since a deck's text must never become markup."""
     made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     if wrap:
         policy = made.sizePolicy()  # a new one would forget that the height follows the width
@@ -59,7 +62,7 @@ class Readout(QWidget):
             self.update()
 
     def make_room(self, text: str) -> None:
-        """It never shrinks, so that its neighbours stay put."""
+        """Widen the readout to fit `text`. It never shrinks, so that its neighbours stay put."""
         self.setMinimumWidth(
             max(self.minimumWidth(), self.fontMetrics().horizontalAdvance(text) + 2)
         )
@@ -86,6 +89,7 @@ class Readout(QWidget):
 def choices(
     labels: Iterable[str], tip: str, chosen: Callable[[], object] | None = None
 ) -> QComboBox:
+    """Make a drop-down list that calls `chosen` whenever the choice changes."""
     box = configured(QComboBox(), toolTip=tip, accessibleName=tip)
     box.addItems(list(labels))
     box.setMinimumWidth(min(box.sizeHint().width(), 72))
@@ -95,7 +99,10 @@ def choices(
 
 
 def refill(box: QComboBox, labels: list[str], index: int | None = None) -> None:
-    """Without a signal; the choice stays unless one is given."""
+    """Replace a drop-down list's items without a signal.
+
+    The choice stays where it was, unless `index` is given.
+    """
     with QSignalBlocker(box):
         if labels != [box.itemText(i) for i in range(box.count())]:
             kept = box.currentIndex()
@@ -108,20 +115,21 @@ def refill(box: QComboBox, labels: list[str], index: int | None = None) -> None:
 
 
 def button(text: str, clicked: Callable[[], object], tip: str = "") -> QPushButton:
+    """Make a push button that calls `clicked` with no arguments."""
     made = configured(QPushButton(text, autoDefault=False), toolTip=tip)
     made.clicked.connect(lambda: clicked())
     return made
 
 
 def tool(text: str, clicked: Callable[[], object], tip: str = "") -> QToolButton:
-    """A flat button, for the rows above plots."""
+    """Make a flat button, for the rows above plots."""
     made = configured(QToolButton(autoRaise=True), text=text, toolTip=tip)
     made.clicked.connect(lambda: clicked())
     return made
 
 
 def row(*items: QWidget | str | None) -> QHBoxLayout:
-    """Text becomes a label, and None a gap that stretches."""
+    """Lay items out from left to right. Text becomes a label, and None a gap that stretches."""
     layout = QHBoxLayout()
     layout.setSpacing(4)
     for item in items:
@@ -133,7 +141,7 @@ def row(*items: QWidget | str | None) -> QHBoxLayout:
 
 
 class NumberBox(QDoubleSpinBox):
-    """Shows as many digits as its value has, whatever its size, and takes a point or a comma."""
+    """A spin box that shows up to seven significant digits, and takes a decimal point or comma."""
 
     def __init__(
         self, value: float, low: float, high: float, suffix: str = "", tip: str = ""
@@ -148,6 +156,7 @@ class NumberBox(QDoubleSpinBox):
         self.setFixedWidth(self.fontMetrics().horizontalAdvance(f"000.000{suffix}") + 30)
 
     def put(self, value: float) -> None:
+        """Set the value without emitting a signal."""
         with QSignalBlocker(self):
             if value != self.value():
                 self.setValue(value)
@@ -174,7 +183,7 @@ class NumberBox(QDoubleSpinBox):
 
 
 class Table(QTableWidget):
-    """Rows of plain text. Tab leaves it, and the arrow keys move within it."""
+    """A table of plain text. Tab leaves it, and the arrow keys move within it."""
 
     def __init__(self, columns: Sequence[str]) -> None:
         super().__init__(0, len(columns))
@@ -192,6 +201,7 @@ class Table(QTableWidget):
         return item.text().strip() if item else ""
 
     def put(self, line: int, column: int, text: str, editable: bool = True) -> QTableWidgetItem:
+        """Set the text of the cell at a row and column, counted from 0, and return its item."""
         item = QTableWidgetItem(text)
         if not editable:
             item.setFlags(item.flags() & ~Qt.ItemFlag.ItemIsEditable)
@@ -200,7 +210,7 @@ class Table(QTableWidget):
 
 
 class FigureTable(Table):
-    """A name and its figures on each row, in columns as wide as their contents."""
+    """A table with a name and its figures on each row, in columns as wide as their contents."""
 
     def __init__(self, columns: Sequence[str]) -> None:
         super().__init__(columns)
@@ -213,7 +223,7 @@ class FigureTable(Table):
             first.setTextAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
 
     def show_rows(self, rows: Sequence[Sequence[str]], renamable: int = 0) -> None:
-        """The names of the first `renamable` rows can be edited."""
+        """Replace the table's contents. The names of the first `renamable` rows can be edited."""
         with QSignalBlocker(self):
             self.setRowCount(len(rows))
             for line, cells in enumerate(rows):

@@ -11,6 +11,11 @@ from boresight_app.widgets.controls import choices, configured, plain_label, ref
 
 
 class CutControls(QWidget):
+    """A row of controls for a cut's RP card, plane and angle.
+
+    The pane places the list of polarisations, `parts`, itself.
+    """
+
     def __init__(self, cuts: Cuts) -> None:
         super().__init__()
         self._cuts = cuts
@@ -42,6 +47,7 @@ class CutControls(QWidget):
         self._stops: np.ndarray = np.zeros(1)
 
     def show_cut(self, shown: ShownCut | None) -> None:
+        """Make the controls agree with a cut, or with None disable them."""
         self.setEnabled(shown is not None)
         refill(self.parts, list(PARTS), list(PARTS).index(self._cuts.parts))
         if shown is None:

@@ -18,10 +18,11 @@ from boresight_app.core.core import Core
 
 Button = QMessageBox.StandardButton
 
-_SUFFIX = re.compile(r"\.[a-z][a-z0-9]{0,3}", re.IGNORECASE)  # as ".1" in "dipole 7.1" is not
+_SUFFIX = re.compile(r"\.[a-z][a-z0-9]{0,3}", re.IGNORECASE)  # so "dipole 7.1" has no suffix
 
 
 def ask(text: str, buttons: Button = Button.Ok, detail: str = "") -> Button:
+    """Show a plain-text message or question, and return the button that the user pressed."""
     icon = QMessageBox.Icon.Warning if buttons == Button.Ok else QMessageBox.Icon.Question
     box = QMessageBox(icon, "Boresight", text, buttons, QApplication.activeWindow())
     box.setTextFormat(Qt.TextFormat.PlainText)
@@ -32,6 +33,7 @@ def ask(text: str, buttons: Button = Button.Ok, detail: str = "") -> Button:
 
 
 def file_to_open(title: str, folder: Path, kinds: str) -> Path | None:
+    """Ask for a file to open, among Qt's name filters `kinds`. Return None if cancelled."""
     name = QFileDialog.getOpenFileName(
         QApplication.activeWindow(), title, str(folder), f"{kinds};;All files (*)"
     )[0]
@@ -39,7 +41,10 @@ def file_to_open(title: str, folder: Path, kinds: str) -> Path | None:
 
 
 def file_to_save(title: str, suggested: Path, kinds: str) -> Path | None:
-    """`kinds` are Qt's name filters. A name with no suffix takes that of the chosen one."""
+    """Ask where to save a file, and return None if the user cancels.
+
+    `kinds` are Qt's name filters. A name with no suffix takes that of the chosen filter.
+    """
     name, kind = QFileDialog.getSaveFileName(
         QApplication.activeWindow(), title, str(suggested), kinds
     )
@@ -54,6 +59,7 @@ def file_to_save(title: str, suggested: Path, kinds: str) -> Path | None:
 
 
 def text(title: str, question: str, suggested: str = "") -> str | None:
+    """Ask for a line of text, and return None if the user cancels."""
     answer, given = QInputDialog.getText(
         QApplication.activeWindow(), title, question, text=suggested
     )
@@ -70,13 +76,13 @@ def explaining(what: str) -> Iterator[None]:
 
 
 def folder_of(core: Core) -> Path:
-    """The folder in which file dialogs start."""
+    """Return the folder in which file dialogs start: the deck's, a recent file's, or the user's."""
     known = [core.document.location, *core.settings.recent]
     return next((path.parent for path in known if path and path.parent.is_dir()), Path.home())
 
 
 def suggested_path(core: Core, ending: str) -> Path:
-    """A file named after the model, with an ending such as "-currents.csv"."""
+    """Suggest a file named after the model, with an ending such as "-currents.csv"."""
     document = core.document
     stem = document.name if document.location else re.sub(r"\W+", "-", document.name.lower())
     return folder_of(core) / (stem + ending)

@@ -25,7 +25,10 @@ class Place(Enum):
 
 @dataclass(frozen=True)
 class Dock:
-    """A pane. Its id is stored in saved layouts; its tab follows the widget's window title."""
+    """A pane and its place.
+
+    Its id is stored in saved layouts; its tab follows the widget's window title.
+    """
 
     id: str
     widget: QWidget
@@ -71,6 +74,12 @@ class ListMenu:
 
 @dataclass(frozen=True)
 class Feature:
+    """Everything that one feature adds to the window, as its `register` function returns it.
+
+    `start` is called once the window is showing. `may_close` is called before it closes, and can
+    keep it open by returning False.
+    """
+
     docks: Sequence[Dock] = ()
     commands: Sequence[Command | ListMenu] = ()
     tools: Mapping[int, QWidget] = field(default_factory=dict)  # on the toolbar, by rank

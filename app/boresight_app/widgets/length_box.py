@@ -8,7 +8,10 @@ from boresight_app.widgets.controls import NumberBox
 
 
 class LengthBox(NumberBox):
-    """Its value and its limits are in metres, whatever it shows. Any unit may be typed."""
+    """A spin box that shows a length in the window's unit, and accepts any unit that is typed.
+
+    Its value and its limits are always in metres.
+    """
 
     def __init__(
         self, units: DisplayUnits, metres: float, low: float, high: float, tip: str = ""

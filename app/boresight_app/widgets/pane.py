@@ -15,10 +15,16 @@ from boresight_app.plots.charts import Charts
 from boresight_app.widgets.controls import Readout, plain_label
 
 _UNFINISHED = (ProblemKind.NO_WIRES, ProblemKind.NO_SOURCE)
-_GRACE_MS = 350  # a live result that is about to be replaced is not worth a flash
+_GRACE_MS = 350  # the Stale badge waits this long, so that it does not flash while typing
 
 
 class Pane(QWidget):
+    """The base of the panes that show results.
+
+    A subclass lays out its widgets with `stack`, draws in `refresh`, and says in `stale` whether
+    what it drew is out of date. A pane is redrawn only while it is on screen.
+    """
+
     def __init__(self, core: Core) -> None:
         super().__init__()
         self.core, self.solving, self.on_screen = core, core.solving, False
@@ -47,6 +53,7 @@ class Pane(QWidget):
         core.tasks.solver.busy_changed.connect(self._on_busy)
 
     def stack(self, *items: QWidget | QLayout) -> None:
+        """Add widgets and layouts from the top down. All widgets but the readout stretch."""
         for item in items:
             if isinstance(item, QLayout):
                 self.body.addLayout(item)
@@ -59,11 +66,12 @@ class Pane(QWidget):
 
     @property
     def stale(self) -> bool:
+        """Whether what the pane shows no longer matches the deck's text."""
         return False
 
     @property
     def up_to_date(self) -> bool:
-        """Whether it shows something, and that is of the text as it is now."""
+        """Whether the pane shows a result, and that result matches the present text."""
         return not (self.stale or self._idle_text)
 
     def refresh(self) -> None:
@@ -83,6 +91,7 @@ class Pane(QWidget):
         self.update_view()
 
     def update_view(self) -> None:
+        """Redraw the pane if it is on screen, and update its Stale badge."""
         if self.on_screen:
             self.refresh()
         self.mark()
@@ -95,11 +104,11 @@ class Pane(QWidget):
         self.message.raise_()
 
     def _fit_read_out(self) -> None:
-        """Pins make it too long for one line."""
+        """Give the readout a second line when there are pins, whose values would not fit on one."""
         self.read_out.set_lines(2 if self.core.pins.all else 1)
 
     def _reword(self) -> None:
-        """Why a pane is empty can depend on the text."""
+        """Update an empty pane's message, since the reason for it can depend on the text."""
         if self._shows_progress or self._awaits_wires:
             self.update_view()
 
@@ -125,6 +134,7 @@ class Pane(QWidget):
             self.say(error or prompt, shows_progress=not error)
 
     def mark(self) -> None:
+        """Show the Stale badge after a short delay if the pane is stale, and otherwise hide it."""
         if not self.stale:
             self._grace.stop()
             self.badge.hide()

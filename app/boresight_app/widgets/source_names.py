@@ -5,7 +5,10 @@ from boresight.results import RunResult
 
 
 def source_names(result: RunResult) -> list[str]:
-    """Each as "tag / segment", with b or e for a segment's beginning or end, as cards have it."""
+    """Name each source "tag / segment", with b or e for a segment's beginning or end.
+
+    A source on a circuit's node is named by that node.
+    """
     names = []
     for port in result.sources:
         end = "be"[port.place.end] if isinstance(port.place, SegmentEnd) else ""

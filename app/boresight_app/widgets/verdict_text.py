@@ -12,6 +12,7 @@ def sentence(message: str) -> str:
 
 
 def colour_of(verdict: Verdict) -> str:
+    """Return the theme's colour for a verdict's status."""
     colours = theme.current()
     by_status = {Status.CHECKED: colours.good, Status.DOUBTFUL: colours.warning}
     return by_status.get(verdict.status, colours.faint)
@@ -27,7 +28,7 @@ def _figures(answer: Answer, source: int) -> str:
 
 
 def answers(comparison: Comparison) -> list[tuple[str, str]]:
-    """The name and the figures of each of the two solves."""
+    """Return the solver's name and its figures, as text, for each of the two solves compared."""
     first, second = comparison.first, comparison.second
     again = " with more segments" * (first.solver == second.solver)
     return [
@@ -37,5 +38,6 @@ def answers(comparison: Comparison) -> list[tuple[str, str]]:
 
 
 def where(comparison: Comparison) -> str:
+    """Name the frequency of a comparison, and its source if the model has several."""
     several = len(comparison.first.impedances_ohm) > 1
     return f"{comparison.frequency_mhz:.7g} MHz" + f", source {comparison.source + 1}" * several

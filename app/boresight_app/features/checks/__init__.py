@@ -17,6 +17,7 @@ from boresight_app.widgets.feature import ListMenu as ListMenu
 
 
 def register(core: Core) -> Feature:
+    """Add the Checks and Convergence panes, and the commands that run the tests."""
     checks, convergence = ChecksPane(core), ConvergencePane(core)
     verifying = core.verifying
     tests: list[tuple[str, Callable[[], object], str, str]] = [

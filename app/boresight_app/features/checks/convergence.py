@@ -11,6 +11,8 @@ from boresight_app.widgets.pane import Pane
 
 
 class ConvergencePane(Pane):
+    """Charts how the impedance and gain change with the number of segments."""
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self._test = core.checks.convergence

@@ -47,6 +47,8 @@ def _faint(text: str) -> str:
 
 
 class ChecksPane(Pane):
+    """Shows the verdict and the result of each test, as one page of text."""
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self._checks = checks = core.checks
@@ -76,7 +78,8 @@ class ChecksPane(Pane):
             self.update_view()
 
     def _on_result(self) -> None:
-        if not self.solving.live:  # or the checks themselves are about to follow
+        # while Live is on, the checks run again and redraw the pane themselves
+        if not self.solving.live:
             self.update_view()
 
     @property
@@ -84,7 +87,7 @@ class ChecksPane(Pane):
         return self._checks.average_gain.stale or self._checks.efficiency.stale
 
     def run_check(self, name: str) -> None:
-        """Run one of the checks, and put it first."""
+        """Run one of the checks, and move its section to the top of the page."""
         self.core.reveal(self.objectName())
         self._first = name
         self._derived[name].request()

@@ -20,6 +20,7 @@ _EDIT = "&Edit"
 
 
 def register(core: Core) -> Feature:
+    """Add the Deck pane and the commands that edit its text."""
     pane, buffer = DeckPane(core), core.document.buffer
     editor = pane.editor
     in_context = [

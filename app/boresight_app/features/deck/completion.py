@@ -17,7 +17,10 @@ _ACCEPTING = (Qt.Key.Key_Tab, Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 class Completion(QCompleter):
-    """It opens as a word is typed. Tab takes the first offer; Enter only one that was chosen."""
+    """A list of card names or symbols that opens as a word is typed.
+
+    Tab takes the first suggestion, while Enter takes only one that the user has chosen.
+    """
 
     def __init__(self, editor: Editor, symbols: Callable[[], Iterable[str]]) -> None:
         super().__init__(editor)
@@ -39,6 +42,10 @@ class Completion(QCompleter):
         return popup
 
     def offer(self, asked: bool = True) -> None:
+        """List the ways to complete the word at the cursor.
+
+        `asked` is False if typing opened the list, and True if the user asked for it.
+        """
         cursor = self._editor.textCursor()
         before = lexer.tidy(cursor.block().text()[: cursor.positionInBlock()])
         found = _WORD.search(before)

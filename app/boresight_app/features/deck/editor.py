@@ -46,6 +46,8 @@ class _Gutter(QWidget):
 
 
 class Editor(QPlainTextEdit):
+    """A text editor for the deck, with line numbers and marks on the lines that have problems."""
+
     line_changed = Signal(int)  # the cursor is on another line, or its line has been edited
     typed = Signal(str)
 
@@ -93,16 +95,19 @@ class Editor(QPlainTextEdit):
         self._decorate()
 
     def replace_text(self, text: str) -> None:
+        """Replace the whole text, as one step of undo."""
         self._document.edit(text)
 
     def _block(self, number: int) -> QTextBlock:
         return self.document().findBlockByNumber(min(max(number, 1), self.blockCount()) - 1)
 
     def go_to(self, number: int) -> None:
+        """Put the cursor at the start of a line, counted from 1, and scroll to it."""
         self.setTextCursor(QTextCursor(self._block(number)))
         self.ensureCursorVisible()
 
     def toggle_comment(self) -> None:
+        """Comment out the selected lines, or restore them if they are all comments already."""
         cursor, lines = self.textCursor(), self.text.split("\n")
         ends = (cursor.selectionStart(), max(cursor.selectionEnd() - 1, cursor.selectionStart()))
         first, last = (self.document().findBlock(place).blockNumber() for place in ends)
@@ -124,6 +129,7 @@ class Editor(QPlainTextEdit):
             self.setTextCursor(cursor)
 
     def mark(self, problems: Sequence[Problem]) -> None:
+        """Mark the lines that have these problems, in place of any earlier marks."""
         marked: dict[int, list[Problem]] = {}
         for problem in sorted(problems, key=lambda p: SEVERITIES.index(p.severity)):
             marked.setdefault(max(problem.line, 1), []).append(problem)
@@ -210,7 +216,7 @@ class Editor(QPlainTextEdit):
         self._fit_gutter()
 
     def canInsertFromMimeData(self, source: QMimeData) -> bool:
-        """A dropped file is for the window to open."""
+        """Accept text but not a dropped file, which the window opens instead."""
         return source.hasText() and not any(url.isLocalFile() for url in source.urls())
 
     def insertFromMimeData(self, source: QMimeData) -> None:

@@ -11,7 +11,7 @@ from boresight_app.widgets.controls import button, configured, plain_label
 
 
 class FindBar(QWidget):
-    """Case is ignored, as it is in decks."""
+    """Finds and replaces text in the editor. Case is ignored, as it is in decks."""
 
     def __init__(self, editor: Editor) -> None:
         super().__init__()
@@ -45,6 +45,7 @@ class FindBar(QWidget):
         self.hide()
 
     def open(self) -> None:
+        """Show the bar, with any text that is selected within one line as the text to find."""
         if (selected := self._editor.textCursor().selectedText()) and "\u2029" not in selected:
             self.wanted.setText(selected)
         self.show()
@@ -65,6 +66,7 @@ class FindBar(QWidget):
         )
 
     def find_next(self) -> None:
+        """Select the next match, starting again from the top after the last."""
         document, wanted = self._editor.document(), self.wanted.text()
         found = document.find(wanted, self._editor.textCursor())
         if not (

@@ -14,6 +14,8 @@ _LONGEST = 2000  # characters of a line that are coloured
 
 
 class Highlighter(QSyntaxHighlighter):
+    """Colours each line's card name, symbols and comment."""
+
     def highlightBlock(self, text: str) -> None:
         colours, line = theme.current(), lexer.tidy(text[:_LONGEST])
         name, start = lexer.card_name(line)

@@ -12,6 +12,8 @@ from boresight_app.widgets import dialogs
 
 
 class DeckPane(QWidget):
+    """Holds the editor and its find bar, and connects them to the core's selection and problems."""
+
     def __init__(self, core: Core) -> None:
         super().__init__()
         self._core, self.editor = core, Editor(core.document)

@@ -19,6 +19,7 @@ _MENU_ITEMS = {"&Sliders": "Variables", "&Parameter sweep": "Parameter", "&Optim
 
 
 def register(core: Core) -> Feature:
+    """Add the Variables, Parameter and Optimiser panes, and the commands that show them."""
     return Feature(
         [
             Dock("Variables", VariablesPane(core), Place.UNDER_DECK),

@@ -13,6 +13,8 @@ from boresight_app.widgets.pane import Pane
 
 
 class OptimiserPane(Pane):
+    """Lets the user choose symbols and goals, run the optimiser, and apply the best design."""
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self.optimising = Optimising(core)

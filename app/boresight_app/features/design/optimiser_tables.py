@@ -12,7 +12,7 @@ from boresight.problems import fault
 from boresight_app.features.design.parameter_sweep import default_bounds
 from boresight_app.widgets.controls import Table, choices
 
-# Each column's option of a goal, and its tip.
+# For each column's heading, the option of a goal that it sets, and its tooltip.
 _OPTIONS = {
     "Limit": (
         "limit",
@@ -38,6 +38,8 @@ class _Table(Table):
 
 
 class SymbolTable(_Table):
+    """Lists the variables, each with a tick to vary it, its bounds and its values."""
+
     def __init__(self) -> None:
         super().__init__(["Vary", "From", "To", "Now", "Best"])
 
@@ -68,6 +70,7 @@ class SymbolTable(_Table):
         return item is not None and item.checkState() == Qt.CheckState.Checked
 
     def bounds(self, deck: Deck) -> dict[str, tuple[float, float]]:
+        """Return the lower and upper bound of each ticked symbol, in that symbol's own unit."""
         found = {}
         for line in filter(self._ticked, range(self.rowCount())):
             try:
@@ -80,6 +83,8 @@ class SymbolTable(_Table):
 
 
 class GoalTable(_Table):
+    """Lists the optimiser's goals, one to a row."""
+
     def __init__(self) -> None:
         super().__init__(["Goal", *_OPTIONS])
         for column, (_, tip) in enumerate(_OPTIONS.values(), 1):
@@ -97,11 +102,13 @@ class GoalTable(_Table):
         self.removeRow(self.currentRow() if self.currentRow() >= 0 else self.rowCount() - 1)
 
     def kind_box(self, line: int) -> QComboBox:
+        """Return the drop-down list that chooses the kind of goal on a row."""
         box = self.cellWidget(line, 0)
         assert isinstance(box, QComboBox)
         return box
 
     def goals(self) -> list[Goal]:
+        """Read the rows as goals for the optimiser."""
         found = []
         for line in range(self.rowCount()):
             cells = {

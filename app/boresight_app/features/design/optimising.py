@@ -14,6 +14,8 @@ from boresight_app.core.tasks import Task
 
 
 class Optimising(QObject):
+    """Runs the optimiser in the background, and holds the best design so far in `best`."""
+
     changed = Signal()
 
     def __init__(self, core: Core) -> None:
@@ -40,6 +42,7 @@ class Optimising(QObject):
         method: Method,
         seed: int,
     ) -> None:
+        """Search for the values that best meet `goals`, within each symbol's (low, high) bounds."""
         self._clear()
         inputs, scheduler = self._core.solving.inputs, self._core.preferences.scheduler
 

@@ -15,11 +15,14 @@ from boresight_app.widgets.pane import Pane
 
 
 def default_bounds(value: float) -> tuple[float, float]:
+    """Suggest a range of 10% to either side of a value, or from -1 to 1 if it is zero."""
     reach = abs(value) / 10 or 1.0
     return float(f"{value - reach:.3g}"), float(f"{value + reach:.3g}")
 
 
 class ParameterSweepPane(Pane):
+    """Sweeps one of the deck's variables through a range, and charts the results."""
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self.sweeping = ParameterSweep(core.solving, core.tasks, core.preferences)

@@ -12,13 +12,16 @@ from boresight_app.core.core import Core
 from boresight_app.widgets.controls import NumberBox, configured, plain_label
 from boresight_app.widgets.pane import Pane
 
-_TICKS = 200  # to either side
-_REACH = 0.2  # of the value
+_TICKS = 200  # roughly the number of the slider's steps to either side of its centre
+_REACH = 0.2  # the share of the value by which the slider reaches to either side
 _MOST = 200
 
 
 class Variable:
-    """The slider is centred on the value that the text had when it last left the slider's range."""
+    """The label, slider and spin box of one symbol.
+
+    The slider is centred afresh whenever the symbol's value leaves its range.
+    """
 
     def __init__(self, name: str, value: float, whole: bool) -> None:
         self.name, self.whole = name, whole
@@ -41,9 +44,11 @@ class Variable:
 
     @property
     def slid(self) -> float:
+        """The value at the slider's present position."""
         return (self._middle + self.slider.value()) * self._step
 
     def show(self, value: float) -> None:
+        """Move the box and the slider to a value that has been read from the deck."""
         self.box.put(value)
         place = round(value / self._step) - self._middle
         if abs(place) >= self.slider.maximum():
@@ -54,6 +59,8 @@ class Variable:
 
 
 class VariablesPane(Pane):
+    """Shows a slider for each variable. A drag is previewed, and becomes one edit when it ends."""
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self._document = core.document

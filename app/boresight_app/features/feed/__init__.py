@@ -6,6 +6,7 @@ from boresight_app.widgets.feature import Command, Dock, Feature, Place
 
 
 def register(core: Core) -> Feature:
+    """Add the Feed pane and its commands."""
     pane = FeedPane(core)
     return Feature(
         [Dock("Feed", pane, Place.PLOTS)],

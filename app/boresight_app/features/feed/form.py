@@ -67,7 +67,7 @@ class PartForm(QWidget):
         self.setFixedHeight(self.fontMetrics().height() + self.boxes[0].sizeHint().height() + 4)
 
     def box(self, label: str) -> QLineEdit:
-        """Return the box whose label starts so."""
+        """Return the box whose label starts with this text."""
         return self.boxes[[field.label.startswith(label) for field in self._fields].index(True)]
 
     def refresh(self) -> None:

@@ -18,14 +18,17 @@ Edit = Callable[[Deck, Chain], str]
 
 
 class FeedModel(QObject):
-    """Follows the deck's text, and changes it only through the document."""
+    """Holds the Feed pane's chosen source and selected part, and makes its edits.
+
+    The chain itself is always read from the deck, and is changed only by editing the deck's text.
+    """
 
     changed = Signal()
 
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self._core = core
-        self.source = 0  # its index in a result
+        self.source = 0  # the index of the source whose chain is shown
         self.selected = -1  # a part's index; -1 is the antenna, and one past the last the radio
         self.refusal = ""  # why the last edit was not made
         self.deck: Deck | None = None  # the last text that had no errors
@@ -45,17 +48,19 @@ class FeedModel(QObject):
 
     @property
     def chain(self) -> Chain | None:
+        """The chain of the chosen source, or None if the deck has no source."""
         run = self.run
         return self._chain_of(run) if run and run.sources else None
 
     @property
     def part(self) -> Part | None:
+        """The selected part, or None if the antenna or the radio is selected."""
         parts = chain.parts if (chain := self.chain) else ()
         return parts[self.selected] if 0 <= self.selected < len(parts) else None
 
     @property
     def cable(self) -> Cable:
-        """The cable of the line that is nearest to the radio, for more of the same."""
+        """The cable for a new line: the known one nearest to the radio, or else the usual one."""
         parts = chain.parts if (chain := self.chain) else ()
         lines = (p.network for p in reversed(parts) if isinstance(p.network, TransmissionLine))
         return next((c for c in map(Cable.of, lines) if c.name in CABLES), USUAL_CABLE)
@@ -69,7 +74,11 @@ class FeedModel(QObject):
         self.select(-1)
 
     def edit(self, change: Edit, then_select: int | None = None) -> bool:
-        """Make one step of undo. A change that is refused leaves the deck as it was."""
+        """Apply a change as one step of undo, and return whether it was made.
+
+        A refused change leaves the deck as it was, with the reason in `refusal`. `then_select` is
+        the index of the part to select afterwards.
+        """
         try:
             deck = self._core.solving.deck()
             text = change(deck, self._chain_of(self.run_of(deck)))
@@ -86,6 +95,8 @@ class FeedModel(QObject):
     def edit_part(
         self, change: Callable[[Deck, Chain, Part], str], then_select: int | None = None
     ) -> None:
+        """As `edit`, but also give `change` the selected part. With no part, nothing changes."""
+
         def of_part(deck: Deck, chain: Chain) -> str:
             is_there = 0 <= self.selected < len(chain.parts)
             return change(deck, chain, chain.parts[self.selected]) if is_there else deck.text
@@ -102,6 +113,8 @@ class FeedModel(QObject):
         self.edit_part(edits.without_part, self.selected - bool(is_last))
 
     def move(self, steps: int) -> None:
+        """Move the selected part towards the radio, or away from it if `steps` is negative."""
+
         def moved(deck: Deck, chain: Chain, part: Part) -> str:
             return edits.with_part_moved(deck, chain, part, steps)
 

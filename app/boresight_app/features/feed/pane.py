@@ -67,12 +67,15 @@ class Headlines(QWidget):
 
 
 def _figure(value: float) -> str:
-    """Three digits, with no exponent for thousands."""
+    """Write a value to three significant digits, with no exponent for thousands."""
     return f"{float(f'{value:.3g}'):g}"
 
 
 class FeedPane(Pane):
-    """The chain is drawn from the deck as it was read, and its figures from the last result."""
+    """Shows and edits the feed chain.
+
+    The chain is drawn from the deck as it was read, and its figures come from the last result.
+    """
 
     def __init__(self, core: Core) -> None:
         super().__init__(core)

@@ -16,7 +16,7 @@ from boresight_app.plots.canvas import CENTRE, arrow_step, polygon
 
 _TOP, _BOTTOM = 20.0, 54.0  # pixels down to the two conductors
 _WIDEST_SLOT = 150.0
-_HALF = 12.0  # of the length of a coil or a resistor
+_HALF = 12.0  # half the length of a coil or a resistor, in pixels
 
 
 def _stroke(painter: QPainter, *points: complex) -> None:
@@ -86,7 +86,10 @@ def _draw_part(painter: QPainter, part: Part, left: float, right: float) -> None
 
 
 class Schematic(QWidget):
-    """Its slots are numbered from -1 for the antenna, through the parts, to the radio."""
+    """Draws the antenna, each part and the radio side by side, each in a slot that can be clicked.
+
+    The antenna's slot is -1, the parts' slots count from 0, and the radio's comes last.
+    """
 
     chosen = Signal(int)
     removal_wanted = Signal()
@@ -103,11 +106,12 @@ class Schematic(QWidget):
     def show_chain(
         self, parts: Sequence[Part], labels: Sequence[tuple[str, str]], selected: int
     ) -> None:
-        """`labels` has two lines of text for each slot."""
+        """Draw these parts with one slot selected. `labels` has two lines of text for each slot."""
         self._parts, self._labels, self._selected = parts, labels, selected
         self.update()
 
     def slot(self, index: int) -> QRectF:
+        """Return the rectangle in pixels of the slot with this index."""
         count = len(self._parts) + 2
         width = min((self.width() - 8) / count, _WIDEST_SLOT)
         left = (self.width() - count * width) / 2 + (index + 1) * width

@@ -43,6 +43,7 @@ def _commands(core: Core, files: DeckFiles) -> Iterator[Command | ListMenu]:
 
 
 def register(core: Core) -> Feature:
+    """Add the commands that open, save and export decks, and open the first deck at the start."""
     files = DeckFiles(core)
     return Feature(
         commands=list(_commands(core, files)),

@@ -19,6 +19,8 @@ _FIRST_WIRE_LINE = 3  # of the blank deck
 
 
 class DeckFiles(QObject):
+    """Carries out New, Open and Save, and asks before any unsaved text would be lost."""
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self._core, self._document = core, core.document
@@ -37,6 +39,7 @@ class DeckFiles(QObject):
         QTimer.singleShot(0, self, self.offer_recovery)
 
     def may_discard(self) -> bool:
+        """Offer to save any changes, and return whether the deck may now be replaced or closed."""
         if not self._document.modified:
             return True
         question = f"Save the changes to {self._document.title}?"
@@ -60,6 +63,7 @@ class DeckFiles(QObject):
         dialog.deleteLater()
 
     def open_text(self, text: str, title: str) -> bool:
+        """Open text as a new deck. Return False if the user chooses to keep the present one."""
         if allowed := self.may_discard():
             self._document.start(text, title)
         return allowed
@@ -77,9 +81,11 @@ class DeckFiles(QObject):
                     self._core.tell(f"Imported {path.name}; Save will ask for a .nec name")
 
     def save(self) -> bool:
+        """Save the deck, asking for a name if it has no file. Return whether it was saved."""
         return self._save_to(self._document.path) if self._document.path else self.save_as()
 
     def save_as(self) -> bool:
+        """Ask for a name and save the deck. Return whether it was saved."""
         suggested = self._document.path or dialogs.suggested_path(self._core, ".nec")
         path = dialogs.file_to_save("Save the deck", suggested, _DECKS)
         return path is not None and self._save_to(path)
@@ -94,6 +100,7 @@ class DeckFiles(QObject):
         return False
 
     def offer_recovery(self) -> None:
+        """Offer to restore the unsaved text that crashed windows left."""
         for unsaved in self._core.home.abandoned():
             question = f"Boresight ended with unsaved changes to {unsaved.title}. Restore them?"
             buttons = Button.Yes | Button.Discard | Button.Cancel

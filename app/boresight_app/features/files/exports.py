@@ -22,6 +22,7 @@ def _target(core: Core, title: str, suffix: str, name: str = "") -> Path | None:
 
 
 def save_report(core: Core) -> None:
+    """Ask for a name, and write the NEC report at the input power that the user has set."""
     if path := _target(core, "NEC report", ".out"):
         power = core.solving.power
         core.write_solved(
@@ -30,13 +31,14 @@ def save_report(core: Core) -> None:
 
 
 def save_plain(core: Core) -> None:
+    """Ask for a name, and write the deck in plain NEC-2 for other programs to read."""
     if path := _target(core, "Plain NEC-2 deck", ".nec", "plain"):
         inputs = core.solving.inputs
         core.write(path, lambda: write_text(path, plain_nec2(inputs.parse())))
 
 
 def export(core: Core, kind: str) -> None:
-    """Write one of the kinds in `exporting.TITLES`."""
+    """Ask for a name, and write one of the kinds of file in `exporting.TITLES`."""
     with dialogs.explaining("There is nothing to export"):
         deck = core.solving.deck()
         suffix = exporting.suffix(kind, deck.run_at())

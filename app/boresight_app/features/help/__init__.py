@@ -20,6 +20,7 @@ def _about() -> None:
 
 
 def register(core: Core) -> Feature:
+    """Add the commands of the Help menu."""
     # Each window is made when it is first asked for, and then kept.
     card_help, manual = cache(CardHelp), cache(partial(ManualWindow, core))
 

@@ -51,6 +51,7 @@ def card_page(name: str) -> str:
 
 
 def index_page() -> str:
+    """Return a list of all the cards in HTML, with a link to each one's page."""
     rows: list[tuple[str, ...]] = [
         (f"<a href='{name}'><b>{name}</b></a>", html.escape(card.title), card.section)
         for name, card in CARDS.items()
@@ -59,6 +60,8 @@ def index_page() -> str:
 
 
 class CardHelp(QDialog):
+    """A window that shows the help on one card, or the list of cards."""
+
     def __init__(self) -> None:
         super().__init__(QApplication.activeWindow())
         self.setWindowTitle("Card help")

@@ -41,7 +41,7 @@ class ManualWindow(QWidget):
     """A window beside the main one, so that the tutorial can be read while it is followed."""
 
     def __init__(self, core: Core) -> None:
-        # With a parent it would always lie over the main window. It must still end with that one.
+        # It has no parent, or it would always cover the main window. It must still close with it.
         super().__init__()
         self.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
         core.destroyed.connect(self.deleteLater)

@@ -15,6 +15,7 @@ from boresight_app.widgets.feature import ListMenu as ListMenu
 
 
 def register(core: Core) -> Feature:
+    """Add the Model pane and its commands."""
     pane = ModelPane(core)
     return Feature(
         [Dock("Model", pane, Place.MODEL)],

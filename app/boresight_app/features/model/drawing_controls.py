@@ -14,6 +14,8 @@ _PLANES = ("y-z plane", "x-z plane", "x-y plane")  # by the axis that is square 
 
 
 class DrawingControls(QWidget):
+    """Switches drawing on and off, and chooses its plane, its grid and the size of new wires."""
+
     changed = Signal()  # drawing has begun or ended, or its plane has moved
 
     def __init__(self, core: Core) -> None:
@@ -48,12 +50,12 @@ class DrawingControls(QWidget):
 
     @property
     def axis(self) -> int:
-        """The one that is square to the plane."""
+        """The index of the axis at right angles to the drawing plane: 0, 1 or 2 for x, y or z."""
         return self.plane.currentIndex()
 
     @property
     def radius(self) -> float | None:
-        """In metres, or None to go on with the size of the last wire."""
+        """The radius of new wires in metres, or None to go on with the size of the last wire."""
         typed = self.size_box.text()
         return self._core.units.length.read_radius(typed) if self.size_box.isModified() else None
 

@@ -39,7 +39,7 @@ _HIDDEN_TAGS = (9800, 9900)  # 4nec2's, for wires that only feed networks
 
 
 def segments_of_line(model: Model, run: Run | None, line: int) -> Array:
-    """Those that a card draws, drives, loads or links."""
+    """Return the indices of the segments that the card on a line draws, drives, loads or links."""
     found = [np.flatnonzero(model.structure.segments.line == line)]
     if run:
         found += [np.array([source.segment]) for source in run.sources if source.line == line]
@@ -49,6 +49,8 @@ def segments_of_line(model: Model, run: Run | None, line: int) -> Array:
 
 
 class ModelPane(Pane):
+    """Shows the model and its currents in 3-D, and lets the user pick, draw and drag wires."""
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self.view: WireView | None = None
@@ -196,6 +198,7 @@ class ModelPane(Pane):
         self.light_line(self.core.selection.line)
 
     def light_line(self, line: int) -> None:
+        """Highlight the selected wires, or else the segments of the card on a line."""
         self._line = line
         if self.view and self.view.scene and self._model:
             chosen = self.core.building.selected_segments(self._model.structure)
@@ -204,6 +207,7 @@ class ModelPane(Pane):
             )
 
     def light(self, segments: tuple[int, ...]) -> None:
+        """Highlight the segments with these indices, such as those that a problem names."""
         if self.view and self.view.scene and segments:
             self._line = 0
             self.view.light(
@@ -266,7 +270,10 @@ class ModelPane(Pane):
         self.core.building.select([wire.row] if wire else [])
 
     def _drawn_segment(self, index: int | None) -> int | None:
-        """A segment in view as the deck draws it, which differs where overlaps were merged."""
+        """Return the index in the deck's layout of a segment in view.
+
+        The two indices differ where overlapping wires were merged.
+        """
         drawn = self.core.building.layout.segments
         if index is None or not (self.view and self.view.scene and len(drawn)):
             return None

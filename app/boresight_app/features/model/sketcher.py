@@ -31,7 +31,7 @@ _LOOKS = ("From +x", "From −y", "From above")  # by the axis that is square to
 _SNAP_PIXELS = 8
 _DRAG_PIXELS = 4
 _MAGNET_PIXELS = 4  # within which a dragged end keeps a coordinate that it had
-_GRID_SQUARES = 30  # at least, across the board
+_GRID_SQUARES = 30  # the least number of squares across the drawing plane
 _MOST_GRID_LINES = 160
 _FEW_WIRES = 60  # among more, only the ends of selected wires can be dragged
 _LEFT = Qt.MouseButton.LeftButton
@@ -46,7 +46,10 @@ class _Drag:
 
 
 class Sketcher(QObject):
-    """Takes the mouse events that are about wires, and leaves the view those about its camera."""
+    """Handles the mouse events that draw or drag wires.
+
+    Events that move the camera are passed on to the view.
+    """
 
     said = Signal(str)  # a read-out of lengths and angles, or why a move cannot be made
 
@@ -59,7 +62,7 @@ class Sketcher(QObject):
         self._target: Array | None = None  # the point under the mouse
         self._anchored_on_wire = False  # whether the anchor is the end of a wire just drawn
         self._suggested_grid = 0.0
-        self.has_faced_a_board = False  # whether drawing has turned the camera
+        self.has_faced_a_board = False  # whether the camera has been turned to face a drawing plane
         self.adds_to_selection = False  # whether the last click was with Ctrl or Shift
         view.setMouseTracking(True)
         view.installEventFilter(self)
@@ -71,13 +74,17 @@ class Sketcher(QObject):
 
     @property
     def is_busy(self) -> bool:
+        """Whether a wire is being drawn or an end is being dragged."""
         return self._drag is not None or self._anchor is not None
 
     def _basis(self, layout: Layout) -> object:
         return wavelength(layout), ground_of(layout).present
 
     def lay_board(self) -> None:
-        """Make room to draw in: round the model, and at least enough for a dipole."""
+        """Set the rectangle to draw in, which the view calls its board.
+
+        It surrounds the model, and is at least large enough for a dipole.
+        """
         self._anchor = self._target = None
         self._view.board, controls = np.zeros((0, 3)), self._controls
         self._view.steady = controls.is_on
@@ -103,6 +110,7 @@ class Sketcher(QObject):
         self._suggest_grid()
 
     def face_board(self) -> None:
+        """Turn the camera to face the drawing plane, or fit the model if drawing is off."""
         if self._controls.is_on:
             self.has_faced_a_board = True
             self._view.look(_LOOKS[self._controls.axis])
@@ -130,7 +138,10 @@ class Sketcher(QObject):
                 self._stop()
 
     def end_at(self, spot: QPointF, among: Array | None = None) -> End | None:
-        """The wire's end at a place in the view. `among` (wires, 2) says which may be found."""
+        """Return the wire's end at a place in the view, or None.
+
+        `among` (wires, 2) is True for the ends that may be found.
+        """
         layout = self._drag.layout if self._drag else self._core.building.layout
         if not (self._view.scene and layout.wires):
             return None
@@ -293,7 +304,7 @@ class Sketcher(QObject):
         return False
 
     def _is_read(self) -> bool:
-        """Whether the layout is to be had without reading the text here and now."""
+        """Say whether the present text has been read, so that getting its layout is quick."""
         reading = self._core.solving.reading
         return reading is not None and reading.inputs.text == self._core.document.text
 

@@ -6,6 +6,7 @@ from boresight_app.widgets.feature import Command, Dock, Feature, Place
 
 
 def register(core: Core) -> Feature:
+    """Add the near-field pane and its commands."""
     pane, tip = NearFieldPane(core), "Where the field passes the limits on exposure"
     return Feature(
         [Dock("Near field", pane, Place.PLOTS, hidden=True)],

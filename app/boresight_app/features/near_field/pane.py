@@ -25,7 +25,7 @@ def _letter(near: NearField) -> str:
 
 
 class NearFieldPane(Pane):
-    """Shows the field of one NE or NH card, or else the survey of a plane, which needs none."""
+    """Shows the field of one NE or NH card, or else a map of exposure in a plane."""
 
     def __init__(self, core: Core) -> None:
         super().__init__(core)
@@ -87,11 +87,15 @@ class NearFieldPane(Pane):
 
     @property
     def up_to_date(self) -> bool:
-        """A picture of exposure must carry the verdict's warnings, so it waits for them."""
+        """Whether the plot is current.
+
+        A map of exposure also waits for the verdict, whose warnings a picture of it must carry.
+        """
         waiting = self.survey.exposure.pending or self.core.verifying.pending
         return super().up_to_date and not (self._surveying and waiting)
 
     def present_exposure(self) -> None:
+        """Bring the pane to the front, showing the exposure as a share of the public's limit."""
         self._list_fields(len(self._fields))
         self.survey.quantity.setCurrentText(Quantity.SHARE)
         self.present()

@@ -25,7 +25,10 @@ _REACHES = {"Fit": 1.0, "× 2": 2.0, "× 5": 5.0, "× ½": 0.5, "× ¼": 0.25}
 
 
 class Survey(QWidget):
-    """Its `exposure` is worked out in the background, whenever the result or a control changes."""
+    """The controls for a map of exposure: its plane, its size, the power and the duty cycle.
+
+    `exposure` is computed in the background, whenever the result or a control changes.
+    """
 
     def __init__(self, core: Core, redraw: Callable[[], None]) -> None:
         super().__init__()
@@ -64,10 +67,12 @@ class Survey(QWidget):
         core.solving.opened.connect(self._forget_plane)
 
     def show_plane(self) -> None:
+        """Show the position of the plane in its box, whether the user chose it or not."""
         if result := self._core.solving.result:
             self.at.put(self._plane_for()(result).at_m)
 
     def export(self) -> None:
+        """Ask for a name, and write the map of exposure as CSV."""
         suggested = dialogs.suggested_path(self._core, "-exposure.csv")
         if path := dialogs.file_to_save("Exposure map", suggested, "Exposure map (*.csv)"):
             survey = self._plan()

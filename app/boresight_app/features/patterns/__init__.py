@@ -14,6 +14,7 @@ from boresight_app.widgets.feature import ListMenu as ListMenu
 
 
 def register(core: Core) -> Feature:
+    """Add the Polar and Rectangular panes, and the commands that show them."""
     polar, rectangular = PolarPane(core), RectangularPane(core)
     tip = "A cut as gain or field, or the ground wave"
     return Feature(

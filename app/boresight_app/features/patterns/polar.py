@@ -11,6 +11,8 @@ from boresight_app.widgets.pane import Pane
 
 
 class PolarPane(Pane):
+    """Shows the chosen cut, or the cuts in both planes, on polar grids."""
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self._shown, self.controls = core.cuts.shown, CutControls(core.cuts)

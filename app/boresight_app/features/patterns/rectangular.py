@@ -24,6 +24,8 @@ QUANTITIES = ["Gain", "Field strength", *(f"Ground wave by {name}" for name in _
 
 
 class RectangularPane(Pane):
+    """Charts the chosen cut as gain or field strength, or else the ground wave."""
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         cuts = core.cuts
@@ -73,7 +75,7 @@ class RectangularPane(Pane):
 
     def _reset(self) -> None:
         self._asked = None
-        if self._along:  # the ground wave was the last model's concern
+        if self._along:  # a new deck starts with its gain, even if the last showed the ground wave
             refill(self.quantity, QUANTITIES, 0)
             self._choose()
 

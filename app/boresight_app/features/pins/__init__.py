@@ -17,6 +17,7 @@ from boresight_app.widgets.feature import ListMenu as ListMenu
 
 
 def register(core: Core) -> Feature:
+    """Add the Pins pane, and the commands that make, save and open pins."""
     tip = "Keep this result, to lay it under later ones"
     return Feature(
         [Dock("Pins", PinsPane(core), Place.UNDER_MODEL)],

@@ -45,6 +45,7 @@ def _target(core: Core) -> Path | None:
 
 
 def save(core: Core) -> None:
+    """Ask for a name, and write all the pins to one file."""
     if not core.pins.all:
         core.tell("There are no pins to save")
     elif path := _target(core):
@@ -58,6 +59,8 @@ def save(core: Core) -> None:
 
 
 def open_file(core: Core, path: Path | None = None) -> None:
+    """Add the pins from a file, asking which file if `path` is None."""
+
     def add(found: list[Pin]) -> None:
         for each in found:
             core.pins.add(each, saved=True)
@@ -68,7 +71,10 @@ def open_file(core: Core, path: Path | None = None) -> None:
 
 
 def may_close(core: Core) -> bool:
-    """Offer to save the pins that are in no file. The window stays open if that fails."""
+    """Offer to save any unsaved pins, and return whether the window may close.
+
+    It stays open if saving fails.
+    """
     if not core.pins.unsaved:
         return True
     question = f"Save {wording.count(len(core.pins.all), 'pin')} before quitting?"

@@ -19,6 +19,8 @@ _COLUMNS = ("Name", "Z (Ω)", "dBi", "Elev.", "F/B", "SWR", "MHz")
 
 
 class PinsPane(Pane):
+    """Compares the figures of each pin with those of the present result, in a table."""
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self.table = FigureTable(_COLUMNS)

@@ -44,6 +44,7 @@ def _choose_scheduler(core: Core) -> None:
 
 
 def register(core: Core) -> Feature:
+    """Add the Solve menu, the strip of results and the status bar."""
     solving = core.solving
     run_tip = "Solve the deck, and write the files that it names"
     commands = [

@@ -13,7 +13,10 @@ from boresight_app.widgets.controls import Readout, button, configured
 
 
 class DoubtBand(QWidget):
-    """It stays, faded, while an edit is being checked, so that the panes do not jump about."""
+    """Says why an answer is doubtful.
+
+    While an edit is being checked it fades but stays, so that the panes do not jump about.
+    """
 
     def __init__(self, core: Core) -> None:
         super().__init__()

@@ -12,11 +12,13 @@ from boresight_app.core.solving import State
 from boresight_app.widgets.controls import Readout, choices, configured, refill
 
 _DIALECTS = (None, *(dialect.value for dialect in Dialect))
-_QUIET_MS = 250  # work that is sooner done shows no bar
+_QUIET_MS = 250  # work that ends sooner than this shows no progress bar
 _NEWS_MS = 8000
 
 
 class Status(QStatusBar):
+    """Shows messages and the progress of work, and offers the dialects and solvers."""
+
     def __init__(self, core: Core) -> None:
         super().__init__()
         self._core, self._solving = core, core.solving
@@ -52,6 +54,7 @@ class Status(QStatusBar):
         self._refresh()
 
     def tell(self, news: str) -> None:
+        """Show the first line of a message for a few seconds."""
         self._news = news.partition("\n")[0]
         self._forget.start()
         self._refresh()

@@ -52,6 +52,8 @@ def _run_name(result: RunResult, several_cards: bool) -> str:
 
 
 class ResultsStrip(Pane):
+    """Shows the main figures under the toolbar, with the choice of run, source and input power."""
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         checks = core.checks
@@ -122,7 +124,7 @@ class ResultsStrip(Pane):
         return self.solving.stale and self.solving.result is not None
 
     def _show_badge(self) -> None:
-        """The figures fade, and say so, since a badge would cover the controls."""
+        """Fade stale figures instead of showing a badge, which would cover the controls."""
         self._faded = self.stale
         self.refresh()
 

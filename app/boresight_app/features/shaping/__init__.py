@@ -25,6 +25,7 @@ _ON_SELECTION = (
 
 
 def register(core: Core) -> Feature:
+    """Add the Build menu's commands that move, copy and reshape wires."""
     selected, whole = Selected(core), WholeModel(core)
     return Feature(
         commands=[

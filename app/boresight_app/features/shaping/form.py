@@ -29,7 +29,7 @@ _MOST_PREVIEWED = 2000  # segments
 
 
 class PointBoxes(QWidget):
-    """The x, y and z of a point or a shift."""
+    """Three boxes for the x, y and z of a point or a shift."""
 
     def __init__(self, core: Core, metres: Sequence[float]) -> None:
         super().__init__()
@@ -43,11 +43,15 @@ class PointBoxes(QWidget):
         self.setFocusProxy(self.boxes[0])
 
     def value(self) -> Array:
+        """Return x, y and z in metres, as an array (3,)."""
         return np.array([box.value() for box in self.boxes])
 
 
 class EditForm(QDialog):
-    """It stays open, saying why, if its edit is refused."""
+    """A dialog of labelled `fields` that applies `edit` when it is accepted.
+
+    If the edit is refused, the dialog stays open and says why.
+    """
 
     def __init__(
         self,

@@ -23,7 +23,7 @@ _MOST_COPIES = 2000
 
 
 class Selected:
-    """Each method asks for what it needs, and makes one step of undo."""
+    """The commands for the selected wires. Each asks for what it needs, and is one step of undo."""
 
     def __init__(self, core: Core) -> None:
         self._core, self._building = core, core.building
@@ -37,6 +37,7 @@ class Selected:
         return self._core.units.length.name
 
     def run(self, command: Callable[["Selected"], None]) -> None:
+        """Run one of this class's commands, or tell the user to select some wires first."""
         if self._wires:
             command(self)
         else:
@@ -150,6 +151,7 @@ class Selected:
         )
 
     def radials(self) -> None:
+        """Repeat the selected wire evenly round its inner end, to make radials."""
         count = QSpinBox(minimum=2, maximum=_MOST_COPIES, value=4)
         self._ask(
             "Make radials",
@@ -159,6 +161,7 @@ class Selected:
         )
 
     def stack(self) -> None:
+        """Repeat the selected wires at an even spacing, to make a stack."""
         step = self._round(0.6 * wires.wavelength(self._building.layout))
         count, shift = (
             QSpinBox(minimum=2, maximum=_MOST_COPIES),
@@ -174,6 +177,7 @@ class Selected:
         )
 
     def taper_segments(self) -> None:
+        """Divide the selected wires into segments that grow shorter towards one or both ends."""
         wavelength = wires.wavelength(self._building.layout)
         shortest = self._length(self._round(wavelength / 400), "The shortest segment")
         longest = self._length(self._round(wavelength / 25), "The longest segment")
@@ -189,6 +193,7 @@ class Selected:
         )
 
     def taper_tubing(self) -> None:
+        """Replace the selected wires with tubes of stepped diameters."""
         layout, unit, first = self._building.layout, self._core.units.length, self._wires[0]
         tube, radius = self._round(layout.length(first) / 6), layout.segments.radius[first.first]
         lengths = QLineEdit("; ".join([unit.number(tube)] * 2))

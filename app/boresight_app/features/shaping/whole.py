@@ -17,6 +17,8 @@ from boresight_app.widgets.length_box import LengthBox
 
 
 class WholeModel:
+    """The commands for the whole model. Each edit is one step of undo."""
+
     def __init__(self, core: Core) -> None:
         self._core, self._building = core, core.building
 
@@ -57,6 +59,7 @@ class WholeModel:
         )
 
     def segment(self) -> None:
+        """Ask for a number of segments to a wavelength, and divide the wires accordingly."""
         if not self._has_wires():
             return
         count = QSpinBox(minimum=4, maximum=10_000, value=wires.SEGMENTS_A_WAVELENGTH)
@@ -69,7 +72,10 @@ class WholeModel:
         )
 
     def trim(self, only_selected: bool = False) -> None:
-        """Trim in the background, at the frequency that the panes show."""
+        """Trim the model to resonance in the background, at the frequency that the panes show.
+
+        With `only_selected`, only the selected wires change.
+        """
         if not self._has_wires():
             return
         core, layout = self._core, self._building.layout

@@ -35,6 +35,7 @@ def _open(core: Core, surface: Surface, path: Path | None = None) -> None:
 
 
 def register(core: Core) -> Feature:
+    """Add the 3-D pane, the choice of its step, and the commands for pattern files."""
     surface = Surface(core)
     pane = SurfacePane(core, surface)
     step_box = choices((f"{step}°" for step in STEPS), "Step of the 3-D pattern")

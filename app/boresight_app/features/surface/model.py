@@ -32,6 +32,7 @@ class _Temporary:
 
 
 def pattern_of(result: RunResult, step: float) -> SavedPattern:
+    """Compute a result's whole pattern in steps of `step` degrees, with its wires for drawing."""
     wires = result.run.setup.structure.segments.ends
     title, unit = f"{result.frequency_mhz:g} MHz", gain_unit(result.run)
     return SavedPattern(title, whole_pattern(result, step), wires, unit)
@@ -44,6 +45,8 @@ def _write(result: RunResult, step: float, path: Path) -> _Temporary:
 
 
 class Surface(QObject):
+    """Holds in `shown` the 3-D pattern, either computed from the model or opened from a file."""
+
     changed = Signal()
     step_changed = Signal()
 
@@ -53,7 +56,7 @@ class Surface(QObject):
         self.step = STEPS[0]
         self.path: Path | None = None
         self.shown: SavedPattern | None = None
-        self.from_file = False  # the user's, not the model's
+        self.from_file = False  # whether `shown` came from a file that the user opened
         self._temporary: _Temporary | None = None
         self.computed: Derived[_Temporary] = Derived(
             core.solving, core.tasks.solver, "Computing the 3-D pattern", self._plan
@@ -64,6 +67,7 @@ class Surface(QObject):
         return partial(_write, result, self.step, self._core.home.temporary(pattern_file.SUFFIX))
 
     def set_step(self, step: int) -> None:
+        """Compute the pattern in steps of this many degrees, one of `STEPS`."""
         self.step = step
         self.step_changed.emit()
         self.computed.invalidate()
@@ -77,17 +81,19 @@ class Surface(QObject):
         self.changed.emit()
 
     def close(self) -> None:
+        """Stop following the model, drop the pattern and delete its temporary file."""
         self.computed.follow(False)
         self.computed.clear()
 
     def open(self, path: Path) -> None:
+        """Show a pattern file in place of the model's own pattern."""
         saved = pattern_file.read(path)
         self.close()
         self.path, self.shown, self.from_file = path, saved, True
         self.changed.emit()
 
     def save_as(self, path: Path) -> None:
-        """Write the opened pattern again, or else that of the text as it is now."""
+        """Write the pattern that was opened from a file, or else that of the present text."""
         core, step, opened = self._core, self.step, self.shown if self.from_file else None
         name, power = core.document.title, core.solving.power
 

@@ -22,6 +22,11 @@ if TYPE_CHECKING:
 
 
 class SurfacePane(Pane):
+    """Shows the whole pattern in 3-D.
+
+    The model's pattern is computed while the pane is in sight.
+    """
+
     def __init__(self, core: Core, surface: Surface) -> None:
         super().__init__(core)
         cuts = core.cuts

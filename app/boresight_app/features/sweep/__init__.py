@@ -13,6 +13,7 @@ from boresight_app.widgets.feature import ListMenu as ListMenu
 
 
 def register(core: Core) -> Feature:
+    """Add the Sweep pane and its command, and open Touchstone files as measurements."""
     pane, tip = SweepPane(core), "Impedance, SWR and gain across a band"
     return Feature(
         [Dock("Sweep", pane, Place.PLOTS)],

@@ -26,6 +26,11 @@ _MEASURED_COLOUR = 2
 
 
 class SweepPane(Pane):
+    """Charts a frequency sweep, with pins and a measurement laid over it.
+
+    A click shows the results at that frequency in the other panes.
+    """
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self._sweeping = sweeping = core.sweep
@@ -76,6 +81,7 @@ class SweepPane(Pane):
         self._sweeping.request()
 
     def open_measured(self, path: Path) -> None:
+        """Lay the impedances of a one-port Touchstone file over the sweep."""
         with dialogs.explaining(f"{path.name} cannot be read"):
             self._sweeping.set_measured((path.name, *touchstone.read_one_port(path)))
             self.core.reveal(self.objectName())

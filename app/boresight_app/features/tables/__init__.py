@@ -12,6 +12,7 @@ _UNITS = "&View/&Units"
 
 
 def register(core: Core) -> Feature:
+    """Add the Tables pane and the menu of units."""
     units = core.units
 
     def is_shown(name: str) -> bool:

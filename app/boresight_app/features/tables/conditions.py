@@ -40,6 +40,11 @@ def _show_choice(box: QComboBox, values: list[object], value: object) -> None:
 
 
 class ConditionsForm(QWidget):
+    """Controls for the frequency, the ground and the metal.
+
+    Each change goes to `apply` as an edit.
+    """
+
     def __init__(self, apply: Callable[[Edit], object]) -> None:
         super().__init__()
         self._apply = apply
@@ -66,6 +71,7 @@ class ConditionsForm(QWidget):
         self.metal.activated.connect(self._set_metal)
 
     def show_layout(self, layout: Layout) -> None:
+        """Make the controls agree with a model."""
         ground = conditions.ground_of(layout)
         real = ground.kind not in (GroundKind.FREE, GroundKind.PERFECT)
         self.frequency.put(conditions.frequency_of(layout))

@@ -42,6 +42,12 @@ _PADDING = 10  # pixels in a cell, beside its text
 
 
 class GridModel(QAbstractTableModel):
+    """Presents one of the engine's tables to Qt.
+
+    It changes nothing itself, but emits `typed` with the row, the column and the text that the user
+    entered.
+    """
+
     typed = Signal(int, int, str)
 
     def __init__(self) -> None:
@@ -52,7 +58,10 @@ class GridModel(QAbstractTableModel):
         self._cells: dict[tuple[int, int], Cell] = {}
 
     def show(self, table: Table) -> None:
-        """Rows come and go at the end, so that the view keeps its place and its selection."""
+        """Show another table.
+
+        Rows are added or removed at the end, so that the view keeps its place and its selection.
+        """
         columns, rows, before = tuple(table.columns), len(table), self._rows
         reshaped = len(columns) != len(self.columns)
         if reshaped:
@@ -155,6 +164,8 @@ class _Editors(QStyledItemDelegate):
 
 
 class Grid(QTableView):
+    """The view of a `GridModel`. Its signals ask the pane to copy, paste and delete."""
+
     copy_wanted = Signal()
     paste_wanted = Signal()
     delete_wanted = Signal()
@@ -186,7 +197,7 @@ class Grid(QTableView):
         self.viewport().update()
 
     def selected(self) -> tuple[list[int], list[int]]:
-        """The rows and the columns that have a selected cell."""
+        """Return the rows and the columns that have a selected cell."""
         rows, columns = set[int](), set[int]()
         for block in self.selectionModel().selection().toList():
             rows.update(range(block.top(), block.bottom() + 1))

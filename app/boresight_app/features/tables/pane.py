@@ -37,6 +37,8 @@ _HINTS = {
 
 
 class TablesPane(Pane):
+    """Shows the wires, sources, loads or lines as a table, whose edits rewrite the deck's cards."""
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self._building, self._syncing = core.building, False
@@ -200,7 +202,7 @@ class TablesPane(Pane):
         self.menu.popup(self.grid.viewport().mapToGlobal(spot))
 
     def _open_card(self, index: QModelIndex) -> None:
-        """What a table cannot change, its card can."""
+        """Show the Card pane for a cell that cannot be edited in the table."""
         if not self.grid.cells.cell(index).editable:
             self.core.reveal("Card")
 
