@@ -68,7 +68,9 @@ def test_quitting_asks_about_pins(user):
 
 
 def test_each_suggested_name_is_its_own_and_is_accepted(user):
-    cards = f"{DIPOLE}; NE 0 2 1 1 1 0 0 1; RP 1 2 1 0 2 0 1 0 99"
+    # Over a ground, which the VOACAP file needs.
+    raised = "GW 1 11 0 0 .26 0 0 .74 .001; GE 0; GN 1; EX 0 1 6"
+    cards = f"{raised}; NE 0 2 1 1 1 0 0 1; RP 1 2 1 0 2 0 1 0 99"
     user.window.open_file(saved(user.folder, "x 7.1.nec", cards))
     user.settle()
     user.tool("Pin")
