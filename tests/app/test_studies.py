@@ -97,10 +97,12 @@ def test_each_plot_goes_to_a_file_and_the_clipboard(user, opengl, name):
 
 
 def test_each_export_writes_its_file(user):
-    user.open(f"{DIPOLE}; NE 0 2 1 1 1 0 0 1; RP 1 2 1 0 2 0 1 0 99")
+    raised = "GW 1 11 0 0 .26 0 0 .74 .001; GE 0; GN 1; EX 0 1 6"  # VOACAP needs a ground
+    user.open(f"{raised}; NE 0 2 1 1 1 0 0 1; RP 1 2 1 0 2 0 1 0 99")
     for title in (*TITLES.values(), "Plain NEC-2 deck", "Save report"):
-        assert user.with_file(title, "out.txt").read_text().count("\n") > 2, title
-        (user.folder / "out.txt").unlink()
+        name = "out.13" if title == TITLES["voacap"] else "out.txt"
+        assert user.with_file(title, name).read_text().count("\n") > 2, title
+        (user.folder / name).unlink()
 
 
 def test_a_parameter_sweep(user):

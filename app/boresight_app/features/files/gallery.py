@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QListWidget,
     QListWidgetItem,
+    QStyle,
     QVBoxLayout,
     QWidget,
 )
@@ -82,7 +83,10 @@ class _Tiles(QListWidget):
 
     def sizeHint(self) -> QSize:
         rows, tile = -(-self.count() // _COLUMNS), self.gridSize()
-        return QSize(_COLUMNS * tile.width() + 20, rows * tile.height() + 8)
+        # Qt lays the tiles out as if the scroll bar were there, and its width differs by platform.
+        bar = self.style().pixelMetric(QStyle.PixelMetric.PM_ScrollBarExtent, None, self)
+        frame = 2 * self.frameWidth() + 6
+        return QSize(_COLUMNS * tile.width() + max(bar + frame, 20), rows * tile.height() + frame)
 
 
 class GalleryDialog(QDialog):
