@@ -24,6 +24,9 @@ def in_gallery(user, steps):
         try:
             dialog.activateWindow()
             user.qtbot.waitUntil(dialog.isActiveWindow)
+            # On Windows a dialog is active before its layout and its focus have settled.
+            QTest.qWait(100)
+            user.qtbot.waitUntil(dialog.tiles.hasFocus)
             steps(dialog)
         except BaseException as failure:
             failures.append(failure)
