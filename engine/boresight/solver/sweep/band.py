@@ -123,7 +123,10 @@ class _Sweeper:
         nodes = list(parallel.each("Filling the matrices", node, range(shared_out)))
         with progress.muted():
             nodes += map(node, range(shared_out, count))
-        sides = np.array([self._sides(system) for system in self._systems])
+        if self._systems[0].name == NEC2:  # its drives do not change with frequency
+            sides = np.repeat(self._sides(self._systems[0])[None], len(groups), axis=0)
+        else:
+            sides = np.array([self._sides(system) for system in self._systems])
         swept = solve_band(nodes, lagrange_weights(places, mhz), sides, self._band.judged_terms)
         route = f"interpolated from {count} frequencies"
         if self._plain:

@@ -114,16 +114,12 @@ def solve_band(nodes: Sequence[Node], weights: Array, sides: Array, terms: int) 
             break
         trial = _thinned(np.flatnonzero(~converged), 2 * len(nodes) + 1)
         wanted = residuals[trial].reshape(-1, size)
-    changes, degree = [], len(nodes) - 1
-    for back in range(terms):
-        # The Chebyshev term `back` from the last is this weighted sum of the nodes' matrices.
-        shares = (
-            _barycentric_weights(len(nodes))
-            * np.cos(back * np.linspace(0, np.pi, len(nodes)))
-            / degree
-        )
-        within, beyond = system.solve(_times(coordinates, np.tensordot(shares, products, 1)))
-        changes.append(_times(within, basis) + beyond)
+    angles, degree = np.linspace(0, np.pi, len(nodes)), len(nodes) - 1
+    shares = _barycentric_weights(len(nodes)) * np.cos(np.arange(terms)[:, None] * angles) / degree
+    # All the terms go through one solve, as further cases.
+    driven = [_times(coordinates, term) for term in np.tensordot(shares, products, 1)]
+    within, beyond = system.solve(np.concatenate(driven, axis=1))
+    changes = np.split(_times(within, basis) + beyond, terms, axis=1)
     return Swept(_times(coordinates, basis), changes, converged)
 
 
