@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from boresight import progress
 from boresight.geometry.structure import Structure
-from boresight.model.chain import chains_of, without_chains
+from boresight.model.chain import has_chain, without_chains
 from boresight.model.run import Run
 from boresight.model.sources import SourceKind
 from boresight.model.split_sources import split_sources
@@ -64,10 +64,6 @@ def _antenna_key(run: Run, solver: SolverName, variant: Hashable) -> Hashable | 
     return wires, setup.ground, networks, terminals, method, variant
 
 
-def _has_chain(run: Run) -> bool:
-    return bool(run.networks) and any(chain.parts for chain in chains_of(run))
-
-
 class SolvedWires:
     """A cache of solved antennas. Inside `in_use`, every solve consults it and adds to it.
 
@@ -102,7 +98,7 @@ class SolvedWires:
         """Return a run's cached antenna, or None if it is unknown or has never had a feed chain."""
         key = _antenna_key(run, solver, variant)
         with self._lock:
-            if (antenna := self._antennas.get(key)) and _has_chain(run):
+            if (antenna := self._antennas.get(key)) and has_chain(run):
                 self._fed.add(key)
             return antenna if key in self._fed else None
 
@@ -156,7 +152,7 @@ class SolvedWires:
         def is_new_array(run: Run) -> bool:
             return (
                 len(run.sources) > 1
-                and _has_chain(run)
+                and has_chain(run)
                 and _antenna_key(run, solver, variant) is not None
                 and not self._recall(run, solver, variant)
             )
@@ -164,7 +160,7 @@ class SolvedWires:
         def remember_and_measure(result: RunResult) -> Outcome:
             key = _antenna_key(result.run, solver, variant) if len(result.sources) == 1 else None
             if key is not None:
-                self._remember(key, SolvedAntenna.of_trials([result]), _has_chain(result.run))
+                self._remember(key, SolvedAntenna.of_trials([result]), has_chain(result.run))
             return measure(result)
 
         if arrays := list(filter(is_new_array, runs)):

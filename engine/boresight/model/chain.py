@@ -125,6 +125,11 @@ def chain_of(run: Run, source: int = 0) -> Chain:
     return chains_of(run)[source]
 
 
+def has_chain(run: Run) -> bool:
+    """Return whether any of a run's sources reaches its antenna through a chain of parts."""
+    return bool(run.networks) and any(chain.parts for chain in chains_of(run))
+
+
 def without_chains(run: Run) -> Run:
     """Return the run with no chains, and with each source moved to its antenna."""
     chains = chains_of(run)

@@ -10,7 +10,7 @@ from boresight.analysis.figures import beam
 from boresight.constants import Array
 from boresight.execution import solve_galerkin
 from boresight.lazy import cached_property
-from boresight.model.chain import chains_of
+from boresight.model.chain import has_chain
 from boresight.model.run import Run
 from boresight.results import RunResult
 from boresight.solver.galerkin.division import USUAL, Meshing
@@ -60,7 +60,7 @@ class SecondSolve:
         It is compared at the sources, and also past any feed chain, whose loss would hide an error.
         """
         at_sources = self._compared(first, tolerance, at_antenna=False)
-        if at_sources.difference > tolerance.impedance or not _has_chain(first.run):
+        if at_sources.difference > tolerance.impedance or not has_chain(first.run):
             return at_sources
         at_antenna = self._compared(first, tolerance, at_antenna=True)
         return at_antenna if at_antenna.difference > tolerance.impedance else at_sources
@@ -101,10 +101,6 @@ class SecondSolve:
             float(differences.max()),
             at_antenna,
         )
-
-
-def _has_chain(run: Run) -> bool:
-    return bool(run.networks) and any(chain.parts for chain in chains_of(run))
 
 
 def _peak_gain(result: RunResult) -> float | None:
