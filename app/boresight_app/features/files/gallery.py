@@ -33,6 +33,7 @@ from boresight_app.core.tasks import Task
 from boresight_app.plots import theme
 from boresight_app.plots.sketch import SketchView, thumbnail
 from boresight_app.widgets.controls import choices, configured, plain_label, refill
+from boresight_app.widgets.verdict_text import sentence
 
 _PICTURE = QSize(96, 92)
 _COLUMNS = 8  # so that each family of designs has a row
@@ -53,10 +54,6 @@ def _tune(design: Design, form: Form) -> _Tuned:
 
     built = build(design.name, form)
     return _Tuned(built.text, built.figures(), sketch_of(built.deck))
-
-
-def _sentence(words: str) -> str:
-    return f"{words[:1].upper()}{words[1:]}." if words else ""
 
 
 class _Tiles(QListWidget):
@@ -225,7 +222,7 @@ class GalleryDialog(QDialog):
         self.wire.setPlaceholderText(filled.wire)
         soils = soils_for(design)
         refill(self.soil, soils, soils.index(filled.soil))
-        self.caveat.setText(_sentence(caveat(design, filled.frequency_mhz)))
+        self.caveat.setText(sentence(caveat(design, filled.frequency_mhz)))
 
     def _say(self, words: str, colour: str) -> None:
         self.status.setText(words)
@@ -254,7 +251,7 @@ class GalleryDialog(QDialog):
 
     def _on_failure(self, error: DeckError) -> None:
         self.create_button.setEnabled(False)
-        self._say(_sentence(error.problems[0].message), theme.current().error)
+        self._say(sentence(error.problems[0].message), theme.current().error)
 
     def accept(self) -> None:
         """Close with the deck, as soon as it is tuned."""
