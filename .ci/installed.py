@@ -10,14 +10,14 @@ from PySide6.QtWidgets import QApplication
 
 import boresight
 from boresight_app import examples
-from boresight_app.core.home import Home
+from boresight_app.core.data_folder import DataFolder
 from boresight_app.features.help import ManualWindow
 from boresight_app.shell.main_window import MainWindow
 
 assert Path(boresight.__file__).is_relative_to(sys.prefix)
 assert Path(sys.prefix, "bin", "boresight-gui").exists()
 application = QApplication([])
-window = MainWindow(Home())
+window = MainWindow(DataFolder())
 window.show()
 window.commands[examples.FIRST].trigger()
 window.commands["3-D"].trigger()

@@ -11,7 +11,7 @@ from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from boresight_app.core.home import Home
+from boresight_app.core.data_folder import DataFolder
 from boresight_app.examples import example
 from boresight_app.shell.main_window import MainWindow
 from boresight_app.widgets import dialogs
@@ -82,7 +82,7 @@ def point(place):
 class Driver:
     def __init__(self, qtbot, folder, answers, asked):
         self.qtbot, self.folder, self.answers, self.asked = qtbot, folder, answers, asked
-        self.window = MainWindow(Home(folder / "home"))
+        self.window = MainWindow(DataFolder(folder / "home"))
         self.core, self.editor = self.window.core, self.pane("Deck").editor
         self.solving, self.status = self.core.solving, self.window.statusBar()
         self.strip = self.window.features["results"].bars["Results"]

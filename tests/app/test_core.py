@@ -11,7 +11,7 @@ from boresight import progress
 from boresight.analysis.bandwidth import bandwidth
 from boresight.analysis.pins import Pin
 from boresight_app.core.core import Core
-from boresight_app.core.home import Home
+from boresight_app.core.data_folder import DataFolder
 from boresight_app.core.pin_names import traits_of
 from boresight_app.core.solving import State
 from boresight_app.core.tasks import Task
@@ -23,7 +23,7 @@ HIGH_DIPOLE = f"SY h=1; GW 1 11 0 -.24 h 0 .24 h .001; GE; {SOIL}; EX 0 1 6"
 @pytest.fixture
 def core(qtbot, tmp_path):
     gc.disable()  # as the application does, since Qt's objects must not be freed on a worker
-    made = Core(Home(tmp_path / "home"))
+    made = Core(DataFolder(tmp_path / "home"))
     made.settle = lambda: qtbot.waitUntil(lambda: not made.busy, timeout=120_000)
     yield made
     assert made.close(60)

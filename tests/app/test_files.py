@@ -9,7 +9,7 @@ from PySide6.QtCore import QMimeData, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication
 
-from boresight_app.core.home import read_unsaved
+from boresight_app.core.data_folder import read_unsaved
 from boresight_app.plots.theme import DARK
 from boresight_app.widgets.dialogs import Button
 from driver import count, pixels, point
@@ -19,13 +19,13 @@ CRASH = """
 import os, pathlib, signal, sys
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
-from boresight_app.core.home import Home
+from boresight_app.core.data_folder import DataFolder
 from boresight_app.shell.main_window import MainWindow
 application = QApplication([])
-window = MainWindow(Home(pathlib.Path(sys.argv[1])))
+window = MainWindow(DataFolder(pathlib.Path(sys.argv[1])))
 window.open_file(pathlib.Path(sys.argv[2]))
 window.docks["Deck"].widget().editor.insertPlainText("CM unsaved\\n")
-window.core.home.temporary(".bpat").touch()
+window.core.data_folder.temporary(".bpat").touch()
 QTimer.singleShot(1000, lambda: os.kill(os.getpid(), getattr(signal, "SIGKILL", 9)))
 application.exec()
 """
@@ -152,10 +152,10 @@ HIDPI = """
 import pathlib, sys
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
-from boresight_app.core.home import Home
+from boresight_app.core.data_folder import DataFolder
 from boresight_app.shell.main_window import MainWindow
 application = QApplication([])
-window = MainWindow(Home(pathlib.Path(sys.argv[1])))
+window = MainWindow(DataFolder(pathlib.Path(sys.argv[1])))
 window.show()
 window.commands["Dipole to trim"].trigger()
 window.commands["3-D"].trigger()

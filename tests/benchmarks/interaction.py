@@ -12,7 +12,7 @@ from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 from timing import DECKS, header, row
 
-from boresight_app.core.home import Home
+from boresight_app.core.data_folder import DataFolder
 from boresight_app.examples import example
 from boresight_app.shell.application import prepare
 from boresight_app.shell.main_window import MainWindow
@@ -113,7 +113,7 @@ def main():
     tick = QTimer(application, interval=5)
     tick.start()
     with tempfile.TemporaryDirectory() as folder:
-        window = MainWindow(Home(Path(folder)))
+        window = MainWindow(DataFolder(Path(folder)))
         window.showNormal()
         window.resize(1366, 740)
         plot = window.docks["Polar"].widget().polar

@@ -10,8 +10,8 @@ from boresight.problems import DeckError, Problem, ProblemKind
 from boresight_app.core.building import Building
 from boresight_app.core.checks import Checks
 from boresight_app.core.cuts import Cuts
+from boresight_app.core.data_folder import DataFolder
 from boresight_app.core.document import Document
-from boresight_app.core.home import Home
 from boresight_app.core.pins import Pins
 from boresight_app.core.preferences import Preferences
 from boresight_app.core.selection import Selection
@@ -35,12 +35,12 @@ class Core(QObject):
     file_wanted = Signal(object)  # the path of a file of any kind that a feature opens
     command_wanted = Signal(str)  # a command's id
 
-    def __init__(self, home: Home, parent: QObject | None = None) -> None:
+    def __init__(self, data_folder: DataFolder, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.home, self.settings = home, Settings(home.folder)
+        self.data_folder, self.settings = data_folder, Settings(data_folder.path)
         self.preferences = Preferences(self.settings, self)
         self.tasks, self.selection = Tasks(self), Selection(self)
-        self.document = Document(home, self)
+        self.document = Document(data_folder, self)
         self.solving = Solving(self.document, self.tasks, self)
         self.units = DisplayUnits(self.document, self.solving, self.preferences)
         self.building = Building(self.document, self.solving, self.selection)
@@ -127,7 +127,7 @@ class Core(QObject):
         self.solving.close()
         ended = self.tasks.close(seconds)
         self.document.close()
-        self.home.close()
+        self.data_folder.close()
         return ended
 
     def _on_refusal(self, error: DeckError) -> None:

@@ -10,7 +10,7 @@ from PySide6.QtGui import QTextCursor, QTextDocument
 from boresight.deck.importers import read_model
 from boresight.problems import DeckError, fault
 from boresight.text import TextStyle, plain_line_ends, read_text, save_text
-from boresight_app.core.home import Home, Unsaved
+from boresight_app.core.data_folder import DataFolder, Unsaved
 
 _KEEP_MS = 300
 _SETTLE_MS = 200  # editors save in several steps
@@ -32,9 +32,9 @@ class Document(QObject):
     changed = Signal()  # its name, or whether it is modified
     changed_on_disk = Signal(str, bool)  # the new text, and whether there are edits here too
 
-    def __init__(self, home: Home, parent: QObject | None = None) -> None:
+    def __init__(self, data_folder: DataFolder, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._home = home
+        self._data_folder = data_folder
         self.buffer = QTextDocument(self)
         self.path: Path | None = None  # where Save writes
         self.origin: Path | None = None  # the file that it was imported from, which is only read
@@ -151,7 +151,7 @@ class Document(QObject):
         """Store unsaved text for recovery after a crash, or remove the copy if there is none."""
         unsaved = Unsaved(self.text, str(self.path) if self.path else None, self.title)
         with suppress(OSError):
-            self._home.keep_unsaved(unsaved if self.modified else None)
+            self._data_folder.keep_unsaved(unsaved if self.modified else None)
 
     def close(self) -> None:
         self._keeper.stop()

@@ -15,7 +15,7 @@ from boresight.problems import DeckError, Problem, ProblemKind, errors, in_order
 from boresight.results import RunResult
 from boresight_app.core import steps
 from boresight_app.core.document import Document
-from boresight_app.core.pace import Pace
+from boresight_app.core.live_policy import LivePolicy
 from boresight_app.core.steps import Inputs, Pick, Reading, Snapshot, Solved
 from boresight_app.core.tasks import Task, Tasks
 
@@ -47,7 +47,7 @@ class Solving(QObject):
 
     def __init__(self, document: Document, tasks: Tasks, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._document, self._tasks, self._pace = document, tasks, Pace()
+        self._document, self._tasks, self._live_policy = document, tasks, LivePolicy()
         self.inputs = Inputs()
         self.reading: Reading | None = None
         self.solved: Solved | None = None
@@ -119,12 +119,12 @@ class Solving(QObject):
     @property
     def live(self) -> bool:
         """Whether the deck is solved as the user types."""
-        return self._pace.live(self.reading)
+        return self._live_policy.live(self.reading)
 
     @property
     def instant(self) -> bool:
         """Whether a solve is so quick that it need not wait for a pause in typing."""
-        return self._pace.instant(self.reading, self.inputs.text)
+        return self._live_policy.instant(self.reading, self.inputs.text)
 
     @property
     def reference_ohms(self) -> float:
@@ -164,7 +164,7 @@ class Solving(QObject):
             self._read_soon()
 
     def set_live(self, live: bool) -> None:
-        self._pace.chosen = live
+        self._live_policy.chosen = live
         self._read_soon()
 
     def set_reference(self, ohms: float) -> None:
@@ -234,7 +234,7 @@ class Solving(QObject):
         self._tasks.studies.cancel()
         self.reading = self.solved = self.result = self._reference = self._under_way = None
         self._pick = Pick()
-        self._pace.restart()
+        self._live_policy.restart()
         document = self._document
         self.inputs = Inputs(document.text, document.location, document.dialect, self.inputs.solver)
         self.opened.emit()
@@ -245,7 +245,7 @@ class Solving(QObject):
         self.change(text=self._document.shown_text, path=self._document.location)
 
     def _note_stage(self, stage: str) -> None:
-        self._pace.note_stage(stage)
+        self._live_policy.note_stage(stage)
 
     def _read_soon(self) -> None:
         self._failures = ()
@@ -288,7 +288,7 @@ class Solving(QObject):
         self._tasks.solver.submit(task, interrupt=asked or not self.instant)
 
     def _on_solved(self, solved: Solved) -> None:
-        self._pace.note_solve(solved)
+        self._live_policy.note_solve(solved)
         if self.stale or solved.reading.inputs == self.inputs:
             self._show(solved)
         if self.instant and self._timer.isActive():

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 from boresight.deck.settings import with_settings
 from boresight_app import platforms
-from boresight_app.core.home import Home
+from boresight_app.core.data_folder import DataFolder
 from boresight_app.plots import theme
 from boresight_app.shell.main_window import MainWindow
 
@@ -54,7 +54,7 @@ def open_window(path: Path | None, dialect: str | None, leeson: bool | None = No
     application = QApplication(sys.argv[:1])
     prepare(application)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # unsaved text is offered at the next start
-    window = MainWindow(Home())
+    window = MainWindow(DataFolder())
     window.show()
     window.start(path, dialect)
     if leeson is not None:  # the window has no model but the text, so the choice goes into it

@@ -8,7 +8,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QToolBar
 
 from boresight_app.core.core import Core
-from boresight_app.core.home import Home
+from boresight_app.core.data_folder import DataFolder
 from boresight_app.core.settings import VERSION
 from boresight_app.features import FEATURES
 from boresight_app.shell import style
@@ -26,9 +26,9 @@ _USUAL_SIZE = QSize(1600, 940)
 class MainWindow(QMainWindow):
     """Makes the core, registers each feature with it, and shows their panes and commands."""
 
-    def __init__(self, home: Home) -> None:
+    def __init__(self, data_folder: DataFolder) -> None:
         super().__init__()
-        self.core = core = Core(home, self)
+        self.core = core = Core(data_folder, self)
         self.ended_cleanly, self._finishing = True, False
         style.apply(core.preferences.theme)
         # Before any pane connects, so that they all redraw in the new colours.

@@ -101,7 +101,7 @@ class DeckFiles(QObject):
 
     def offer_recovery(self) -> None:
         """Offer to restore the unsaved text that crashed windows left."""
-        for unsaved in self._core.home.abandoned():
+        for unsaved in self._core.data_folder.abandoned():
             question = f"Boresight ended with unsaved changes to {unsaved.title}. Restore them?"
             buttons = Button.Yes | Button.Discard | Button.Cancel
             answer = dialogs.ask(question, buttons, unsaved.text[:20_000])

@@ -12,7 +12,7 @@ from boresight.constants import Array
 from boresight.deck.building.conditions import ground_of
 from boresight.deck.building.layout import Layout, Wire
 from boresight.deck.building.load_table import LoadTable
-from boresight.deck.building.places import Spot, node_fractions
+from boresight.deck.building.places import PlaceOnWire, node_fractions
 from boresight.deck.building.source_table import SourceTable
 from boresight.deck.building.wires import with_split
 from boresight.deck.deck import Deck
@@ -284,14 +284,14 @@ class ModelPane(Pane):
         segment = self._drawn_segment(index)
         return None if segment is None else self.core.building.layout.wire_at(segment)
 
-    def _clicked_joint(self) -> Spot | None:
+    def _clicked_joint(self) -> PlaceOnWire | None:
         """The joint of two wires that was clicked, if the click was on one."""
         layout = self.core.building.layout
         if not (self.sketcher and self._clicked and (end := self.sketcher.end_at(self._clicked))):
             return None
         two = layout.meeting[layout.end_segments[end], end.side] == 2
         return (
-            Spot(layout.wires[end.wire], float(end.side))
+            PlaceOnWire(layout.wires[end.wire], float(end.side))
             if two and not layout.is_earthed(end)
             else None
         )

@@ -64,7 +64,9 @@ class Surface(QObject):
         self.computed.changed.connect(self._take_computed)
 
     def _plan(self, result: RunResult) -> Callable[[], _Temporary]:
-        return partial(_write, result, self.step, self._core.home.temporary(pattern_file.SUFFIX))
+        return partial(
+            _write, result, self.step, self._core.data_folder.temporary(pattern_file.SUFFIX)
+        )
 
     def set_step(self, step: int) -> None:
         """Compute the pattern in steps of this many degrees, one of `STEPS`."""

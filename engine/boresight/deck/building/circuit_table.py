@@ -8,7 +8,7 @@ from typing import ClassVar
 from boresight.deck import lexer
 from boresight.deck.building import places
 from boresight.deck.building.layout import Layout
-from boresight.deck.building.places import Spot
+from boresight.deck.building.places import PlaceOnWire
 from boresight.deck.building.revision import Revision
 from boresight.deck.building.table import Cell, Column, Table, Typed
 from boresight.deck.cards import Card
@@ -76,7 +76,7 @@ class CardTable(Table):
                 table = type(self)(table.layout.of(revision.text), self.unit)
         return table.layout.deck.text
 
-    def with_card_at(self, *spots: Spot) -> str:
+    def with_card_at(self, *spots: PlaceOnWire) -> str:
         """Add a row at a spot, or for a line between two."""
         revision, (card, text) = Revision(self.layout), self.new_card()
         fields = (0, 2) if card.name in NETWORK_CARDS else (1,)
@@ -87,7 +87,7 @@ class CardTable(Table):
         revision.insert(revision.place_for(self.group), [text])
         return revision.text
 
-    def _free_spots(self) -> list[Spot]:
+    def _free_spots(self) -> list[PlaceOnWire]:
         """Return the middles of the wires, those with nothing of this table on them first."""
         if not self.layout.wires:
             raise Refusal(f"a {self.noun} needs a wire to sit on; add one first")
@@ -98,7 +98,7 @@ class CardTable(Table):
             if (spot := places.spot_of(self.layout, card, field))
         }
         wires = sorted(self.layout.wires, key=lambda wire: wire.row in used)
-        return [Spot(wire, 0.5) for wire in wires[:2]]
+        return [PlaceOnWire(wire, 0.5) for wire in wires[:2]]
 
     def with_rows_added(self, count: int) -> str:
         table = self
@@ -145,7 +145,7 @@ class CardTable(Table):
             revision.set(card, {field: str(CIRCUIT_TAG), field + 1: number})
             return
         old = places.spot_of(self.layout, card, field, as_asked=True)
-        spot = Spot(self.layout.named(typed), old.fraction if old else 0.5)
+        spot = PlaceOnWire(self.layout.named(typed), old.fraction if old else 0.5)
         places.write_changed(revision, card, places.place_fields(self.layout, card, field, spot))
 
     def set_at(self, revision: Revision, card: Card, field: int, typed: str) -> None:
@@ -154,7 +154,7 @@ class CardTable(Table):
         assert old
         if not 0 <= percent <= 100:
             raise Refusal("a place is from 0% to 100% of its wire")
-        spot = Spot(old.wire, percent / 100)
+        spot = PlaceOnWire(old.wire, percent / 100)
         places.write_changed(revision, card, places.place_fields(self.layout, card, field, spot))
 
     def value(self, card: Card, typed: str, unit: float = 1.0) -> float:

@@ -25,7 +25,7 @@ _EXACT = 1e-4  # of a wire's length; a percentage is typed to about this
 _END_CODE = 3  # the field of NEC-5's EX and LD that says which end of the segment is meant
 
 
-class Spot(NamedTuple):
+class PlaceOnWire(NamedTuple):
     """A position along a wire, which does not depend on how the wire is segmented."""
 
     wire: Wire
@@ -96,7 +96,7 @@ def segment_of(layout: Layout, card: Card, field: int) -> int | None:
     return None
 
 
-def spot_of(layout: Layout, card: Card, field: int, as_asked: bool = False) -> Spot | None:
+def spot_of(layout: Layout, card: Card, field: int, as_asked: bool = False) -> PlaceOnWire | None:
     """Return where a place is.
 
     With `as_asked`, a percentage is taken before it is put on a segment.
@@ -106,9 +106,9 @@ def spot_of(layout: Layout, card: Card, field: int, as_asked: bool = False) -> S
         return None
     side, nodes = layout.drawing.tags.end(card, field + 1), node_fractions(layout, wire)
     if as_asked and field + 1 in card.percent and _has_own_tag(layout, wire) and card[field]:
-        return Spot(wire, card[field + 1] / 100, side)
+        return PlaceOnWire(wire, card[field + 1] / 100, side)
     own = nodes[segment - wire.first :][:2]
-    return Spot(wire, float(own.mean() if side is None else own[side]), side)
+    return PlaceOnWire(wire, float(own.mean() if side is None else own[side]), side)
 
 
 def _has_own_tag(layout: Layout, wire: Wire) -> bool:
@@ -127,7 +127,7 @@ def _is_nec5(layout: Layout, card: Card) -> bool:
     return layout.deck.dialect == Dialect.NEC5 and card.name in ("EX", "LD", "TL", "NT")
 
 
-def _nearest_gap(layout: Layout, card: Card, spot: Spot) -> tuple[int, int | None, bool]:
+def _nearest_gap(layout: Layout, card: Card, spot: PlaceOnWire) -> tuple[int, int | None, bool]:
     """Return a segment and its side for a spot, and whether that is exactly where the spot is.
 
     A spot that falls between two segments gets a gap there, so that a centre feed stays central.
@@ -148,7 +148,7 @@ def _nearest_gap(layout: Layout, card: Card, spot: Spot) -> tuple[int, int | Non
     return wire.first + inside, None, central
 
 
-def place_fields(layout: Layout, card: Card, field: int, spot: Spot) -> dict[int, str]:
+def place_fields(layout: Layout, card: Card, field: int, spot: PlaceOnWire) -> dict[int, str]:
     """Return the fields that put a card's place at a spot.
 
     A place between the gaps on offer is written as a percentage, so that it does not drift as the
@@ -252,7 +252,7 @@ class _Succession:
             "those cards pick wires by tag; change that card first"
         )
 
-    def spot(self, spot: Spot) -> Spot | None:
+    def spot(self, spot: PlaceOnWire) -> PlaceOnWire | None:
         heirs, wire = self.heirs(spot.wire), spot.wire
         for heir, (start, stop) in heirs if spot.side != 0 else reversed(heirs):
             if not start - 1e-9 <= spot.fraction <= stop + 1e-9:
@@ -265,7 +265,7 @@ class _Succession:
                 reaches = (start, stop)[side] == side
                 if outermost and reaches and not self.old.is_free(End(wire.row, side)):
                     fraction = float(new[pair].mean())
-            return Spot(heir, fraction, spot.side)
+            return PlaceOnWire(heir, fraction, spot.side)
         return None
 
     def segments(self, chosen: Array) -> Array:

@@ -9,7 +9,7 @@ _INSTANT_CHARACTERS = 50_000
 _MOST_SLOWDOWN = 20.0
 
 
-class Pace:
+class LivePolicy:
     """Estimates the time of a solve from the engine's forecast and the last measured time."""
 
     def __init__(self) -> None:

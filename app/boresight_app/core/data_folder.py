@@ -45,7 +45,7 @@ def _lock(folder: Path) -> QLockFile | None:
     return lock if lock.tryLock(0) else None
 
 
-class Home:
+class DataFolder:
     """The user's data folder: `folder`, or else BORESIGHT_HOME, or else the system's usual place.
 
     Each window has a locked subfolder of its own, which it removes as it closes. A subfolder that
@@ -53,17 +53,17 @@ class Home:
     """
 
     def __init__(self, folder: Path | None = None) -> None:
-        self.folder = folder or Path(
+        self.path = folder or Path(
             os.environ.get("BORESIGHT_HOME") or user_data_dir("boresight", False)
         )
         try:
             self._claim()
         except OSError:
-            self.folder = Path(tempfile.mkdtemp(prefix="boresight-"))
+            self.path = Path(tempfile.mkdtemp(prefix="boresight-"))
             self._claim()
 
     def _claim(self) -> None:
-        self._own = self.folder / "windows" / uuid.uuid4().hex
+        self._own = self.path / "windows" / uuid.uuid4().hex
         self._own.parent.mkdir(parents=True, exist_ok=True)
         self._lock = _lock(self._own)
         self._own.mkdir()
