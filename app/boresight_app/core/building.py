@@ -14,7 +14,7 @@ from boresight_app.core.document import Document
 from boresight_app.core.selection import Selection
 from boresight_app.core.solving import Solving
 
-Edit = Callable[[Layout], str]
+Edit = Callable[[Layout], str]  # given the present layout, it returns the deck's new text
 
 
 def sentence(reason: object) -> str:
@@ -36,7 +36,8 @@ class Building(QObject):
         super().__init__(solving)
         self._document, self._solving, self._selection = document, solving, selection
         self._layout: Layout | None = None
-        self._line, self._editing = 0, False
+        self._cursor_line = 0
+        self._editing = False  # an edit moves the cursor, and the selection must not follow that
         self.selected: tuple[int, ...] = ()  # rows of the layout's wires
         self.tables_in_view = False
         solving.opened.connect(self._forget)
@@ -45,15 +46,18 @@ class Building(QObject):
     @property
     def layout(self) -> Layout:
         """The wires of the model that the panes show, from the present text without any preview."""
-        inputs, old = self._solving.inputs, self._layout
-        read_as = (self._document.text, inputs.path, inputs.dialect)
-        fresh = old and (old.deck.text, old.deck.path, old.deck.dialect_override) == read_as
-        deck = old.deck if old and fresh else self._solving.deck()
-        ends = np.cumsum([len(model.runs) for model in deck.models])
-        model = int(np.searchsorted(ends, self._solving.run_index, side="right")) % len(ends)
-        if not (old and fresh and old.model == model):
-            self._layout = old = Layout(deck, model)
-        return old
+        inputs, layout = self._solving.inputs, self._layout
+        source = (self._document.text, inputs.path, inputs.dialect)
+        if layout and (layout.deck.text, layout.deck.path, layout.deck.dialect_override) != source:
+            layout = None
+        deck = layout.deck if layout else self._solving.deck()
+        # The runs are numbered through all the deck's models, so find which has the shown run.
+        run_totals = np.cumsum([len(model.runs) for model in deck.models])
+        model = int(np.searchsorted(run_totals, self._solving.run_index, side="right"))
+        model %= len(run_totals)
+        if not layout or layout.model != model:
+            self._layout = layout = Layout(deck, model)
+        return layout
 
     @property
     def wires(self) -> list[Wire]:
@@ -110,20 +114,21 @@ class Building(QObject):
 
     def _follow_cursor(self) -> None:
         """Select the wires that the card under the cursor draws or makes."""
-        line, before = self._selection.line, self._line
-        self._line = line
+        line = self._selection.line
+        previous_line, self._cursor_line = self._cursor_line, line
         reading = self._solving.reading
-        if line == before or self._editing:
+        if line == previous_line or self._editing:
             return
         if not reading or reading.inputs.text != self._document.text:  # it is being typed
             self.select(())
             return
-        if any(_card_line(wire) == line or wire.card.line == line for wire in self.wires):
+        if any(_making_line(wire) == line or wire.card.line == line for wire in self.wires):
             return
         self.select(
-            wire.row for wire in self.layout.wires if line in (wire.card.line, _card_line(wire))
+            wire.row for wire in self.layout.wires if line in (wire.card.line, _making_line(wire))
         )
 
 
-def _card_line(wire: Wire) -> int:
+def _making_line(wire: Wire) -> int:
+    """Return the line of the card that made a wire: the one that copied it, or else its own."""
     return (wire.placement.copied_by or wire.card).line

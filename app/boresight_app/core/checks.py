@@ -36,19 +36,19 @@ class Checks(QObject):
         self._solving = solving
         self.ground: TestGround = "auto"
         self.step: float | None = None  # degrees; None leaves it to the model's size
-        derive = partial(Derived, solving, tasks.solver, basis=self._unscaled)
-        study = partial(Derived, solving, tasks.studies, basis=self._unscaled)
-        self.average_gain: Derived[AverageGain] = derive(
-            "Running the average gain test", self._plan_test
+        quick_test = partial(Derived, solving, tasks.solver, basis=self._unscaled_result)
+        slow_test = partial(Derived, solving, tasks.studies, basis=self._unscaled_result)
+        self.average_gain: Derived[AverageGain] = quick_test(
+            "Running the average gain test", self._plan_average_gain
         )
-        self.efficiency: Derived[Efficiency] = derive(
+        self.efficiency: Derived[Efficiency] = quick_test(
             "Finding the efficiency", self._plan_efficiency
         )
-        self.rdf: Derived[float] = derive("Computing the pattern", self._plan_rdf)
-        self.opinions: Derived[tuple[Opinion, Opinion]] = study(
+        self.rdf: Derived[float] = quick_test("Computing the pattern", self._plan_rdf)
+        self.opinions: Derived[tuple[Opinion, Opinion]] = slow_test(
             "Getting a second opinion", self._plan_opinions
         )
-        self.convergence: Derived[list[Point]] = study(
+        self.convergence: Derived[list[Point]] = slow_test(
             "Running the convergence test", self._plan_convergence
         )
         self.efficiency.follow(True)
@@ -56,7 +56,8 @@ class Checks(QObject):
         solving.state_changed.connect(self._follow_live)
         solving.opened.connect(self._reset)
 
-    def _unscaled(self) -> object:
+    def _unscaled_result(self) -> object:
+        """Return the shown result before it is scaled to a power, which no test depends on."""
         return self._solving.solved and self._solving.solved.result
 
     @property
@@ -75,7 +76,7 @@ class Checks(QObject):
         self.average_gain.request()
         self.efficiency.invalidate()
 
-    def _plan_test(self, result: RunResult) -> Callable[[], AverageGain]:
+    def _plan_average_gain(self, result: RunResult) -> Callable[[], AverageGain]:
         return partial(average_gain_of, result.run, self.ground, self.step, self._solver)
 
     def _plan_efficiency(self, result: RunResult) -> Callable[[], Efficiency]:

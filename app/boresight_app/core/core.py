@@ -29,7 +29,7 @@ class Core(QObject):
 
     problems_changed = Signal()
     cancelling = Signal()  # the last chance to have a task finish early, keeping its answer
-    told = Signal(str)  # news for the status bar
+    told = Signal(str)  # a message for the status bar
     refused = Signal(str)  # why something that the user asked for cannot be done
     pane_wanted = Signal(str)  # a pane's id
     file_wanted = Signal(object)  # the path of a file of any kind that a feature opens
@@ -37,9 +37,11 @@ class Core(QObject):
 
     def __init__(self, data_folder: DataFolder, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.data_folder, self.settings = data_folder, Settings(data_folder.path)
+        self.data_folder = data_folder
+        self.settings = Settings(data_folder.path)
         self.preferences = Preferences(self.settings, self)
-        self.tasks, self.selection = Tasks(self), Selection(self)
+        self.tasks = Tasks(self)
+        self.selection = Selection(self)
         self.document = Document(data_folder, self)
         self.solving = Solving(self.document, self.tasks, self)
         self.units = DisplayUnits(self.document, self.solving, self.preferences)
@@ -66,16 +68,16 @@ class Core(QObject):
         verdict, problems = self.verifying.verdict, self.solving.problems
         if verdict is None:
             return problems
-        # A verdict that found nothing has only a note, which the strip already gives.
+        # A verdict that found nothing has only a note, which the results strip already shows.
         return tuple(
             problem
             for problem in verdict.applied_to(problems)
             if (problem.kind, problem.severity) != (ProblemKind.VERDICT, "note")
         )
 
-    def tell(self, news: str) -> None:
+    def tell(self, message: str) -> None:
         """Show a message in the status bar."""
-        self.told.emit(news)
+        self.told.emit(message)
 
     def reveal(self, pane: str) -> None:
         """Ask the shell to bring the pane with this id to the front."""
@@ -116,8 +118,8 @@ class Core(QObject):
     def cancel(self) -> None:
         """Stop everything at the user's request, and name any write that is lost by it."""
         lost = ", ".join(task.title for task in self.tasks.keeper.tasks)
-        news = f"Cancelled: {lost}" if lost else "Cancelled"
-        self.tell(news if self.busy else "Nothing is being computed")
+        message = f"Cancelled: {lost}" if lost else "Cancelled"
+        self.tell(message if self.busy else "Nothing is being computed")
         self.cancelling.emit()
         self.tasks.keeper.cancel()
         self.solving.cancel()

@@ -22,6 +22,7 @@ from boresight_app.core.preferences import Angles, Preferences
 from boresight_app.core.solving import Solving
 from boresight_app.core.tasks import Tasks
 
+# The choices of polarisation, each with the parts of the field that it plots.
 PARTS = {
     "Total": ("total",),
     "Total, V and H": ("total", "vertical", "horizontal"),
@@ -35,14 +36,21 @@ PARTS = {
 
 PLANES: tuple[Plane, Plane] = ("azimuth", "elevation")
 _COARSEST_DEG = 5.0  # an RP card with larger steps is drawn only when it is chosen
-_SAME_GAIN_DB = 0.1
+_SAME_GAIN_DB = 0.1  # a cut whose peak is this close to the pattern's passes through that peak
+_FEWEST_DIRECTIONS = 5  # an RP card with fewer is drawn only when chosen
+_STEEP_BEAM_DEG = 45  # a beam further than this from the horizon is best seen in elevation
+_OMNIDIRECTIONAL_DB = 0.5  # if the gain falls less at 90° to the beam, an azimuth cut shows little
 
 
 @dataclass(frozen=True)
 class Choice:
-    """What the user has asked of a cut: its RP card, plane, angle, polarisation and labels."""
+    """What the user has asked of a cut: its RP card, plane, angle, polarisation and labels.
 
-    source: int | Literal["auto", "any"] = "auto"  # an index into the deck's patterns
+    `source` is an index into the deck's patterns, or "auto" for the first RP card that suits, or
+    "any" for a cut that is computed without a card.
+    """
+
+    source: int | Literal["auto", "any"] = "auto"
     plane: Plane | None = None
     fixed: float | None = None  # the angle held constant, in degrees; None goes through the peak
     parts: str = "Total"
@@ -74,22 +82,25 @@ class ShownCut:
     main_part: str  # the strongest polarisation shown; `figures` describes it
     figures: CutFigures
     through_peak: bool  # whether the cut's peak is that of the whole pattern
-    source: int | None
+    source: int | None  # the index of its RP card among the patterns, if it comes from one
     lines: tuple[int, ...]  # the line numbers of the deck's RP cards
-    stops: Array | None  # the angles in degrees of the RP card's cuts, if it has several
+    card_angles: Array | None  # the fixed angle in degrees of each cut, if its card has several
     pinned: tuple[PinnedCut, ...]
     unit: str  # the unit of the gains, such as "dBi"
 
     @property
     def parts(self) -> tuple[str, ...]:
+        """The polarisations that are plotted."""
         return PARTS[self.choice.parts]
 
     @property
     def by_bearing(self) -> bool:
+        """Whether azimuths are labelled as compass bearings, and not as φ."""
         return self.choice.angles == Angles.COMPASS
 
     @property
     def by_elevation(self) -> bool:
+        """Whether angles in the vertical plane are labelled as elevations, and not as θ."""
         automatic = self.choice.angles == Angles.AUTOMATIC
         return self.by_bearing or (automatic and self.cut.pattern.over_ground)
 
@@ -106,39 +117,52 @@ class CutPair:
         return self.cuts[self.plane]
 
 
-def _source(patterns: Sequence[Pattern], choice: Choice) -> int | None:
+def _card_index(patterns: Sequence[Pattern], choice: Choice) -> int | None:
+    """Return the index of the RP card's pattern to take a cut from, or None if none suits.
+
+    That is the chosen card if it has a cut in the chosen plane, and otherwise the first card that
+    has such a cut and more than a few directions.
+    """
     if choice.source == "any":
         return None
-    able = [
-        i for i, p in enumerate(patterns) if planes_of(p) and choice.plane in (None, *planes_of(p))
+    with_cut = [
+        index
+        for index, pattern in enumerate(patterns)
+        if planes_of(pattern) and choice.plane in (None, *planes_of(pattern))
     ]
-    if choice.source in able:
+    if choice.source in with_cut:
         return int(choice.source)
-    return next((i for i in able if patterns[i].e_theta.size > 4), None)
+    return next((i for i in with_cut if patterns[i].e_theta.size >= _FEWEST_DIRECTIONS), None)
 
 
-def _telling_plane(result: RunResult, beam: Beam) -> Plane:
-    if result.run.setup.ground.present or abs(beam.take_off_deg) > 45:
+def _informative_plane(result: RunResult, beam: Beam) -> Plane:
+    """Return "azimuth" for a roughly level beam in free space, and otherwise "elevation"."""
+    if result.run.setup.ground.present or abs(beam.take_off_deg) > _STEEP_BEAM_DEG:
         return "elevation"
-    sideways = gain_towards(result, beam.theta_deg, beam.phi_deg + 90)[0]
-    return "elevation" if beam.peak_dbi - sideways < 0.5 else "azimuth"
+    sideways_dbi, _ = gain_towards(result, beam.theta_deg, beam.phi_deg + 90)
+    return "elevation" if beam.peak_dbi - sideways_dbi < _OMNIDIRECTIONAL_DB else "azimuth"
 
 
-def _first_plane(result: RunResult, beam: Beam, choice: Choice) -> Plane:
-    """The plane to show when none is chosen: the most telling that the deck's RP card has."""
-    source, plane = _source(result.patterns, choice), _telling_plane(result, beam)
-    planes = {} if source is None else planes_of(result.patterns[source])
-    return plane if plane in planes else next(iter(planes), plane)
+def _default_plane(result: RunResult, beam: Beam, choice: Choice) -> Plane:
+    """Return the more informative plane, unless the deck's RP card has only the other."""
+    source = _card_index(result.patterns, choice)
+    plane = _informative_plane(result, beam)
+    card_planes = {} if source is None else planes_of(result.patterns[source])
+    return plane if plane in card_planes else next(iter(card_planes), plane)
 
 
 def _card_cut(result: RunResult, pattern: Pattern, plane: Plane, fixed: float) -> Cut:
-    """A cut of an RP card. A grid holds an elevation cut in two halves, at opposite azimuths."""
+    """Return the cut of an RP card's pattern that is nearest to the angle `fixed`, in degrees.
+
+    A grid holds an elevation cut in two halves, at opposite azimuths. If it has both, they are
+    computed again as one cut, in which θ runs through the zenith from negative to positive.
+    """
     found = nearest_cut(pattern, plane, fixed)
     theta = pattern.theta_deg
-    opposite = apart(pattern.phi_deg, found.fixed + 180).min() < 1e-6
-    if plane == "elevation" and opposite and theta.min() == 0 and theta.max() <= 180:
-        across = Steps(-theta.max(), abs(pattern.request.theta.step), 2 * len(theta) - 1)
-        request = replace(pattern.request, theta=across, phi=Steps(found.fixed, 0, 1))
+    has_opposite = apart(pattern.phi_deg, found.fixed + 180).min() < 1e-6
+    if plane == "elevation" and has_opposite and theta.min() == 0 and theta.max() <= 180:
+        through_zenith = Steps(-theta.max(), abs(pattern.request.theta.step), 2 * len(theta) - 1)
+        request = replace(pattern.request, theta=through_zenith, phi=Steps(found.fixed, 0, 1))
         return Cut(result.pattern(request), plane)
     return found
 
@@ -146,21 +170,47 @@ def _card_cut(result: RunResult, pattern: Pattern, plane: Plane, fixed: float) -
 def _is_whole(found: Cut) -> bool:
     """Say whether a cut goes all the way round, in steps that are fine enough to draw."""
     step = float(abs(np.diff(found.angles)).max(initial=0))
-    half = found.plane == "elevation" and found.pattern.over_ground
-    return step <= _COARSEST_DEG and np.ptp(found.angles) + step >= (180 if half else 360) - 1e-6
+    whole_deg = 180 if found.plane == "elevation" and found.pattern.over_ground else 360
+    return step <= _COARSEST_DEG and np.ptp(found.angles) + step >= whole_deg - 1e-6
 
 
 def _beam_angle(found: Cut, beam: Beam) -> float:
-    """The angle along a cut that is nearest to the beam."""
+    """Return the angle along a cut, in degrees, that is nearest to the beam."""
     if found.plane == "azimuth":
         return beam.phi_deg
     return beam.theta_deg if apart(found.fixed, beam.phi_deg) <= 90 else -beam.theta_deg
 
 
-def _far_field_beam(beam: Beam | None) -> Beam:
+def _require_beam(beam: Beam | None) -> Beam:
     if beam is None:
         raise fault(0, "a lossy medium (UM) has no far field")
     return beam
+
+
+class _FoundCut(NamedTuple):
+    """A cut and where it came from. `ShownCut` describes the fields."""
+
+    cut: Cut
+    source: int | None = None
+    card_angles: Array | None = None
+
+
+def _find_cut(result: RunResult, beam: Beam, choice: Choice, plane: Plane) -> _FoundCut:
+    """Take a cut in `plane` from an RP card, or compute it, by the rule that `make_cut` states."""
+    fixed = choice.fixed
+    if fixed is None:
+        fixed = beam.azimuth_cut_theta if plane == "azimuth" else beam.phi_deg
+    source = _card_index(result.patterns, replace(choice, plane=plane))
+    if source is not None:
+        pattern = result.patterns[source]
+        found = _card_cut(result, pattern, plane, fixed)
+        card_angles = planes_of(pattern)[plane]
+        if choice.source == source or _is_whole(found) or found.pattern.request.directive:
+            return _FoundCut(found, source, card_angles if len(card_angles) > 1 else None)
+        if len(card_angles) == 1:  # the card is too coarse or short, but still says where to cut
+            fixed = found.fixed
+    below_ground = plane == "azimuth" and result.run.setup.ground.present and fixed > 90
+    return _FoundCut(cut(result, plane, 90.0 if below_ground else fixed))
 
 
 def make_cut(
@@ -172,43 +222,32 @@ def make_cut(
     round in fine steps. Otherwise it is computed afresh. A result with no far field, whose `beam`
     is None, raises `DeckError`.
     """
-    beam, patterns = _far_field_beam(beam), result.patterns
-    plane = choice.plane or _first_plane(result, beam, choice)
-    source = _source(patterns, replace(choice, plane=plane))
-    fixed = beam.azimuth_cut_theta if plane == "azimuth" else beam.phi_deg
-    fixed = fixed if choice.fixed is None else choice.fixed
-    stops = None
-    if source is not None:
-        shown = _card_cut(result, patterns[source], plane, fixed)
-        stops = planes_of(patterns[source])[plane]
-        if not (choice.source == source or _is_whole(shown) or shown.pattern.request.directive):
-            source, fixed, stops = None, shown.fixed if len(stops) == 1 else fixed, None
-    if source is None:
-        below_ground = plane == "azimuth" and result.run.setup.ground.present and fixed > 90
-        shown = cut(result, plane, 90.0 if below_ground else fixed)
-    others = [
+    beam = _require_beam(beam)
+    plane = choice.plane or _default_plane(result, beam, choice)
+    shown, source, card_angles = _find_cut(result, beam, choice, plane)
+    pinned_cuts = [
         PinnedCut(pin.name, pin.colour, cut(pin.result, plane, shown.fixed))
         for pin in pins
         if pin.result.has_far_field
     ]
-    part = max(PARTS[choice.parts], key=lambda part: round(shown.gain_db(part).max(), 3))
-    towards = _beam_angle(shown, beam)
-    figures = cut_figures(shown, part, towards)
-    at_beam = figures.peak_angle == shown.angles[nearest(shown.angles, towards)]
+    main_part = max(PARTS[choice.parts], key=lambda part: round(shown.gain_db(part).max(), 3))
+    beam_angle = _beam_angle(shown, beam)
+    figures = cut_figures(shown, main_part, beam_angle)
+    at_beam = figures.peak_angle == shown.angles[nearest(shown.angles, beam_angle)]
     through_peak = at_beam and abs(figures.peak_db - beam.peak_dbi) < _SAME_GAIN_DB
     if through_peak:  # the beam was found more finely than the cut's steps
         figures = replace(figures, take_off_deg=beam.take_off_deg)
     return ShownCut(
-        shown,
-        choice,
-        part,
-        figures,
-        bool(through_peak),
-        source,
-        tuple(pattern.request.line for pattern in patterns),
-        stops if stops is not None and len(stops) > 1 else None,
-        tuple(other for other in others if other.cut.pattern.e_theta.size),
-        gain_unit(result.run),
+        cut=shown,
+        choice=choice,
+        main_part=main_part,
+        figures=figures,
+        through_peak=bool(through_peak),
+        source=source,
+        lines=tuple(pattern.request.line for pattern in result.patterns),
+        card_angles=card_angles,
+        pinned=tuple(pinned for pinned in pinned_cuts if pinned.cut.pattern.e_theta.size),
+        unit=gain_unit(result.run),
     )
 
 
@@ -220,9 +259,9 @@ def make_pair(
     pins: Sequence[Overlay] = (),
 ) -> CutPair:
     """Compute a cut in each plane. `plane` is the main one; None picks the more informative."""
-    beam = _far_field_beam(beam)
+    beam = _require_beam(beam)
     cuts = {each: make_cut(result, beam, choices[each], pins) for each in PLANES}
-    return CutPair(cuts, plane or _first_plane(result, beam, Choice()))
+    return CutPair(cuts, plane or _default_plane(result, beam, Choice()))
 
 
 class Cuts(QObject):
@@ -266,11 +305,13 @@ class Cuts(QObject):
     def choose_source(self, source: int | Literal["any"]) -> None:
         """Take cuts from one of the deck's RP cards, in the planes that it has, or from none."""
         patterns = self._solving.result.patterns if self._solving.result else []
-        card = planes_of(patterns[source]) if source != "any" and source < len(patterns) else {}
-        for plane in card or PLANES:
+        card_planes = {}
+        if source != "any" and source < len(patterns):
+            card_planes = planes_of(patterns[source])
+        for plane in card_planes or PLANES:
             self._choices[plane] = Choice(source, plane)
-        if card and self.main and self.main.cut.plane not in card:
-            self._plane = next(iter(card))
+        if card_planes and self.main and self.main.cut.plane not in card_planes:
+            self._plane = next(iter(card_planes))
         self.shown.invalidate()
 
     def move_to(self, fixed: float | None) -> None:
@@ -279,13 +320,14 @@ class Cuts(QObject):
         If its RP card has only one cut, the new cut is computed without the card.
         """
         if shown := self.main:
-            source = "any" if shown.stops is None or shown.source is None else shown.source
+            source = "any" if shown.card_angles is None or shown.source is None else shown.source
             self._plane = shown.cut.plane
             self._choices[shown.cut.plane] = Choice(source, shown.cut.plane, fixed)  # type: ignore[arg-type]
             self.shown.invalidate()
 
     def _reset(self) -> None:
-        self._plane, self._choices = None, {plane: Choice(plane=plane) for plane in PLANES}
+        self._plane = None
+        self._choices = {plane: Choice(plane=plane) for plane in PLANES}
 
     def _plan(self, result: RunResult) -> Callable[[], CutPair]:
         choices = {

@@ -16,7 +16,7 @@ from PySide6.QtCore import QLockFile
 from boresight.files import write_text
 
 RECOVERY_VERSION = 1
-_UNSAVED = "unsaved.json"
+_RECOVERY_FILE = "unsaved.json"
 
 
 @dataclass(frozen=True)
@@ -57,49 +57,48 @@ class DataFolder:
             os.environ.get("BORESIGHT_HOME") or user_data_dir("boresight", False)
         )
         try:
-            self._claim()
+            self._make_window_folder()
         except OSError:
             self.path = Path(tempfile.mkdtemp(prefix="boresight-"))
-            self._claim()
+            self._make_window_folder()
 
-    def _claim(self) -> None:
-        self._own = self.path / "windows" / uuid.uuid4().hex
-        self._own.parent.mkdir(parents=True, exist_ok=True)
-        self._lock = _lock(self._own)
-        self._own.mkdir()
+    def _make_window_folder(self) -> None:
+        self._window_folder = self.path / "windows" / uuid.uuid4().hex
+        self._window_folder.parent.mkdir(parents=True, exist_ok=True)
+        self._lock = _lock(self._window_folder)
+        self._window_folder.mkdir()
 
     def temporary(self, suffix: str) -> Path:
         """Return a new path for a temporary file, which is deleted when the window closes."""
-        return self._own / f"{uuid.uuid4().hex}{suffix}"
+        return self._window_folder / f"{uuid.uuid4().hex}{suffix}"
 
     def keep_unsaved(self, unsaved: Unsaved | None) -> None:
         """Write this window's recovery file, or with None delete it."""
         if unsaved is None:
-            (self._own / _UNSAVED).unlink(missing_ok=True)
+            (self._window_folder / _RECOVERY_FILE).unlink(missing_ok=True)
         else:
             saved = json.dumps({"version": RECOVERY_VERSION, **asdict(unsaved)})
-            write_text(
-                self._own / _UNSAVED, saved, durable=False
-            )  # typing must not wait for a disk
+            # Typing must not wait for the disk, so the write is not durable.
+            write_text(self._window_folder / _RECOVERY_FILE, saved, durable=False)
 
     def abandoned(self) -> Iterator[Unsaved]:
         """Yield the unsaved texts that crashed windows left, and delete those windows' folders.
 
         A text is deleted only when the caller asks for the next, so another crash cannot lose it.
         """
-        for folder in sorted(self._own.parent.iterdir()):
-            if folder != self._own and folder.is_dir() and (lock := _lock(folder)):
+        for folder in sorted(self._window_folder.parent.iterdir()):
+            if folder != self._window_folder and folder.is_dir() and (lock := _lock(folder)):
                 try:
                     for leftover in folder.iterdir():
-                        if leftover.name != _UNSAVED:
+                        if leftover.name != _RECOVERY_FILE:
                             leftover.unlink(missing_ok=True)
-                    if unsaved := read_unsaved(folder / _UNSAVED):
+                    if unsaved := read_unsaved(folder / _RECOVERY_FILE):
                         yield unsaved
                     shutil.rmtree(folder, ignore_errors=True)
                 finally:
                     lock.unlock()
 
     def close(self) -> None:
-        shutil.rmtree(self._own, ignore_errors=True)
+        shutil.rmtree(self._window_folder, ignore_errors=True)
         if self._lock:
             self._lock.unlock()

@@ -13,7 +13,7 @@ from boresight_app.core.tasks import Task, Worker
 
 Value = TypeVar("Value")
 
-_SETTLE_MS = 80
+_SETTLE_MS = 80  # the pause in the results for which a value waits, unless it is eager
 
 
 class Derived(QObject, Generic[Value]):
@@ -35,9 +35,13 @@ class Derived(QObject, Generic[Value]):
         basis: Callable[[], object] | None = None,
         eager: bool = False,
     ) -> None:
-        """`plan` reads the settings on the GUI thread, and returns the work for the worker.
+        """Set up a value that `worker` computes, in tasks that are named `title`.
 
-        The value is out of date once `basis` gives another object. Unless it is `eager`, it waits
+        `plan` is given the result on the GUI thread. It reads any settings there, and returns the
+        function that the worker will call.
+
+        `basis` returns the object that the value depends on, which by default is the shown result.
+        The value is out of date once that is another object. Unless the value is `eager`, it waits
         for a pause in the results, so as not to slow a slider.
         """
         super().__init__(solving)
@@ -46,11 +50,12 @@ class Derived(QObject, Generic[Value]):
         self._worker = worker
         self.value: Value | None = None
         self.error = ""
-        self._made_from: object = None
-        self._following = self._asked = False
+        self._made_from: object = None  # what `basis` returned when `value` was asked for
+        self._following = False
+        self._awaits_solve = False  # it was requested while the deck was unsolved
         self._eager = eager
         self._timer = QTimer(self, singleShot=True, interval=_SETTLE_MS)
-        self._timer.timeout.connect(self._catch_up)
+        self._timer.timeout.connect(self._submit_if_outdated)
         solving.result_changed.connect(self._on_result)
         solving.cancelled.connect(self._on_cancel)
         solving.opened.connect(self.clear)
@@ -65,7 +70,7 @@ class Derived(QObject, Generic[Value]):
     @property
     def pending(self) -> bool:
         """Whether a new value has been asked for and has not yet arrived."""
-        return self._asked or self._timer.isActive() or self._worker.has(self)
+        return self._awaits_solve or self._timer.isActive() or self._worker.has(self)
 
     def follow(self, following: bool) -> None:
         """Choose whether the value is computed again for every new result."""
@@ -75,8 +80,8 @@ class Derived(QObject, Generic[Value]):
 
     def request(self) -> None:
         """Compute it now, after solving the deck if need be."""
-        self._asked = self._solving.stale
-        if self._asked:
+        self._awaits_solve = self._solving.stale
+        if self._awaits_solve:
             self._solving.ensure_solved()
         else:
             self._submit()
@@ -93,26 +98,28 @@ class Derived(QObject, Generic[Value]):
         self._set(None, None)
 
     def _on_cancel(self) -> None:
-        self._asked = False
+        self._awaits_solve = False
         self._timer.stop()
 
     def _on_result(self) -> None:
+        """Clear the value if the deck has no result, or else compute it if it is wanted."""
         if self._solving.result is None and not self._solving.stale:
-            self._asked = False
+            self._awaits_solve = False
             self._set(None, None)
-        elif self._asked and not self._solving.stale:
-            self._asked = False
+        elif self._awaits_solve and not self._solving.stale:
+            self._awaits_solve = False
             self._submit()
         elif self._following and self._eager:
-            self._catch_up()
+            self._submit_if_outdated()
         elif self._following:
             self._timer.start()
 
-    def _catch_up(self) -> None:
+    def _submit_if_outdated(self) -> None:
         if self._following and self._made_from is not self._basis():
             self._submit(interrupt=not self._eager)
 
     def _submit(self, interrupt: bool = True) -> None:
+        """Queue the work. Without `interrupt`, older work that has started may finish first."""
         self._timer.stop()
         if self._solving.result is None:
             self._set(None, None)

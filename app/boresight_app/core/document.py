@@ -12,11 +12,12 @@ from boresight.problems import DeckError, fault
 from boresight.text import TextStyle, plain_line_ends, read_text, save_text
 from boresight_app.core.data_folder import DataFolder, Unsaved
 
-_KEEP_MS = 300
+_RECOVERY_MS = 300  # the longest that an edit waits before it is stored for recovery
 _SETTLE_MS = 200  # editors save in several steps
 
 
 def _utf16_length(text: str) -> int:
+    """Return a text's length as Qt's cursors count it, which is in UTF-16 code units."""
     return len(text.encode("utf-16-le", "surrogatepass")) // 2
 
 
@@ -39,22 +40,23 @@ class Document(QObject):
         self.path: Path | None = None  # where Save writes
         self.origin: Path | None = None  # the file that it was imported from, which is only read
         self.dialect: str | None = None  # as asked for when it was opened
-        self.title, self.text = "Untitled", ""
+        self.title = "Untitled"
+        self.text = ""
         self._preview: str | None = None
         self._style = TextStyle()
-        self._saved: str | None = ""  # what needs no saving; None if the file has gone
+        self._saved_text: str | None = ""  # what needs no saving; None if the file has gone
         self._watcher = QFileSystemWatcher(self)
-        self._keeper = QTimer(self, singleShot=True, interval=_KEEP_MS)
-        self._keeper.timeout.connect(self.keep_unsaved)
-        self._settler = QTimer(self, singleShot=True, interval=_SETTLE_MS)
-        self._settler.timeout.connect(self._compare_with_disk)
-        self._watcher.fileChanged.connect(self._settle)
-        self._watcher.directoryChanged.connect(self._settle)
-        self.buffer.contentsChanged.connect(self._take_buffer)
+        self._recovery_timer = QTimer(self, singleShot=True, interval=_RECOVERY_MS)
+        self._recovery_timer.timeout.connect(self.keep_unsaved)
+        self._disk_timer = QTimer(self, singleShot=True, interval=_SETTLE_MS)
+        self._disk_timer.timeout.connect(self._compare_with_disk)
+        self._watcher.fileChanged.connect(self._compare_with_disk_soon)
+        self._watcher.directoryChanged.connect(self._compare_with_disk_soon)
+        self.buffer.contentsChanged.connect(self._on_buffer_changed)
 
     @property
     def modified(self) -> bool:
-        return self.text != self._saved
+        return self.text != self._saved_text
 
     @property
     def location(self) -> Path | None:
@@ -78,12 +80,15 @@ class Document(QObject):
     def load(self, path: Path, dialect: str | None = None) -> None:
         """Open a deck, or import another program's file as a deck that has no file yet."""
         model, path = read_model(path), path.absolute()
-        own, origin = (None, path) if model.imported_from else (path, None)
-        self._open(model.text, path.name, model.style, own, dialect, origin)
+        if model.imported_from:
+            self._open(model.text, path.name, model.style, dialect=dialect, origin=path)
+        else:
+            self._open(model.text, path.name, model.style, path, dialect)
 
     def recover(self, unsaved: Unsaved) -> None:
         """Open the saved file, and make the unsaved text an edit of it."""
-        path, text, style = Path(unsaved.path) if unsaved.path else None, "", TextStyle()
+        path = Path(unsaved.path) if unsaved.path else None
+        text, style = "", TextStyle()
         with suppress(OSError, DeckError):
             if path:
                 text, style = read_text(path)
@@ -95,10 +100,11 @@ class Document(QObject):
         """Write the text, and say whether the file's encoding could be kept."""
         if self.origin and path.exists() and self.origin.exists() and path.samefile(self.origin):
             raise fault(0, "it is the file that was imported; choose a name that ends in .nec")
-        before, self._style = self._style, save_text(path, self.text, self._style)
+        old_style = self._style
+        self._style = save_text(path, self.text, old_style)
         self.path, self.origin, self.title = path.absolute(), None, path.name
         self._mark_saved()
-        return self._style.encoding == before.encoding
+        return self._style.encoding == old_style.encoding
 
     def edit(self, text: str) -> None:
         """Change the text as one step of undo, touching only what differs. It ends a preview."""
@@ -106,6 +112,7 @@ class Document(QObject):
         if text == old:
             self.preview(None)
             return
+        # Count the characters that the two texts share at the start, and then at the end.
         head = len(os.path.commonprefix([old, text]))  # noqa: RUF071
         tail = len(os.path.commonprefix([old[head:][::-1], text[head:][::-1]]))  # noqa: RUF071
         cursor = QTextCursor(self.buffer)
@@ -137,13 +144,13 @@ class Document(QObject):
     def redo(self) -> None:
         self.buffer.redo()
 
-    def _take_buffer(self) -> None:
+    def _on_buffer_changed(self) -> None:
         # toPlainText would turn non-breaking spaces into plain ones.
         text = self.buffer.toRawText().replace("\u2029", "\n")
         if text != self.text:
             self.text, self._preview = text, None
-            if not self._keeper.isActive():
-                self._keeper.start()
+            if not self._recovery_timer.isActive():
+                self._recovery_timer.start()
             self.text_changed.emit()
             self.changed.emit()
 
@@ -154,8 +161,8 @@ class Document(QObject):
             self._data_folder.keep_unsaved(unsaved if self.modified else None)
 
     def close(self) -> None:
-        self._keeper.stop()
-        self._settler.stop()
+        self._recovery_timer.stop()
+        self._disk_timer.stop()
 
     def _open(
         self,
@@ -166,44 +173,46 @@ class Document(QObject):
         dialect: str | None = None,
         origin: Path | None = None,
     ) -> None:
+        """Replace the whole document with another deck, and start a new undo history."""
         self.path, self.origin, self.title, self.dialect = path, origin, title, dialect
         self.text, self._style, self._preview = plain_line_ends(text), style, None
-        self.buffer.contentsChanged.disconnect(self._take_buffer)
+        self.buffer.contentsChanged.disconnect(self._on_buffer_changed)
         self.about_to_open.emit()
         self.buffer.setPlainText(self.text)
-        self.buffer.contentsChanged.connect(self._take_buffer)
+        self.buffer.contentsChanged.connect(self._on_buffer_changed)
         self.opened.emit()
         self._mark_saved()
 
     def _mark_saved(self) -> None:
-        self._saved = self.text
+        self._saved_text = self.text
         self._watch()
         self.keep_unsaved()
         self.changed.emit()
 
     def _watch(self) -> None:
-        # The folder too, since a save that replaces the file ends a watch on the file.
+        # The folder is watched too, since a save that replaces the file ends a watch on the file.
         if watched := self._watcher.files() + self._watcher.directories():
             self._watcher.removePaths(watched)
         if self.path and (present := [str(p) for p in (self.path, self.path.parent) if p.exists()]):
             self._watcher.addPaths(present)
 
-    def _settle(self) -> None:
-        self._settler.start()
+    def _compare_with_disk_soon(self) -> None:
+        self._disk_timer.start()
 
     def _compare_with_disk(self) -> None:
+        """Read the file again, and emit `changed_on_disk` if another program has changed it."""
         if not self.path:
             return
         self._watch()
         try:
             text, style = read_text(self.path)
         except (OSError, DeckError):
-            self._saved = None
+            self._saved_text = None
             self.changed.emit()
             return
-        if text != self._saved:
+        if text != self._saved_text:
             edited = self.modified
-            self._saved, self._style = text, style
+            self._saved_text, self._style = text, style
             self.changed.emit()
             if text != self.text:
                 self.changed_on_disk.emit(text, edited)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from boresight.analysis.pins import Pin
 from boresight_app.core.document import Document
-from boresight_app.core.pin_names import Traits, telling_name, traits_of
+from boresight_app.core.pin_names import Traits, distinguishing_name, traits_of
 from boresight_app.core.solving import Solving
 
 FIRST_COLOUR = 3  # of the theme's series; those before it are for the model's own curves
@@ -53,7 +53,7 @@ class Pins(QObject):
         return sum(not pinned.saved for pinned in self.all)
 
     def add(self, pin: Pin, traits: Traits | None = None, saved: bool = False) -> None:
-        """With `traits`, the pin is named for what differs; without, it keeps its own name."""
+        """Add a pin. With `traits` it is named for what differs; without, it keeps its name."""
         taken = {pinned.number for pinned in self.all}
         number = next(number for number in count(1) if number not in taken)
         self._set([*self.all, Pinned(pin, number, traits, saved)])
@@ -82,9 +82,14 @@ class Pins(QObject):
             self.changed.emit()
 
     def _with_names(self, pins: list[Pinned]) -> list[Pinned]:
-        known, solved = [pinned.traits for pinned in pins if pinned.traits], self._solving.solved
-        if known and solved and solved.result:
-            known.append(traits_of(solved, self._document.name))
+        """Name the pins that have traits by how they differ from each other and the shown model."""
+        all_models = [pinned.traits for pinned in pins if pinned.traits]
+        solved = self._solving.solved
+        if all_models and solved and solved.result:
+            all_models.append(traits_of(solved, self._document.name))
         return [
-            p.named(f"{p.number}: {telling_name(p.traits, known)}") if p.traits else p for p in pins
+            pinned.named(f"{pinned.number}: {distinguishing_name(pinned.traits, all_models)}")
+            if pinned.traits
+            else pinned
+            for pinned in pins
         ]

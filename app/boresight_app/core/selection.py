@@ -21,7 +21,7 @@ class Selection(QObject):
         self.line_changed.emit()
 
     def go_to(self, line: int, segments: tuple[int, ...] = ()) -> None:
-        """Put the cursor on a line, and light some segments in place of that card's own."""
+        """Put the cursor on a line, and highlight any `segments` in place of that card's."""
         self.line_wanted.emit(line)
         if segments:
             self.segments_lit.emit(segments)

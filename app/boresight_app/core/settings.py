@@ -4,8 +4,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings
 
-VERSION = 1
-_MOST_RECENT = 10
+VERSION = 1  # of the settings, and of the layout of panes that is saved in them
+_MOST_RECENT_FILES = 10
 
 
 class Settings:
@@ -35,5 +35,5 @@ class Settings:
 
     def note_recent(self, path: Path) -> None:
         """Put a file at the top of the recent files."""
-        kept = list(dict.fromkeys([path, *self.recent]))[:_MOST_RECENT]
+        kept = list(dict.fromkeys([path, *self.recent]))[:_MOST_RECENT_FILES]
         self.set("recent", "\n".join(map(str, kept)))

@@ -1,4 +1,8 @@
-"""Keeping the results in step with the document's text."""
+"""Keeping the results in step with the document's text.
+
+A change of text goes through `_read_soon`, `_read`, `_on_read`, `_solve`, `_on_solved` and `_show`,
+in that order. The reading and the solving themselves are in `steps`, and run on worker threads.
+"""
 
 import math
 from dataclasses import replace
@@ -19,9 +23,9 @@ from boresight_app.core.live_policy import LivePolicy
 from boresight_app.core.steps import Inputs, Pick, Reading, Snapshot, Solved
 from boresight_app.core.tasks import Task, Tasks
 
-_PAUSE_MS = 250
-_CATCH_UP_MS = 50
-_READ, _SOLVE = "read", "solve"  # channels
+_PAUSE_MS = 250  # the pause in typing for which a model waits, unless it solves at once
+_CATCH_UP_MS = 50  # the longest that a quick model waits for earlier work before it is read
+_READ, _SOLVE = "read", "solve"  # the tasks' channels
 
 
 class State(Enum):
@@ -31,7 +35,7 @@ class State(Enum):
     INVALID = auto()  # it has errors, or could not be solved
     SOLVING = auto()
     CURRENT = auto()  # the results are those of the text
-    STALE = auto()  # it is sound but unsolved, since Live is off or the solve was cancelled
+    STALE = auto()  # it is valid but unsolved, since Live is off or the solve was cancelled
 
 
 class Solving(QObject):
@@ -47,15 +51,17 @@ class Solving(QObject):
 
     def __init__(self, document: Document, tasks: Tasks, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._document, self._tasks, self._live_policy = document, tasks, LivePolicy()
+        self._document, self._tasks = document, tasks
+        self._live_policy = LivePolicy()
         self.inputs = Inputs()
         self.reading: Reading | None = None
         self.solved: Solved | None = None
         self.result: RunResult | None = None  # the one that the panes show, at the set power
         self.power: float | None = None  # W
-        self._reference: float | None = None
-        self._pick, self._failures = Pick(), tuple[Problem, ...]()
-        self._under_way: Snapshot | None = None  # what the latest solve is of
+        self._typed_reference: float | None = None  # ohms for SWR, if the user has typed a value
+        self._pick = Pick()
+        self._failures: tuple[Problem, ...] = ()  # why a task failed on the present text
+        self._latest_solve: Snapshot | None = None
         self._run_wanted = False  # Run was clicked, and waits for the text to be read
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._read)
@@ -74,7 +80,7 @@ class Solving(QObject):
             return State.UNREAD
         if errors(self.reading.problems):
             return State.INVALID
-        return State.SOLVING if self._solve_of_inputs() else State.STALE
+        return State.SOLVING if self._running_solve() else State.STALE
 
     @property
     def stale(self) -> bool:
@@ -128,8 +134,9 @@ class Solving(QObject):
 
     @property
     def reference_ohms(self) -> float:
+        """The impedance against which the shown SWR is measured."""
         reading = self.solved.reading if self.solved else self.reading
-        return self.reference_for(reading.deck) if reading else self._reference or 50.0
+        return self.reference_for(reading.deck) if reading else self._typed_reference or 50.0
 
     @property
     def run_index(self) -> int:
@@ -138,19 +145,20 @@ class Solving(QObject):
 
     def reference_for(self, deck: Deck) -> float:
         """The impedance for SWR in ohms: the one that the user has typed, or else the deck's."""
-        return self._reference or deck.reference_ohms
+        return self._typed_reference or deck.reference_ohms
 
     def deck(self) -> Deck:
         """The document's text as a deck, read now if need be, for edits to start from."""
         inputs = replace(self.inputs, text=self._document.text)
-        fresh = self.reading and self.reading.inputs == inputs
-        return self.reading.deck if self.reading and fresh else inputs.parse()
+        if self.reading and self.reading.inputs == inputs:
+            return self.reading.deck
+        return inputs.parse()
 
     def snapshot(self) -> Snapshot:
         """Return the deck as it is now, for a task that keeps or exports its results."""
         if self.solved and not self.stale and self.solved.pick == self._pick:
             return Snapshot(self.inputs, self._pick, self.solved)
-        return self._solve_of_inputs() or Snapshot(self.inputs, self._pick)
+        return self._running_solve() or Snapshot(self.inputs, self._pick)
 
     def adopt(self, solved: Solved) -> None:
         """Show what a snapshot's task has solved, if the text is still the same."""
@@ -168,7 +176,7 @@ class Solving(QObject):
         self._read_soon()
 
     def set_reference(self, ohms: float) -> None:
-        self._reference = ohms
+        self._typed_reference = ohms
         self.reference_changed.emit()
 
     def set_power(self, watts: float | None) -> None:
@@ -193,20 +201,24 @@ class Solving(QObject):
 
     def pick(self, index: int, mhz: float | None = None) -> None:
         """Show the deck's run with this index, at `mhz` if that is given."""
-        runs = self.solved.results.runs if self.solved and mhz else ()
-        line = runs[min(index, len(runs) - 1)].run.line if runs else 0
-        same = (
-            i
-            for i, result in enumerate(runs)
-            if result.run.line == line and math.isclose(result.frequency_mhz, mhz or 0)
-        )
-        own = next(same, None)
-        self._pick = Pick(index, mhz) if own is None else Pick(own)
+        existing = self._run_at_frequency(index, mhz) if mhz else None
+        self._pick = Pick(index, mhz) if existing is None else Pick(existing)
         if self.stale or not (solved := self.solved):
             self.run()
             return
-        work = partial(steps.focus, solved.reading, solved.results, solved.seconds, self._pick)
+        work = partial(steps.pick_run, solved.reading, solved.results, solved.seconds, self._pick)
         self._tasks.solver.submit(Task(_SOLVE, "Solving", work, self._show, self._pick_failed))
+
+    def _run_at_frequency(self, index: int, mhz: float) -> int | None:
+        """Return the index of a solved run at `mhz` from the same card as run `index`, if any."""
+        runs = self.solved.results.runs if self.solved else ()
+        if not runs:
+            return None
+        line = runs[min(index, len(runs) - 1)].run.line
+        for other_index, result in enumerate(runs):
+            if result.run.line == line and math.isclose(result.frequency_mhz, mhz):
+                return other_index
+        return None
 
     def cancel(self) -> None:
         """Stop solving and studying this deck. Writes go on."""
@@ -222,17 +234,18 @@ class Solving(QObject):
         self._timer.stop()
         self.cancel()
 
-    def _solve_of_inputs(self) -> Snapshot | None:
-        """The solve of the present text, if one is under way."""
-        snapshot = self._under_way
+    def _running_solve(self) -> Snapshot | None:
+        """Return the snapshot of the present text that is being solved, if there is one."""
+        snapshot = self._latest_solve
         running = snapshot and snapshot.inputs == self.inputs and self._tasks.solver.has(_SOLVE)
         return snapshot if running else None
 
     def _open(self) -> None:
+        """Forget the last deck and read the new one. The chosen solver and power carry over."""
         self.cancel()
         self._tasks.reader.cancel()
         self._tasks.studies.cancel()
-        self.reading = self.solved = self.result = self._reference = self._under_way = None
+        self.reading = self.solved = self.result = self._typed_reference = self._latest_solve = None
         self._pick = Pick()
         self._live_policy.restart()
         document = self._document
@@ -248,6 +261,7 @@ class Solving(QObject):
         self._live_policy.note_stage(stage)
 
     def _read_soon(self) -> None:
+        """Read a quick model as soon as the workers are free, and a slow one once typing pauses."""
         self._failures = ()
         self.state_changed.emit()
         if self.reading and not self.instant:
@@ -264,31 +278,36 @@ class Solving(QObject):
         self._tasks.reader.submit(task, interrupt=not self.instant or self.reading is None)
 
     def _on_read(self, reading: Reading) -> None:
+        """Take a new reading, and solve it if it has no errors and a solve is wanted."""
         self.reading = reading
-        asked = self._run_wanted and reading.inputs == self.inputs
-        if found := errors(reading.problems):
-            if asked:
-                self._read_failed(DeckError(*found))
-        elif asked or (
-            (self.live or reading.wires_are_solved) and self.stale and not self._run_wanted
-        ):
-            self._solve(reading, asked)
-        self.read.emit()  # only now, so that the panes do not hold up the solve
+        requested = self._run_wanted and reading.inputs == self.inputs
+        if deck_errors := errors(reading.problems):
+            if requested:
+                self._read_failed(DeckError(*deck_errors))
+        elif requested or self._solves_automatically(reading):
+            self._solve(reading, requested)
+        self.read.emit()  # after the solve has started, so that the panes do not hold it up
         self.state_changed.emit()
 
-    def _solve(self, reading: Reading, asked: bool) -> None:
+    def _solves_automatically(self, reading: Reading) -> bool:
+        """Say whether to solve without being asked. A waiting Run will solve newer text instead."""
+        return (self.live or reading.wires_are_solved) and self.stale and not self._run_wanted
+
+    def _solve(self, reading: Reading, requested: bool) -> None:
+        """Start a solve. Only one that was `requested`, as by Run, writes the deck's files."""
         self._run_wanted = False
         before = self.solved.reading if self.solved else reading
         if steps.frequencies_of(before) != steps.frequencies_of(reading):
             self._pick = Pick(self._pick.index)  # a new FR card wins over a click in the sweep
-        self._under_way = Snapshot(reading.inputs, self._pick)
-        work = partial(self._under_way.solve, reading, write_files=asked)
-        failed = partial(self._failed, reading.inputs, asked)
+        self._latest_solve = Snapshot(reading.inputs, self._pick)
+        work = partial(self._latest_solve.solve, reading, write_files=requested)
+        failed = partial(self._failed, reading.inputs, requested)
         task = Task(_SOLVE, "Solving", work, self._on_solved, failed)
-        self._tasks.solver.submit(task, interrupt=asked or not self.instant)
+        self._tasks.solver.submit(task, interrupt=requested or not self.instant)
 
     def _on_solved(self, solved: Solved) -> None:
         self._live_policy.note_solve(solved)
+        # Results of slightly older text are still shown, unless current ones have already come.
         if self.stale or solved.reading.inputs == self.inputs:
             self._show(solved)
         if self.instant and self._timer.isActive():
@@ -305,13 +324,14 @@ class Solving(QObject):
         self.refused.emit(error)
 
     def _read_failed(self, error: DeckError) -> None:
-        asked, self._run_wanted = self._run_wanted, False
-        self._failed(self.inputs, asked, error)
+        requested, self._run_wanted = self._run_wanted, False
+        self._failed(self.inputs, requested, error)
 
-    def _failed(self, inputs: Inputs, asked: bool, error: DeckError) -> None:
+    def _failed(self, inputs: Inputs, requested: bool, error: DeckError) -> None:
+        """Record why `inputs` could not be read or solved, and tell a user who asked for it."""
         if inputs == self.inputs:
             self._failures = error.problems
-        if asked:
+        if requested:
             self.cancelled.emit()
             self.refused.emit(error)
         self.state_changed.emit()

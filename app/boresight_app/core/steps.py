@@ -37,7 +37,7 @@ class Reading:
     inputs: Inputs
     deck: Deck
     problems: tuple[Problem, ...]
-    expected_seconds: float
+    expected_seconds: float  # the engine's forecast of the time to solve it
     wires_are_solved: bool = False  # only a feed chain has changed, so solving takes no time
 
 
@@ -55,7 +55,7 @@ class Solved:
 
     reading: Reading
     results: Results
-    seconds: float
+    seconds: float  # the time that the whole deck took to solve
     pick: Pick
     result: RunResult | None  # None for a deck that only stores a structure
     beam: Beam | None
@@ -72,10 +72,10 @@ def solve_deck(reading: Reading, pick: Pick, write_files: bool) -> Solved:
     """Solve and time all of a deck's runs. With `write_files`, write the files that it names."""
     started = perf_counter()
     results = boresight.run(reading.deck, reading.inputs.solver, write_files=write_files)
-    return focus(reading, results, perf_counter() - started, pick)
+    return pick_run(reading, results, perf_counter() - started, pick)
 
 
-def focus(reading: Reading, results: Results, seconds: float, pick: Pick) -> Solved:
+def pick_run(reading: Reading, results: Results, seconds: float, pick: Pick) -> Solved:
     """Choose the run that `pick` names and find its beam.
 
     It is solved again if `pick` gives a frequency. `seconds` is the time that the whole deck took.
@@ -98,7 +98,7 @@ class Snapshot:
     def solve(self, reading: Reading | None = None, write_files: bool = False) -> Solved:
         """Return the results, solving first or waiting for the task that is already doing so."""
         while not self._lock.acquire(timeout=0.05):
-            progress.checkpoint()
+            progress.checkpoint()  # so that a waiting task can still be cancelled
         try:
             if self._solved is None:
                 self._solved = solve_deck(reading or read(self.inputs), self.pick, write_files)

@@ -26,9 +26,10 @@ from boresight_app.core.solving import Solving
 from boresight_app.core.steps import Inputs, Pick, Reading
 from boresight_app.core.tasks import Task, Tasks
 
-Points = Callable[[Executor | None], Iterator[Point]]
+# A function that computes a sweep point by point, on an executor if it is given one.
+ComputePoints = Callable[[Executor | None], Iterator[Point]]
 
-_REDRAW_MS = 100
+_REDRAW_MS = 100  # between redraws while points are arriving
 
 
 def swept(deck: Deck, run_index: int, band: list[float] | None) -> tuple[Run, list[float]]:
@@ -38,36 +39,39 @@ def swept(deck: Deck, run_index: int, band: list[float] | None) -> tuple[Run, li
     return runs[min(run_index, len(runs) - 1)], band or default_frequencies(deck)
 
 
-def _follows_bands(deck: Deck, run: Run) -> bool:
+def _sweeps_whole_deck(deck: Deck, run: Run) -> bool:
     """Say whether a sweep of this run is one of the whole deck, through all its FR cards.
 
     It is not for a later structure's run, or one that repeats a frequency with other loads.
     """
-    like = (r for r in deck.models[0].runs if r.incident == run.incident)
-    return next((r for r in like if r.frequency_mhz == run.frequency_mhz), None) is run
+    for other in deck.models[0].runs:
+        if other.incident == run.incident and other.frequency_mhz == run.frequency_mhz:
+            return other is run
+    return False
 
 
 def runs_to_sweep(deck: Deck, run: Run, frequencies: Sequence[float]) -> list[Run]:
-    """One run for each frequency in MHz, each with the loads and sources of its own band."""
-    if _follows_bands(deck, run):
+    """Return a run for each frequency in MHz, each with the loads and sources of its own band."""
+    if _sweeps_whole_deck(deck, run):
         return [each for each in runs_over(deck, frequencies) if each.incident == run.incident]
     return runs_at(run, frequencies)
 
 
 def run_index_for(deck: Deck, run_index: int, mhz: float) -> int:
-    """The index of the deck's run from which a sweep took its point at that frequency."""
+    """Return the index of the deck's run from which a sweep took its point at that frequency."""
     run, _ = swept(deck, run_index, [mhz])
-    if not _follows_bands(deck, run):
+    if not _sweeps_whole_deck(deck, run):
         return run_index
     runs = deck.models[0].runs
-    like = (index for index, each in enumerate(runs) if each.incident == run.incident)
-    return min(like, key=lambda index: abs(runs[index].frequency_mhz - mhz))
+    same_excitation = (index for index, each in enumerate(runs) if each.incident == run.incident)
+    return min(same_excitation, key=lambda index: abs(runs[index].frequency_mhz - mhz))
 
 
 class Sweeping(QObject):
     """Runs a sweep in the background, and publishes the points in `sweep` as they arrive.
 
-    A subclass says in `_plan` what is swept, and in `_wanted` whether an edit starts it again.
+    A subclass says in `_plan` what is swept, and in `_restarts_after_edit` whether an edit starts
+    it again.
     """
 
     changed = Signal()
@@ -76,11 +80,11 @@ class Sweeping(QObject):
         super().__init__(solving)
         self._solving, self._worker, self._preferences = solving, tasks.studies, preferences
         self.sweep: Sweep | None = None
-        self.span: tuple[float, float] | None = None
+        self.span: tuple[float, float] | None = None  # the lowest and highest swept value
         self.error = ""
         self.inputs: Inputs | None = None  # the inputs from which `sweep` was computed
         self._arrived: list[Point] = []
-        self._asked = False
+        self._requested = False
         self._timer = QTimer(self, singleShot=True, interval=_REDRAW_MS)
         self._timer.timeout.connect(self._publish)
         solving.read.connect(self._on_read)
@@ -92,55 +96,58 @@ class Sweeping(QObject):
 
     @property
     def pending(self) -> bool:
-        return self._asked or self._worker.has(self)
+        return self._requested or self._worker.has(self)
 
     def request(self) -> None:
         """Start the sweep as soon as the present text has been read."""
-        self._asked = True
+        self._requested = True
         self._on_read()
 
-    def _wanted(self, reading: Reading) -> bool:
+    def _restarts_after_edit(self, reading: Reading) -> bool:
         return False
 
-    def _plan(self, reading: Reading) -> tuple[Sequence[float], Points]:
+    def _plan(self, reading: Reading) -> tuple[Sequence[float], ComputePoints]:
+        """Return the values that are swept, and the function that computes their points."""
         raise NotImplementedError
 
     def _clear(self) -> None:
         self._timer.stop()
         self.sweep = self.span = self.inputs = None
-        self._asked, self.error = False, ""
+        self._requested, self.error = False, ""
         self.changed.emit()
 
     def _on_read(self) -> None:
+        """Start a sweep of the latest reading, if one was requested or the sweep follows edits."""
         solving, reading = self._solving, self._solving.reading
-        if reading is None or (self._asked and reading.inputs != solving.inputs):
+        if reading is None or (self._requested and reading.inputs != solving.inputs):
             return
-        asked, self._asked = self._asked, False
-        if not asked and (errors(reading.problems) or not self._wanted(reading)):
+        requested, self._requested = self._requested, False
+        if not requested and (errors(reading.problems) or not self._restarts_after_edit(reading)):
             return
         try:
-            values, points = self._plan(reading)
+            values, compute_points = self._plan(reading)
         except DeckError as error:
             self._fail(error)
             return
-        span, scheduler = (min(values), max(values)), self._preferences.scheduler
+        span = (min(values), max(values))
+        scheduler = self._preferences.scheduler
         # While it follows edits, the old curve stays until the new one is whole.
-        streaming = asked or self.sweep is None
-        arrive = partial(self._arrive, reading.inputs, span, [])
+        streaming = requested or self.sweep is None
+        add_point = partial(self._add_point, reading.inputs, span, [])
 
         def work() -> list[Point]:
-            found = []
+            points = []
             with executor_at(scheduler) as executor:
-                for point in points(executor):
-                    found.append(point)
+                for point in compute_points(executor):
+                    points.append(point)
                     if streaming:
-                        self._worker.post(arrive, point)
-            return found
+                        self._worker.post(add_point, point)
+            return points
 
         task = Task(self, "Sweeping", work, partial(self._finish, reading.inputs, span), self._fail)
-        self._worker.submit(task, interrupt=asked or not solving.instant)
+        self._worker.submit(task, interrupt=requested or not solving.instant)
 
-    def _arrive(
+    def _add_point(
         self, inputs: Inputs, span: tuple[float, float], so_far: list[Point], point: Point
     ) -> None:
         so_far.append(point)
@@ -185,15 +192,17 @@ class FrequencySweep(Sweeping):
         self.band = None
         super()._clear()
 
-    def _wanted(self, reading: Reading) -> bool:
+    def _restarts_after_edit(self, reading: Reading) -> bool:
         return self.following and self._solving.live and self.inputs != reading.inputs
 
     def subject(self, reading: Reading) -> tuple[Run, list[float]]:
         """Return the run that is swept, and its frequencies in MHz."""
         return swept(reading.deck, self._solving.run_index, self.band)
 
-    def _plan(self, reading: Reading) -> tuple[Sequence[float], Points]:
-        (run, frequencies), solved = self.subject(reading), self._solving.solved
+    def _plan(self, reading: Reading) -> tuple[Sequence[float], ComputePoints]:
+        """Plan the sweep, with no new solve if the deck's results have just these frequencies."""
+        run, frequencies = self.subject(reading)
+        solved = self._solving.solved
         if solved and solved.reading.inputs == reading.inputs:
             ready = [result for result in solved.results.runs if result.run.line == run.line]
             if [result.frequency_mhz for result in ready] == frequencies:
@@ -208,15 +217,14 @@ class ParameterSweep(Sweeping):
 
     def __init__(self, solving: Solving, tasks: Tasks, preferences: Preferences) -> None:
         super().__init__(solving, tasks, preferences)
-        self.symbol, self.values = "", list[float]()
+        self.symbol = ""
+        self.values: list[float] = []
 
-    def _plan(self, reading: Reading) -> tuple[Sequence[float], Points]:
-        solved = self._solving.solved
-        mhz = (
-            solved.result.frequency_mhz
-            if solved and solved.result and solved.pick != Pick()
-            else None
-        )
+    def _plan(self, reading: Reading) -> tuple[Sequence[float], ComputePoints]:
+        """Plan the sweep, at the shown frequency if the user has picked other than the first."""
+        solved, mhz = self._solving.solved, None
+        if solved and solved.result and solved.pick != Pick():
+            mhz = solved.result.frequency_mhz
         return self.values, partial(
             parameter_sweep, reading.deck, self.symbol, self.values, mhz, reading.inputs.solver
         )

@@ -18,7 +18,7 @@ from boresight import progress
 from boresight.execution.solved_wires import SolvedWires
 from boresight.problems import DeckError, Refusal, fault
 
-_REPORT_SECONDS = 0.05
+_REPORT_SECONDS = 0.05  # the least time between reports of progress
 
 
 @dataclass(eq=False)
@@ -42,15 +42,16 @@ class Worker(QObject):
 
     progressed = Signal(str, float)  # the stage, and the fraction of it that is done
     busy_changed = Signal()
-    _posted = Signal(object)
+    _posted = Signal(object)  # a function for the GUI thread to call
 
     def __init__(self, parent: QObject | None = None, wires: SolvedWires | None = None) -> None:
         super().__init__(parent)
         self._wires = wires or SolvedWires()
         self._waiting: list[Task] = []
-        self._open: list[Task] = []  # submitted and not yet answered; only the GUI thread has it
+        self._unanswered: list[Task] = []  # waiting or running; only the GUI thread uses this list
         self._wake = threading.Condition()
-        self._closed, self._reported = False, (0.0, "")
+        self._closed = False
+        self._reported_at, self._reported_stage = 0.0, ""
         self.running: Task | None = None
         self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
         self._thread = threading.Thread(target=self._serve, name="boresight-worker", daemon=True)
@@ -59,7 +60,7 @@ class Worker(QObject):
     @property
     def tasks(self) -> list[Task]:
         """The tasks whose answers are still awaited."""
-        return [task for task in self._open if task.wanted]
+        return [task for task in self._unanswered if task.wanted]
 
     @property
     def busy(self) -> bool:
@@ -76,35 +77,38 @@ class Worker(QObject):
         while a slider is dragged.
         """
         with self._wake:
-            for older in self._open if interrupt else self._waiting:
+            replaceable = self._unanswered if interrupt else self._waiting
+            for older in replaceable:
                 if task.channel is not None and older.channel == task.channel:
                     older.wanted = False
             self._drop_unwanted()
             self._waiting.append(task)
-            self._open.append(task)
+            self._unanswered.append(task)
             self._wake.notify()
         self.busy_changed.emit()
 
     def cancel(self, channel: object = None) -> None:
         """Drop the tasks of one channel, or all of them."""
         with self._wake:
-            for task in self._open:
-                task.wanted &= channel not in (None, task.channel)
+            for task in self._unanswered:
+                if channel in (None, task.channel):
+                    task.wanted = False
             self._drop_unwanted()
         self.busy_changed.emit()
 
     def finish_early(self, channel: object) -> None:
         """Ask a task to stop, but deliver whatever it then returns."""
-        for task in self._open:
+        for task in self._unanswered:
             if task.channel == channel:
                 task.stopped.set()
 
     def _drop_unwanted(self) -> None:
-        for task in [task for task in self._open if not task.wanted]:
+        """Remove unwanted tasks from the queue, and ask one that has started to stop."""
+        for task in [task for task in self._unanswered if not task.wanted]:
             task.stopped.set()
             if task in self._waiting:
                 self._waiting.remove(task)
-                self._open.remove(task)
+                self._unanswered.remove(task)
 
     def post(self, receiver: Callable[[Any], None], value: object) -> None:
         """From within a task, hand part of its answer to the GUI thread, unless superseded."""
@@ -133,6 +137,7 @@ class Worker(QObject):
             function()
 
     def _serve(self) -> None:
+        """Run the queued tasks until the worker is closed. This is the thread's main loop."""
         while True:
             with self._wake:
                 self._wake.wait_for(lambda: self._waiting or self._closed)
@@ -143,6 +148,7 @@ class Worker(QObject):
             self.running = None
 
     def _run(self, task: Task) -> None:
+        """Do the work on this thread, and post its answer or its failure to the GUI thread."""
         answer: Callable[[], None] | None = None
         try:
             self._report(task, task.title, 0.0)
@@ -152,19 +158,22 @@ class Worker(QObject):
         except progress.Cancelled:
             pass
         except Exception as error:
-            answer = partial(task.failed, _explained(error))
+            answer = partial(task.failed, _as_deck_error(error))
         if not self._closed:
             self._posted.emit(partial(self._finish, task, answer))
 
     def _report(self, task: Task, stage: str, fraction: float) -> None:
-        now, (then, last) = monotonic(), self._reported
-        urgent = stage != last and (stage == task.title or progress.COMPILING in (stage, last))
-        if (urgent or now - then > _REPORT_SECONDS) and not task.stopped.is_set():
-            self._reported = now, stage
+        """Emit `progressed` at intervals, but at once for a new task or a change in compiling."""
+        now, last_stage = monotonic(), self._reported_stage
+        is_notable = stage == task.title or progress.COMPILING in (stage, last_stage)
+        urgent = stage != last_stage and is_notable
+        due = now - self._reported_at > _REPORT_SECONDS
+        if (urgent or due) and not task.stopped.is_set():
+            self._reported_at, self._reported_stage = now, stage
             self.progressed.emit(stage, fraction)
 
     def _finish(self, task: Task, answer: Callable[[], None] | None) -> None:
-        self._open.remove(task)
+        self._unanswered.remove(task)
         if answer and task.wanted:
             answer()
         self.busy_changed.emit()
@@ -197,7 +206,8 @@ class Tasks(QObject):
         return all(ended)
 
 
-def _explained(error: Exception) -> DeckError:
+def _as_deck_error(error: Exception) -> DeckError:
+    """Turn any exception into an error to show the user, and print the traceback of a bug."""
     if isinstance(error, DeckError):
         return DeckError(*error.problems)  # without the frames, which hold matrices
     if isinstance(error, OSError):

@@ -21,8 +21,8 @@ class DisplayUnits(QObject):
         super().__init__(solving)
         self._document, self._solving, self._preferences = document, solving, preferences
         self.length = LengthUnit(preferences.units)
-        solving.read.connect(self._follow)
-        preferences.units_changed.connect(self._follow)
+        solving.read.connect(self._update_length)
+        preferences.units_changed.connect(self._update_length)
 
     @property
     def kept_in_deck(self) -> bool:
@@ -40,8 +40,9 @@ class DisplayUnits(QObject):
         name = self.length.name if keep else None
         self._document.edit(with_settings(self._document.text, units=name))
 
-    def _follow(self) -> None:
-        reading, preferred, before = self._solving.reading, self._preferences.units, self.length
+    def _update_length(self) -> None:
+        reading, preferred = self._solving.reading, self._preferences.units
+        before = self.length
         self.length = reading.deck.length_unit(preferred) if reading else LengthUnit(preferred)
         if (self.length.name, self.length.metres) != (before.name, before.metres):
             self.changed.emit()

@@ -13,7 +13,7 @@ from boresight_app.core.document import Document
 from boresight_app.core.solving import Solving
 from boresight_app.core.tasks import Task, Tasks
 
-_PAUSE_MS = 300
+_PAUSE_MS = 300  # results must stand this long before they are checked
 
 
 class Verifying(QObject):
@@ -25,12 +25,12 @@ class Verifying(QObject):
         super().__init__(solving)
         self._document, self._solving, self._tasks = document, solving, tasks
         self.latest: Verdict | None = None  # of this deck, but perhaps of earlier text
-        self._judged: Results | None = None  # the results that `latest` judges
-        self._subject: Results | None = None  # the results of the text as it is now
+        self._judged_results: Results | None = None  # the results that `latest` judges
+        self._current_results: Results | None = None  # the results of the text as it is now
         self._thorough_wanted = False
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._timer.timeout.connect(self._start)
-        solving.state_changed.connect(self._follow)
+        solving.state_changed.connect(self._on_state_changed)
         solving.cancelled.connect(self._on_cancel)
         solving.opened.connect(self._clear)
         tasks.checker.busy_changed.connect(self.changed)
@@ -38,7 +38,8 @@ class Verifying(QObject):
     @property
     def verdict(self) -> Verdict | None:
         """The verdict on the text as it is now, once it is known."""
-        return self.latest if self._subject and self._judged is self._subject else None
+        results = self._current_results
+        return self.latest if results and self._judged_results is results else None
 
     @property
     def pending(self) -> bool:
@@ -47,7 +48,7 @@ class Verifying(QObject):
     def check_thoroughly(self) -> None:
         """Check in full, however long that takes, after solving if need be."""
         self._thorough_wanted = True
-        if self._subject:
+        if self._current_results:
             self._start()
         else:
             self._solving.ensure_solved()
@@ -58,12 +59,13 @@ class Verifying(QObject):
             self._document.edit(with_settings(self._document.text, solver=verdict.better_solver))
             self._solving.change(solver="auto")  # any other choice would override the deck's
 
-    def _follow(self) -> None:
+    def _on_state_changed(self) -> None:
+        """When the results change or go stale, cancel their check and schedule any new one."""
         solved = self._solving.solved
-        subject = solved.results if solved and solved.result and not self._solving.stale else None
-        if subject is not self._subject:
-            self._subject = subject
-            if subject and subject is not self._judged:
+        results = solved.results if solved and solved.result and not self._solving.stale else None
+        if results is not self._current_results:
+            self._current_results = results
+            if results and results is not self._judged_results:
                 self._timer.start()
             else:
                 self._timer.stop()
@@ -71,22 +73,22 @@ class Verifying(QObject):
 
     def _start(self) -> None:
         self._timer.stop()
-        if results := self._subject:
+        if results := self._current_results:
             thorough, self._thorough_wanted = self._thorough_wanted, False
             work = partial(boresight.verdict_of, results, thorough=thorough)
-            done, failed = partial(self._take, results), partial(self._fail, results)
+            done, failed = partial(self._store_verdict, results), partial(self._fail, results)
             self._tasks.checker.submit(Task(self, "Checking the answer", work, done, failed))
 
-    def _take(self, results: Results, verdict: Verdict) -> None:
-        self._judged, self.latest = results, verdict
+    def _store_verdict(self, results: Results, verdict: Verdict) -> None:
+        self._judged_results, self.latest = results, verdict
 
     def _fail(self, results: Results, error: DeckError) -> None:
-        self._take(results, Verdict(Status.UNCHECKED, f"the check failed: {error}"))
+        self._store_verdict(results, Verdict(Status.UNCHECKED, f"the check failed: {error}"))
 
     def _on_cancel(self) -> None:
         self._thorough_wanted = False
         self._timer.stop()
 
     def _clear(self) -> None:
-        self.latest = self._judged = self._subject = None
+        self.latest = self._judged_results = self._current_results = None
         self.changed.emit()

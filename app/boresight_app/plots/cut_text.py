@@ -1,5 +1,7 @@
 """A cut's lines, titles and read-outs, for the polar and the rectangular plot."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from boresight.analysis.cuts import Cut, apart, nearest
@@ -10,18 +12,18 @@ from boresight_app.core.cuts import ShownCut
 from boresight_app.plots.canvas import Line
 from boresight_app.plots.readings import Reading
 
-_NAMES = {"right": "Right-hand", "left": "Left-hand"}
+_CIRCULAR_NAMES = {"right": "Right-hand", "left": "Left-hand"}
 _COLOURS = {"total": 0, "vertical": 1, "horizontal": 2, "right": 0, "left": 1}
 
 
 def gain_unit(part: str, unit: str = "dBi") -> str:
     """Return the unit of one polarisation's gain, given that of the total."""
-    return "dBic" if part in _NAMES and unit == "dBi" else unit
+    return "dBic" if part in _CIRCULAR_NAMES and unit == "dBi" else unit
 
 
 def part_name(part: str) -> str:
     """Return the name that the user sees for a polarisation, such as "Right-hand" for "right"."""
-    return _NAMES.get(part, part.capitalize())
+    return _CIRCULAR_NAMES.get(part, part.capitalize())
 
 
 def polarisation(pattern: Pattern, index: int) -> list[str]:
@@ -30,7 +32,7 @@ def polarisation(pattern: Pattern, index: int) -> list[str]:
     return [f"axial ratio {pattern.axial_ratio.ravel()[index]:.3f}, {sense}"] if sense else []
 
 
-def _values(cut: Cut, part: str, distance: float | None) -> np.ndarray:
+def _gain_or_field(cut: Cut, part: str, distance: float | None) -> np.ndarray:
     return cut.gain_db(part) if distance is None else cut.field(part, distance)
 
 
@@ -39,14 +41,19 @@ def lines(shown: ShownCut, distance: float | None = None) -> list[Line]:
 
     The values are gains in dB, or fields in V/m if a `distance` in metres is given.
     """
-    own = [
-        Line(part_name(part), shown.cut.angles, _values(shown.cut, part, distance), _COLOURS[part])
+    model_lines = [
+        Line(
+            part_name(part),
+            shown.cut.angles,
+            _gain_or_field(shown.cut, part, distance),
+            _COLOURS[part],
+        )
         for part in shown.parts
     ]
-    if shown.pinned and len(own) == 1:
-        own = [Line("Current", own[0].x, own[0].y, own[0].colour)]
-    return own + [
-        Line(name, cut.angles, _values(cut, shown.main_part, distance), colour, dashed=True)
+    if shown.pinned and len(model_lines) == 1:
+        model_lines = [replace(model_lines[0], label="Current")]
+    return model_lines + [
+        Line(name, cut.angles, _gain_or_field(cut, shown.main_part, distance), colour, dashed=True)
         for name, colour, cut in shown.pinned
     ]
 
@@ -61,7 +68,7 @@ def bearing_of(phi: float) -> float:
     return (90 - phi) % 360
 
 
-def short_place(shown: ShownCut) -> str:
+def fixed_angle_label(shown: ShownCut) -> str:
     """Name the angle that the cut holds fixed, for a label beside its slider."""
     fixed = shown.cut.fixed
     if shown.cut.plane == "azimuth":
@@ -74,16 +81,12 @@ def title(shown: ShownCut) -> str:
     cut = shown.cut
     if cut.plane == "elevation":
         place = f"bearing {bearing_of(cut.fixed):g}°" if shown.by_bearing else f"φ = {cut.fixed:g}°"
+    elif shown.by_elevation:
+        place = f"{elevation_of(cut.fixed):g}° elevation"
     else:
-        place = (
-            f"{elevation_of(cut.fixed):g}° elevation"
-            if shown.by_elevation
-            else f"θ = {cut.fixed:g}°"
-        )
-    directive = ", directive gain" * cut.pattern.request.directive
-    return (
-        f"{cut.plane.capitalize()} cut at {place}, {cut.pattern.frequency_mhz:.7g} MHz{directive}"
-    )
+        place = f"θ = {cut.fixed:g}°"
+    heading = f"{cut.plane.capitalize()} cut at {place}, {cut.pattern.frequency_mhz:.7g} MHz"
+    return f"{heading}, directive gain" if cut.pattern.request.directive else heading
 
 
 def axis_name(shown: ShownCut) -> str:
@@ -104,19 +107,20 @@ def direction(shown: ShownCut, angle: float) -> str:
     """Name the direction at an angle along the cut, such as "bearing 30°"."""
     if shown.cut.plane == "azimuth":
         return f"{'bearing' if shown.by_bearing else 'φ'} {angle_label(shown, angle):g}°"
-    return f"elevation {elevation_of(angle):g}°" + f" (θ {angle:g}°)" * (not shown.by_elevation)
+    elevation = f"elevation {elevation_of(angle):g}°"
+    return elevation if shown.by_elevation else f"{elevation} (θ {angle:g}°)"
 
 
 def readings(shown: ShownCut) -> list[Reading]:
     """Return a cut's key figures. Only a cut through the pattern's peak has a take-off angle."""
-    found, through = shown.figures, shown.through_peak
+    found = shown.figures
     peak = wording.decibels(found.peak_db, gain_unit(shown.main_part, shown.unit))
     if found.peak_db <= NO_FIELD_DB:
         return [Reading("In this cut", peak)]
     width = Reading("Beamwidth", f"{found.beamwidth_deg:.1f}°" if found.beamwidth_deg else "-")
-    figures = [Reading("Peak" if through else "Peak of this cut", peak)]
+    figures = [Reading("Peak" if shown.through_peak else "Peak of this cut", peak)]
     if shown.cut.plane == "elevation":
-        name = "Take-off" if through else "At elevation"
+        name = "Take-off" if shown.through_peak else "At elevation"
         return [*figures, Reading(name, f"{found.take_off_deg:g}°"), width]
     heading = f"{angle_label(shown, found.peak_angle % 360):g}°"
     return [
@@ -140,11 +144,11 @@ def value_text(shown: ShownCut, line: Line, angle: float, distance: float | None
 
 def read_out(shown: ShownCut, angle: float, distance: float | None = None) -> str:
     """Describe the direction and every curve's value at the point nearest to `angle` degrees."""
-    at = nearest(shown.cut.angles, angle)
-    angle = float(shown.cut.angles[at])
+    index = nearest(shown.cut.angles, angle)
+    angle = float(shown.cut.angles[index])
     parts = [
         f"{line.label} {value_text(shown, line, angle, distance)}"
         for line in lines(shown, distance)
     ]
-    parts += polarisation(shown.cut.pattern, at)
+    parts += polarisation(shown.cut.pattern, index)
     return f"{direction(shown, angle)}: {' · '.join(parts)}"

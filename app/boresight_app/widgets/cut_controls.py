@@ -10,6 +10,16 @@ from boresight_app.plots import cut_text
 from boresight_app.widgets.controls import choices, configured, plain_label, refill, row
 
 
+def _slider_angles(shown: ShownCut) -> np.ndarray:
+    """Return the angles in degrees to which a cut can move: its RP card's, or every degree."""
+    if shown.card_angles is not None:
+        return shown.card_angles
+    if shown.cut.plane == "elevation":
+        return np.arange(360)
+    greatest_theta = 90 if shown.cut.pattern.over_ground else 180
+    return np.arange(greatest_theta + 1)
+
+
 class CutControls(QWidget):
     """A row of controls for a cut's RP card, plane and angle.
 
@@ -44,7 +54,7 @@ class CutControls(QWidget):
         layout = row(self.source, self.plane, self.slider, self.angle, self.peak)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
-        self._stops: np.ndarray = np.zeros(1)
+        self._angles: np.ndarray = np.zeros(1)  # degrees, at each of the slider's positions
 
     def show_cut(self, shown: ShownCut | None) -> None:
         """Make the controls agree with a cut, or with None disable them."""
@@ -52,24 +62,20 @@ class CutControls(QWidget):
         refill(self.parts, list(PARTS), list(PARTS).index(self._cuts.parts))
         if shown is None:
             return
-        cut, level = shown.cut, shown.cut.plane == "azimuth"
+        cut = shown.cut
         refill(
             self.source,
             ["Any cut", *(f"RP, line {line}" for line in shown.lines)],
             0 if shown.source is None else shown.source + 1,
         )
         refill(self.plane, [plane.capitalize() for plane in PLANES], PLANES.index(cut.plane))
-        self._stops = (
-            np.arange((91 if cut.pattern.over_ground else 181) if level else 360)
-            if shown.stops is None
-            else shown.stops
-        )
+        self._angles = _slider_angles(shown)
         with QSignalBlocker(self.slider):
-            self.slider.setInvertedAppearance(level and shown.by_elevation)
-            self.slider.setRange(0, len(self._stops) - 1)
+            self.slider.setInvertedAppearance(cut.plane == "azimuth" and shown.by_elevation)
+            self.slider.setRange(0, len(self._angles) - 1)
             if not (self.slider.isSliderDown() or self._cuts.shown.pending):
-                self.slider.setValue(nearest(self._stops, cut.fixed))
-        self.angle.setText(cut_text.short_place(shown))
+                self.slider.setValue(nearest(self._angles, cut.fixed))
+        self.angle.setText(cut_text.fixed_angle_label(shown))
 
     def _choose_source(self) -> None:
         index = self.source.currentIndex()
@@ -79,4 +85,4 @@ class CutControls(QWidget):
         self._cuts.choose_plane(PLANES[self.plane.currentIndex()])
 
     def _slide(self, index: int) -> None:
-        self._cuts.move_to(float(self._stops[index]))
+        self._cuts.move_to(float(self._angles[index]))
