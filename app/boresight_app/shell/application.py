@@ -16,6 +16,8 @@ from boresight_app.plots import theme
 from boresight_app.shell.main_window import MainWindow
 
 _COLLECT_MS = 2000
+# The counts in each of Python's three generations of objects above which garbage is collected.
+_YOUNG_THRESHOLD, _MIDDLE_THRESHOLD, _OLD_THRESHOLD = 700, 3, 10
 
 
 def prepare(application: QApplication) -> None:
@@ -33,14 +35,21 @@ def prepare(application: QApplication) -> None:
     gc.disable()
     gc.freeze()
     collector = QTimer(application, interval=_COLLECT_MS)
-    collector.timeout.connect(_collect)
+    collector.timeout.connect(_collect_garbage)
     collector.start()
 
 
-def _collect() -> None:
+def _collect_garbage() -> None:
+    """Collect garbage much as Python would, looking at older generations less often."""
     young, middle, old = gc.get_count()
-    if young > 700:
-        gc.collect(2 if old > 10 else 1 if middle > 3 else 0)
+    if young <= _YOUNG_THRESHOLD:
+        return
+    if old > _OLD_THRESHOLD:
+        gc.collect(generation=2)
+    elif middle > _MIDDLE_THRESHOLD:
+        gc.collect(generation=1)
+    else:
+        gc.collect(generation=0)
 
 
 def open_window(path: Path | None, dialect: str | None, leeson: bool | None = None) -> int:

@@ -25,18 +25,19 @@ _COLUMNS = (
     (0.28, (Place.MODEL, Place.UNDER_MODEL)),
     (0.44, (Place.PLOTS,)),
 )
-# For building, the model is wider, and the tables run under both it and the deck.
+# For building, the model is wider, and the tables run under both it and the deck. Each entry is
+# one group of tabs: its share of the width, and the places whose panes it holds.
 _BUILDING = (
     (0.21, (Place.DECK, Place.UNDER_DECK)),
     (0.35, (Place.MODEL,)),
     (0.44, (Place.PLOTS,)),
     (0.56, (Place.TABLES, Place.UNDER_MODEL)),
 )
-_HEIGHTS = (0.52, 0.33)  # of the window, for the groups of a column
+_HEIGHTS = (0.52, 0.33)  # shares of the window's height, for a column's upper and lower group
 
 
 def _first_control(pane: QWidget) -> QWidget:
-    """Where the keyboard goes on entering a pane."""
+    """Return the widget that takes the keyboard when the user moves to a pane."""
     if proxy := pane.focusProxy():
         return proxy
     controls = (
@@ -58,13 +59,14 @@ class Docks(QObject):
         by_place = sorted(entries, key=lambda entry: (entry.place.value, entry.hidden))
         self._entries = {entry.id: entry for entry in by_place}
         self.movable = False
-        self._before_building = QByteArray()
-        self._tidying = QTimer(self, singleShot=True)
-        self._tidying.timeout.connect(self._tidy)
-        self._arranging = QTimer(self, singleShot=True)
-        self._arranging.timeout.connect(self._tell_panes)
-        self._untold: dict[str, bool] = {}  # whether each pane is in sight, until it is told
-        self.docks = {name: self._dock(entry) for name, entry in self._entries.items()}
+        self._layout_before_building = QByteArray()
+        # These timers have no interval, so they fire once Qt has finished moving the docks.
+        self._tidy_timer = QTimer(self, singleShot=True)
+        self._tidy_timer.timeout.connect(self._tidy)
+        self._arranging_timer = QTimer(self, singleShot=True)
+        self._arranging_timer.timeout.connect(self._apply_deferred_visibility)
+        self._deferred_visibility: dict[str, bool] = {}  # by id, while the docks are being arranged
+        self.docks = {name: self._make_dock(entry) for name, entry in self._entries.items()}
         window.setAnimated(False)
         window.setDockNestingEnabled(True)
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
@@ -75,11 +77,11 @@ class Docks(QObject):
     def __getitem__(self, name: str) -> QDockWidget:
         return self.docks[name]
 
-    def _dock(self, entry: Dock) -> QDockWidget:
+    def _make_dock(self, entry: Dock) -> QDockWidget:
         dock = configured(QDockWidget(entry.id, self._window), objectName=entry.id)
         dock.setWidget(entry.widget)
         entry.widget.setObjectName(entry.id)
-        if not entry.widget.focusProxy():  # which would take on the policy too
+        if not entry.widget.focusProxy():  # a proxy would take on the policy too
             entry.widget.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self._selection.recent_panes.append(entry.widget)
         entry.widget.windowTitleChanged.connect(dock.setWindowTitle)
@@ -90,8 +92,9 @@ class Docks(QObject):
     def _group(self, place: Place) -> list[QDockWidget]:
         return [self.docks[name] for name, entry in self._entries.items() if entry.place == place]
 
-    def _take_out(self) -> None:
-        self._arranging.start()
+    def _remove_all(self) -> None:
+        """Take every dock out of the window, ready for a new arrangement."""
+        self._arranging_timer.start()
         for dock in self.docks.values():
             dock.setFloating(False)  # it must be docked while the window still has a place for it
             self._window.removeDockWidget(dock)
@@ -104,18 +107,22 @@ class Docks(QObject):
     def set_building(self, building: bool) -> None:
         """Bring in the layout for building, or go back to the one that it replaced."""
         if building and not self.building:
-            self._before_building = self._window.saveState(VERSION)
+            self._layout_before_building = self._window.saveState(VERSION)
             self._arrange_for_building()
         elif self.building and not building:
-            self.restore(self._before_building)
+            self.restore(self._layout_before_building)
 
     def _arrange_for_building(self) -> None:
+        """Lay the panes out as `_BUILDING` says. Those that were open stay open."""
         window, left = self._window, Qt.DockWidgetArea.LeftDockWidgetArea
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
         shown = {dock for dock in self.docks.values() if not dock.isHidden()}
-        self._take_out()
-        groups = [[d for place in places for d in self._group(place)] for _, places in _BUILDING]
-        deck, model, plots, tables = heads = [group[0] for group in groups]
+        self._remove_all()
+        groups = [
+            [dock for place in places for dock in self._group(place)] for _, places in _BUILDING
+        ]
+        first_tabs = [group[0] for group in groups]
+        deck, model, plots, tables = first_tabs
         window.addDockWidget(left, deck, across)
         window.addDockWidget(left, plots, across)
         window.splitDockWidget(deck, tables, down)
@@ -125,18 +132,20 @@ class Docks(QObject):
                 window.tabifyDockWidget(first, other)
         for dock in self.docks.values():
             dock.setVisible(dock in shown or dock in (model, tables))
-        for head in heads:
-            head.raise_()
+        for dock in first_tabs:
+            dock.raise_()
         widths = [round(share * window.width()) for share, _ in _BUILDING]
-        window.resizeDocks(heads, widths, across)
-        window.resizeDocks([model, tables], [round(s * window.height()) for s in _HEIGHTS], down)
+        window.resizeDocks(first_tabs, widths, across)
+        heights = [round(share * window.height()) for share in _HEIGHTS]
+        window.resizeDocks([model, tables], heights, down)
 
     def arrange(self) -> None:
         """Put every pane in its default place."""
         window, left = self._window, Qt.DockWidgetArea.LeftDockWidgetArea
-        self._take_out()
+        self._remove_all()
         columns = [[self._group(place) for place in places] for _, places in _COLUMNS]
-        columns[1][1] += self._group(Place.TABLES)  # hidden there, until they are asked for
+        _, (_, under_model), _ = columns
+        under_model.extend(self._group(Place.TABLES))  # hidden there, until they are asked for
         tops = [groups[0][0] for groups in columns]
         for top in tops:
             window.addDockWidget(left, top, Qt.Orientation.Horizontal)
@@ -151,12 +160,12 @@ class Docks(QObject):
         widths = [round(share * window.width()) for share, _ in _COLUMNS]
         window.resizeDocks(tops, widths, Qt.Orientation.Horizontal)
         for groups in columns:
-            heads = [group[0] for group in groups]
-            for head in heads:
-                head.raise_()
-            if len(heads) > 1:
+            first_tabs = [group[0] for group in groups]
+            for dock in first_tabs:
+                dock.raise_()
+            if len(first_tabs) > 1:
                 heights = [round(share * window.height()) for share in _HEIGHTS]
-                window.resizeDocks(heads, heights, Qt.Orientation.Vertical)
+                window.resizeDocks(first_tabs, heights, Qt.Orientation.Vertical)
 
     def restore(self, layout: QByteArray) -> None:
         """Take a saved layout. A pane that is newer than the layout joins its default group."""
@@ -178,7 +187,11 @@ class Docks(QObject):
         self._tidy()
 
     def _tidy(self) -> None:
-        """A tab already names its pane, so a title bar shows only as a handle."""
+        """Restyle the tab bars, and hide the title bars of tabbed panes unless they are movable.
+
+        A tab already names its pane, so a title bar is needed only as a handle. Qt hides one when
+        it is given a blank widget in its place.
+        """
         for dock in self.docks.values():
             tabbed = any(not other.isHidden() for other in self._window.tabifiedDockWidgets(dock))
             blank = dock.titleBarWidget()
@@ -226,23 +239,25 @@ class Docks(QObject):
 
     def focus_next(self, step: int) -> None:
         """Move the keyboard to the next open pane, or with -1 to the one before."""
-        names, here = [name for name in self.docks if not self[name].isHidden()], self.focused()
+        names = [name for name in self.docks if not self[name].isHidden()]
+        current = self.focused()
         if names:
-            self.focus(names[(names.index(here) + step) % len(names) if here in names else 0])
+            index = names.index(current) + step if current in names else 0
+            self.focus(names[index % len(names)])
 
-    def _tell_panes(self) -> None:
-        untold, self._untold = self._untold, {}
-        for name, visible in untold.items():
+    def _apply_deferred_visibility(self) -> None:
+        deferred, self._deferred_visibility = self._deferred_visibility, {}
+        for name, visible in deferred.items():
             self._on_visibility(self._entries[name], visible)
 
     def _on_visibility(self, entry: Dock, visible: bool) -> None:
         # Every pane shows for a moment as it is docked, and some start work when they show.
-        if self._arranging.isActive():
-            self._untold[entry.id] = visible
+        if self._arranging_timer.isActive():
+            self._deferred_visibility[entry.id] = visible
             return
         if isinstance(entry.widget, Pane):
             entry.widget.set_on_screen(visible)
-        self._tidying.start()
+        self._tidy_timer.start()
         # The model is nearly always in sight, so it counts as used only once it is clicked.
         if visible and entry.place != Place.MODEL:
             self._selection.note_use(entry.widget)

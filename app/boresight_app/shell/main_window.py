@@ -19,7 +19,7 @@ from boresight_app.widgets import dialogs
 from boresight_app.widgets.controls import configured
 from boresight_app.widgets.feature import ANY_FILE, Command, Feature
 
-_CLOSING_SECONDS = 0.5
+_CLOSING_SECONDS = 0.5  # how long to wait for each worker to end
 _USUAL_SIZE = QSize(1600, 940)
 
 
@@ -29,9 +29,10 @@ class MainWindow(QMainWindow):
     def __init__(self, data_folder: DataFolder) -> None:
         super().__init__()
         self.core = core = Core(data_folder, self)
-        self.ended_cleanly, self._finishing = True, False
+        self.ended_cleanly = True  # False if a worker was still running when the window closed
+        self._waiting_for_writes = False
         style.apply(core.preferences.theme)
-        # Before any pane connects, so that they all redraw in the new colours.
+        # This is connected before any pane is, so that they all redraw in the new colours.
         core.preferences.theme_changed.connect(self._apply_theme)
         self.features: dict[str, Feature] = {
             name: import_module(f"boresight_app.features.{name}").register(core)
@@ -54,7 +55,7 @@ class MainWindow(QMainWindow):
         core.pane_wanted.connect(self.docks.reveal)
         core.file_wanted.connect(self.open_file)
         core.command_wanted.connect(self._trigger)
-        core.refused.connect(self._refuse)
+        core.refused.connect(self._show_refusal)
         core.document.changed.connect(self._show_title)
         self._restore()
         self._show_title()
@@ -89,6 +90,7 @@ class MainWindow(QMainWindow):
                 self.setStatusBar(feature.status_bar)
 
     def _restore(self) -> None:
+        """Restore the saved size and layout. With no saved size, a small screen is filled."""
         settings = self.core.settings
         if not self.restoreGeometry(settings.data("geometry")):
             room = self.screen().availableSize()
@@ -104,7 +106,7 @@ class MainWindow(QMainWindow):
     def _trigger(self, command_id: str) -> None:
         self.commands[command_id].trigger()
 
-    def _refuse(self, reason: str) -> None:
+    def _show_refusal(self, reason: str) -> None:
         dialogs.ask(reason)
 
     def _show_title(self) -> None:
@@ -114,10 +116,10 @@ class MainWindow(QMainWindow):
 
     def _finish_writing(self) -> None:
         """Wait for files that are being written. Cancel still works meanwhile."""
-        self._finishing = True
+        self._waiting_for_writes = True
         while self.core.tasks.keeper.busy:
             QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
-        self._finishing = False
+        self._waiting_for_writes = False
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -126,11 +128,11 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         event.acceptProposedAction()
-        # After the drop has ended, since a question would hold up the program that it came from.
+        # Open it after the drop has ended, since a question would hold up the dragging program.
         QTimer.singleShot(0, self, lambda: self.open_file(paths[0]))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self._finishing:  # an earlier request to close is waiting
+        if self._waiting_for_writes:  # an earlier request to close is waiting
             event.ignore()
             return
         self._finish_writing()  # first, since a pin that is still being made needs asking about

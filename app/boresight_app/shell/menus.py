@@ -13,21 +13,23 @@ from boresight_app.widgets.controls import configured
 from boresight_app.widgets.feature import Command, ListMenu
 
 MENUS = ("&File", "&Edit", "&Build", "&Solve", "&Plot", "&Design", "E&xamples", "&View", "&Help")
+_RANKS_PER_SECTION = 10  # a separator goes between ranks 9 and 10, 19 and 20, and so on
 
 
-def _sync(command: Command, action: QAction, *_: object) -> None:
+def _update_action(command: Command, action: QAction, *_: object) -> None:
+    """Tick and enable an action as its command says. Any arguments of a signal are ignored."""
     if command.checked:
         action.setChecked(command.checked())
     if command.enabled:
         action.setEnabled(command.enabled())
 
 
-def _act(command: Command, action: QAction) -> None:
+def _run_command(command: Command, action: QAction) -> None:
     command.act()
-    _sync(command, action)
+    _update_action(command, action)
 
 
-def _list(entry: ListMenu, menu: QMenu) -> None:
+def _fill_menu(entry: ListMenu, menu: QMenu) -> None:
     menu.clear()
     for text, act in entry.items():
         menu.addAction(text.replace("&", "&&"), act)
@@ -47,16 +49,16 @@ class Menus:
         self._window = window
         self.actions: dict[str, QAction] = {}
         self.menus = {title: window.menuBar().addMenu(title) for title in MENUS}
-        self._sections: dict[str, int] = {}
-        self._sets: dict[str, QActionGroup] = {}
+        self._sections: dict[str, int] = {}  # the section of each menu's last item, by its path
+        self._exclusive_groups: dict[str, QActionGroup] = {}
         self._buttons: list[Command] = []
         for entry in sorted(entries, key=lambda entry: entry.rank):
             if isinstance(entry, Command):
-                self._menu(entry.menu, entry.rank).addAction(self._action(entry))
+                self._menu(entry.menu, entry.rank).addAction(self._make_action(entry))
             else:
                 menu = self._menu(f"{entry.menu}/{entry.title}", entry.rank)
-                menu.aboutToShow.connect(partial(_list, entry, menu))
-        self.toolbar = self._toolbar(tools)
+                menu.aboutToShow.connect(partial(_fill_menu, entry, menu))
+        self.toolbar = self._make_toolbar(tools)
 
     def __getitem__(self, command_id: str) -> QAction:
         return self.actions[command_id]
@@ -66,12 +68,13 @@ class Menus:
         if path not in self.menus:
             parent, _, title = path.rpartition("/")
             self.menus[path] = self._menu(parent, rank).addMenu(title)
-        if self._sections.get(path, rank // 10) != rank // 10:
+        section = rank // _RANKS_PER_SECTION
+        if self._sections.get(path, section) != section:
             self.menus[path].addSeparator()
-        self._sections[path] = rank // 10
+        self._sections[path] = section
         return self.menus[path]
 
-    def _action(self, command: Command) -> QAction:
+    def _make_action(self, command: Command) -> QAction:
         assert command.id not in self.actions, f"two commands are called {command.id}"
         action = self.actions[command.id] = QAction(command.text, self._window)
         keys = command.keys
@@ -84,21 +87,22 @@ class Menus:
         hint = f" ({as_shown})" if keys else ""
         action.setToolTip((command.tip or command.id) + hint)
         action.setCheckable(command.checked is not None)
-        action.triggered.connect(lambda: _act(command, action))
+        action.triggered.connect(lambda: _run_command(command, action))
         if command.one_of:
-            if command.one_of not in self._sets:
-                self._sets[command.one_of] = QActionGroup(self._window)
-            self._sets[command.one_of].addAction(action)
+            if command.one_of not in self._exclusive_groups:
+                self._exclusive_groups[command.one_of] = QActionGroup(self._window)
+            self._exclusive_groups[command.one_of].addAction(action)
         if command.follows:
-            command.follows.connect(partial(_sync, command, action))
+            command.follows.connect(partial(_update_action, command, action))
         if command.toolbar is not None:
             self._buttons.append(command)
         if command.icon_only:
-            action.setPriority(QAction.Priority.LowPriority)
-        _sync(command, action)
+            action.setPriority(QAction.Priority.LowPriority)  # Qt then leaves out its text
+        _update_action(command, action)
         return action
 
-    def _toolbar(self, tools: Mapping[int, QWidget]) -> QToolBar:
+    def _make_toolbar(self, tools: Mapping[int, QWidget]) -> QToolBar:
+        """Add the toolbar, with the commands' buttons and the features' widgets by rank."""
         bar = configured(
             QToolBar("Toolbar", movable=False, iconSize=QSize(18, 18)), objectName="Toolbar"
         )
@@ -108,8 +112,8 @@ class Menus:
         items += [(command.toolbar or 0, self[command.id]) for command in self._buttons]
         section = 0
         for rank, item in sorted(items, key=lambda item: item[0]):
-            if rank // 10 != section:
-                section = rank // 10
+            if rank // _RANKS_PER_SECTION != section:
+                section = rank // _RANKS_PER_SECTION
                 bar.addSeparator()
             if isinstance(item, QAction):
                 bar.addAction(item)

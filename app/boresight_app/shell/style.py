@@ -17,7 +17,8 @@ def apply(name: str) -> None:
     assert isinstance(application, QApplication)
     system_is_dark = application.styleHints().colorScheme() == Qt.ColorScheme.Dark
     dark = name == "Dark" or (name == "System" and system_is_dark)
-    colours, resources = theme.DARK if dark else theme.LIGHT, files("boresight_resources")
+    colours = theme.DARK if dark else theme.LIGHT
+    resources = files("boresight_resources")
     sheet = Template(resources.joinpath("window.qss").read_text("utf-8")).substitute(
         asdict(colours), icons=Path(str(resources.joinpath("icons"))).as_posix()
     )

@@ -76,7 +76,7 @@ def pane_commands(docks: Docks) -> Iterator[Command]:
 def preference_commands(preferences: Preferences) -> Iterator[Command]:
     """Yield the commands that choose the theme and the labelling of angles."""
 
-    def has(preference: str, value: str) -> bool:
+    def is_chosen(preference: str, value: str) -> bool:
         return getattr(preferences, preference) == value
 
     for angles, text in _ANGLES.items():
@@ -85,7 +85,7 @@ def preference_commands(preferences: Preferences) -> Iterator[Command]:
             partial(preferences.set_angles, angles),
             f"{_VIEW}/&Angles",
             20,
-            checked=partial(has, "angles", angles),
+            checked=partial(is_chosen, "angles", angles),
             one_of="angles",
             follows=preferences.angles_changed,
         )
@@ -95,7 +95,7 @@ def preference_commands(preferences: Preferences) -> Iterator[Command]:
             partial(preferences.set_theme, name),
             _VIEW,
             30,
-            checked=partial(has, "theme", name),
+            checked=partial(is_chosen, "theme", name),
             one_of="theme",
             follows=preferences.theme_changed,
         )

@@ -10,10 +10,11 @@ from boresight_app.widgets.controls import tool
 if TYPE_CHECKING:
     from boresight_app.plots.space import SpaceView
 
-_LOOKS = {"X": "From +x", "Y": "From −y", "Z": "From above", "3-D": "Oblique"}
+# Each button's text, with the name of its view in `space.VIEWS`.
+_VIEW_BUTTONS = {"X": "From +x", "Y": "From −y", "Z": "From above", "3-D": "Oblique"}
 
 
 def camera_buttons(view: "SpaceView") -> list[QToolButton]:
     """Make buttons that look along each axis, look obliquely, and fit everything into the view."""
-    looks = [tool(text, partial(view.look, name), name) for text, name in _LOOKS.items()]
-    return [*looks, tool("Fit", view.fit, "Show all of it (Home)")]
+    buttons = [tool(text, partial(view.look, name), name) for text, name in _VIEW_BUTTONS.items()]
+    return [*buttons, tool("Fit", view.fit, "Show all of it (Home)")]

@@ -36,12 +36,12 @@ def configured(widget: Widget, **properties: object) -> Widget:
 
 def plain_label(text: str = "", wrap: bool = False) -> QLabel:
     """Make a label that shows its text literally, since a deck's text must never become markup."""
-    made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    label = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     if wrap:
-        policy = made.sizePolicy()  # a new one would forget that the height follows the width
+        policy = label.sizePolicy()  # a new one would forget that the height follows the width
         policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
-        made.setSizePolicy(policy)
-    return made
+        label.setSizePolicy(policy)
+    return label
 
 
 class Readout(QWidget):
@@ -49,7 +49,9 @@ class Readout(QWidget):
 
     def __init__(self, text: str = "") -> None:
         super().__init__()
-        self._text, self._lines, self._colour = text, 1, ""
+        self._text = text
+        self._lines = 1
+        self._colour = ""  # empty for the usual colour of text
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
 
     def text(self) -> str:
@@ -116,16 +118,16 @@ def refill(box: QComboBox, labels: list[str], index: int | None = None) -> None:
 
 def button(text: str, clicked: Callable[[], object], tip: str = "") -> QPushButton:
     """Make a push button that calls `clicked` with no arguments."""
-    made = configured(QPushButton(text, autoDefault=False), toolTip=tip)
-    made.clicked.connect(lambda: clicked())
-    return made
+    push_button = configured(QPushButton(text, autoDefault=False), toolTip=tip)
+    push_button.clicked.connect(lambda: clicked())
+    return push_button
 
 
 def tool(text: str, clicked: Callable[[], object], tip: str = "") -> QToolButton:
     """Make a flat button, for the rows above plots."""
-    made = configured(QToolButton(autoRaise=True), text=text, toolTip=tip)
-    made.clicked.connect(lambda: clicked())
-    return made
+    tool_button = configured(QToolButton(autoRaise=True), text=text, toolTip=tip)
+    tool_button.clicked.connect(lambda: clicked())
+    return tool_button
 
 
 def row(*items: QWidget | str | None) -> QHBoxLayout:
@@ -146,7 +148,7 @@ class NumberBox(QDoubleSpinBox):
     def __init__(
         self, value: float, low: float, high: float, suffix: str = "", tip: str = ""
     ) -> None:
-        super().__init__(decimals=30)
+        super().__init__(decimals=30)  # Qt rounds the value itself to this many places
         configured(self, keyboardTracking=False, toolTip=tip, accessibleName=tip)
         self.setLocale(QLocale.c())
         self.setRange(low, high)
@@ -228,6 +230,7 @@ class FigureTable(Table):
             self.setRowCount(len(rows))
             for line, cells in enumerate(rows):
                 for column, text in enumerate(cells):
-                    item = self.put(line, column, text, not column and line < renamable)
-                    if column:
+                    is_name = column == 0
+                    item = self.put(line, column, text, editable=is_name and line < renamable)
+                    if not is_name:
                         item.setTextAlignment(_RIGHT)

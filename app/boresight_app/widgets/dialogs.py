@@ -34,10 +34,16 @@ def ask(text: str, buttons: Button = Button.Ok, detail: str = "") -> Button:
 
 def file_to_open(title: str, folder: Path, kinds: str) -> Path | None:
     """Ask for a file to open, among Qt's name filters `kinds`. Return None if cancelled."""
-    name = QFileDialog.getOpenFileName(
+    name, _ = QFileDialog.getOpenFileName(
         QApplication.activeWindow(), title, str(folder), f"{kinds};;All files (*)"
-    )[0]
+    )
     return Path(name) if name else None
+
+
+def _first_suffix(name_filter: str) -> str:
+    """Return the first suffix in one of Qt's name filters: ".nec" for "Decks (*.nec *.txt)"."""
+    _, _, patterns = name_filter.partition("(*")
+    return patterns.replace(")", " ").split()[0]
 
 
 def file_to_save(title: str, suggested: Path, kinds: str) -> Path | None:
@@ -50,7 +56,7 @@ def file_to_save(title: str, suggested: Path, kinds: str) -> Path | None:
     )
     if not name:
         return None
-    path, suffix = Path(name), (kind or kinds).partition("(*")[2].replace(")", " ").split()[0]
+    path, suffix = Path(name), _first_suffix(kind or kinds)
     if path.suffix != suffix and not _SUFFIX.fullmatch(path.suffix):
         path = path.with_name(path.name + suffix)
         if path.exists() and ask(f"Replace {path.name}?", Button.Yes | Button.No) != Button.Yes:
@@ -60,10 +66,10 @@ def file_to_save(title: str, suggested: Path, kinds: str) -> Path | None:
 
 def text(title: str, question: str, suggested: str = "") -> str | None:
     """Ask for a line of text, and return None if the user cancels."""
-    answer, given = QInputDialog.getText(
+    answer, accepted = QInputDialog.getText(
         QApplication.activeWindow(), title, question, text=suggested
     )
-    return answer.strip() if given else None
+    return answer.strip() if accepted else None
 
 
 @contextmanager

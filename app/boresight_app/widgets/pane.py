@@ -15,7 +15,7 @@ from boresight_app.plots.charts import Charts
 from boresight_app.widgets.controls import Readout, plain_label
 
 _UNFINISHED = (ProblemKind.NO_WIRES, ProblemKind.NO_SOURCE)
-_GRACE_MS = 350  # the Stale badge waits this long, so that it does not flash while typing
+_BADGE_DELAY_MS = 350  # so that the Stale badge does not flash while typing
 
 
 class Pane(QWidget):
@@ -27,7 +27,8 @@ class Pane(QWidget):
 
     def __init__(self, core: Core) -> None:
         super().__init__()
-        self.core, self.solving, self.on_screen = core, core.solving, False
+        self.core, self.solving = core, core.solving
+        self.on_screen = False
         self.plot: QWidget | None = None  # what a picture of this pane shows
         self.body = QVBoxLayout(self)
         self.body.setContentsMargins(4, 4, 4, 2)
@@ -41,13 +42,15 @@ class Pane(QWidget):
         for floating in (self.message, self.badge):
             floating.setParent(self)
             floating.hide()
-        self._grace = QTimer(self, singleShot=True, interval=_GRACE_MS)
-        self._grace.timeout.connect(self._show_badge)
-        self._idle_text, self._shows_progress, self._awaits_wires = "", False, False
+        self._badge_timer = QTimer(self, singleShot=True, interval=_BADGE_DELAY_MS)
+        self._badge_timer.timeout.connect(self._show_badge)
+        self._idle_text = ""  # the message to show while nothing is being computed
+        self._shows_progress = False  # whether the stage of a solve may replace that message
+        self._awaits_wires = False  # whether the model still lacks a wire or a source
         core.preferences.theme_changed.connect(self.update_view)
         core.units.changed.connect(self.update_view)
         core.solving.state_changed.connect(self.mark)
-        core.solving.read.connect(self._reword)
+        core.solving.read.connect(self._update_message)
         core.pins.changed.connect(self._fit_read_out)
         core.tasks.solver.progressed.connect(self._on_progress)
         core.tasks.solver.busy_changed.connect(self._on_busy)
@@ -58,7 +61,7 @@ class Pane(QWidget):
             if isinstance(item, QLayout):
                 self.body.addLayout(item)
             else:
-                self.body.addWidget(item, int(item is not self.read_out))
+                self.body.addWidget(item, stretch=0 if item is self.read_out else 1)
 
     def read_out_from(self, charts: Charts, unit: str = "") -> None:
         """Show the charts' values at the x under the mouse."""
@@ -82,7 +85,7 @@ class Pane(QWidget):
         self.solving.ensure_solved()
 
     def present(self) -> None:
-        """What a plot button does: bring the pane to the front, and up to date."""
+        """Bring the pane to the front and up to date, as its button on the toolbar does."""
         self.core.reveal(self.objectName())
         self.request()
 
@@ -107,7 +110,7 @@ class Pane(QWidget):
         """Give the readout a second line when there are pins, whose values would not fit on one."""
         self.read_out.set_lines(2 if self.core.pins.all else 1)
 
-    def _reword(self) -> None:
+    def _update_message(self) -> None:
         """Update an empty pane's message, since the reason for it can depend on the text."""
         if self._shows_progress or self._awaits_wires:
             self.update_view()
@@ -122,7 +125,8 @@ class Pane(QWidget):
 
     def explain_absence(self, shown: object, error: str, prompt: str) -> None:
         """Unless something is `shown`, say why there is nothing, or how to get it."""
-        solved, problems = self.solving.solved, () if shown else self.solving.problems
+        solved = self.solving.solved
+        problems = () if shown else self.solving.problems
         self._awaits_wires = any(problem.kind in _UNFINISHED for problem in problems)
         if shown:
             self.say("")
@@ -136,25 +140,25 @@ class Pane(QWidget):
     def mark(self) -> None:
         """Show the Stale badge after a short delay if the pane is stale, and otherwise hide it."""
         if not self.stale:
-            self._grace.stop()
+            self._badge_timer.stop()
             self.badge.hide()
-        elif self.badge.isHidden() and not self._grace.isActive():
-            self._grace.start()
+        elif self.badge.isHidden() and not self._badge_timer.isActive():
+            self._badge_timer.start()
 
     def _show_badge(self) -> None:
         colours = theme.current()
-        look = f"background: {colours.warning}; color: {colours.paper}; padding: 2px 8px"
-        self.badge.setStyleSheet(f"QLabel {{{look}; border-radius: 8px}}")
+        style = f"background: {colours.warning}; color: {colours.paper}; padding: 2px 8px"
+        self.badge.setStyleSheet(f"QLabel {{{style}; border-radius: 8px}}")
         self.badge.adjustSize()
-        self._place()
+        self._place_message_and_badge()
         self.badge.setVisible(self.stale)
         self.badge.raise_()
 
-    def _place(self) -> None:
+    def _place_message_and_badge(self) -> None:
         self.message.setGeometry(self.rect().adjusted(30, 40, -30, -20))
         self.badge.move(
             self.width() - self.badge.width() - 8, self.height() - self.badge.height() - 4
         )
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._place()
+        self._place_message_and_badge()

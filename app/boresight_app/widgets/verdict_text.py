@@ -19,6 +19,7 @@ def colour_of(verdict: Verdict) -> str:
 
 
 def _figures(answer: Answer, source: int) -> str:
+    """Write the received current, or else the impedance at this source and the gain."""
     if answer.received_a is not None:
         return wording.phasor(answer.received_a, "A", 4)
     figures = [f"{wording.ohms(z, 2)} Ω" for z in answer.impedances_ohm[source : source + 1]]
@@ -30,7 +31,7 @@ def _figures(answer: Answer, source: int) -> str:
 def answers(comparison: Comparison) -> list[tuple[str, str]]:
     """Return the solver's name and its figures, as text, for each of the two solves compared."""
     first, second = comparison.first, comparison.second
-    again = " with more segments" * (first.solver == second.solver)
+    again = " with more segments" if first.solver == second.solver else ""
     return [
         (SOLVER_TITLES[first.solver], _figures(first, comparison.source)),
         (SOLVER_TITLES[second.solver] + again, _figures(second, comparison.source)),
@@ -39,5 +40,6 @@ def answers(comparison: Comparison) -> list[tuple[str, str]]:
 
 def where(comparison: Comparison) -> str:
     """Name the frequency of a comparison, and its source if the model has several."""
-    several = len(comparison.first.impedances_ohm) > 1
-    return f"{comparison.frequency_mhz:.7g} MHz" + f", source {comparison.source + 1}" * several
+    frequency = f"{comparison.frequency_mhz:.7g} MHz"
+    has_several_sources = len(comparison.first.impedances_ohm) > 1
+    return f"{frequency}, source {comparison.source + 1}" if has_several_sources else frequency
