@@ -46,10 +46,10 @@ def test_both_cuts_are_drawn_whole_and_a_lobe_is_drawn_at_its_elevation(user):
     user.open(f"GW 1 11 0 0 .2625 0 0 .7375 .001; GE; {SOIL}; EX 0 1 6; RP 0 91 361 1000 0 0 1 1")
     polar = user.pane("Polar").polar
     assert "Azimuth cut at 14° elevation" in lettering(polar)
-    dial, image = polar.dials[1], pixels(polar)
-    assert 2 * dial.radius > polar.width() / 2
+    grid, image = polar.grids[1], pixels(polar)
+    assert 2 * grid.radius > polar.width() / 2
     for theta in (76, -76):
-        spot = complex(dial.place(theta, 1))
+        spot = complex(grid.place(theta, 1))
         row, column = round(spot.imag), round(spot.real)
         near = image[row - 2 : row + 3, column - 2 : column + 3]
         assert (near[..., 2] - near[..., 0]).max() > 120  # the curve's blue
@@ -64,7 +64,7 @@ def test_both_cuts_are_drawn_whole_and_a_lobe_is_drawn_at_its_elevation(user):
 def test_the_figures_of_two_whole_circles_stand_clear_of_each_other(user):
     user.open(DIPOLE)
     polar = user.pane("Polar").polar
-    upper, lower = polar.dials
+    upper, lower = polar.grids
     assert upper.centre.imag + upper.radius < lower.centre.imag - lower.radius
     assert reading(polar, "Peak") == user.figure("Peak gain")
 

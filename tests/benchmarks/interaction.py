@@ -117,7 +117,7 @@ def main():
         window.showNormal()
         window.resize(1366, 740)
         plot = window.docks["Polar"].widget().polar
-        polar = Painted(plot, lambda: plot.dials)
+        polar = Painted(plot, lambda: plot.grids)
         sweep = (DECKS / "yagi-sweep.nec").read_text()
         show(window, yagi := sweep.replace("FR 0 101", "FR 0 1"))
         header("On the 210-segment Yagi", "Median")

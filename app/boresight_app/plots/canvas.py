@@ -1,7 +1,11 @@
-"""What the round plots share: a title, a legend, and drawing on any paint device."""
+"""What the round plots share: a title, a legend, and drawing on any paint device.
+
+Throughout `plots`, a place in a widget is a complex number x + jy in pixels, with y downwards.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
@@ -12,6 +16,8 @@ from boresight.constants import Array
 from boresight_app.plots import theme
 
 CENTRE = Qt.AlignmentFlag.AlignCenter
+OFF_SCREEN = 1e5  # pixels; a place this far from the widget's corner is not drawn
+_LEGEND_PADDING = 44  # pixels beside an entry's text, for its sample of line and a gap
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +32,18 @@ class Line:
     dotted: bool = False  # mark each point
 
     def pen(self, width: float = 2.0) -> QPen:
-        pen = QPen(
-            QColor(theme.current().colour(self.colour)), width * (0.75 if self.dashed else 1)
-        )
+        """Return the curve's pen, `width` pixels wide, or a little thinner if it is dashed."""
+        colour = QColor(theme.current().colour(self.colour))
+        pen = QPen(colour, width * (0.75 if self.dashed else 1))
         pen.setStyle(Qt.PenStyle.DashLine if self.dashed else Qt.PenStyle.SolidLine)
         pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
         return pen
+
+
+class _LegendEntry(NamedTuple):
+    line: Line
+    text: str  # the line's label, shortened to fit
+    width: float  # pixels
 
 
 def polygon(points: Array) -> QPolygonF:
@@ -41,7 +53,9 @@ def polygon(points: Array) -> QPolygonF:
 
 def arrow_step(event: QKeyEvent) -> int:
     """Return 1 for the right arrow key, -1 for the left, and 0 for any other."""
-    return (event.key() == Qt.Key.Key_Right) - (event.key() == Qt.Key.Key_Left)
+    if event.key() == Qt.Key.Key_Right:
+        return 1
+    return -1 if event.key() == Qt.Key.Key_Left else 0
 
 
 def label(painter: QPainter, at: complex, text: str) -> None:
@@ -83,12 +97,14 @@ class Canvas(QWidget):
             return
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(self.font())
-        row = self.fontMetrics().height() + 2
+        row_height = self.fontMetrics().height() + 2
         area.adjust(8, 6, -8, -4)
         if self.title:
             painter.setPen(QColor(colours.ink))
-            painter.drawText(QRectF(area.left(), area.top(), area.width(), row), CENTRE, self.title)
-            area.setTop(area.top() + row)
+            painter.drawText(
+                QRectF(area.left(), area.top(), area.width(), row_height), CENTRE, self.title
+            )
+            area.setTop(area.top() + row_height)
         if self.caption:
             painter.setPen(QColor(colours.faint))
             wrapped = (
@@ -100,28 +116,38 @@ class Canvas(QWidget):
             painter.drawText(area, wrapped, self.caption)
             area.setBottom(area.bottom() - used - 2)
         if len(self.lines) > 1:
-            area.setBottom(self._draw_legend(painter, area, row))
+            area.setBottom(self._draw_legend(painter, area, row_height))
         self.draw_plot(painter, area)
 
-    def _draw_legend(self, painter: QPainter, area: QRectF, row: float) -> float:
-        metrics, rows = self.fontMetrics(), [list[tuple[Line, str, float]]()]
+    def _legend_rows(self, row_width: float) -> list[list[_LegendEntry]]:
+        """Break the legend into rows that are no wider than `row_width` pixels."""
+        metrics = self.fontMetrics()
+        rows: list[list[_LegendEntry]] = [[]]
         for line in self.lines:
             text = metrics.elidedText(
-                line.label, Qt.TextElideMode.ElideMiddle, int(area.width()) - 44
+                line.label, Qt.TextElideMode.ElideMiddle, int(row_width) - _LEGEND_PADDING
             )
-            width = metrics.horizontalAdvance(text) + 44
-            if rows[-1] and sum(entry[2] for entry in rows[-1]) + width > area.width():
+            width = metrics.horizontalAdvance(text) + _LEGEND_PADDING
+            if rows[-1] and sum(entry.width for entry in rows[-1]) + width > row_width:
                 rows.append([])
-            rows[-1].append((line, text, width))
-        top = area.bottom() - row * len(rows)
-        for count, entries in enumerate(rows):
-            x, y = area.center().x() - sum(entry[2] for entry in entries) / 2 + 6, top + row * count
-            for line, text, room in entries:
+            rows[-1].append(_LegendEntry(line, text, width))
+        return rows
+
+    def _draw_legend(self, painter: QPainter, area: QRectF, row_height: float) -> float:
+        """Draw the legend at the bottom of `area`, and return the y at which the plot must end."""
+        rows = self._legend_rows(area.width())
+        top = area.bottom() - row_height * len(rows)
+        for index, entries in enumerate(rows):
+            x = area.center().x() - sum(entry.width for entry in entries) / 2 + 6
+            y = top + row_height * index
+            middle = y + row_height / 2
+            for line, text, width in entries:
                 painter.setPen(line.pen())
-                painter.drawLine(QPointF(x, y + row / 2), QPointF(x + 22, y + row / 2))
+                painter.drawLine(QPointF(x, middle), QPointF(x + 22, middle))
                 painter.setPen(QColor(theme.current().ink))
-                painter.drawText(QRectF(x + 27, y, room, row), Qt.AlignmentFlag.AlignVCenter, text)
-                x += room
+                box = QRectF(x + 27, y, width, row_height)
+                painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
+                x += width
         return top
 
     def draw_plot(self, painter: QPainter, area: QRectF) -> None:

@@ -17,11 +17,15 @@ from boresight_app.plots.readings import Reading
 
 Range = tuple[float, float]
 
-_ALONE = 2.2  # the font is scaled by this for readings that are shown without a chart
+_LONE_READING_SCALE = 2.2  # enlarges the font of readings that are shown without a chart
 _LEAST_SPAN = 1e-3  # as a share of the largest value; a smaller span would magnify round-off
+_UNBOUNDED = 1e5  # pixels, for a size that should take all the room there is
+_CLICK_PIXELS = 4  # a press and release that are this far apart make a drag, and not a click
+_LEGEND_CHARACTERS = 64  # about as many as fit in one row of a legend
 
-# pyqtgraph's own labels on a logarithmic axis run into each other.
-_DECADES = [
+# pyqtgraph's own labels on a logarithmic axis run into each other. These are its two
+# levels of ticks as (log10 of the value, label): the powers of ten, and the multiples between.
+_LOG_TICKS = [
     [(power, f"{10.0**power:g}") for power in range(-30, 10)],
     [(power + math.log10(n), "") for power in range(-30, 10) for n in range(2, 10)],
 ]
@@ -58,8 +62,8 @@ class Figure:
     x_label: str = ""
     title: str = ""
     x_range: Range | None = None
-    marker: float | None = None
-    logarithmic: bool = False
+    marker: float | None = None  # an x that is marked with a dashed line
+    logarithmic: bool = False  # on both axes
     degrees: bool = False  # put ticks at multiples of 30
     readings: Sequence[Reading] = ()  # above the charts, or alone if there are none
 
@@ -76,7 +80,8 @@ class _PlainAxis(pg.AxisItem):
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.logMode:
             return list(super().tickStrings(values, scale, spacing))
-        return [f"{value if abs(value) > 1e-6 * spacing else 0:.10g}" for value in values]
+        round_off = 1e-6 * spacing
+        return [f"{value:.10g}" if abs(value) > round_off else "0" for value in values]
 
 
 def new_plot() -> pg.PlotItem:
@@ -97,7 +102,7 @@ def style_axes(plot: pg.PlotItem) -> None:
         axis.setStyle(maxTickLevel=1, tickTextOffset=4)
 
 
-class Sheet(pg.GraphicsLayoutWidget):
+class GraphicsCanvas(pg.GraphicsLayoutWidget):
     """A pyqtgraph scene that can be drawn on any paint device."""
 
     def __init__(self) -> None:
@@ -117,7 +122,7 @@ class _Panel:
         self.plot = new_plot()
         self.plot.showGrid(x=True, y=True, alpha=0.2)
         self.plot.getAxis("left").setWidth(58)
-        # In place of the title, where it hides no curve.
+        # The legend takes the place of the plot's title, where it hides no curve.
         self.legend = pg.LegendItem(verSpacing=-4, horSpacing=4, frame=False)
         self.legend.layout.setContentsMargins(0, 0, 0, 0)
         self.legend.setParentItem(self.plot)
@@ -129,19 +134,21 @@ class _Panel:
         for item in (self.marker, self._level, self._shade):
             self.plot.addItem(item, ignoreBounds=True)
         self._curves: list[pg.PlotDataItem] = []
-        self._look: object = None
+        self._style: object = None  # everything that `_restyle` last depended on
 
-    def show(self, chart: Chart, figure: Figure, last: bool) -> None:
+    def show(self, chart: Chart, figure: Figure, is_lowest: bool) -> None:
+        """Show one of a figure's charts. Only the lowest has a label on its x axis."""
         colours, plot = theme.current(), self.plot
         while len(self._curves) < len(chart.lines):
             self._curves.append(plot.plot(antialias=True, connect="finite"))
         for curve in self._curves[len(chart.lines) :]:
             curve.clear()
-        look = (colours, chart.label, figure.x_label, figure.logarithmic, figure.degrees, last)
-        look += tuple((line.label, line.colour, line.dashed, line.dotted) for line in chart.lines)  # type: ignore[assignment]
-        if look != self._look:
-            self._look = look
-            self._restyle(chart, figure, last)
+        axis_style = (chart.label, figure.x_label, figure.logarithmic, figure.degrees, is_lowest)
+        line_styles = [(line.label, line.colour, line.dashed, line.dotted) for line in chart.lines]
+        style = (colours, axis_style, line_styles)
+        if style != self._style:
+            self._style = style
+            self._restyle(chart, figure, is_lowest)
         for curve, line in zip(self._curves, chart.lines, strict=False):
             curve.setData(line.x, np.maximum(line.y, 1e-30) if figure.logarithmic else line.y)
         self.marker.setVisible(figure.marker is not None)
@@ -157,7 +164,8 @@ class _Panel:
         if limits:
             plot.setYRange(*limits, padding=0.03)
 
-    def _restyle(self, chart: Chart, figure: Figure, last: bool) -> None:
+    def _restyle(self, chart: Chart, figure: Figure, is_lowest: bool) -> None:
+        """Set the labels, ticks, pens and legend, which change less often than the data."""
         colours, plot = theme.current(), self.plot
         style_axes(plot)
         for curve in self._curves:
@@ -165,17 +173,21 @@ class _Panel:
         plot.setLogMode(figure.logarithmic, figure.logarithmic)
         plot.setLabel("left", html.escape(chart.label), color=colours.ink)
         plot.setLabel("bottom", html.escape(figure.x_label), color=colours.ink)
-        plot.getAxis("bottom").showLabel(last)
-        plot.getAxis("bottom").setTickSpacing(*((30, 30) if figure.degrees else ()))
+        plot.getAxis("bottom").showLabel(is_lowest)
+        if figure.degrees:
+            plot.getAxis("bottom").setTickSpacing(major=30, minor=30)
+        else:
+            plot.getAxis("bottom").setTickSpacing()  # automatic
         for side in ("left", "bottom"):
-            plot.getAxis(side).setTicks(_DECADES if figure.logarithmic else None)
+            plot.getAxis(side).setTicks(_LOG_TICKS if figure.logarithmic else None)
         self.marker.setPen(pg.mkPen(colours.faint, style=Qt.PenStyle.DashLine))
         self._level.setPen(pg.mkPen(colours.edge))
         self._shade.setBrush(theme.tinted(colours.good, 0.1))
         self.legend.clear()
         self.legend.setLabelTextColor(colours.ink)
         longest = max((len(line.label) for line in chart.lines), default=0)
-        self.legend.setColumnCount(columns := max(64 // (longest + 4), 1))
+        columns = max(_LEGEND_CHARACTERS // (longest + 4), 1)
+        self.legend.setColumnCount(columns)
         for curve, line in zip(self._curves, chart.lines, strict=False):
             curve.setPen(
                 pg.mkPen(line.pen().color(), width=line.pen().widthF(), style=line.pen().style())
@@ -198,11 +210,14 @@ class _Heading(pg.GraphicsWidget):
 
     def show_figure(self, figure: Figure) -> None:
         self._figure = figure
-        height = (QFontMetricsF(self.font()).height() + 4) * bool(figure.title)
-        height += readings.tile_size(figure.readings, self.font()).height() * bool(figure.readings)
+        height = 0.0
+        if figure.title:
+            height += QFontMetricsF(self.font()).height() + 4
+        if figure.readings:
+            height += readings.tile_size(figure.readings, self.font()).height()
         self.setMinimumHeight(height)
-        self.setMaximumHeight(height if figure.charts else 1e5)
-        self.setPreferredSize(1e5, self.maximumHeight())
+        self.setMaximumHeight(height if figure.charts else _UNBOUNDED)
+        self.setPreferredSize(_UNBOUNDED, self.maximumHeight())
         self.update()
 
     def paint(self, painter: QPainter, *_: object) -> None:
@@ -217,12 +232,12 @@ class _Heading(pg.GraphicsWidget):
         if figure.charts:
             readings.draw_row(painter, area, figure.readings, font)
         elif figure.readings:
-            width = readings.tile_size(figure.readings, font, _ALONE).width()
+            width = readings.tile_size(figure.readings, font, _LONE_READING_SCALE).width()
             area.setLeft(max(area.center().x() - width / 2, 0))
-            readings.draw_column(painter, area, figure.readings, font, _ALONE)
+            readings.draw_column(painter, area, figure.readings, font, _LONE_READING_SCALE)
 
 
-class Charts(Sheet):
+class Charts(GraphicsCanvas):
     """A widget that shows a `Figure`, and reports the x at which the user points or clicks."""
 
     pointed = Signal(float)  # the x under the mouse
@@ -236,24 +251,25 @@ class Charts(Sheet):
         self.ci.setContentsMargins(8, 6, 12, 4)
         self.ci.setSpacing(2)
         self._panels: list[_Panel] = []
-        self._keyed: float | None = None  # the x that the arrow keys have reached
-        self._placed, self._pressed = 0, QPointF()
+        self._keyboard_x: float | None = None  # the x that the arrow keys have reached
+        self._panels_in_use = 0  # the rest are kept for later figures
+        self._pressed_at = QPointF()
         self.setMinimumSize(220, 160)
         self.show_figure(self.figure)
 
     def show_figure(self, figure: Figure) -> None:
-        self.figure, colours = figure, theme.current()
-        self.setBackground(colours.paper)
+        self.figure = figure
+        self.setBackground(theme.current().paper)
         self._heading.show_figure(figure)
         self._panels += [_Panel() for _ in figure.charts[len(self._panels) :]]
-        for panel in self._panels[len(figure.charts) : self._placed]:
+        for panel in self._panels[len(figure.charts) : self._panels_in_use]:
             self.removeItem(panel.plot)
         for row, chart in enumerate(figure.charts):
-            if row >= self._placed:
+            if row >= self._panels_in_use:
                 self.addItem(self._panels[row].plot, row=row + 1, col=0)
-            self._panels[row].show(chart, figure, row == len(figure.charts) - 1)
-        if self._placed != len(figure.charts):
-            self._placed = len(figure.charts)
+            self._panels[row].show(chart, figure, is_lowest=row == len(figure.charts) - 1)
+        if self._panels_in_use != len(figure.charts):
+            self._panels_in_use = len(figure.charts)
             self.ci.layout.activate()
             self.resizeEvent(None)  # with only its title, the layout had shrunk
 
@@ -264,23 +280,26 @@ class Charts(Sheet):
             self.mapFromScene(view.mapViewToScene(QPointF(x, view.viewRect().center().y())))
         )
 
-    def _x(self, event: QMouseEvent) -> float:
+    def _x_under_mouse(self, event: QMouseEvent) -> float:
         x = self._panels[0].plot.vb.mapSceneToView(self.mapToScene(event.position().toPoint())).x()
         return float(10 ** min(x, 300) if self.figure.logarithmic else x)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
-        if self._placed:
-            self.pointed.emit(self._x(event))
+        if self._panels_in_use:
+            self.pointed.emit(self._x_under_mouse(event))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._pressed = event.position()
+        self._pressed_at = event.position()
         super().mousePressEvent(event)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         super().mouseReleaseEvent(event)
-        if self._placed and (event.position() - self._pressed).manhattanLength() < 4:
-            self.clicked.emit(self._x(event))
+        if (
+            self._panels_in_use
+            and (event.position() - self._pressed_at).manhattanLength() < _CLICK_PIXELS
+        ):
+            self.clicked.emit(self._x_under_mouse(event))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.show_figure(self.figure)  # undoes any zoom
@@ -288,15 +307,19 @@ class Charts(Sheet):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """The arrow keys read along the first curve, and Enter acts as a click there."""
         lines = [line for chart in self.figure.charts for line in chart.lines if len(line.x)]
-        step, entered = arrow_step(event), event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        step = arrow_step(event)
+        entered = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
         if not (lines and (step or entered)):
             event.ignore()
             return
-        places = lines[0].x
-        start = self._keyed if self._keyed is not None else self.figure.marker or places[0]
-        index = int(np.argmin(abs(places - start))) + step
-        self._keyed = float(places[min(max(index, 0), len(places) - 1)])
-        (self.clicked if entered else self.pointed).emit(self._keyed)
+        x_values = lines[0].x
+        start = self._keyboard_x
+        if start is None:
+            start = self.figure.marker or x_values[0]
+        index = int(np.argmin(abs(x_values - start))) + step
+        self._keyboard_x = float(x_values[min(max(index, 0), len(x_values) - 1)])
+        signal = self.clicked if entered else self.pointed
+        signal.emit(self._keyboard_x)
 
     def read_out(self, x: float, unit: str) -> str:
         """Return text giving the curves' values at the point nearest to `x`, which is in `unit`."""

@@ -36,11 +36,11 @@ def draw_bar(painter: QPainter, view: QRectF, title: str, ticks: Mapping[float, 
     painter.setPen(QColor(theme.current().faint))
     right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
     painter.drawText(QRectF(bar.right() - 200, bar.top() - 26, 200, 18), right, title)
-    last = -np.inf
+    last_label_y = -np.inf
     for share, text in sorted(ticks.items(), reverse=True):
         y = bar.bottom() - share * bar.height()
-        if y - last < painter.fontMetrics().height() - 1:  # it would run into the one above
+        if y - last_label_y < painter.fontMetrics().height() - 1:  # it would run into the one above
             continue
-        last = y
+        last_label_y = y
         painter.drawLine(QPointF(bar.left() - 2, y), QPointF(bar.left(), y))
         painter.drawText(QRectF(bar.left() - 104, y - 9, 100, 18), right, text)

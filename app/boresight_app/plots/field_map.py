@@ -10,11 +10,12 @@ from boresight.deck.units import METRE, LengthUnit
 from boresight.fields.near_field import NearField
 from boresight.model.requests import Steps
 from boresight_app.plots import theme
-from boresight_app.plots.charts import Sheet, new_plot, style_axes
+from boresight_app.plots.charts import GraphicsCanvas, new_plot, style_axes
 from boresight_app.plots.colour_bar import colour_table
 from boresight_app.plots.scales import round_log_ticks
 
 _DECADES = 3  # the most powers of ten that the colour scale spans
+FEWEST_DECADES = 0.01  # so that a uniform field still has a scale
 
 
 def axis_names(near: NearField, unit: LengthUnit = METRE) -> list[str]:
@@ -35,13 +36,13 @@ def axes_in(near: NearField, unit: LengthUnit) -> list[Steps]:
 
 def plane_of(near: NearField) -> tuple[int, int, int]:
     """Return the indices of the grid's two axes with the most points, and then of the third."""
-    counts = near.request.shape[::-1]
-    across = min((2, 1, 0), key=lambda axis: counts[axis])
+    counts = near.request.shape[::-1]  # in the order of the request's axes
+    across = min((2, 1, 0), key=lambda axis: counts[axis])  # the last, if there is a tie
     first, second = (axis for axis in range(3) if axis != across)
     return first, second, across
 
 
-class ColourMap(Sheet):
+class ColourMap(GraphicsCanvas):
     """Values on a grid, coloured on a logarithmic scale, with the wires over them."""
 
     hovered = Signal(str)
@@ -62,8 +63,9 @@ class ColourMap(Sheet):
         self._shape = (0, 0)
 
     def _show_grid(self, values: Array, x: Steps, y: Steps, levels: tuple[float, float]) -> None:
-        """Colour `values` (x, y) on a scale whose ends are the powers of ten in `levels`."""
-        colours, (low, top) = theme.current(), levels
+        """Colour `values` (x, y) on a logarithmic scale. `levels` holds log10 of its two ends."""
+        colours = theme.current()
+        low, top = levels
         self._shape = x.count, y.count
         self.setBackground(colours.paper)
         style_axes(self._plot)
@@ -72,15 +74,15 @@ class ColourMap(Sheet):
         self._image.setRect(QRectF(x.first - dx / 2, y.first - dy / 2, dx * x.count, dy * y.count))
         self._bar.setLevels(levels)
         scale = self._bar.getAxis("right")
-        scale.setTicks(
-            [[(np.log10(tick), f"{tick:.6g}") for tick in round_log_ticks(10**low, 10**top)]]
-        )
+        ticks = round_log_ticks(10**low, 10**top)
+        scale.setTicks([[(np.log10(tick), f"{tick:.6g}") for tick in ticks]])
         scale.setTextPen(colours.ink)
         scale.setWidth(62)
 
     def _show_wires(self, ends: Array) -> None:
         """Draw the segments, given both ends of each (n, 2, 2) in the map's coordinates."""
-        colours, (x, y) = theme.current(), ends.reshape(-1, 2).T
+        colours = theme.current()
+        x, y = ends.reshape(-1, 2).T
         pens = pg.mkPen(colours.paper, width=4), pg.mkPen(colours.ink, width=2)
         for curve, pen in zip(self._wires, pens, strict=True):
             curve.setData(x, y, pen=pen, connect="pairs")
@@ -122,17 +124,18 @@ class FieldMap(ColourMap):
         `sizes` (points,) has the magnitude at each point, or NaN where there is none to show.
         `wires` (n, 2, 3) has both ends of each segment in metres, and the axes are drawn in `unit`.
         """
-        self._axes, self._names = axes, names = axes_in(near, unit), axis_names(near, unit)
+        axes, names = axes_in(near, unit), axis_names(near, unit)
+        self._near, self._axes, self._names = near, axes, names
         first, second, across = plane_of(near)
-        self._near, self._values = near, sizes.reshape(near.request.shape).T.take(layer, across)
+        self._values = sizes.reshape(near.request.shape).T.take(layer, across)
+        # The appended values give the scale two ends even if every size is NaN.
         top = np.log10(np.nanmax(np.append(sizes, 1e-30)))
-        low = min(
-            max(np.log10(np.nanmin(np.append(sizes, 10**top)) + 1e-300), top - _DECADES), top - 0.01
-        )
+        weakest = np.log10(np.nanmin(np.append(sizes, 10**top)) + 1e-300)
+        low = min(max(weakest, top - _DECADES), top - FEWEST_DECADES)
         self._show_grid(self._values, axes[first], axes[second], (low, top))
-        self._show_wires(
-            wires[: 0 if near.request.spherical else None, :, [first, second]] / unit.metres
-        )
+        if near.request.spherical:  # the map is not a plane in space, so it shows no wires
+            wires = wires[:0]
+        self._show_wires(wires[:, :, [first, second]] / unit.metres)
         self._plot.setAspectLocked(not near.request.spherical)
         axis, in_brackets = names[across].split()
         place = f"{axis} = {axes[across].values[layer]:.4g} {in_brackets.strip('()')}"

@@ -21,7 +21,10 @@ from boresight_app.plots.readings import ROUND_OFF, Reading, field_text
 from boresight_app.plots.scales import FLOOR_DB
 
 QUANTITIES = ("R and X", "SWR", "Gain and F/B")
-_HIGHEST_SWR = 10.0
+_HIGHEST_SWR = 10.0  # the SWR axis ends here, or at twice the least SWR if that is more
+_WIDE_DEG = 90  # an axis of angles that spans this much has its ticks at multiples of 30°
+_FEW_POINTS = 12  # a sweep with fewer has a dot at each point
+_WAVE_PARTS = ("E-theta", "E-phi", "E-radial")
 
 
 def plotted_angles(shown: ShownCut, angles: Array) -> Array:
@@ -34,10 +37,12 @@ def plotted_angles(shown: ShownCut, angles: Array) -> Array:
 def of_cut(shown: ShownCut, distance: float | None = None, unit: LengthUnit = METRE) -> Figure:
     """Chart a cut's gain, or its field in V/m at a `distance` in metres."""
     lines = cut_text.lines(shown, distance)
-    top = max(max(float(line.y.max()) for line in lines), 1e-30 if distance else -200)
+    lowest_top = 1e-30 if distance else -200  # so that a cut with no field still has a scale
+    top = max(max(float(line.y.max()) for line in lines), lowest_top)
     floor = 0.0 if distance else top - FLOOR_DB
     for i, line in enumerate(lines):
-        order = np.argsort(x := plotted_angles(shown, line.x))
+        x = plotted_angles(shown, line.x)
+        order = np.argsort(x)
         lines[i] = replace(line, x=x[order], y=np.maximum(line.y, floor)[order], dotted=len(x) < 3)
     name = (
         f"Field at {unit.text(distance, 6)} (V/m, peak)"
@@ -54,13 +59,13 @@ def of_cut(shown: ShownCut, distance: float | None = None, unit: LengthUnit = ME
             for line in cut_text.lines(shown, distance)
         ]
         return Figure(title=f"{title}, {cut_text.direction(shown, angle)}", readings=values)
-    span = (float(lines[0].x[0]), float(lines[0].x[-1]))
-    axis, wide = f"{cut_text.axis_name(shown)} (degrees)", span[1] - span[0] >= 90
+    first, last = float(lines[0].x[0]), float(lines[0].x[-1])
+    wide = last - first >= _WIDE_DEG
     return Figure(
         [Chart(name, lines, (floor, top))],
-        axis,
-        title,
-        span if wide else None,
+        x_label=f"{cut_text.axis_name(shown)} (degrees)",
+        title=title,
+        x_range=(first, last) if wide else None,
         degrees=wide,
         readings=readings,
     )
@@ -71,7 +76,7 @@ class PinnedWave(NamedTuple):
 
     name: str
     colour: int
-    at: Array
+    at: Array  # as in `Waves`
     fields: Array
 
 
@@ -86,27 +91,37 @@ class Waves:
     space_wave: float  # V/m in the beam at that distance, against which round-off is judged
 
 
-def of_waves(waves: Waves, unit: LengthUnit = METRE) -> Figure:
-    """Chart the parts of a ground wave, with lengths in `unit`."""
-    size = 1.0 if waves.path.along == "azimuth" else unit.metres
-    path, names, single = waves.path, ("E-theta", "E-phi", "E-radial"), len(waves.at) == 1
-    lines = [
-        Line(name, waves.at / size, field, i)
-        for i, (name, field) in enumerate(zip(names, waves.fields, strict=True))
-    ]
-    main = int(waves.fields.max(axis=1).argmax())
-    lines += [
-        Line(pin.name, pin.at / size, pin.fields[main], pin.colour, True) for pin in waves.pinned
-    ]
-    held = {
+def _wave_title(waves: Waves, unit: LengthUnit) -> str:
+    """Head a ground wave's chart with the coordinates that do not vary along it."""
+    path = waves.path
+    coordinates = {
         "distance": f"{unit.text(path.distance, 6)} away",
         "height": f"{unit.text(path.height, 6)} up",
         "azimuth": f"φ = {path.phi:g}°",
     }
-    places = (text for name, text in held.items() if single or name != path.along)
-    title = f"Ground wave, {', '.join(places)}" + f"; pins show {names[main]}" * bool(waves.pinned)
-    top, far = max(float(line.y.max()) for line in lines), path.along == "distance"
-    if single or top <= ROUND_OFF * waves.space_wave:
+    if len(waves.at) != 1:
+        del coordinates[path.along]
+    return f"Ground wave, {', '.join(coordinates.values())}"
+
+
+def of_waves(waves: Waves, unit: LengthUnit = METRE) -> Figure:
+    """Chart the parts of a ground wave, with lengths in `unit`. Pins show only the strongest."""
+    path = waves.path
+    x_unit = 1.0 if path.along == "azimuth" else unit.metres
+    lines = [
+        Line(name, waves.at / x_unit, field, colour)
+        for colour, (name, field) in enumerate(zip(_WAVE_PARTS, waves.fields, strict=True))
+    ]
+    main_part = int(waves.fields.max(axis=1).argmax())
+    lines += [
+        Line(pin.name, pin.at / x_unit, pin.fields[main_part], pin.colour, dashed=True)
+        for pin in waves.pinned
+    ]
+    title = _wave_title(waves, unit)
+    if waves.pinned:
+        title += f"; pins show {_WAVE_PARTS[main_part]}"
+    top = max(float(line.y.max()) for line in lines)
+    if len(waves.at) == 1 or top <= ROUND_OFF * waves.space_wave:
         strongest = max(top, waves.space_wave)
         values = [
             Reading(line.label, field_text(float(line.y.max()), "V/m", strongest)) for line in lines
@@ -117,11 +132,12 @@ def of_waves(waves: Waves, unit: LengthUnit = METRE) -> Figure:
         "height": f"Height ({unit.symbol})",
         "distance": f"Distance ({unit.symbol})",
     }[path.along]
-    if far:  # a part that is only round-off would stretch the scale
+    logarithmic = path.along == "distance"
+    if logarithmic:  # a part that is only round-off would stretch the scale
         lines = [line for line in lines if line.y.max() > 1e-6 * top]
-    chart = Chart("Field (V/m, peak)", lines, None if far else (0, top))
-    degrees = path.along == "azimuth" and np.ptp(waves.at) >= 90
-    return Figure([chart], axis, title, logarithmic=far, degrees=degrees)
+    chart = Chart("Field (V/m, peak)", lines, None if logarithmic else (0, top))
+    degrees = path.along == "azimuth" and np.ptp(waves.at) >= _WIDE_DEG
+    return Figure([chart], axis, title, logarithmic=logarithmic, degrees=degrees)
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,6 +164,25 @@ class Curve:
         )
 
 
+def _lines_of(curve: Curve, values: dict[str, Array | None], is_model: bool) -> list[Line]:
+    """Make a curve's lines on one chart from named values, such as R and X, that are known.
+
+    The model's lines each have that name and a colour of their own. Another curve's are dashed and
+    share its colour, so only the first of them is labelled, with the curve's name.
+    """
+    lines = []
+    for index, (name, y) in enumerate(values.items()):
+        if y is None or not np.isfinite(y).any():
+            continue
+        dotted = len(y) < _FEW_POINTS
+        if is_model:
+            lines.append(Line(name, curve.at, y, colour=index, dotted=dotted))
+        else:
+            label = curve.name if index == 0 else ""
+            lines.append(Line(label, curve.at, y, curve.colour, dashed=True, dotted=dotted))
+    return lines
+
+
 def of_curves(
     curves: Sequence[Curve],
     quantities: Sequence[str],
@@ -168,12 +203,7 @@ def of_curves(
             "Gain and F/B": {"Gain": curve.gain, "F/B": curve.front_to_back},
         }
         for quantity, named in values.items():
-            for second, (name, y) in enumerate(named.items()):
-                if y is not None and np.isfinite(y).any():
-                    text = name if i == 0 else "" if second else curve.name
-                    lines[quantity].append(
-                        Line(text, curve.at, y, curve.colour if i else second, i > 0, len(y) < 12)
-                    )
+            lines[quantity] += _lines_of(curve, named, is_model=i == 0)
     ratios = np.concatenate([line.y for line in lines["SWR"]] or [np.array([2.0])])
     top = min(float(np.nanmax(ratios)), max(_HIGHEST_SWR, 2 * float(np.nanmin(ratios))))
     charts = {
@@ -187,17 +217,19 @@ def of_curves(
 
 def match_readings(curves: Sequence[Curve], reference: float) -> list[Reading]:
     """Return the first curve's resonance, least SWR and 2:1 band, against `reference` ohms."""
-    if not (curves and (found := bandwidth(curves[0].at, curves[0].ohms, reference))):
+    found = bandwidth(curves[0].at, curves[0].ohms, reference) if curves else None
+    if not found:
         return []
     resonance, band = Reading("Resonance", "none here"), Reading("2:1 band", "none here")
     if resonances := found.resonances_mhz:
         best = min(resonances, key=lambda mhz: abs(mhz - found.least_swr_mhz))
-        among = f" (1 of {len(resonances)})" * (len(resonances) > 1)
+        among = f" (1 of {len(resonances)})" if len(resonances) > 1 else ""
         resonance = Reading(f"Resonance{among}", f"{best:.5g} MHz")
     if found.band_mhz:
         low, high = found.band_mhz
+        # From 0.9995 MHz, three digits of kHz would round to 1e+03.
         width = f"{1e3 * (high - low):.3g} kHz" if high - low < 0.9995 else f"{high - low:.4g} MHz"
-        name = f"2:1 band, {'over ' * found.band_is_cut_off}{width}"
+        name = f"2:1 band, over {width}" if found.band_is_cut_off else f"2:1 band, {width}"
         band = Reading(name, f"{low:.5g}–{high:.5g} MHz")
     least = Reading(f"Least SWR, {found.least_swr_mhz:.5g} MHz", wording.ratio(found.least_swr))
     return [resonance, least, band]
@@ -215,7 +247,11 @@ def of_sweep(
 
 def smith_lines(curves: Sequence[Curve]) -> list[Line]:
     """Return each curve's impedances as a line for the Smith chart, dashed after the first."""
-    return [Line(c.name, c.at, c.ohms, c.colour, i > 0) for i, c in enumerate(curves) if len(c.at)]
+    return [
+        Line(curve.name, curve.at, curve.ohms, curve.colour, dashed=i > 0)
+        for i, curve in enumerate(curves)
+        if len(curve.at)
+    ]
 
 
 def of_convergence(sweep: Sweep) -> Figure:
@@ -225,6 +261,7 @@ def of_convergence(sweep: Sweep) -> Figure:
     charts = []
     for i, (name, y) in enumerate(values.items()):
         if np.isfinite(y).any():
+            # A change well under 0.2 dB, or 4% of the impedance, should look flat.
             least = 0.2 if y is gain else 0.04 * float(np.nanmax(abs(ohms)))
             charts.append(Chart(name, [Line(name, sweep.at, y, i, dotted=True)], least_span=least))
     return Figure(charts, "Segments")

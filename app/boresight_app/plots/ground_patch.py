@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from boresight.constants import Array
+from boresight_app.plots.meshes import quads_of_grid
 from boresight_app.plots.scales import round_step
 
 _LARGEST_GAP = 0.42  # between the ground and the model, as a share of the model's size
-_RINGS, _SPOKES, _PIECES = 6, 40, 12
+_RINGS, _SPOKES = 6, 40  # of the mesh of the disc
+_PIECES = 12  # into which each line of the grid is cut
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,8 @@ class GroundPatch:
         low, high = points.min(axis=0), points.max(axis=0)
         size = float(np.linalg.norm(high - low)) or 1.0
         # A gap only a little over the limit is not worth a break.
-        level = low[2] - _LARGEST_GAP * size if low[2] > 1.5 * _LARGEST_GAP * size else 0.0
+        gap = low[2]
+        level = gap - _LARGEST_GAP * size if gap > 1.5 * _LARGEST_GAP * size else 0.0
         centre = np.array([*(low + high)[:2] / 2, level])
         reach = float(np.linalg.norm((points - centre)[:, :2], axis=1).max())
         return cls(centre, max(1.6 * reach, 0.7 * size))
@@ -55,9 +58,7 @@ class GroundPatch:
         """Return the disc's points (n, 3), and its quadrilaterals as indices (m, 4)."""
         flat = np.linspace(0, 1, _RINGS)[:, None] * np.exp(2j * np.pi * np.linspace(0, 1, _SPOKES))
         points = self.centre + self.radius * np.stack([flat.real, flat.imag, 0 * flat.real], -1)
-        index = np.arange(flat.size).reshape(flat.shape)
-        quads = np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]], axis=-1)
-        return points.reshape(-1, 3), quads.reshape(-1, 4)
+        return points.reshape(-1, 3), quads_of_grid(*flat.shape)
 
     def grid(self) -> Array:
         """Return the ends (n, 2, 3) of the grid's lines, in short pieces so that they can fade."""

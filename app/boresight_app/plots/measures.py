@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from boresight.deck.units import LengthUnit
 from boresight_app.plots import theme
-from boresight_app.plots.canvas import point
+from boresight_app.plots.canvas import OFF_SCREEN, point
 from boresight_app.plots.scales import length_text, round_step
 
 _LONGEST_BAR = 90  # pixels
@@ -30,11 +30,12 @@ def draw_height(
     painter: QPainter, foot: complex, top: complex, metres: float, broken: bool, unit: LengthUnit
 ) -> None:
     """Draw a dimension line between two places x + jy, with a break if it is not to scale."""
-    if not _SHORTEST_HEIGHT < abs(top - foot) < 1e5:
+    if not _SHORTEST_HEIGHT < abs(top - foot) < OFF_SCREEN:
         return
     colours, middle = theme.current(), (foot + top) / 2
     painter.setPen(QPen(QColor(colours.faint), 1))
     up = (top - foot) / abs(top - foot)
+    # Multiplied by `up`, a real offset runs along the line and an imaginary one across it.
     zigzag = [middle + up * step for step in (-7, -3 + 5j, 3 - 5j, 7)] if broken else []
     painter.drawPolyline([point(place) for place in (foot, *zigzag, top)])
     for end in (foot, top):

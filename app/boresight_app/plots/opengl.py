@@ -21,6 +21,7 @@ NO_OPENGL = (
 
 @cache
 def _context() -> tuple[QOpenGLContext, QOffscreenSurface] | None:
+    """Make the context and a surface for it, or return None if OpenGL 2.1 cannot be used."""
     if QGuiApplication.platformName() in ("offscreen", "minimal"):
         return None
     context, surface = QOpenGLContext(QCoreApplication.instance()), QOffscreenSurface()
@@ -51,7 +52,7 @@ class FrameBuffers:
     """Frame buffers that are kept from one picture to the next."""
 
     def __init__(self) -> None:
-        self._buffers: dict[int, QOpenGLFramebufferObject] = {}
+        self._buffers: dict[int, QOpenGLFramebufferObject] = {}  # by samples for each pixel
 
     def render(self, size: QSize, samples: int, draw: Callable[[], None]) -> QImage:
         """Call `draw` with a frame buffer of `size` pixels bound, and return the image.
@@ -63,10 +64,10 @@ class FrameBuffers:
         context, surface = found
         context.makeCurrent(surface)
         if samples not in self._buffers or self._buffers[samples].size() != size:
-            form = QOpenGLFramebufferObjectFormat()
-            form.setAttachment(QOpenGLFramebufferObject.Attachment.CombinedDepthStencil)
-            form.setSamples(samples)
-            self._buffers[samples] = QOpenGLFramebufferObject(size, form)
+            buffer_format = QOpenGLFramebufferObjectFormat()
+            buffer_format.setAttachment(QOpenGLFramebufferObject.Attachment.CombinedDepthStencil)
+            buffer_format.setSamples(samples)
+            self._buffers[samples] = QOpenGLFramebufferObject(size, buffer_format)
         self._buffers[samples].bind()
         context.functions().glViewport(0, 0, size.width(), size.height())
         draw()

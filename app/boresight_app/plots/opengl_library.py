@@ -6,15 +6,15 @@ import sys
 from boresight_app import no_console
 
 
-def _follow_qt_into_software() -> bool:
+def _use_qt_software_library() -> bool:
     """Give PyOpenGL Qt's own opengl32sw.dll if Qt has loaded it, and say whether it has.
 
     Qt does so on Windows with no graphics driver, where PyOpenGL would load the system's library.
     """
     if sys.platform == "win32":
-        find = ctypes.WinDLL("kernel32").GetModuleHandleW
-        find.restype = ctypes.c_void_p
-        if handle := find("opengl32sw.dll"):
+        get_module_handle = ctypes.WinDLL("kernel32").GetModuleHandleW
+        get_module_handle.restype = ctypes.c_void_p
+        if handle := get_module_handle("opengl32sw.dll"):
             from OpenGL import platform
 
             bindings = platform.PLATFORM
@@ -32,7 +32,7 @@ def reaches_context() -> bool:
 
     Call it before anything else imports `OpenGL.GL`, which binds the library's functions.
     """
-    library = "Qt's software" if _follow_qt_into_software() else "the system"
+    library = "Qt's software" if _use_qt_software_library() else "the system"
     from OpenGL import GL, error
 
     try:

@@ -22,6 +22,7 @@ from boresight_app.plots import theme
 
 _SHARPNESS = 2  # pixels of a PNG to one on the screen
 _MARGIN = 12  # pixels on the screen
+_BLANK_TOLERANCE = 3  # a pixel within this many 255ths of the background counts as blank
 
 
 def is_flat(plot: QWidget) -> bool:
@@ -36,29 +37,35 @@ def _blank_image(size: QSize) -> QImage:
     return image
 
 
-def _inked_part(plot: QWidget) -> QRect:
-    """The smallest rectangle of the plot outside which there is only paper."""
+def _drawn_area(plot: QWidget) -> QRect:
+    """Return the smallest rectangle of the plot outside which there is only background."""
     image = _blank_image(plot.size())
     with QPainter(image) as painter:
         plot.draw(painter)  # type: ignore[attr-defined]
     pixels = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), -1, 4)  # type: ignore[arg-type]
     paper = QColor(theme.current().paper)
-    blank = paper.blue(), paper.green(), paper.red()
-    inked = abs(pixels[..., :3].astype(np.int16) - blank).max(axis=2) > 3
-    if not inked.any():
+    blank = paper.blue(), paper.green(), paper.red()  # in the order of the bytes of a pixel
+    is_drawn = abs(pixels[..., :3].astype(np.int16) - blank).max(axis=2) > _BLANK_TOLERANCE
+    if not is_drawn.any():
         return plot.rect()
-    rows, columns = (np.flatnonzero(inked.any(axis=axis)) // _SHARPNESS for axis in (1, 0))
+    rows = np.flatnonzero(is_drawn.any(axis=1)) // _SHARPNESS
+    columns = np.flatnonzero(is_drawn.any(axis=0)) // _SHARPNESS
     return QRect(columns[0], rows[0], columns[-1] - columns[0] + 1, rows[-1] - rows[0] + 1)
 
 
 class _Picture:
+    """A page that holds the drawn part of a plot, under a name and within a margin."""
+
     def __init__(self, plot: QWidget, name: str) -> None:
-        self._plot, self._name, self._part = plot, name, _inked_part(plot)
+        self._plot, self._name = plot, name
+        self._part = _drawn_area(plot)
         self._font = theme.scaled_font(plot.font(), 1.3, bold=True)
         metrics = QFontMetrics(self._font)
-        self._heading = (metrics.height() + 8) * bool(name)
+        self._heading_height = metrics.height() + 8 if name else 0
         width = max(self._part.width(), metrics.horizontalAdvance(name))
-        self.size = QSize(width + 2 * _MARGIN, self._part.height() + self._heading + 2 * _MARGIN)
+        self.size = QSize(
+            width + 2 * _MARGIN, self._part.height() + self._heading_height + 2 * _MARGIN
+        )
 
     def draw(self, device: QPaintDevice) -> None:
         colours, part = theme.current(), self._part
@@ -66,7 +73,7 @@ class _Picture:
         with QPainter(device) as painter:
             painter.fillRect(page, QColor(colours.paper))
             painter.save()
-            painter.translate(_MARGIN - part.left(), _MARGIN + self._heading - part.top())
+            painter.translate(_MARGIN - part.left(), _MARGIN + self._heading_height - part.top())
             self._plot.draw(painter)  # type: ignore[attr-defined]
             painter.restore()
             painter.setFont(self._font)
@@ -110,8 +117,7 @@ def save_picture(plot: QWidget, path: Path, name: str = "") -> None:
         page.setPageMargins(QMarginsF())
         picture.draw(page)
     else:
-        raise fault(
-            0, f"this plot can be saved as {'.png, .svg or .pdf' if is_flat(plot) else '.png'}"
-        )
+        formats = ".png, .svg or .pdf" if is_flat(plot) else ".png"
+        raise fault(0, f"this plot can be saved as {formats}")
     with replacing(path) as stream:
         stream.write(buffer.data().data())

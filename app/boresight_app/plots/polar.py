@@ -11,20 +11,28 @@ from boresight_app import wording
 from boresight_app.core.cuts import ShownCut
 from boresight_app.plots import cut_text, readings, scales, theme
 from boresight_app.plots.canvas import Canvas, arrow_step
-from boresight_app.plots.dial import Dial
+from boresight_app.plots.polar_grid import PolarGrid
 
-# leaving room for the widest reading keeps the grids still as the figures change
+# Leaving room for the widest reading keeps the grids still as the figures change.
 _WIDEST = readings.Reading("Peak of this cut", "-00.00 dBi")
 _FIGURES_IN_A_ROW = 3.8  # the room that five figures take, in widths of the widest
-_WEAKEST_RING_DB = -200.0
+_WEAKEST_RING_DB = -200.0  # the outer ring's gain when the cuts have no field
+_HALF_GRID_HEIGHT = 0.72  # the height given to a half grid, where a whole one is given 1
+
+
+class _Cursor(NamedTuple):
+    """The direction that the mouse or the arrow keys point at."""
+
+    plane: Plane
+    angle: float  # degrees along that plane's cut
 
 
 class _Cell(NamedTuple):
     """The parts of the widget that one cut takes."""
 
-    title: QRectF
-    grid: QRectF
-    figures: QRectF
+    title_area: QRectF
+    grid_area: QRectF
+    figures_area: QRectF
 
 
 class PolarPlot(Canvas):
@@ -34,26 +42,26 @@ class PolarPlot(Canvas):
 
     def __init__(self) -> None:
         super().__init__()
-        self.dials: list[Dial] = []
+        self.grids: list[PolarGrid] = []
         self.scale = next(iter(scales.SCALES))
         self._chosen: Plane | None = None
-        self._cursor: tuple[Plane, float] | None = None
+        self._cursor: _Cursor | None = None
 
     def show_cuts(self, cuts: Sequence[ShownCut], chosen: Plane | None = None) -> None:
         """Show cuts with one gain at all their outer rings.
 
         The controls move the `chosen` plane.
         """
-        self.dials, self._chosen = [Dial(shown) for shown in cuts], chosen
-        self.lines = max((dial.lines for dial in self.dials), key=len, default=())
+        self.grids, self._chosen = [PolarGrid(shown) for shown in cuts], chosen
+        self.lines = max((grid.lines for grid in self.grids), key=len, default=())
         if cuts:
-            peaks = (float(line.y.max()) for dial in self.dials for line in dial.lines)
+            peaks = (float(line.y.max()) for grid in self.grids for line in grid.lines)
             outer = max(*peaks, _WEAKEST_RING_DB)
-            for dial in self.dials:
-                dial.outer_db = outer
+            for grid in self.grids:
+                grid.outer_db = outer
             ring = wording.decibels(outer, cut_text.gain_unit(cuts[0].main_part, cuts[0].unit))
             self.caption = f"Outer ring {ring}; inner rings in dB below it"
-            if any(dial.upright and not dial.shown.by_elevation for dial in self.dials):
+            if any(grid.is_elevation and not grid.shown.by_elevation for grid in self.grids):
                 self.caption += "; θ from the zenith"
         self.update()
 
@@ -63,11 +71,15 @@ class PolarPlot(Canvas):
         self.update()
 
     def _figure_scale(self, area: QRectF) -> float:
+        """Return the factor by which the key figures are enlarged, which is more in a big plot."""
         return 1.65 if min(area.width(), area.height()) > 620 else 1.4
 
     def _cells(self, area: QRectF, tile: QSizeF, stacked: bool, beside: bool) -> list[_Cell]:
-        """Lay the cuts out stacked or side by side, with figures beside or below each."""
-        weights = [0.72 if dial.half and stacked else 1.0 for dial in self.dials]
+        """Lay the cuts out stacked or side by side, with figures beside or below each.
+
+        `tile` is the room that one figure takes.
+        """
+        weights = [_HALF_GRID_HEIGHT if grid.is_half and stacked else 1.0 for grid in self.grids]
         cells, start = [], 0.0
         for weight in weights:
             share, whole = weight / sum(weights), QRectF(area)
@@ -78,81 +90,90 @@ class PolarPlot(Canvas):
                 whole.setLeft(area.left() + start * area.width())
                 whole.setWidth(share * area.width())
             start += share
-            title, grid = QRectF(whole), whole.adjusted(0, self.fontMetrics().height() + 3, 0, -3)
-            figures = QRectF(grid)
+            grid_area = whole.adjusted(0, self.fontMetrics().height() + 3, 0, -3)  # under the title
+            figures_area = QRectF(grid_area)
             if beside:
-                figures.setLeft(grid.right() - tile.width())
-                grid.setRight(figures.left())
+                figures_area.setLeft(grid_area.right() - tile.width())
+                grid_area.setRight(figures_area.left())
             else:
-                figures.setTop(grid.bottom() - tile.height())
-                grid.setBottom(figures.top())
-            cells.append(_Cell(title, grid, figures))
+                figures_area.setTop(grid_area.bottom() - tile.height())
+                grid_area.setBottom(figures_area.top())
+            cells.append(_Cell(whole, grid_area, figures_area))
         return cells
 
-    def _covered(self, cells: list[_Cell]) -> float:
-        sizes = zip(self.dials, cells, strict=True)
-        return sum(dial.radius_in(cell.grid.size()) ** 2 for dial, cell in sizes)
+    def _grid_coverage(self, cells: list[_Cell]) -> float:
+        """Rate a layout by the sum of its grids' squared radii."""
+        sizes = zip(self.grids, cells, strict=True)
+        return sum(grid.radius_in(cell.grid_area.size()) ** 2 for grid, cell in sizes)
 
-    def draw_plot(self, painter: QPainter, area: QRectF) -> None:
-        figures = [_WIDEST, *(reading for dial in self.dials for reading in dial.readings)]
+    def _best_layout(self, area: QRectF) -> list[_Cell]:
+        """Try each way of laying out the cuts, and return the one with the largest grids."""
+        figures = [_WIDEST, *(reading for grid in self.grids for reading in grid.readings)]
         tile = readings.tile_size(figures, self.font(), self._figure_scale(area))
         layouts = [self._cells(area, tile, stacked, beside=True) for stacked in (True, False)]
         for stacked in (True, False):  # figures go below their grids only if a row holds them
             cells = self._cells(area, tile, stacked, beside=False)
-            if cells[0].figures.width() >= _FIGURES_IN_A_ROW * tile.width():
+            if cells[0].figures_area.width() >= _FIGURES_IN_A_ROW * tile.width():
                 layouts.append(cells)
-        for dial, cell in zip(self.dials, max(layouts, key=self._covered), strict=True):
-            dial.scale = self.scale
-            dial.fit(cell.grid)
-            self._draw_title(painter, cell.title, dial)
-            # A dashed ray shows where the other cut passes through this one.
-            dial.draw(painter, [other.shown.cut.fixed for other in self.dials if other is not dial])
-            beside = cell.figures.top() == cell.grid.top()
-            draw = readings.draw_column if beside else readings.draw_row
-            draw(painter, cell.figures, dial.readings, self.font(), self._figure_scale(area))
-            if self._cursor and self._cursor[0] == dial.shown.cut.plane:
-                dial.draw_cursor(painter, self._cursor[1])
+        return max(layouts, key=self._grid_coverage)
 
-    def _draw_title(self, painter: QPainter, area: QRectF, dial: Dial) -> None:
-        chosen = len(self.dials) == 1 or dial.shown.cut.plane == self._chosen
+    def draw_plot(self, painter: QPainter, area: QRectF) -> None:
+        for grid, cell in zip(self.grids, self._best_layout(area), strict=True):
+            grid.scale = self.scale
+            grid.fit(cell.grid_area)
+            self._draw_title(painter, cell.title_area, grid)
+            # A dashed ray shows where the other cut passes through this one.
+            grid.draw(painter, [other.shown.cut.fixed for other in self.grids if other is not grid])
+            beside = cell.figures_area.top() == cell.grid_area.top()
+            draw = readings.draw_column if beside else readings.draw_row
+            draw(painter, cell.figures_area, grid.readings, self.font(), self._figure_scale(area))
+            if self._cursor and self._cursor.plane == grid.shown.cut.plane:
+                grid.draw_cursor(painter, self._cursor.angle)
+
+    def _draw_title(self, painter: QPainter, area: QRectF, grid: PolarGrid) -> None:
+        chosen = len(self.grids) == 1 or grid.shown.cut.plane == self._chosen
         painter.setFont(theme.scaled_font(self.font(), 1, bold=chosen))
         painter.setPen(QColor(theme.current().ink))
         text = painter.fontMetrics().elidedText(
-            cut_text.title(dial.shown), Qt.TextElideMode.ElideRight, int(area.width())
+            cut_text.title(grid.shown), Qt.TextElideMode.ElideRight, int(area.width())
         )
         painter.drawText(area, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop, text)
         painter.setFont(self.font())
 
-    def _nearest_dial(self, event: QMouseEvent) -> tuple[Dial, complex]:
+    def _nearest_grid(self, event: QMouseEvent) -> tuple[PolarGrid, complex]:
+        """Return the grid that is nearest to the mouse, and the mouse's place in the widget."""
         place = complex(event.position().x(), event.position().y())
-        return min(self.dials, key=lambda dial: abs(place - dial.centre) - dial.radius), place
+        return min(self.grids, key=lambda grid: abs(place - grid.centre) - grid.radius), place
 
-    def _point_at(self, dial: Dial, angle: float) -> None:
-        self._cursor = dial.shown.cut.plane, angle
-        self.hovered.emit(cut_text.read_out(dial.shown, angle))
+    def _point_at(self, grid: PolarGrid, angle: float) -> None:
+        self._cursor = _Cursor(grid.shown.cut.plane, angle)
+        self.hovered.emit(cut_text.read_out(grid.shown, angle))
         self.update()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self.dials:
-            dial, place = self._nearest_dial(event)
-            self._point_at(dial, dial.angle_at(place))
+        if self.grids:
+            grid, place = self._nearest_grid(event)
+            self._point_at(grid, grid.angle_at(place))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if len(self.dials) > 1:
-            self.plane_clicked.emit(self._nearest_dial(event)[0].shown.cut.plane)
+        if len(self.grids) > 1:
+            grid, _ = self._nearest_grid(event)
+            self.plane_clicked.emit(grid.shown.cut.plane)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """The arrow keys move the cursor along the chosen cut."""
-        if not ((step := arrow_step(event)) and self.dials):
+        step = arrow_step(event)
+        if not (step and self.grids):
             super().keyPressEvent(event)
             return
-        dial = max(self.dials, key=lambda dial: dial.shown.cut.plane == self._chosen)
-        angles = dial.shown.cut.angles
-        if self._cursor and self._cursor[0] == dial.shown.cut.plane:
-            angle = angles[(nearest(angles, self._cursor[1]) + step) % len(angles)]
+        chosen = (grid for grid in self.grids if grid.shown.cut.plane == self._chosen)
+        grid = next(chosen, self.grids[0])
+        angles = grid.shown.cut.angles
+        if self._cursor and self._cursor.plane == grid.shown.cut.plane:
+            angle = angles[(nearest(angles, self._cursor.angle) + step) % len(angles)]
         else:
-            angle = dial.shown.figures.peak_angle
-        self._point_at(dial, float(angle))
+            angle = grid.shown.figures.peak_angle
+        self._point_at(grid, float(angle))
 
     def leaveEvent(self, event: QEvent) -> None:
         self._cursor = None

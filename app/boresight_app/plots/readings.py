@@ -25,6 +25,7 @@ def field_text(size: float, unit: str, strongest: float) -> str:
 
 
 def _fonts(font: QFont, scale: float) -> tuple[QFont, QFont]:
+    """Return the small font for a reading's name, and the large one for its value."""
     return theme.scaled_font(font, 0.95), theme.scaled_font(font, scale, bold=True)
 
 
@@ -52,7 +53,9 @@ def row_width(readings: Sequence[Reading], font: QFont, scale: float = 1.4) -> f
     return sum(_widths(readings, font, scale))
 
 
-def _draw(painter: QPainter, tile: QRectF, reading: Reading, font: QFont, scale: float) -> None:
+def _draw_reading(
+    painter: QPainter, tile: QRectF, reading: Reading, font: QFont, scale: float
+) -> None:
     colours, (small, large) = theme.current(), _fonts(font, scale)
     flags = Qt.AlignmentFlag.AlignLeft | Qt.TextFlag.TextDontClip
     painter.setFont(small)
@@ -73,13 +76,8 @@ def draw_column(
     step = min(area.height() / max(len(shown), 1), 1.3 * height)
     top = area.center().y() - (step * (len(shown) - 1) + height) / 2
     for index, reading in enumerate(shown):
-        _draw(
-            painter,
-            QRectF(area.left(), top + index * step, area.width(), height),
-            reading,
-            font,
-            scale,
-        )
+        tile = QRectF(area.left(), top + index * step, area.width(), height)
+        _draw_reading(painter, tile, reading, font, scale)
 
 
 def draw_row(
@@ -92,5 +90,5 @@ def draw_row(
     spare = max(area.width() - sum(widths), 0) / (len(widths) + 1)
     left = area.left() + spare + _GAP / 2
     for reading, width in zip(readings, widths, strict=True):
-        _draw(painter, QRectF(left, area.top(), width, area.height()), reading, font, scale)
+        _draw_reading(painter, QRectF(left, area.top(), width, area.height()), reading, font, scale)
         left += width + spare

@@ -7,9 +7,9 @@ import numpy as np
 from boresight.constants import Array
 from boresight.deck.units import METRE, LengthUnit
 
-FLOOR_DB = 40.0
+FLOOR_DB = 40.0  # how far below its peak a pattern is plotted, on a scale that is linear in dB
 
-# The rings that each scale labels, in dB.
+# The rings that each scale labels, in dB below the outer ring.
 SCALES = {
     "ARRL scale": (3, 6, 10, 20, 30),
     "Linear dB": (10, 20, 30),
@@ -18,7 +18,11 @@ SCALES = {
 
 
 def radius(scale: str, below_db: Array | float) -> Array:
-    """Turn decibels below the outer ring into a radius from 0 to 1."""
+    """Turn decibels below the outer ring, d, into a radius from 0 to 1.
+
+    The radius is 0.89^(d/2) on the ARRL scale, and 10^(-d/20) for linear field. For linear dB it
+    falls evenly to 0 at `FLOOR_DB`.
+    """
     down = np.maximum(below_db, 0.0)
     if scale == "Linear dB":
         return 1 - np.minimum(down, FLOOR_DB) / FLOOR_DB
@@ -52,6 +56,8 @@ def length_text(metres: float, chosen: LengthUnit = METRE) -> str:
     """Write a length in the chosen unit. If that is metres, km or mm is used where it suits."""
     if chosen.name != "m":
         return chosen.text(metres)
-    units = ((1e3, "km"), (0.1, "m"), (0.0, "mm"))
-    unit = next(name for least, name in units if abs(metres) >= least)
-    return f"{metres * {'km': 1e-3, 'm': 1.0, 'mm': 1e3}[unit]:.4g} {unit}"
+    if abs(metres) >= 1e3:
+        return f"{metres * 1e-3:.4g} km"
+    if abs(metres) >= 0.1:
+        return f"{metres:.4g} m"
+    return f"{metres * 1e3:.4g} mm"

@@ -12,13 +12,14 @@ from boresight.deck.gallery.sketch import Sketch
 from boresight_app.plots import theme
 
 _AZIMUTH, _ELEVATION = math.radians(-32), math.radians(22)  # of the eye
+# The directions in space of the screen's x and y.
 _RIGHT = (-math.sin(_AZIMUTH), math.cos(_AZIMUTH), 0.0)
 _DOWN = (
     math.cos(_AZIMUTH) * math.sin(_ELEVATION),
     math.sin(_AZIMUTH) * math.sin(_ELEVATION),
     -math.cos(_ELEVATION),
 )
-_TO_SCREEN = np.array([_RIGHT, _DOWN]).T
+_TO_SCREEN = np.array([_RIGHT, _DOWN]).T  # (3, 2), a parallel projection
 _MARGIN = 6  # pixels
 _ICON_SHARPNESS = 2  # pixels drawn for each one shown, for dense screens
 
@@ -26,10 +27,11 @@ _ICON_SHARPNESS = 2  # pixels drawn for each one shown, for dense screens
 def _ground_outline(points: Array) -> Array:
     """Return (n, 3) points round an ellipse on the ground that lies under all the wires."""
     low, high = points.min(axis=0), points.max(axis=0)
-    middle, least = (low + high)[:2] / 2, 0.25 * (high - low).max()
-    reach = np.maximum(0.58 * (high - low)[:2], least)
+    middle = (low + high)[:2] / 2
+    least_semi_axis = 0.25 * (high - low).max()  # so that a flat or upright model has some ground
+    semi_axes = np.maximum(0.58 * (high - low)[:2], least_semi_axis)
     angles = np.linspace(0, 2 * math.pi, 60)
-    ring = middle + reach * np.column_stack([np.cos(angles), np.sin(angles)])
+    ring = middle + semi_axes * np.column_stack([np.cos(angles), np.sin(angles)])
     return np.column_stack([ring, np.zeros(len(ring))])
 
 
@@ -39,43 +41,52 @@ def draw(painter: QPainter, area: QRectF, sketch: Sketch, ground_within: float) 
     The ground is left out if the antenna is over `ground_within` times its own size above it.
     """
     colours, points = theme.current(), sketch.segments.reshape(-1, 3)
-    near = points[:, 2].min() <= ground_within * np.ptp(points, axis=0).max()
-    ground = _ground_outline(points) if sketch.over_ground and near else np.empty((0, 3))
-    flat = np.concatenate([points, ground, sketch.feeders.reshape(-1, 3)]) @ _TO_SCREEN
-    low, high = flat.min(axis=0), flat.max(axis=0)
+    near_ground = points[:, 2].min() <= ground_within * np.ptp(points, axis=0).max()
+    ground = _ground_outline(points) if sketch.over_ground and near_ground else np.empty((0, 3))
+    projected = np.concatenate([points, ground, sketch.feeders.reshape(-1, 3)]) @ _TO_SCREEN
+    low, high = projected.min(axis=0), projected.max(axis=0)
     room = np.array([area.width(), area.height()]) - 2 * _MARGIN
     scale = (room / np.maximum(high - low, 1e-12)).min()
 
-    def shown(places: Array) -> list[QPointF]:
+    def on_screen(places: Array) -> list[QPointF]:
         offsets = (places @ _TO_SCREEN - (low + high) / 2) * scale
         return [area.center() + QPointF(x, y) for x, y in offsets.tolist()]
 
-    weight = 1.5 if area.width() < 150 else 2.0
+    wire_width = 1.5 if area.width() < 150 else 2.0
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(Qt.PenStyle.NoPen)
     if len(ground):
         painter.setBrush(theme.tinted(colours.soil, 0.2))
-        painter.drawPolygon(QPolygonF(shown(ground)))
+        painter.drawPolygon(QPolygonF(on_screen(ground)))
         painter.setPen(QPen(QColor(colours.edge), 1, Qt.PenStyle.DashLine))
-        for feed, foot in zip(shown(sketch.feeds), shown(sketch.feeds * (1, 1, 0)), strict=True):
+        for feed, foot in zip(
+            on_screen(sketch.feeds), on_screen(sketch.feeds * (1, 1, 0)), strict=True
+        ):
             painter.drawLine(feed, foot)
     buried = sketch.segments[..., 2].min(axis=1) < 0
     for lines, colour, width in (
-        (sketch.feeders, colours.faint, weight),
+        (sketch.feeders, colours.faint, wire_width),
         (sketch.segments[buried], colours.soil, 1.0),
-        (sketch.segments[~buried], colours.accent, weight),
+        (sketch.segments[~buried], colours.accent, wire_width),
     ):
         painter.setPen(QPen(QColor(colour), width, c=Qt.PenCapStyle.RoundCap))
-        starts, ends = (shown(lines[:, end]) for end in (0, 1))
+        starts, ends = (on_screen(lines[:, end]) for end in (0, 1))
         painter.drawLines([QLineF(start, end) for start, end in zip(starts, ends, strict=True)])
     painter.setPen(Qt.PenStyle.NoPen)
-    mark = 1.9 * weight
+    marker_radius = 1.9 * wire_width
     painter.setBrush(QColor(colours.good))
-    for load in shown(sketch.loads):
-        painter.drawRect(QRectF(load.x() - mark, load.y() - mark, 2 * mark, 2 * mark))
+    for load in on_screen(sketch.loads):
+        painter.drawRect(
+            QRectF(
+                load.x() - marker_radius,
+                load.y() - marker_radius,
+                2 * marker_radius,
+                2 * marker_radius,
+            )
+        )
     painter.setBrush(QColor(colours.colour(1)))
-    for feed in shown(sketch.feeds):
-        painter.drawEllipse(feed, mark, mark)
+    for feed in on_screen(sketch.feeds):
+        painter.drawEllipse(feed, marker_radius, marker_radius)
 
 
 def thumbnail(sketch: Sketch, size: QSize) -> QIcon:

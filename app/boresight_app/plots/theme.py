@@ -20,17 +20,17 @@ class Theme:
     window: str
     paper: str
     ink: str
-    faint: str
+    faint: str  # of text that matters less
     grid: str
     edge: str  # of controls
-    selected: str
+    selected: str  # the background of a selection
     caution: str  # the background of a warning
     accent: str
     error: str
     warning: str
     good: str
     soil: str
-    series: tuple[str, ...]  # told apart by colour-blind readers too
+    series: tuple[str, ...]  # of curves, chosen so that colour-blind readers can tell them apart
 
     def colour(self, index: int) -> str:
         """Return the colour of the curve with this index.
@@ -38,19 +38,22 @@ class Theme:
         When the series runs out, the pins' colours repeat, but never those of the model's own
         curves.
         """
-        spare = len(self.series) - FIRST_COLOUR
-        return self.series[min(index, FIRST_COLOUR + (index - FIRST_COLOUR) % spare)]
+        if index < FIRST_COLOUR:
+            return self.series[index]
+        pin_colours = len(self.series) - FIRST_COLOUR
+        return self.series[FIRST_COLOUR + (index - FIRST_COLOUR) % pin_colours]
 
     def of_test(self, test: AverageGain) -> str:
         """Return the colour of an average gain: good within 5%, a warning to 20%, else an error."""
-        return (
-            self.good if test.passed else self.warning if abs(test.agt - 1) <= 0.2 else self.error
-        )
+        if test.passed:
+            return self.good
+        return self.warning if abs(test.agt - 1) <= 0.2 else self.error
 
     def of_severity(self, severity: str) -> str:
         return {"error": self.error, "warning": self.warning}.get(severity, self.faint)
 
     def palette(self) -> QPalette:
+        """Return the palette that gives Qt's own controls these colours."""
         palette, role = QPalette(QColor(self.window)), QPalette.ColorRole
         colours = {
             self.paper: (role.Base, role.ToolTipBase, role.HighlightedText),
@@ -145,9 +148,9 @@ def dot(colour: str) -> QIcon:
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(colour))
         painter.drawEllipse(6, 6, 20, 20)
-    made = QIcon(pixmap)
-    made.addPixmap(pixmap, QIcon.Mode.Selected)
-    return made
+    swatch = QIcon(pixmap)
+    swatch.addPixmap(pixmap, QIcon.Mode.Selected)  # or Qt would tint it
+    return swatch
 
 
 def scaled_font(font: QFont, factor: float, bold: bool = False) -> QFont:
@@ -161,14 +164,13 @@ def scaled_font(font: QFont, factor: float, bold: bool = False) -> QFont:
 def icon(name: str) -> QIcon:
     """Load the icon of that name from the resources, in the colour of the theme's text."""
     source = files("boresight_resources").joinpath("icons", f"{name}.svg").read_text("utf-8")
-    renderer, made = (
-        QSvgRenderer(QByteArray(source.replace("currentColor", current().ink).encode())),
-        QIcon(),
-    )
-    for size in (18, 36, 72) if name != "boresight" else (32, 64, 256):
+    renderer = QSvgRenderer(QByteArray(source.replace("currentColor", current().ink).encode()))
+    sizes = (32, 64, 256) if name == "boresight" else (18, 36, 72)  # the window's, or a button's
+    loaded = QIcon()
+    for size in sizes:
         pixmap = QPixmap(size, size)
         pixmap.fill(Qt.GlobalColor.transparent)
         with QPainter(pixmap) as painter:
             renderer.render(painter)
-        made.addPixmap(pixmap)
-    return made
+        loaded.addPixmap(pixmap)
+    return loaded
