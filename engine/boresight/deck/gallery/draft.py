@@ -7,6 +7,7 @@ from typing import Literal
 Quantity = Literal["length", "number", "pF", "uH"]
 Factors = tuple[float, float]
 
+# The usual ranges for `Variable.trim`.
 SLIGHTLY: Factors = (0.8, 1.2)
 WIDELY: Factors = (0.1, 6.0)
 
@@ -17,15 +18,15 @@ class Variable:
 
     name: str
     value: float
-    remark: str
+    remark: str  # the comment on its card
     trim: Factors | None = None  # the least and most that trimming may multiply the value by
     quantity: Quantity = "length"
-    digits: int = 5
+    digits: int = 5  # significant digits, to which the deck rounds it
 
 
 def number(name: str, value: float, remark: str, trim: Factors | None = None) -> Variable:
     """Return a variable that is a count, an angle, a ratio or a resistance."""
-    return Variable(name, value, remark, trim, "number", 4)
+    return Variable(name, value, remark, trim=trim, quantity="number", digits=4)
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,8 @@ class Feed:
     variables: tuple[Variable, ...] = ()
 
 
-# From the terminals' tag and segment, their impedance in ohms and the frequency in MHz.
+# A function that designs the feed. It takes the terminals' tag and segment, their impedance in
+# ohms and the frequency in MHz.
 Matcher = Callable[[str, complex, float], Feed]
 
 
@@ -80,8 +82,8 @@ class Draft:
 
     variables: tuple[Variable, ...]
     wires: str  # geometry cards, which take the wire's size from the symbol `radius`
-    terminals: str  # the tag and segment at which it is fed
-    matcher: Matcher
-    goals: tuple[Goal, ...] = (Resonance(),)
+    terminals: str  # the tag and segment at which it is fed; "-1 1" is circuit node 1
+    matcher: Matcher  # a function of `feeds`
+    goals: tuple[Goal, ...] = (Resonance(),)  # what trimming must achieve
     parts: str = ""  # loads, and then networks, that belong to the antenna itself
     earthed: bool = False  # whether wires end on the ground and join it

@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass, replace
 
-from boresight.deck.gallery.design import Design, Footing, Sizing
+from boresight.deck.gallery.design import Design, RequiredGround, Sizing
 from boresight.deck.settings import UNITS, Units
 from boresight.deck.units import LengthUnit
 from boresight.model.ground import SOILS, Medium
@@ -12,10 +12,11 @@ from boresight.problems import Refusal, fault
 
 LOWEST_MHZ, HIGHEST_MHZ = 0.1, 3000.0
 PERFECT, FREE_SPACE = "Perfect ground", "Free space"
+MOST_QUOTED = 40  # characters of what was typed that a message repeats
 
 _FREE_SPACE_FROM_MHZ = 100.0  # on a mast there, the ground is too many wavelengths away to matter
-_THINNEST = 5e-5  # m
-_CLEARANCE = 12  # radii, from the ground
+_LEAST_DIAMETER = 5e-5  # m
+_CLEARANCE_RADII = 12  # the least height of a wire above the ground
 _ROUNDING = 1.005  # a limit is shown to three figures, and what is shown must be allowed
 _THICKEST_GAUGE = 6  # a bare number from this up could be a gauge
 _WIRES = ("#14", "#16")
@@ -47,17 +48,17 @@ class Conditions:
     sizing: Sizing
     unit: LengthUnit
     ground: str  # the soil's name, `PERFECT` or `FREE_SPACE`
-    soil: Medium | None
+    soil: Medium | None  # None for perfect ground and for free space
 
 
 def soils_for(design: Design) -> list[str]:
     """Return the names of the grounds that a design can have."""
     return {
-        Footing.ANY: [*SOILS, PERFECT, FREE_SPACE],
-        Footing.GROUND: [*SOILS, PERFECT],
-        Footing.SOIL: [*SOILS],
-        Footing.PLANE: [PERFECT],
-    }[design.footing]
+        RequiredGround.ANY: [*SOILS, PERFECT, FREE_SPACE],
+        RequiredGround.SOIL_OR_PERFECT: [*SOILS, PERFECT],
+        RequiredGround.SOIL: [*SOILS],
+        RequiredGround.METAL_SHEET: [PERFECT],
+    }[design.required_ground]
 
 
 def with_defaults(design: Design, form: Form) -> Form:
@@ -66,10 +67,11 @@ def with_defaults(design: Design, form: Form) -> Form:
         raise fault(0, f"the frequency must be from {LOWEST_MHZ:g} to {HIGHEST_MHZ:g} MHz")
     if form.units not in UNITS:
         raise fault(0, f"the units are one of {', '.join(UNITS)}, not {form.units!r}")
-    height, unit = form.height.strip(), form.unit
+    unit = form.unit
+    height = form.height.strip()
     soil = form.soil.strip() or _default_soil(design, form)
     if design.height and not height:
-        height = unit.text(design.height.default(unit.wavelength), 2)
+        height = unit.text(design.height.default(unit.wavelength), digits=2)
     return replace(
         form, height=height, wire=form.wire.strip() or _default_wire(design, unit), soil=soil
     )
@@ -78,16 +80,21 @@ def with_defaults(design: Design, form: Form) -> Form:
 def conditions_of(design: Design, form: Form) -> Conditions:
     """Return what the form asks for, or raise a `DeckError` that says which field is wrong."""
     form = with_defaults(design, form)
-    radius = _radius(design, form)
-    sizing = Sizing(form.frequency_mhz, _height(design, form, radius), radius)
-    return Conditions(sizing, form.unit, *_ground(design, form.soil))
+    radius = _checked_radius(design, form)
+    sizing = Sizing(form.frequency_mhz, _checked_height(design, form, radius), radius)
+    ground, soil = _checked_ground(design, form.soil)
+    return Conditions(sizing, form.unit, ground, soil)
 
 
 def _default_soil(design: Design, form: Form) -> str:
-    if design.footing == Footing.PLANE:
+    """Return the ground for a form that names none, which is usually average soil."""
+    if design.required_ground == RequiredGround.METAL_SHEET:
         return PERFECT
-    aloft = design.footing == Footing.ANY and design.usual_mhz[1] > _FREE_SPACE_FROM_MHZ
-    if aloft and form.frequency_mhz >= _FREE_SPACE_FROM_MHZ and not form.height.strip():
+    _, highest_mhz = design.usual_mhz
+    goes_on_mast = (
+        design.required_ground == RequiredGround.ANY and highest_mhz > _FREE_SPACE_FROM_MHZ
+    )
+    if goes_on_mast and form.frequency_mhz >= _FREE_SPACE_FROM_MHZ and not form.height.strip():
         return FREE_SPACE
     return "Average"
 
@@ -97,32 +104,38 @@ def _default_wire(design: Design, unit: LengthUnit) -> str:
     tubes = _INCH_TUBES if unit.fine.name == "in" else _METRIC_TUBES
     stock = (*tubes, *_THIN_WIRES) if design.tubing else (*_WIRES, *_THIN_WIRES)
     diameters = {size: 2 * unit.read_radius(size) for size in stock}
-    fitting = [size for size in stock if diameters[size] <= 0.8 * design.thickest * unit.wavelength]
+    thickest = 0.8 * design.max_diameter_wl * unit.wavelength  # well inside the design's limit
+    fitting = [size for size in stock if diameters[size] <= thickest]
     # Tube thickens about as the root of the wavelength: 30 mm on 20 metres, and 10 mm on 2.
     wanted = 0.006 * math.sqrt(unit.wavelength) if design.tubing else diameters[_WIRES[0]]
     return min(fitting, key=lambda size: abs(math.log(diameters[size] / wanted)))
 
 
-def _radius(design: Design, form: Form) -> float:
-    fine, typed = form.unit.fine, form.wire
-    usual_tube = design.tubing and fine.name == "mm"
-    if typed.isdecimal() and int(typed) >= _THICKEST_GAUGE and not usual_tube:
+def _checked_radius(design: Design, form: Form) -> float:
+    """Return the radius in metres of the form's wire, or raise `DeckError`."""
+    fine = form.unit.fine  # the unit for diameters
+    typed = form.wire
+    could_be_gauge = typed.isdecimal() and int(typed) >= _THICKEST_GAUGE
+    # Metric tube is known by its diameter, so there a bare number has only one meaning.
+    is_metric_tube = design.tubing and fine.name == "mm"
+    if could_be_gauge and not is_metric_tube:
         either = f"write {typed}awg for a gauge, or {typed}mm for a diameter"
-        raise fault(0, f"the wire {typed[:40]!r} has two meanings; {either}")
+        raise fault(0, f"the wire {typed[:MOST_QUOTED]!r} has two meanings; {either}")
     try:
         radius = fine.read_radius(typed)
     except Refusal:
         example = "give a gauge such as #14, or a diameter above 0 such as 2mm or 0.5in"
-        raise fault(0, f"the wire cannot be {typed[:40]!r}; {example}") from None
-    thickest = design.thickest * fine.wavelength
-    if not _THINNEST / _ROUNDING <= 2 * radius <= thickest * _ROUNDING:
-        span = f"{fine.text(_THINNEST, 3)} to {fine.text(thickest, 3)}"
+        raise fault(0, f"the wire cannot be {typed[:MOST_QUOTED]!r}; {example}") from None
+    thickest = design.max_diameter_wl * fine.wavelength
+    if not _LEAST_DIAMETER / _ROUNDING <= 2 * radius <= thickest * _ROUNDING:
+        span = f"{fine.text(_LEAST_DIAMETER, digits=3)} to {fine.text(thickest, digits=3)}"
         where = f"for this design at {form.frequency_mhz:g} MHz"
         raise fault(0, f"the wire's diameter must be from {span} {where}")
     return radius
 
 
-def _height(design: Design, form: Form, radius: float) -> float:
+def _checked_height(design: Design, form: Form, radius: float) -> float:
+    """Return the form's height in metres, or 0 if the design takes none, or raise `DeckError`."""
     if design.height is None:
         if form.height:
             raise fault(0, "this design stands on the ground, so it takes no height")
@@ -132,24 +145,31 @@ def _height(design: Design, form: Form, radius: float) -> float:
         height = unit.read(form.height)
     except Refusal:
         example = "give a length such as 10m, 33ft or 0.5wl"
-        raise fault(0, f"the height cannot be {form.height[:40]!r}; {example}") from None
-    least = max(design.height.least * unit.wavelength, _CLEARANCE * radius)
+        raise fault(0, f"the height cannot be {form.height[:MOST_QUOTED]!r}; {example}") from None
+    least = max(design.height.least * unit.wavelength, _CLEARANCE_RADII * radius)
     most = design.height.most * unit.wavelength
     if not least / _ROUNDING <= height <= most * _ROUNDING:
-        span = f"{unit.text(least, 3)} to {unit.text(most, 3)} at {form.frequency_mhz:g} MHz"
-        raise fault(0, f"the height of {design.height.of} must be from {span}")
+        span = f"{unit.text(least, digits=3)} to {unit.text(most, digits=3)}"
+        where = f"at {form.frequency_mhz:g} MHz"
+        raise fault(0, f"the height of {design.height.of} must be from {span} {where}")
     return height
 
 
-def _ground(design: Design, text: str) -> tuple[str, Medium | None]:
-    def key(name: str) -> str:
+def _checked_ground(design: Design, text: str) -> tuple[str, Medium | None]:
+    """Return the name and the soil of the ground that `text` asks for, or raise `DeckError`.
+
+    The text is a ground's name, however it is spaced, or a permittivity and a conductivity.
+    """
+
+    def bare_name(name: str) -> str:
         return re.sub(r"[\s_-]|ground|soil|space", "", name.lower())
 
     allowed = soils_for(design)
-    name = next((name for name in (*SOILS, PERFECT, FREE_SPACE) if key(name) == key(text)), None)
+    known = (*SOILS, PERFECT, FREE_SPACE)
+    name = next((name for name in known if bare_name(name) == bare_name(text)), None)
     if name in allowed:
         return name, SOILS.get(name)
-    if design.footing == Footing.PLANE:
+    if design.required_ground == RequiredGround.METAL_SHEET:
         raise fault(0, "this design stands on a metal sheet, so it takes no soil")
     choices = f"choose among {', '.join(allowed).lower()}, or give figures such as 13,0.005"
     if name:
@@ -157,7 +177,7 @@ def _ground(design: Design, text: str) -> tuple[str, Medium | None]:
     try:
         permittivity, conductivity = map(float, text.replace(",", " ").split())
     except ValueError:
-        raise fault(0, f"the soil cannot be {text[:40]!r}; {choices}") from None
+        raise fault(0, f"the soil cannot be {text[:MOST_QUOTED]!r}; {choices}") from None
     if not (1 < permittivity <= 100 and 0 < conductivity <= 10):
         limits = "a permittivity above 1 and up to 100, and a conductivity above 0 and up to 10 S/m"
         raise fault(0, f"the soil needs {limits}")

@@ -3,15 +3,16 @@
 import textwrap
 
 from boresight.deck.expressions import UNITS
-from boresight.deck.gallery.design import Design, Footing
+from boresight.deck.gallery.design import Design, RequiredGround
 from boresight.deck.gallery.draft import Draft, Feed, Variable
 from boresight.deck.gallery.form import FREE_SPACE, PERFECT, Conditions
 from boresight.deck.settings import remark_line, with_settings
 from boresight.deck.units import METRES, LengthUnit, gauge_of
 
 _WIDTH = 42  # of the comments, so that they fit the window's editor
-_PARTS = {"pF": 1e-12, "uH": 1e-6, "number": 1.0}
+_UNIT_SIZES = {"pF": 1e-12, "uH": 1e-6, "number": 1.0}  # for quantities other than length
 _COPPER, _ALUMINIUM = "5.8e7", "2.5e7"  # S/m; the alloy is 6061-T6
+_GN_SOMMERFELD, _GN_MININEC = 2, 3
 
 
 def caveat(design: Design, mhz: float) -> str:
@@ -20,7 +21,7 @@ def caveat(design: Design, mhz: float) -> str:
     if lowest <= mhz <= highest:
         return ""
     side = f"below {lowest:g}" if mhz < lowest else f"above {highest:g}"
-    return f"this design makes little sense {side} MHz: {design.elsewhere}"
+    return f"this design makes little sense {side} MHz: {design.why_unsuitable}"
 
 
 def deck_text(
@@ -28,17 +29,19 @@ def deck_text(
 ) -> str:
     """Return the whole deck. With `exact` its trimmed variables are not rounded."""
     mhz = conditions.sizing.mhz
-    heading = [
-        f"{design.title}, for {mhz:.10g} MHz",
-        *textwrap.wrap(design.summary, _WIDTH),
-        *(["It beams along +x."] if design.beam == "+x" else []),
+    heading = [f"{design.title}, for {mhz:.10g} MHz", *textwrap.wrap(design.summary, _WIDTH)]
+    if design.beam == "+x":
+        heading.append("It beams along +x.")
+    symbols = [
+        _symbol(variable, conditions, exact=exact and variable.trim is not None)
+        for variable in draft.variables
     ]
-    symbols = [_symbol(v, conditions, exact and bool(v.trim)) for v in draft.variables]
-    symbols += [_radius(design, conditions), *(_symbol(v, conditions) for v in feed.variables)]
+    symbols.append(_radius_symbol(design, conditions))
+    symbols += [_symbol(variable, conditions) for variable in feed.variables]
     column = max(len(assignment) for assignment, _ in symbols)
     metal, conductivity = ("aluminium", _ALUMINIUM) if design.tubing else ("copper", _COPPER)
     note = caveat(design, mhz)
-    lines = [
+    blocks = [
         *(f"CM {line}" for line in heading),
         remark_line("note", note) if note else "",
         "CE",
@@ -51,13 +54,16 @@ def deck_text(
         f"FR 0 1 0 0 {mhz:.10g} 0",
         "EN",
     ]
-    text = "".join(f"{line.strip()}\n" for line in "\n".join(lines).split("\n") if line.strip())
+    # A block may be empty, or hold several cards that are indented as they were in the source.
+    lines = (line.strip() for block in blocks for line in block.split("\n"))
+    text = "".join(f"{line}\n" for line in lines if line)
     # GN 3 is MININEC ground only in 4nec2's dialect.
     dialect = "4nec2" if draft.earthed and conditions.soil else None
     return with_settings(text, solver=design.solver, dialect=dialect, units=conditions.unit.name)
 
 
-def _figure(value: float, digits: int) -> str:
+def _rounded(value: float, digits: int) -> str:
+    """Return a value to so many significant digits, written as 1200 rather than 1.2e+03."""
     return f"{float(f'{value:.{digits}g}'):.15g}"
 
 
@@ -69,12 +75,13 @@ def _symbol(variable: Variable, conditions: Conditions, exact: bool = False) -> 
         size = METRES.get(unit, 1.0)
     else:
         unit = "" if variable.quantity == "number" else variable.quantity
-        size = _PARTS[variable.quantity]
-    figure = _figure(variable.value / size, 12 if exact else variable.digits)
+        size = _UNIT_SIZES[variable.quantity]
+    figure = _rounded(variable.value / size, 12 if exact else variable.digits)
     return f"{variable.name}={figure}{unit}", variable.remark
 
 
-def _radius(design: Design, conditions: Conditions) -> tuple[str, str]:
+def _radius_symbol(design: Design, conditions: Conditions) -> tuple[str, str]:
+    """Return the assignment and the remark of the card for `radius`, as a gauge if it is one."""
     radius = conditions.sizing.radius
     if gauge := gauge_of(radius):
         return f"radius=#{gauge}", "of that wire gauge"
@@ -84,16 +91,23 @@ def _radius(design: Design, conditions: Conditions) -> tuple[str, str]:
 
 
 def _ground_cards(design: Design, conditions: Conditions, draft: Draft) -> list[str]:
-    end = "GE 1" if draft.earthed else "GE -1" if design.footing == Footing.SOIL else "GE 0"
+    """Return the GE card that ends the geometry, and the GN card."""
+    if draft.earthed:
+        end = "GE 1"
+    elif design.required_ground == RequiredGround.SOIL:
+        end = "GE -1"  # its wires pass through the surface, and must not be joined to the ground
+    else:
+        end = "GE 0"
     if conditions.ground == FREE_SPACE:
         return [end, "GN -1 ' free space"]
-    if conditions.soil is None:
-        return [
-            end,
-            f"GN 1 ' {'the sheet' if design.footing == Footing.PLANE else PERFECT.lower()}",
-        ]
-    soil, name = conditions.soil, conditions.ground.lower()
-    name += "" if name.endswith(("water", "soil")) else " soil"
+    soil = conditions.soil
+    if soil is None:
+        on_sheet = design.required_ground == RequiredGround.METAL_SHEET
+        name = "the sheet" if on_sheet else PERFECT.lower()
+        return [end, f"GN 1 ' {name}"]
+    name = conditions.ground.lower()
+    if not name.endswith(("water", "soil")):
+        name += " soil"
     # Wires cannot end on Sommerfeld ground, so an earthed design has MININEC's and loss resistors.
-    kind = 3 if draft.earthed else 2
+    kind = _GN_MININEC if draft.earthed else _GN_SOMMERFELD
     return [end, f"GN {kind} 0 0 0 {soil.permittivity:g} {soil.conductivity:g} ' {name}"]
