@@ -28,6 +28,7 @@ IMPORTERS = (
 )
 MODEL_SUFFIXES = (".nec", *(importer.suffix for importer in IMPORTERS))
 
+# Text that has one of these cards is taken as a deck, whatever its suffix.
 _GEOMETRY_CARD = re.compile(r"(?im)^\s*(G[WAHF]|S[PM]|CW)(\b|\d)")
 
 

@@ -12,7 +12,7 @@ _PROBE_VOLTS = 1e-10  # stands for a source of no volts, since EX takes 0 as 1 V
 
 def number(value: float, digits: int = 7) -> str:
     """Return a number as a card's field, to so many significant digits."""
-    return f"{value + 0.0:.{digits}g}"
+    return f"{value + 0.0:.{digits}g}"  # adding 0.0 turns -0.0 into 0.0
 
 
 def henries(value: float) -> str:
@@ -28,6 +28,7 @@ def farads(value: float) -> str:
 def phasor(size: float, degrees: float) -> tuple[float, float]:
     """Return the real and imaginary parts of a source of this size and phase, for an EX card."""
     value = cmath.rect(size or _PROBE_VOLTS, math.radians(degrees))
+    # What rounding leaves of a part that should be 0, as at 90 degrees, is dropped.
     real, imaginary = (
         part if abs(part) > 1e-12 * abs(value) else 0.0 for part in (value.real, value.imag)
     )
@@ -43,24 +44,27 @@ def _one_line(text: str) -> str:
 class Draft:
     """A deck that an importer is writing, card by card."""
 
-    settings: dict[str, object]
+    settings: dict[str, object]  # the deck's own, such as its solver and its units
     comments: list[str] = field(default_factory=list)
     cards: list[str] = field(default_factory=list)
-    remarks: dict[str, Severity] = field(default_factory=dict)
+    remarks: dict[str, Severity] = field(default_factory=dict)  # the notes and warnings
 
     def comment(self, text: str) -> None:
-        """Add a line of the author's own text."""
+        """Add a line to the comments at the head of the deck."""
         line = _one_line(text)
         # Quoted, it cannot be taken for the deck's settings.
         self.comments.append(f'"{line}"' if line.lower().startswith("boresight") else line)
 
     def card(self, name: str, *fields: float | str, about: str = "") -> None:
         """Add a card, with `about` as a comment at the end of its line."""
-        spelled = (number(one) if isinstance(one, float) else str(one) for one in fields)
-        self.cards.append(" ".join([name, *spelled]) + (f"  ' {_one_line(about)}" if about else ""))
+        words = [number(value) if isinstance(value, float) else str(value) for value in fields]
+        line = " ".join([name, *words])
+        if about:
+            line += f"  ' {_one_line(about)}"
+        self.cards.append(line)
 
-    def aside(self, text: str) -> None:
-        """Add a comment among the cards."""
+    def comment_among_cards(self, text: str) -> None:
+        """Add a comment on a line of its own, after the last card."""
         self.cards.append(f"' {_one_line(text)}")
 
     def note(self, message: str) -> None:

@@ -12,14 +12,14 @@ from boresight.deck.importers.mmana_file import Grading, Taper, Wire
 from boresight.problems import Refusal
 
 _START_ONLY, _END_ONLY = -2, -3  # the codes of wires that are graded at one end
-_ALL_THAT_REMAINS = 99999.0
+_ALL_THAT_REMAINS = 99999.0  # a tube that is given as this long, or longer, runs to the wire's end
 
 
 class Tube(NamedTuple):
     """A stretch of a wire that has one radius."""
 
-    first: float  # metres along the wire
-    last: float
+    start: float  # metres along the wire
+    end: float
     radius: float
 
 
@@ -38,71 +38,96 @@ def tubes(wire: Wire, taper: Taper | None) -> list[Tube]:
     length = math.dist(wire.start, wire.end)
     if taper is None:
         return [Tube(0.0, length, wire.radius)]
-    symmetrical = taper.kind in (0, 2)
-    reach = length / 2 if symmetrical else length
+    # A symmetrical taper is laid out from the centre to one end, and then mirrored.
+    reach = length / 2 if taper.is_symmetrical else length
     found: list[Tube] = []
-    for size, radius in (tube for tube in taper.tubes if min(tube) > 0):
-        first = found[-1].last if found else 0.0
-        if first < reach * (1 - 1e-6):
-            halved = symmetrical and not found and size < _ALL_THAT_REMAINS
-            found.append(Tube(first, min(first + size / (1 + halved), reach), radius))
+    for tube_length, radius in taper.tubes:
+        if tube_length <= 0 or radius <= 0:
+            continue
+        start = found[-1].end if found else 0.0
+        if start < reach * (1 - 1e-6):
+            is_centre_tube = taper.is_symmetrical and not found
+            if is_centre_tube and tube_length < _ALL_THAT_REMAINS:
+                tube_length /= 2  # its length is given whole, and half lies on each side
+            found.append(Tube(start, min(start + tube_length, reach), radius))
     if not found:
         raise Refusal("has a taper with no tubes")
-    found[-1] = found[-1]._replace(last=reach)
-    if not symmetrical:
+    found[-1] = found[-1]._replace(end=reach)
+    if not taper.is_symmetrical:
         return found
     centre, *outer = found
     return [
-        *(Tube(reach - tube.last, reach - tube.first, tube.radius) for tube in reversed(outer)),
-        Tube(reach - centre.last, reach + centre.last, centre.radius),
-        *(Tube(reach + tube.first, reach + tube.last, tube.radius) for tube in outer),
+        *(Tube(reach - tube.end, reach - tube.start, tube.radius) for tube in reversed(outer)),
+        Tube(reach - centre.end, reach + centre.end, centre.radius),
+        *(Tube(reach + tube.start, reach + tube.end, tube.radius) for tube in outer),
     ]
 
 
-def _evenly(length: float, count: int) -> list[float]:
+def _equal_by_count(length: float, count: int) -> list[float]:
     """Return the lengths of `count` equal segments, with the count raised to an even number."""
     limits.require_count(count, limits.SEGMENTS, "segments")
     count = max(count + count % 2, 2)
     return [length / count] * count
 
 
-def _equal(length: float, size: float) -> list[float]:
+def _equal_by_size(length: float, size: float) -> list[float]:
     """Return the lengths of an even number of equal segments, each at least `size` if two fit."""
-    return _evenly(length, 2 * math.floor(length / size / 2 + 1e-9))
+    return _equal_by_count(length, 2 * math.floor(length / size / 2 + 1e-9))
 
 
 def _graded(
-    length: float, ends: tuple[bool, bool], grading: Grading, wavelength: float
+    length: float, at_start: bool, at_end: bool, grading: Grading, wavelength: float
 ) -> list[float]:
-    """Return the lengths of segments that grow from one end or both, and are equal between."""
+    """Return the lengths of segments that grow from one end or both, and are equal between.
+
+    A graded end has a ramp: some of the finest segments, and then ever longer ones up to the
+    coarsest size. If two of the coarsest do not fit between the ramps, that size is halved. Once it
+    is down to the finest, the whole length is divided equally.
+    """
     finest, coarsest = wavelength / grading.finest, wavelength / grading.coarsest
     while coarsest > finest * (1 + 1e-9):
-        ramp, size = [finest] * grading.end_segments, finest * grading.growth
+        ramp = [finest] * grading.end_segments
+        size = finest * grading.growth
         while finest < size < coarsest * (1 - 1e-9) and len(ramp) < limits.SEGMENTS:
             ramp.append(size)
             size *= grading.growth
-        middle = length - sum(ramp) * sum(ends)
+        ramp_count = 2 if at_start and at_end else 1
+        middle = length - sum(ramp) * ramp_count
         if middle >= 2 * coarsest:
-            return [*ramp * ends[0], *_equal(middle, coarsest), *ramp[::-1] * ends[1]]
+            growing = ramp if at_start else []
+            shrinking = ramp[::-1] if at_end else []
+            return [*growing, *_equal_by_size(middle, coarsest), *shrinking]
         coarsest /= 2
-    return _evenly(length, math.floor(length / finest + 1e-9))
+    return _equal_by_count(length, math.floor(length / finest + 1e-9))
 
 
 def nodes(wire: Wire, taper: Taper | None, grading: Grading, wavelength: float) -> Array:
-    """Return how many metres along the wire each of MMANA's nodes is, from 0 to its length."""
-    if wire.code < _END_ONLY:
-        grading = grading._replace(finest=-wire.code)
-    own, places = tubes(wire, taper), [0.0]
-    only_tips = taper is not None and taper.kind in (2, 3)
-    for tube in own:
-        length = tube.last - tube.first
-        at_start = wire.code < 0 and wire.code != _END_ONLY and (tube is own[0] or not only_tips)
-        at_end = wire.code < 0 and wire.code != _START_ONLY and (tube is own[-1] or not only_tips)
-        if wire.code > 0:
-            sizes = _evenly(length, wire.code)
+    """Return how many metres along the wire each of MMANA's nodes is, from 0 to its length.
+
+    Each tube is divided as the wire's `segmentation` says:
+
+    - above 0, into that many equal segments, raised to an even number;
+    - 0, into equal segments of about the coarsest size;
+    - -1, graded at both ends; -2, only at its start; -3, only at its end;
+    - below -3, as for -1, but with the finest segments at that many to a wavelength.
+    """
+    code = wire.segmentation
+    if code < _END_ONLY:
+        grading = grading._replace(finest=-code)
+    grades_start = code < 0 and code != _END_ONLY
+    grades_end = code < 0 and code != _START_ONLY
+    grades_every_tube = taper is None or not taper.grades_only_tips
+    wire_tubes = tubes(wire, taper)
+    places = [0.0]
+    for tube in wire_tubes:
+        length = tube.end - tube.start
+        at_start = grades_start and (grades_every_tube or tube is wire_tubes[0])
+        at_end = grades_end and (grades_every_tube or tube is wire_tubes[-1])
+        if code > 0:
+            sizes = _equal_by_count(length, code)
         elif at_start or at_end:
-            sizes = _graded(length, (at_start, at_end), grading, wavelength)
+            sizes = _graded(length, at_start, at_end, grading, wavelength)
         else:
-            sizes = _equal(length, wavelength / grading.coarsest)
-        places += [*(tube.first + np.cumsum(sizes[:-1])), tube.last]
+            sizes = _equal_by_size(length, wavelength / grading.coarsest)
+        places += [*(tube.start + np.cumsum(sizes[:-1])), tube.end]
     return np.array(places)
