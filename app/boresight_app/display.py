@@ -6,6 +6,7 @@ from pathlib import Path
 
 
 def _x_server_answers() -> bool:
+    """Return whether a connection can be made to the X server that DISPLAY names."""
     import ctypes
 
     try:
@@ -19,8 +20,11 @@ def _x_server_answers() -> bool:
     return not failed
 
 
-def _missing_for_x() -> str:
-    """Qt aborts the process if its plugin cannot be loaded, so try that first."""
+def _x_plugin_error() -> str:
+    """Return why Qt's plugin for X cannot be loaded, or "" if it can.
+
+    Qt aborts the process if it cannot load the plugin, so that is tried here first.
+    """
     import ctypes
 
     from PySide6.QtCore import QLibraryInfo
@@ -37,11 +41,10 @@ def _missing_for_x() -> str:
 
 
 def why_no_window() -> str:
-    """Empty if a window can be opened."""
+    """Return the reason that no window can be opened, or "" if one can."""
     platform = os.environ.get("QT_QPA_PLATFORM", "")
-    on_x = sys.platform == "linux" and (
-        platform == "xcb" or not (platform or os.environ.get("WAYLAND_DISPLAY"))
-    )
+    defaults_to_x = not platform and not os.environ.get("WAYLAND_DISPLAY")
+    on_x = sys.platform == "linux" and (platform == "xcb" or defaults_to_x)
     if on_x and not os.environ.get("DISPLAY"):
         return "there is no display (neither DISPLAY nor WAYLAND_DISPLAY is set)"
     if on_x and not _x_server_answers():
@@ -49,7 +52,7 @@ def why_no_window() -> str:
     try:
         import PySide6.QtWidgets  # noqa: F401
 
-        missing = _missing_for_x() if on_x else ""
+        missing = _x_plugin_error() if on_x else ""
     except ImportError as error:
         missing = str(error)
     return f"Qt lacks a system library ({missing})" if missing else ""

@@ -16,6 +16,7 @@ from boresight.problems import fault
 from boresight.results import RunResult
 from boresight.solver_names import SolverName
 
+# The kinds of file that can be exported, with what the window calls them.
 TITLES = {
     "patterns": "Patterns (CSV)",
     "currents": "Currents (CSV)",
@@ -26,7 +27,8 @@ TITLES = {
     "msi": "MSI Planet",
     "voacap": "VOACAP type 13",
 }
-OF_ONE_RUN = ("msi", "voacap")
+OF_ONE_RUN = ("msi", "voacap")  # the kinds of file that hold only one result
+_PATTERN_STEP_DEG = 5  # of the whole pattern that is exported if the deck asks for none
 
 
 @dataclass(frozen=True)
@@ -69,17 +71,22 @@ def export_results(kind: str, path: Path, results: Sequence[RunResult], name: st
     """
     note = ""
     if kind == "msi":
-        text, note = msi_text(results[0], name), msi_note(results[0])
+        text = msi_text(results[0], name)
+        note = msi_note(results[0])
     elif kind == "voacap":
         if path.suffix != voacap.SUFFIX:
             raise fault(0, f"VOACAP takes this file only if its name ends in {voacap.SUFFIX}")
-        text, mhz = voacap_text(results[0], name), results[0].frequency_mhz
+        text = voacap_text(results[0], name)
+        mhz = results[0].frequency_mhz
         heading = voacap_heading(results[0])
         note = f"the file is for {mhz:.7g} MHz, with the beam (phi {heading:.4g}) turned to north"
     elif kind == "patterns":
-        pairs = [(pattern, result.run) for result in results for pattern in result.patterns]
-        pairs = pairs or [(whole_pattern(result, 5), result.run) for result in results]
-        text = csv_tables.patterns([pattern for pattern, _ in pairs], [run for _, run in pairs])
+        patterns = [pattern for result in results for pattern in result.patterns]
+        runs = [result.run for result in results for _ in result.patterns]
+        if not patterns:
+            patterns = [whole_pattern(result, _PATTERN_STEP_DEG) for result in results]
+            runs = [result.run for result in results]
+        text = csv_tables.patterns(patterns, runs)
     elif kind == "currents":
         text = csv_tables.currents(results)
     elif kind == "near-fields":

@@ -12,7 +12,7 @@ NO_LIMITS = "47 CFR 1.1310 sets no limits below 0.3 MHz or above 100 GHz."
 
 
 def rounded_up(value: float) -> float:
-    """Return three digits that are no less than the value, as a safe distance must be."""
+    """Return a value rounded up to three significant digits, as a safe distance must be."""
     step = 10.0 ** (math.floor(math.log10(value)) - 2) if value > 0 else 1.0
     return math.ceil(value / step - 1e-9) * step
 
@@ -26,16 +26,17 @@ def plane_text(exposure: Exposure, unit: LengthUnit = METRE) -> str:
 def zone_text(exposure: Exposure, zone: Zone, unit: LengthUnit = METRE) -> str:
     """Say where a limit is met."""
     if not zone.radius_m:
+        # From 99.5 up, two digits would be written as 1e+02.
         most = f"{100 * zone.highest_share:.2g}" if zone.highest_share < 0.99 else "100"
         return f"met everywhere in this plane, at up to {most}% of the limit"
 
-    def distances(metres: float) -> str:
+    def distance_text(metres: float) -> str:
         return unit.text(rounded_up(metres / unit.metres) * unit.metres)
 
-    way = "horizontally" if exposure.plane.name == "xy" else "in this plane"
+    direction = "horizontally" if exposure.plane.name == "xy" else "in this plane"
     return (
-        f"met beyond {distances(zone.from_wires_m)} from the nearest wire, or "
-        f"{distances(zone.radius_m)} {way} from the feed"
+        f"met beyond {distance_text(zone.from_wires_m)} from the nearest wire, or "
+        f"{distance_text(zone.radius_m)} {direction} from the feed"
     )
 
 
@@ -48,12 +49,14 @@ def doubt(verdict: Verdict | None) -> str:
 
 def report(exposure: Exposure, verdict: Verdict, unit: LengthUnit = METRE) -> Iterator[str]:
     """Yield the lines that `boresight exposure` prints."""
-    sent, site = exposure.transmission, exposure.site
+    transmission = exposure.transmission
+    site = exposure.site
     plane = plane_text(exposure, unit)
     yield f"{site.result.frequency_mhz:.7g} MHz, {site.ground}, in the plane {plane}"
     yield (
-        f"Average power {sent.average_w:.6g} W: {sent.power_w:g} W, duty cycle "
-        f"{100 * sent.duty_cycle:g}%, on the air {100 * sent.time_on_air:g}% of the time"
+        f"Average power {transmission.average_w:.6g} W: {transmission.power_w:g} W, duty cycle "
+        f"{100 * transmission.duty_cycle:g}%, "
+        f"on the air {100 * transmission.time_on_air:g}% of the time"
     )
     for zone in exposure.zones:
         limit = zone.limit
@@ -69,7 +72,7 @@ def report(exposure: Exposure, verdict: Verdict, unit: LengthUnit = METRE) -> It
 
 def as_json(exposure: Exposure) -> dict[str, Any]:
     """Return the keys that `boresight exposure --json` adds to the verdict's."""
-    sent = exposure.transmission
+    transmission = exposure.transmission
     zones = [
         {
             "population": zone.limit.population.value,
@@ -83,8 +86,8 @@ def as_json(exposure: Exposure) -> dict[str, Any]:
     ]
     return {
         "frequency_mhz": exposure.site.result.frequency_mhz,
-        "power_w": sent.power_w,
-        "average_power_w": sent.average_w,
+        "power_w": transmission.power_w,
+        "average_power_w": transmission.average_w,
         "ground": str(exposure.site.ground),
         "plane": exposure.plane.name,
         "at_m": exposure.plane.at_m,

@@ -20,27 +20,30 @@ from boresight_app import wording
 
 USUAL_WATTS = 100.0  # where no power is set
 
+# The SI prefixes, by their powers of ten.
 _PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
 _IN_ASCII = str.maketrans({"µ": "u", "Ω": "ohm", "→": "to", "∥": "||", "λ": "wl"})
 
 
 def with_prefix(value: float, unit: str, digits: int = 4) -> str:
     """Return a value with an SI prefix on its unit, such as "1.25 µH"."""
-    value = float(f"{value:.{digits}g}")
-    power = min(max(3 * math.floor(math.log10(abs(value)) / 3), -12), 9) if value else 0
+    value = float(f"{value:.{digits}g}")  # first, since rounding may reach the next prefix
+    power = 3 * math.floor(math.log10(abs(value)) / 3) if value else 0
+    power = min(max(power, min(_PREFIXES)), max(_PREFIXES))
     return f"{value / 10.0**power:.{digits}g} {_PREFIXES[power]}{unit}"
 
 
 def watts(value: float) -> str:
-    return f"{value:.4g} W" if 10 <= abs(value) < 9999 else with_prefix(value, "W", 3)
+    """Return a power with its unit. That of a usual transmitter has no prefix, as in "1500 W"."""
+    return f"{value:.4g} W" if 10 <= abs(value) < 9999 else with_prefix(value, "W", digits=3)
 
 
 def volts(value: float) -> str:
-    return with_prefix(value, "V", 3)
+    return with_prefix(value, "V", digits=3)
 
 
 def amperes(value: float) -> str:
-    return with_prefix(value, "A", 3)
+    return with_prefix(value, "A", digits=3)
 
 
 @dataclass(frozen=True)
@@ -48,24 +51,31 @@ class Gains:
     """The peak gains of the whole station, in dBi; None where there is no far field."""
 
     mismatch_loss_db: float
-    gain_dbi: float | None
-    realised_gain_dbi: float | None
+    gain_dbi: float | None  # with the loss in the feed chain
+    realised_gain_dbi: float | None  # with the mismatch too
 
     @classmethod
     def of(cls, result: RunResult, reference: float, peak: Beam | None = None) -> Self:
-        peak, mismatch = peak or beam_if_any(result), mismatch_loss_db(result, reference)
+        """Return a result's gains on a line of `reference` ohms. `peak` saves finding its beam."""
+        peak = peak or beam_if_any(result)
+        mismatch = mismatch_loss_db(result, reference)
         if peak is None:
             return cls(mismatch, None, None)
         return cls(mismatch, peak.peak_dbi, realised_gain_dbi(result, peak, reference))
 
 
-def _lumped(branch: Branch) -> str:
+def _branch_text(branch: Branch) -> str:
+    """Return a lumped part's values, joined by + where they are in series and ∥ in parallel."""
     if branch.kind == LoadKind.IMPEDANCE:
-        return f"{wording.ohms(complex(*branch.values[:2]), 1)} Ω"
-    values = [with_prefix(v, unit) for v, unit in zip(branch.values, "ΩHF", strict=False) if v]
-    if branch.kind == LoadKind.TRAP_WITH_Q and branch.values[2] and len(values) == 3:
-        return f"({values[0]} + {values[1]}) ∥ {values[2]}"
-    return (" + " if branch.kind == LoadKind.SERIES_WITH_Q else " ∥ ").join(values) or "no part"
+        resistance, reactance, *_ = branch.values
+        return f"{wording.ohms(complex(resistance, reactance), decimals=1)} Ω"
+    rlc = zip(branch.values, ("Ω", "H", "F"), strict=False)  # any Qs that follow are not shown
+    texts = [with_prefix(value, unit) for value, unit in rlc if value]
+    if branch.kind == LoadKind.TRAP_WITH_Q and len(texts) == 3:
+        resistor, coil, capacitor = texts
+        return f"({resistor} + {coil}) ∥ {capacitor}"
+    joiner = " + " if branch.kind == LoadKind.SERIES_WITH_Q else " ∥ "
+    return joiner.join(texts) or "no part"
 
 
 def name_and_value(part: Part, unit: LengthUnit = METRE) -> tuple[str, str]:
@@ -73,16 +83,16 @@ def name_and_value(part: Part, unit: LengthUnit = METRE) -> tuple[str, str]:
     network = part.network
     if isinstance(network, TransmissionLine):
         name = Cable.of(network).name.replace(" ohm", " Ω")
-        stub = f"{part.kind.capitalize()}, " * part.kind.is_stub
-        return stub + name, unit.text(network.length)
+        if part.kind.is_stub:
+            name = f"{part.kind.capitalize()}, {name}"
+        return name, unit.text(network.length)
     if isinstance(network, Transformer):
-        radio, antenna = (
-            network.impedances[part.radio_side],
-            network.impedances[1 - part.radio_side],
-        )
+        radio = network.impedances[part.radio_side]
+        antenna = network.impedances[1 - part.radio_side]
         return "Transformer", f"{antenna:.4g} → {radio:.4g} Ω"
     if isinstance(network, Branch):
-        return "Shunt" if part.kind == PartKind.SHUNT else "Series", _lumped(network)
+        name = "Shunt" if part.kind == PartKind.SHUNT else "Series"
+        return name, _branch_text(network)
     return "Network", f"on line {network.line}"
 
 
@@ -93,18 +103,23 @@ def part_text(part: Part, unit: LengthUnit = METRE) -> str:
 
 def match_text(match: Match, unit: LengthUnit = METRE) -> str:
     """Return a match's parts in words, from the antenna's side."""
-    texts = [part_text(part.unconnected(), unit) for part in match.parts]
-    later = (text if text[1].isupper() else text[0].lower() + text[1:] for text in texts[1:])
-    return ", then ".join([texts[0], *later])
+    first, *later = [part_text(part.unconnected(), unit) for part in match.parts]
+    return ", then ".join([first, *map(_uncapitalised, later)])
+
+
+def _uncapitalised(text: str) -> str:
+    """Return text with a small first letter, unless it starts with a name such as RG-213."""
+    return text if text[1].isupper() else text[0].lower() + text[1:]
 
 
 def bandwidth_text(match: Match) -> str:
     """Return the width of a match's 2:1 band, with its unit."""
-    return "over " * match.band_is_cut_off + with_prefix(1e6 * match.bandwidth_mhz, "Hz", 3)
+    width = with_prefix(1e6 * match.bandwidth_mhz, "Hz", digits=3)
+    return f"over {width}" if match.band_is_cut_off else width
 
 
-def _impedance(ohms: complex, reference: float) -> str:
-    return f"{wording.ohms(ohms, 2)} ohm, SWR {wording.ratio(float(swr(ohms, reference)))}"
+def _impedance_and_swr(ohms: complex, reference: float) -> str:
+    return f"{wording.ohms(ohms, decimals=2)} ohm, SWR {wording.ratio(float(swr(ohms, reference)))}"
 
 
 def report(feeds: Sequence[Feed], gains: Gains, unit: LengthUnit = METRE) -> Iterator[str]:
@@ -115,14 +130,17 @@ def report(feeds: Sequence[Feed], gains: Gains, unit: LengthUnit = METRE) -> Ite
             f"{feed.frequency_mhz:.7g} MHz, the source on line {feed.chain.source.line}; "
             f"SWR on {reference:g} ohm; peak volts and amperes"
         )
-        yield f"  Antenna: {_impedance(feed.antenna_ohm, reference)}, {watts(feed.antenna_power_w)}"
+        at_antenna = _impedance_and_swr(feed.antenna_ohm, reference)
+        yield f"  Antenna: {at_antenna}, {watts(feed.antenna_power_w)}"
         for stage in feed.stages:
             yield (
-                f"  {part_text(stage.part, unit)}: {_impedance(stage.impedance_ohm, reference)}; "
+                f"  {part_text(stage.part, unit)}: "
+                f"{_impedance_and_swr(stage.impedance_ohm, reference)}; "
                 f"loses {wording.decibels(stage.loss_db)}, {watts(stage.loss_w)}; up to "
                 f"{volts(stage.highest_voltage_v)}, {amperes(stage.highest_current_a)}"
             ).translate(_IN_ASCII)
-        yield f"  Radio: {_impedance(feed.radio_ohm, reference)}, {watts(feed.radio_power_w)}"
+        at_radio = _impedance_and_swr(feed.radio_ohm, reference)
+        yield f"  Radio: {at_radio}, {watts(feed.radio_power_w)}"
         yield (
             f"  Lost on the way: {wording.decibels(feed.loss_db)}, {watts(feed.loss_w)}; highest "
             f"{volts(feed.highest_voltage_v)} and {amperes(feed.highest_current_a)}"
@@ -134,18 +152,20 @@ def report(feeds: Sequence[Feed], gains: Gains, unit: LengthUnit = METRE) -> Ite
         )
 
 
-def _finite(value: float) -> float | None:
+def _finite_or_none(value: float) -> float | None:
+    """Return None in place of an infinity or a NaN, which JSON cannot hold."""
     return value if math.isfinite(value) else None
 
 
 def _feed_as_json(feed: Feed) -> dict[str, Any]:
+    """Return what `boresight feed --json` prints for one source."""
     parts = [
         {
             "kind": stage.part.kind.value,
             "line": stage.part.network.line,
             "description": part_text(stage.part),
             "impedance_ohm": pairs(stage.impedance_ohm),
-            "loss_db": _finite(stage.loss_db),
+            "loss_db": _finite_or_none(stage.loss_db),
             "loss_w": stage.loss_w,
             "highest_voltage_v": stage.highest_voltage_v,
             "highest_current_a": stage.highest_current_a,
@@ -153,14 +173,20 @@ def _feed_as_json(feed: Feed) -> dict[str, Any]:
         for stage in feed.stages
     ]
     figures = (
-        *("antenna_swr", "antenna_power_w", "radio_swr", "radio_power_w"),
-        *("loss_db", "loss_w", "highest_voltage_v", "highest_current_a"),
+        "antenna_swr",
+        "antenna_power_w",
+        "radio_swr",
+        "radio_power_w",
+        "loss_db",
+        "loss_w",
+        "highest_voltage_v",
+        "highest_current_a",
     )
     return {
         "line": feed.chain.source.line,
         "antenna_ohm": pairs(feed.antenna_ohm),
         "radio_ohm": pairs(feed.radio_ohm),
-        **{name: _finite(getattr(feed, name)) for name in figures},
+        **{name: _finite_or_none(getattr(feed, name)) for name in figures},
         "parts": parts,
     }
 
@@ -175,19 +201,22 @@ def matches_report(
     matches: Matches, added: Match | None, unit: LengthUnit = METRE
 ) -> Iterator[str]:
     """Yield the lines that `boresight match` prints for one source."""
-    settings, reference = matches.settings, matches.settings.reference_ohms
+    settings = matches.settings
+    reference = settings.reference_ohms
     yield (
         f"{matches.frequency_mhz:.7g} MHz, source {matches.source + 1}, at the "
         f"{'antenna' if settings.at_antenna else 'radio'}: "
-        f"{_impedance(matches.load_ohm, reference)} on {reference:g} ohm"
+        f"{_impedance_and_swr(matches.load_ohm, reference)} on {reference:g} ohm"
     )
     if matches.found:
         yield f"  {'Kind':16}{'Loss':>9}{'2:1 band':>15}  Parts, from the antenna's side"
     for match in matches.found:
         figures = f"{wording.decibels(match.loss_db):>9}{bandwidth_text(match):>15}"
         yield f"  {match.kind:16}{figures}  {match_text(match, unit)}".translate(_IN_ASCII)
-    for reason in dict.fromkeys(filter(None, map(matches.why_none, settings.kinds))):
-        yield f"  {reason[0].upper()}{reason[1:]}"
+    reasons = [matches.why_none(kind) for kind in settings.kinds]
+    for reason in dict.fromkeys(reasons):  # each once, in order
+        if reason:
+            yield f"  {reason[0].upper()}{reason[1:]}"
     if added:
         yield f"Added the {added.kind}: {match_text(added, unit)}".translate(_IN_ASCII)
 

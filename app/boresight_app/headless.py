@@ -20,6 +20,12 @@ from boresight.verdict import Verdict
 if TYPE_CHECKING:
     from PySide6.QtWidgets import QWidget
 
+# The sizes of the pictures, in pixels.
+_WIDTH = 760
+_HEIGHT = 700
+_RECTANGULAR_HEIGHT = 520
+_MAP_HEIGHT = 760
+
 
 def plot(deck: Deck, options: Namespace, executor: Executor | None) -> Sequence[Run | RunResult]:
     """Save the plot that the options ask for, and return the runs or the result that it shows."""
@@ -29,10 +35,11 @@ def plot(deck: Deck, options: Namespace, executor: Executor | None) -> Sequence[
     _start_qt()
     if options.kind in ("sweep", "smith"):
         runs = runs_over(deck, options.sweep)
-        _save(_of_sweep(deck, runs, options, executor), 700, deck, path)
+        _save(_sweep_widget(deck, runs, options, executor), _HEIGHT, deck, path)
         return runs
     result = solve(deck.run_at(options.frequency), options.solver)
-    _save(_of_cut(result, options), 520 if options.kind == "rectangular" else 700, deck, path)
+    height = _RECTANGULAR_HEIGHT if options.kind == "rectangular" else _HEIGHT
+    _save(_pattern_widget(result, options), height, deck, path)
     return [result]
 
 
@@ -43,10 +50,11 @@ def plot_exposure(deck: Deck, exposure: Exposure, verdict: Verdict, path: Path) 
 
     widget = ExposureMap()
     widget.show_exposure(exposure, Quantity.SHARE, verdict, deck.length_unit())
-    _save(widget, 760, deck, path)
+    _save(widget, _MAP_HEIGHT, deck, path)
 
 
 def _start_qt() -> None:
+    """Make the application that widgets need, in the light theme, unless there is one."""
     try:
         from PySide6.QtWidgets import QApplication
     except ImportError as error:
@@ -55,18 +63,20 @@ def _start_qt() -> None:
 
     if not QApplication.instance():
         # Only Linux lacks a display, and elsewhere the offscreen platform has no fonts.
-        QApplication(["boresight", *("-platform", "offscreen") * (sys.platform == "linux")])
+        platform = ["-platform", "offscreen"] if sys.platform == "linux" else []
+        QApplication(["boresight", *platform])
         QApplication.setPalette(theme.LIGHT.palette())
 
 
 def _save(widget: "QWidget", height: int, deck: Deck, path: Path) -> None:
+    """Lay a widget out without showing it on a screen, and save it as a picture."""
     from PySide6.QtCore import Qt
     from PySide6.QtWidgets import QApplication
 
     from boresight_app.plots import pictures
 
     widget.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-    widget.resize(760, height)
+    widget.resize(_WIDTH, height)
     widget.show()
     for _ in range(3):  # axes find their sizes as they are first drawn
         widget.grab()
@@ -75,41 +85,45 @@ def _save(widget: "QWidget", height: int, deck: Deck, path: Path) -> None:
     widget.hide()  # closing would empty a map's scene, which crashes on pyqtgraph's colour bar
 
 
-def _of_cut(result: RunResult, options: Namespace) -> "QWidget":
+def _pattern_widget(result: RunResult, options: Namespace) -> "QWidget":
+    """Return the polar or rectangular plot of the cut that the options ask for.
+
+    If they name no cut, a polar plot shows both an azimuth and an elevation cut.
+    """
     from boresight_app.core.cuts import PLANES, Choice, make_cut, make_pair
     from boresight_app.plots import figures
     from boresight_app.plots.charts import Charts
     from boresight_app.plots.polar import PolarPlot
 
-    choice = Choice(
-        "any" if options.plane or options.angle is not None else "auto",
-        options.plane,
-        options.angle,
-    )
+    names_cut = bool(options.plane) or options.angle is not None
+    choice = Choice(source="any" if names_cut else "auto", plane=options.plane, fixed=options.angle)
     beam = beam_if_any(result)
-    shown = make_cut(result, beam, choice)
+    cut = make_cut(result, beam, choice)
     if options.kind == "polar":
-        polar, cuts = PolarPlot(), [shown]
-        if choice == Choice():  # no one cut was asked for
+        polar = PolarPlot()
+        cuts = [cut]
+        if not names_cut:
             pair = make_pair(result, beam, {plane: Choice(plane=plane) for plane in PLANES})
             cuts = list(pair.cuts.values())
         polar.show_cuts(cuts)
         return polar
     charts = Charts()
-    charts.show_figure(figures.of_cut(shown))
+    charts.show_figure(figures.of_cut(cut))
     return charts
 
 
-def _of_sweep(
+def _sweep_widget(
     deck: Deck, runs: Sequence[Run], options: Namespace, executor: Executor | None
 ) -> "QWidget":
+    """Solve the runs, and return their Smith chart or their charts against frequency."""
     from boresight_app.plots import figures
     from boresight_app.plots.charts import Charts
     from boresight_app.plots.smith import SmithChart
 
     if not runs[0].sources:
         raise fault(runs[0].line, "a sweep's plots need a source")
-    curves = [figures.Curve.of("Model", Sweep(tuple(sweep_of(runs, options.solver, executor))))]
+    sweep = Sweep(tuple(sweep_of(runs, options.solver, executor)))
+    curves = [figures.Curve.of("Model", sweep)]
     reference = options.z0 or deck.reference_ohms
     if options.kind == "smith":
         smith = SmithChart()

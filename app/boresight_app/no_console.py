@@ -18,17 +18,19 @@ from platformdirs import user_log_dir
 from boresight import __version__
 
 _LOG_BYTES = 1_000_000  # past which the log is set aside, in place of the one before
-_SHOWN_LINES = 6
+_SHOWN_LINES = 6  # from the end of the log, in the message box
 _ERROR_ICON_IN_FRONT = 0x10 | 0x10000  # MB_ICONERROR | MB_SETFOREGROUND
 
 
 def log_path() -> Path:
+    """Return the log's file, in BORESIGHT_HOME or else in the user's folder for logs."""
     return Path(
         os.environ.get("BORESIGHT_HOME") or user_log_dir("boresight", False), "boresight.log"
     )
 
 
 def _open_log() -> TextIO | None:
+    """Open the log for appending, after setting aside a full one. Return None if that fails."""
     path = log_path()
     with suppress(OSError):  # there is none yet, or another window has it open
         if path.stat().st_size > _LOG_BYTES:
@@ -41,7 +43,7 @@ def _open_log() -> TextIO | None:
 
 
 class _Log(io.TextIOBase):
-    """Takes the place of the standard streams, and remembers the last of what it is told."""
+    """Takes the place of the standard streams. It writes the log, and keeps the latest text."""
 
     def __init__(self) -> None:
         self.file = _open_log()
@@ -54,20 +56,20 @@ class _Log(io.TextIOBase):
                 self.file.write(text)
         return len(text)
 
-    def last_words(self) -> str:
+    def recent_lines(self) -> str:
         return "\n".join("".join(self._recent).strip().splitlines()[-_SHOWN_LINES:])
 
-    def forget(self) -> None:
+    def clear_recent(self) -> None:
         self._recent.clear()
 
 
 def is_logging() -> bool:
-    """Whether what is printed goes to the log, and so will not be seen."""
+    """Return whether what is printed goes to the log, and so will not be seen."""
     return isinstance(sys.stderr, _Log)
 
 
 def log_qt_messages() -> None:
-    """With no console, Qt would tell only a debugger."""
+    """Send Qt's messages to the log, since with no console only a debugger would get them."""
     if is_logging():
         from PySide6.QtCore import qInstallMessageHandler
 
@@ -75,7 +77,7 @@ def log_qt_messages() -> None:
 
 
 def show_message(text: str) -> None:
-    """Use the system's own message box, since it may be Qt that has failed."""
+    """Show text in Windows' own message box, since it may be Qt that has failed."""
     if sys.platform == "win32":
         import ctypes
 
@@ -85,22 +87,23 @@ def show_message(text: str) -> None:
 def run(main: Callable[[], int]) -> int:
     """Call `main` with its output and any crash logged. If it fails, say why in a message box."""
     log = _Log()
-    now, python = time.strftime("%Y-%m-%d %H:%M:%S"), platform.python_version()
+    now = time.strftime("%Y-%m-%d %H:%M:%S")
+    python = platform.python_version()
     print(f"\n{now} Boresight {__version__}, Python {python}, {sys.platform}", file=log)
-    log.forget()
+    log.clear_recent()
     if log.file:
         faulthandler.enable(log.file)
     with redirect_stderr(log), redirect_stdout(sys.stdout or log):  # type: ignore[type-var]
         try:
             status = main()
-        except SystemExit as ending:  # argparse's way out
+        except SystemExit as ending:  # argparse raises this for --help and for bad arguments
             status = int(ending.code or 0)
         except Exception as error:
             traceback.print_exc()
-            log.forget()
+            log.clear_recent()  # the traceback is for the log, and not for the message box
             print(f"Boresight had to stop: {type(error).__name__}: {error}", file=log)
             status = 1
     if status:
         where = f"\n\nIf you report this, please send the log:\n{log_path()}" if log.file else ""
-        show_message(log.last_words() + where)
+        show_message(log.recent_lines() + where)
     return status

@@ -13,14 +13,14 @@ _MAC_KEYS = {
 
 
 def own_keys(keys: str, platform: str = sys.platform) -> str:
-    """The same list of keys, separated by "; ", with others for any that the system takes."""
+    """Return shortcuts, which are separated by "; ", with those that the system takes replaced."""
     if platform != "darwin":
         return keys
     return "; ".join(_MAC_KEYS.get(key, key) for key in keys.split("; "))
 
 
 def switch_interval(platform: str = sys.platform) -> float:
-    """Seconds for which a busy worker may keep the interpreter from the window's thread.
+    """Return how many seconds a busy worker may keep the interpreter from the window's thread.
 
     Windows counts whole milliseconds, so less would be no wait at all, and threads would spin.
     """

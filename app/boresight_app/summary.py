@@ -14,7 +14,7 @@ from boresight.solver_names import GALERKIN, NEC2, SOLVER_TITLES
 from boresight.verdict import Status, Verdict
 from boresight_app import wording
 
-_MOST_RUNS = 3  # more are given a line each
+_MOST_RUNS_IN_FULL = 3  # if there are more, each gets only a line
 _NOTABLE_LOSS = 1e-3  # of the input power
 _MOST_BEAMS = 25  # of more runs than this, only the first, middle and last have their peak found
 
@@ -23,7 +23,8 @@ def of_deck(deck: Deck) -> str:
     """Return a line with the deck's name, its size, and the dialect that it was read as."""
     structure = deck.models[-1].structure
     sizes = [wording.count(len(structure.segments), "segment")]
-    sizes += [wording.count(len(structure.patches), "patch")] * bool(len(structure.patches))
+    if patches := len(structure.patches):
+        sizes.append(wording.count(patches, "patch"))
     name = deck.path.name if deck.path else "Deck"
     return f"{name}: {', '.join(sizes)}, read as {deck.imported_from or deck.dialect}"
 
@@ -31,29 +32,32 @@ def of_deck(deck: Deck) -> str:
 def of_results(deck: Deck, results: Results) -> Iterator[str]:
     """Yield the lines that sum up a deck's results. A sweep has its runs in brief."""
     yield of_deck(deck)
-    for stored in (stored for model in results.models for stored in model.stores):
-        yield f"Stored the structure {stored.name} at {stored.setup.frequency_mhz:g} MHz"
+    for model in results.models:
+        for stored in model.stores:
+            yield f"Stored the structure {stored.name} at {stored.setup.frequency_mhz:g} MHz"
     count = len(results.runs)
     for index, result in enumerate(results.runs):
-        if count <= _MOST_RUNS:
-            yield from _run(result, deck.reference_ohms)
+        if count <= _MOST_RUNS_IN_FULL:
+            yield from _run_in_full(result, deck.reference_ohms)
             continue
         yield _run_in_a_line(result, deck.reference_ohms)
         if count <= _MOST_BEAMS or index in (0, count // 2, count - 1):
             yield from (f"{'':16}{line}" for line in of_beam(result))
 
 
-def _gain(value: float, result: RunResult) -> str:
+def _gain_text(value: float, result: RunResult) -> str:
     return wording.decibels(value, gain_unit(result.run, in_ascii=True))
 
 
 def _run_in_a_line(result: RunResult, reference: float) -> str:
-    matches = (
-        f"{wording.ohms(z)} ohm, SWR {wording.ratio(float(swr(z, reference)))}"
-        for z in result.impedance_ohm[:2]
-    )
-    peaks = (f"peak {_gain(p.peak[0], result)}" for p in result.patterns[:1] if p.e_theta.size)
-    parts = [*of_incident(result), *matches, *peaks]
+    """Return a line with any incident wave, the first two sources and the first pattern's peak."""
+    parts = list(of_incident(result))
+    for impedance in result.impedance_ohm[:2]:
+        ratio = wording.ratio(float(swr(impedance, reference)))
+        parts.append(f"{wording.ohms(impedance)} ohm, SWR {ratio}")
+    if result.patterns and result.patterns[0].e_theta.size:
+        gain, _theta, _phi = result.patterns[0].peak
+        parts.append(f"peak {_gain_text(gain, result)}")
     return f"{result.frequency_mhz:>10.7g} MHz  " + "; ".join(parts)
 
 
@@ -65,7 +69,7 @@ def of_incident(result: RunResult) -> Iterator[str]:
     if result.run.incident and (index := receiving_segment(result)) is not None:
         segments = result.run.setup.structure.segments
         yield (
-            f"Received current {wording.phasor(result.currents_a[index], 'A', 5)} "
+            f"Received current {wording.phasor(result.currents_a[index], 'A', digits=5)} "
             f"on tag {segments.tag[index]} segment {segments.number_in_tag[index]}"
         )
 
@@ -84,7 +88,8 @@ def of_beam(result: RunResult) -> Iterator[str]:
         )
 
 
-def _run(result: RunResult, reference: float) -> Iterator[str]:
+def _run_in_full(result: RunResult, reference: float) -> Iterator[str]:
+    """Yield the lines for one run: its sources, its losses, its beam and the fields asked for."""
     ground = result.distribution.currents.ground
     yield f"{result.frequency_mhz:.7g} MHz, {ground}, {SOLVER_TITLES[result.solver]} solver"
     yield from (f"  {line}" for line in of_incident(result))
@@ -96,21 +101,23 @@ def _run(result: RunResult, reference: float) -> Iterator[str]:
             f"{wording.phasor(source.voltage_v, 'V')}"
         )
     if result.sources:
-        lost = round(100 - result.efficiency_percent, 2) + 0.0
+        lost = round(100 - result.efficiency_percent, 2) + 0.0  # adding 0.0 turns -0.0 into 0.0
         yield (
             f"  Input power {result.input_power_w:.6g} W, "
             f"{lost:.2f}% of it lost in wires and networks"
         )
-    for part in result.parts if result.sources else ():
-        if (share := part.loss_w / result.input_power_w) >= _NOTABLE_LOSS:
-            name = f"{part.network.title} on line {part.network.line}"
-            yield f"  The {name} loses {part.loss_w:.4g} W, or {share:.2%}"
+        for part in result.parts:
+            if (share := part.loss_w / result.input_power_w) >= _NOTABLE_LOSS:
+                name = f"{part.network.title} on line {part.network.line}"
+                yield f"  The {name} loses {part.loss_w:.4g} W, or {share:.2%}"
     yield from (f"  {line}" for line in of_beam(result))
-    for pattern in (pattern for pattern in result.patterns if pattern.e_theta.size):
+    for pattern in result.patterns:
+        if not pattern.e_theta.size:
+            continue
         gain, theta, phi = pattern.peak
-        average = f", average gain {pattern.average_gain:.6g}" * pattern.request.average
+        average = f", average gain {pattern.average_gain:.6g}" if pattern.request.average else ""
         name = "Scattering" if plane_wave(result.run) else "Pattern"
-        yield f"  {name}: peak {_gain(gain, result)} at theta {theta:g}, phi {phi:g}{average}"
+        yield f"  {name}: peak {_gain_text(gain, result)} at theta {theta:g}, phi {phi:g}{average}"
     for wave in result.ground_waves:
         yield (
             f"  Ground wave at {wave.request.distance:g} m: E-theta "
@@ -133,11 +140,13 @@ def of_comparison(verdict: Verdict) -> Iterator[str]:
         yield f"{comparison.frequency_mhz:.7g} MHz"
         finer = ", on a finer mesh" if comparison.first.solver == comparison.second.solver else ""
         for answer, how in ((comparison.first, ""), (comparison.second, finer)):
-            figures = [
-                f"{wording.ohms(z)} ohm" for z in answer.impedances_ohm[comparison.source :][:1]
-            ]
+            figures = []
+            if comparison.source < len(answer.impedances_ohm):  # a receiving model has no source
+                figures.append(f"{wording.ohms(answer.impedances_ohm[comparison.source])} ohm")
             if answer.received_a is not None:
-                figures.append(f"greatest current {wording.phasor(answer.received_a, 'A', 5)}")
+                figures.append(
+                    f"greatest current {wording.phasor(answer.received_a, 'A', digits=5)}"
+                )
             elif answer.gain_dbi is not None:
                 figures.append(f"peak gain {wording.decibels(answer.gain_dbi, 'dBi')}")
             yield f"  {SOLVER_TITLES[answer.solver]} solver{how}: {', '.join(figures)}"
@@ -162,16 +171,18 @@ def of_average_gain(test: AverageGain) -> Iterator[str]:
         yield f"For a second opinion, try the other solver: --solver {GALERKIN}, or {NEC2}"
 
 
-def of_efficiency(found: Efficiency) -> Iterator[str]:
+def of_efficiency(efficiency: Efficiency) -> Iterator[str]:
     """Yield lines with the radiation efficiency, and the average gain that it came from."""
     corrected = "; the model has no AGT to correct it by"
-    if found.corrected_percent is not None:
-        corrected = f", or {found.corrected_percent:.2f}% corrected by the AGT of {found.agt:.4f}"
-    yield f"Radiation efficiency {found.efficiency_percent:.2f}%{corrected}"
+    if efficiency.corrected_percent is not None:
+        corrected = (
+            f", or {efficiency.corrected_percent:.2f}% corrected by the AGT of {efficiency.agt:.4f}"
+        )
+    yield f"Radiation efficiency {efficiency.efficiency_percent:.2f}%{corrected}"
     yield (
-        f"Average gain {found.average_gain:.5f} over the "
-        f"{'hemisphere' if found.over_ground else 'sphere'}, "
-        f"{found.frequency_mhz:.7g} MHz, {found.step_deg:g} degree steps"
+        f"Average gain {efficiency.average_gain:.5f} over the "
+        f"{'hemisphere' if efficiency.over_ground else 'sphere'}, "
+        f"{efficiency.frequency_mhz:.7g} MHz, {efficiency.step_deg:g} degree steps"
     )
 
 
@@ -182,7 +193,9 @@ def of_optimum(optimum: Optimum) -> Iterator[str]:
     if optimum.at_bounds:
         yield f"At a bound, so a wider range may do better: {', '.join(optimum.at_bounds)}"
     if test := optimum.average_gain:
-        doubt = f". Beware: {test.correction_db:+.2f} dB of its gain is modelling error"
-        yield f"AGT {test.agt:.3f}: {test.rating}" + doubt * (not test.passed)
+        line = f"AGT {test.agt:.3f}: {test.rating}"
+        if not test.passed:
+            line += f". Beware: {test.correction_db:+.2f} dB of its gain is modelling error"
+        yield line
     else:
         yield "The AGT of this design cannot be found"

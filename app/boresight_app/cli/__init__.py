@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from boresight import __version__
-from boresight_app.cli.reporting import AT_FAULT, FAULTS, tell_fault
+from boresight_app.cli.reporting import EXIT_BAD_INPUT, USER_ERRORS, print_error
 
 COMMANDS = {
     "new": "write a tuned deck for a design of the gallery",
@@ -33,11 +33,12 @@ COMMANDS = {
     "compile": "compile the solver now, not when it is first needed",
 }
 
-_INTERRUPTED = 130
+_EXIT_INTERRUPTED = 130  # what shells give for Ctrl+C: 128 plus the number of SIGINT
 _NEVER_SOLVE = ("check", "convert", "compile")
 
 
 def _parser(name: str) -> argparse.ArgumentParser:
+    """Return a parser with no arguments yet, for a command or else for `boresight` alone."""
     if name in COMMANDS:
         purpose = COMMANDS[name]
         description = f"{purpose[0].upper()}{purpose[1:]}."
@@ -64,21 +65,24 @@ def main(arguments: Sequence[str] | None = None, compile_ahead: bool = False) ->
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     name = words.pop(0) if words and words[0] in COMMANDS else "window"
-    command, parser = import_module(f"{__name__}.{name}"), _parser(name)
+    command = import_module(f"{__name__}.{name}")
+    parser = _parser(name)
     command.add_arguments(parser)
     options = parser.parse_args(words)
     if compile_ahead and name not in _NEVER_SOLVE:
         import_module(f"{__name__}.compile").start_in_background()
     try:
         return int(command.execute(options) or 0)
-    except BrokenPipeError:  # the reader has seen enough
+    except BrokenPipeError:
+        # The reader of a pipe, such as `head`, has seen enough. The output is sent to nowhere, so
+        # that Python's last flush does not fail in the same way.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except FAULTS as error:
-        tell_fault(error, getattr(options, "deck", None))
-        return AT_FAULT
+    except USER_ERRORS as error:
+        print_error(error, getattr(options, "deck", None))
+        return EXIT_BAD_INPUT
     except KeyboardInterrupt:
-        return _INTERRUPTED
+        return _EXIT_INTERRUPTED
 
 
 def console() -> int:
@@ -88,7 +92,7 @@ def console() -> int:
     """
     gc.set_threshold(200_000, 20, 20)
     try:
-        if sys.stderr is None:
+        if sys.stderr is None:  # there is no console, as under pythonw
             from boresight_app import no_console
 
             return no_console.run(lambda: main(compile_ahead=True))

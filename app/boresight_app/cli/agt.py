@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import boresight
 from boresight.problems import Problem
 from boresight_app.cli import arguments, decks
-from boresight_app.cli.reporting import show, tell
+from boresight_app.cli.reporting import print_answer, print_problems
 from boresight_app.cli.terminal import progress_bar
 from boresight_app.cli.warnings import Warnings
 
@@ -38,7 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     """Run the average gain test, and print its outcome and any warnings."""
     deck = decks.load(options)
-    warnings = Warnings(deck, options, not options.no_verify)
+    warnings = Warnings(deck, options, verifying=not options.no_verify)
     from boresight_app import summary
 
     with warnings, progress_bar():
@@ -46,10 +46,10 @@ def execute(options: Namespace) -> None:
             deck, options.ground, options.step, options.frequency, options.solver
         )
     if test.warning:
-        tell([Problem(0, test.warning, "warning")], options.deck)
+        print_problems([Problem(0, test.warning, "warning")], options.deck)
     if test.note and options.json:
-        tell([Problem(0, test.note, "note")], options.deck)
-    show(summary.of_average_gain(test), as_json(test) if options.json else None)
+        print_problems([Problem(0, test.note, "note")], options.deck)
+    print_answer(summary.of_average_gain(test), as_json(test) if options.json else None)
     warnings.spot_check([deck.run_at(options.frequency)])
 
 

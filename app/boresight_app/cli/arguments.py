@@ -6,6 +6,8 @@ from typing import Any
 
 from boresight.solver_names import AUTO, SOLVERS
 
+_MOST_POINTS = 200_000  # in a sweep
+
 
 def number(text: str) -> float:
     """Return the finite number in an argument, or raise `ArgumentTypeError`."""
@@ -42,23 +44,16 @@ def whole_number(text: str) -> int:
     return int(text)
 
 
-def bounds(text: str) -> tuple[str, tuple[float, float]]:
-    """Return the name and the two bounds in NAME=LOW:HIGH."""
-    name, _, span = text.partition("=")
-    if span.count(":") != 1:
-        raise argparse.ArgumentTypeError(f"write NAME=LOW:HIGH, not {text!r}")
-    low, high = map(number, span.split(":"))
-    return name.strip(), (low, high)
-
-
 def band(text: str) -> list[float]:
     """Return the evenly spaced frequencies, in MHz, that FIRST:LAST:COUNT stands for."""
-    parts = text.split(":")
-    if len(parts) != 3 or not 2 <= (count := whole_number(parts[2])) <= 200_000:
-        raise argparse.ArgumentTypeError(
-            f"write FIRST:LAST:COUNT, with 2 to 200000 points, not {text!r}"
-        )
-    first, last = positive(parts[0]), positive(parts[1])
+    advice = f"write FIRST:LAST:COUNT, with 2 to {_MOST_POINTS} points, not {text!r}"
+    if text.count(":") != 2:
+        raise argparse.ArgumentTypeError(advice)
+    first_text, last_text, count_text = text.split(":")
+    count = whole_number(count_text)
+    if not 2 <= count <= _MOST_POINTS:
+        raise argparse.ArgumentTypeError(advice)
+    first, last = positive(first_text), positive(last_text)
     return [first + (last - first) * i / (count - 1) for i in range(count)]
 
 
@@ -115,10 +110,10 @@ def add_deck(parser: argparse.ArgumentParser, several: bool = False) -> None:
         parser.add_argument("decks", nargs="+", metavar="DECK", help=f"{kinds}; one or more")
     else:
         parser.add_argument("deck", metavar="DECK", help=kinds)
-    add_reading(parser)
+    add_reading_options(parser)
 
 
-def add_reading(parser: argparse.ArgumentParser) -> None:
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
     """Add --dialect and --leeson, which override how a deck is read."""
     parser.add_argument(
         "--dialect",

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 import boresight
 from boresight.problems import SEVERITIES, errors
 from boresight_app.cli import arguments, decks
-from boresight_app.cli.reporting import AT_FAULT, tell
+from boresight_app.cli.reporting import EXIT_BAD_INPUT, print_problems
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -20,7 +20,8 @@ def execute(options: Namespace) -> int:
 
     deck = decks.load(options)
     problems = boresight.check(deck, options.solver)
-    tell(problems, options.deck)
-    counts = (count(sum(p.severity == kind for p in problems), kind) for kind in SEVERITIES)
+    print_problems(problems, options.deck)
+    severities = [problem.severity for problem in problems]
+    counts = (count(severities.count(severity), severity) for severity in SEVERITIES)
     print(f"{options.deck}: read as {deck.imported_from or deck.dialect}; {', '.join(counts)}")
-    return AT_FAULT if errors(problems) else 0
+    return EXIT_BAD_INPUT if errors(problems) else 0

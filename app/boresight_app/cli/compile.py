@@ -17,6 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def start_in_background() -> None:
     """Start a process that compiles the kernels, unless they are compiled or being compiled."""
+    # In a frozen build the executable is Boresight itself, and not Python.
     program = [] if getattr(sys, "frozen", False) else ["-m", "boresight_app"]
     background.compiler.start_if_needed([sys.executable, *program, "compile"])
 

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from boresight_app.cli import arguments, decks
-from boresight_app.cli.reporting import tell
+from boresight_app.cli.reporting import print_problems
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,7 +19,7 @@ def execute(options: Namespace) -> None:
 
     deck = decks.load(options)
     text = plain_nec2(deck)
-    tell(deck.problems, options.deck)
+    print_problems(deck.problems, options.deck)
     if options.output:
         write_text(options.output, text)
     else:

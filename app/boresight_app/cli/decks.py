@@ -19,8 +19,8 @@ def load(options: Namespace, may_overwrite: bool = False) -> "Deck":
     """
     deck = boresight.load(options.deck, options.dialect)
     output = getattr(options, "output", None)
-    onto_deck = output and Path(output).exists() and Path(output).samefile(options.deck)
-    if onto_deck and (deck.imported_from or not may_overwrite):
+    output_is_deck = output and Path(output).exists() and Path(output).samefile(options.deck)
+    if output_is_deck and (deck.imported_from or not may_overwrite):
         raise fault(0, "-o names the deck itself; choose another file")
     return deck.with_leeson(getattr(options, "leeson", None))
 
@@ -30,6 +30,7 @@ def design_run(deck: "Deck", options: Namespace) -> "Run":
     if options.frequency:
         return deck.run_at(options.frequency)
     first = deck.run_at()
+    # The runs of one sweep all have the line of the card that starts it.
     sweep = [run for run in deck.runs if run.line == first.line]
     return sweep[len(sweep) // 2]
 

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from boresight.problems import Problem
 from boresight_app.cli import arguments, decks
-from boresight_app.cli.reporting import show, tell
+from boresight_app.cli.reporting import print_answer, print_problems
 from boresight_app.cli.terminal import progress_bar
 from boresight_app.cli.warnings import Warnings
 
@@ -28,16 +28,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     """Solve the deck at one frequency, and print its radiation efficiency."""
     deck = decks.load(options)
-    warnings = Warnings(deck, options, not options.no_verify)
+    warnings = Warnings(deck, options, verifying=not options.no_verify)
     from boresight.analysis.average_gain import efficiency_of
     from boresight.execution import solve
     from boresight_app import summary
 
     with warnings, progress_bar():
         result = solve(deck.run_at(options.frequency).bare(), options.solver)
-        found = efficiency_of(result, options.step)
-    if found.warning:
-        tell([Problem(0, found.warning, "warning")], options.deck)
-    as_json = {key: getattr(found, key) for key in _JSON_KEYS}
-    show(summary.of_efficiency(found), as_json if options.json else None)
+        efficiency = efficiency_of(result, options.step)
+    if efficiency.warning:
+        print_problems([Problem(0, efficiency.warning, "warning")], options.deck)
+    as_json = {key: getattr(efficiency, key) for key in _JSON_KEYS}
+    print_answer(summary.of_efficiency(efficiency), as_json if options.json else None)
     warnings.spot_check([result])

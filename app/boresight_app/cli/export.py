@@ -11,7 +11,7 @@ import boresight
 from boresight.analysis.cluster import executor_at
 from boresight.problems import Problem, fault
 from boresight_app.cli import arguments, decks
-from boresight_app.cli.reporting import tell
+from boresight_app.cli.reporting import print_problems
 from boresight_app.cli.terminal import progress_bar
 from boresight_app.cli.warnings import Warnings
 
@@ -62,25 +62,27 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     """Solve what the kind of file needs, and write it. The suffix gives the default kind."""
     deck = decks.load(options)
-    warnings = Warnings(deck, options, not options.no_verify)
+    warnings = Warnings(deck, options, verifying=not options.no_verify)
     from boresight_app.exporting import export_band, export_results
 
     path = Path(options.output)
-    kind = options.kind or _KIND_OF_SUFFIX.get(re.sub(r"(?<=s)\d+", "", path.suffix.lower()))
+    suffix = re.sub(r"(?<=s)\d+", "", path.suffix.lower())  # .s1p, .s2p and so on become .sp
+    kind = options.kind or _KIND_OF_SUFFIX.get(suffix)
     if not kind:
         raise fault(0, "the suffix is not .csv, .s1p, .msi or .13; say what to write with --kind")
-    written: Sequence[Run | RunResult]
+    exported: Sequence[Run | RunResult]
     with warnings, progress_bar(), executor_at(options.scheduler) as executor:
         if kind in ("sweep", "touchstone"):
             band = _band(kind, deck, options, executor)
             export_band(kind, path, band)
-            written, note = band.runs, ""
+            exported = band.runs
+            note = ""
         else:
-            written = _results(kind, deck, options, executor)
-            note = export_results(kind, path, written, Path(options.deck).stem)
+            exported = _results(kind, deck, options, executor)
+            note = export_results(kind, path, exported, Path(options.deck).stem)
     if note:
-        tell([Problem(0, note, "note")], options.deck)
-    warnings.spot_check(written)
+        print_problems([Problem(0, note, "note")], options.deck)
+    warnings.spot_check(exported)
 
 
 def _results(
@@ -100,18 +102,32 @@ def _results(
 
 
 def _band(kind: str, deck: "Deck", options: Namespace, executor: Executor | None) -> "Band":
+    """Return the frequencies to export, with a run for each.
+
+    They are those of --sweep or --frequency, or else the deck's. In that case a note names the
+    first card whose solution the file cannot hold.
+    """
     from boresight.analysis.sweeps import default_frequencies, runs_over, swept_frequencies
     from boresight_app.exporting import Band
 
-    asked = options.sweep or (options.frequency and [options.frequency])
-    frequencies = asked or (default_frequencies if kind == "sweep" else swept_frequencies)(deck)
+    frequencies: Sequence[float]
+    if options.sweep:
+        frequencies = options.sweep
+    elif options.frequency:
+        frequencies = [options.frequency]
+    elif kind == "sweep":
+        frequencies = default_frequencies(deck)
+    else:
+        frequencies = swept_frequencies(deck)
     runs = runs_over(deck, frequencies)
-    used = {run.line for run in runs}
-    if not asked and (left_out := next((run for run in deck.runs if run.line not in used), None)):
+    used_lines = {run.line for run in runs}
+    unused_runs = (run for run in deck.runs if run.line not in used_lines)
+    is_from_deck = not (options.sweep or options.frequency)
+    if is_from_deck and (left_out := next(unused_runs, None)):
         message = (
             "what this card solves is left out: the file holds the first structure, and its first "
             "solution at each frequency"
         )
-        tell([Problem(left_out.line, message, "note")], options.deck)
+        print_problems([Problem(left_out.line, message, "note")], options.deck)
     reference = options.z0 or deck.reference_ohms
     return Band(runs[0], frequencies, reference, options.solver, executor, runs)

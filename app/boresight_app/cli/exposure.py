@@ -5,14 +5,15 @@ from pathlib import Path
 
 from boresight.problems import fault
 from boresight_app.cli import arguments, decks
-from boresight_app.cli.reporting import show
+from boresight_app.cli.reporting import print_answer
 from boresight_app.cli.terminal import progress_bar
 from boresight_app.cli.warnings import Warnings
 
-_PICTURES = (".png", ".svg", ".pdf")
+_PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
-def _share(text: str) -> float:
+def _percentage(text: str) -> float:
+    """Return the share, above 0 and up to 1, that an argument such as 40 or 40% stands for."""
     if not 0 < (percent := arguments.number(text.removesuffix("%"))) <= 100:
         raise ArgumentTypeError(f"{text} is not a percentage above 0 and up to 100")
     return percent / 100
@@ -29,11 +30,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="WATTS",
         help="the radio's peak envelope power (100)",
     )
-    for flag, what in (
+    for flag, help_text in (
         ("--duty", "the mode's average power, as a share of its peak (100)"),
         ("--on-air", "the share of the time that is spent transmitting (100)"),
     ):
-        parser.add_argument(flag, type=_share, default=1.0, metavar="PERCENT", help=what)
+        parser.add_argument(flag, type=_percentage, default=1.0, metavar="PERCENT", help=help_text)
     parser.add_argument("--plane", choices=("xy", "xz", "yz"), default="xy", help="xy is level")
     parser.add_argument(
         "--height",
@@ -51,10 +52,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     """Map the fields in a plane, print where each limit is met, and save the map if asked."""
-    deck, path = decks.load(options), Path(options.output) if options.output else None
-    if path and path.suffix.lower() not in (".csv", *_PICTURES):
+    deck = decks.load(options)
+    path = Path(options.output) if options.output else None
+    if path and path.suffix.lower() not in (".csv", *_PICTURE_SUFFIXES):
         raise fault(0, "the map can be saved as .csv, .png, .svg or .pdf")
-    warnings = Warnings(deck, options, not options.no_verify)
+    warnings = Warnings(deck, options, verifying=not options.no_verify)
     from boresight.analysis.exports import exposure_csv
     from boresight.analysis.exposure import Plane, Transmission, exposure_of, site_of
     from boresight.execution import solve
@@ -78,7 +80,7 @@ def execute(options: Namespace) -> None:
 
         plot_exposure(deck, exposure, verdict, path)
     as_json = verification_as_json(results, verdict) | exposure_text.as_json(exposure)
-    show(
+    print_answer(
         exposure_text.report(exposure, verdict, deck.length_unit()),
         as_json if options.json else None,
     )

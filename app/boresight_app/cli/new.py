@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 
 from boresight.problems import fault
 from boresight_app.cli import arguments
-from boresight_app.cli.reporting import show, tell
+from boresight_app.cli.reporting import print_answer, print_problems
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -46,9 +46,9 @@ def execute(options: Namespace) -> None:
 
     if options.describe:
         designs = [design_named(options.name)] if options.name else DESIGNS.values()
-        return show(f"{design.name}: {design.summary}" for design in designs)
+        return print_answer(f"{design.name}: {design.summary}" for design in designs)
     if options.list:
-        return show(DESIGNS)
+        return print_answer(DESIGNS)
     if options.name is None:
         raise fault(0, "name a design; 'boresight new --list' gives them")
     design = design_named(options.name)
@@ -66,7 +66,7 @@ def execute(options: Namespace) -> None:
         problems = built.problems()
     if options.output:
         write_text(options.output, built.text)
-        show([f"Wrote {options.output}: {design.title}, {built.figures()}"])
+        print_answer([f"Wrote {options.output}: {design.title}, {built.figures()}"])
     else:
         sys.stdout.write(built.text)
-    tell(problems, options.output)
+    print_problems(problems, options.output)

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 import boresight
 from boresight.analysis.cluster import executor_at
 from boresight_app.cli import arguments, decks
-from boresight_app.cli.reporting import show, tell
+from boresight_app.cli.reporting import print_answer, print_problems
 from boresight_app.cli.terminal import progress_bar
 
 
@@ -78,7 +78,7 @@ def execute(options: Namespace) -> None:
     }
     units = {name: unit for name in bounds if (unit := variable(deck, name).unit)}
     with progress_bar(), executor_at(options.scheduler) as executor:
-        found = optimise(
+        optimum = optimise(
             deck,
             bounds,
             goals,
@@ -89,14 +89,19 @@ def execute(options: Namespace) -> None:
             executor=executor,
         )
     if options.output:
-        save_text(options.output, found.text, read_model(options.deck).style)
-    tell(
-        boresight.check(deck.with_text(found.text), options.solver), options.output or options.deck
-    )
-    best, test = found.best, found.average_gain
+        save_text(options.output, optimum.text, read_model(options.deck).style)
+    problems = boresight.check(deck.with_text(optimum.text), options.solver)
+    print_problems(problems, options.output or options.deck)
+    best = optimum.best
     values = [f"  {name} = {value:.7g}{units.get(name, '')}" for name, value in best.values.items()]
-    lines = [*summary.of_optimum(found), *values]
-    described = {"values": best.values, "cost": best.cost, "achieved": best.achieved}
-    described |= {"evaluations": found.evaluations, "agt": test and agt.as_json(test)}
-    described |= {"units": units} if units else {}
-    show(lines, described if options.json else None)
+    lines = [*summary.of_optimum(optimum), *values]
+    as_json = {
+        "values": best.values,
+        "cost": best.cost,
+        "achieved": best.achieved,
+        "evaluations": optimum.evaluations,
+        "agt": agt.as_json(optimum.average_gain) if optimum.average_gain else None,
+    }
+    if units:
+        as_json["units"] = units
+    print_answer(lines, as_json if options.json else None)

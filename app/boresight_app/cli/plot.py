@@ -29,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     """Solve what the plot needs, and save it as a picture without opening a window."""
     deck = decks.load(options)
-    warnings = Warnings(deck, options, not options.no_verify)
+    warnings = Warnings(deck, options, verifying=not options.no_verify)
     from boresight_app.headless import plot
 
     with warnings, progress_bar(), executor_at(options.scheduler) as executor:

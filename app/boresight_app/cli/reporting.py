@@ -7,17 +7,18 @@ from typing import Any
 
 from boresight.problems import DeckError, Problem, Refusal
 
-AT_FAULT = 2  # the exit status when the deck or an argument is at fault
-FAULTS = (DeckError, Refusal, MemoryError, OSError)  # the user's to mend, so shown with no trace
+EXIT_BAD_INPUT = 2  # the exit status when the deck or an argument is at fault
+# These are for the user to put right, so they are printed with no traceback.
+USER_ERRORS = (DeckError, Refusal, MemoryError, OSError)
 
 
-def show(lines: Iterable[str], as_json: dict[str, Any] | None = None) -> None:
+def print_answer(lines: Iterable[str], as_json: dict[str, Any] | None = None) -> None:
     """Print the lines, or the JSON in their place if there is any."""
     text = "\n".join(lines) if as_json is None else json.dumps(as_json, allow_nan=False)
     print(text, flush=True)
 
 
-def tell(problems: Iterable[Problem], file: str | None) -> None:
+def print_problems(problems: Iterable[Problem], file: str | None) -> None:
     """Print a line for each problem on the standard error, with "?" for unprintable characters."""
     for problem in problems:
         text = problem.describe(file or "boresight")
@@ -25,7 +26,7 @@ def tell(problems: Iterable[Problem], file: str | None) -> None:
 
 
 def problems_of(error: Exception) -> tuple[Problem, ...]:
-    """Return the problems that describe an exception, which is one of `FAULTS`."""
+    """Return the problems that describe an exception, which is one of `USER_ERRORS`."""
     if isinstance(error, DeckError):
         return error.problems
     if isinstance(error, MemoryError):
@@ -33,6 +34,6 @@ def problems_of(error: Exception) -> tuple[Problem, ...]:
     return (Problem(0, str(getattr(error, "strerror", None) or error)),)
 
 
-def tell_fault(error: Exception, deck: str | None) -> None:
-    """Print one of `FAULTS`, under the name of the file that it concerns or else of the deck."""
-    tell(problems_of(error), getattr(error, "filename", None) or deck)
+def print_error(error: Exception, deck: str | None) -> None:
+    """Print one of `USER_ERRORS`, under the name of the file that it concerns, or the deck's."""
+    print_problems(problems_of(error), getattr(error, "filename", None) or deck)

@@ -7,7 +7,13 @@ import boresight
 from boresight.analysis.cluster import executor_at
 from boresight.problems import fault
 from boresight_app.cli import arguments, decks
-from boresight_app.cli.reporting import AT_FAULT, FAULTS, problems_of, show, tell_fault
+from boresight_app.cli.reporting import (
+    EXIT_BAD_INPUT,
+    USER_ERRORS,
+    print_answer,
+    print_error,
+    problems_of,
+)
 from boresight_app.cli.terminal import progress_bar
 from boresight_app.cli.warnings import SKIPPED, Warnings
 
@@ -29,19 +35,21 @@ def execute(options: Namespace) -> int:
         raise fault(0, "-o writes one report, so give it one deck")
     status = 0
     for path in options.decks:
-        one = Namespace(**vars(options), deck=path)
+        deck_options = Namespace(**vars(options), deck=path)
         label = {"deck": path} if several else {}
         try:
-            solve_and_show(decks.load(one), one, label, verify=not options.no_verify)
-        except BrokenPipeError:
+            solve_and_show(
+                decks.load(deck_options), deck_options, label, verify=not options.no_verify
+            )
+        except BrokenPipeError:  # it is an OSError, but no fault of this deck
             raise
-        except FAULTS as error:
-            tell_fault(error, path)
-            status = AT_FAULT
+        except USER_ERRORS as error:
+            print_error(error, path)
+            status = EXIT_BAD_INPUT
             if several and options.json:
                 from boresight.formats.json_results import failure_as_json
 
-                show((), label | failure_as_json(problems_of(error)))
+                print_answer((), label | failure_as_json(problems_of(error)))
     return status
 
 
@@ -52,7 +60,7 @@ def solve_and_show(
 
     `label` holds keys to put first in the JSON. Without `verify` there is no second solve.
     """
-    warnings = Warnings(deck, options, verify)
+    warnings = Warnings(deck, options, verifying=verify)
     from boresight.formats.json_results import results_as_json
     from boresight.formats.report import write_report
     from boresight.verdict import Status, Verdict
@@ -64,9 +72,11 @@ def solve_and_show(
             if options.output:
                 write_report(options.output, results)
         if not options.json:  # the answer need not wait for its check
-            show(summary.of_results(deck, results))
+            print_answer(summary.of_results(deck, results))
         with progress_bar():
             verdict = results.verdict if verify else Verdict(Status.UNCHECKED, SKIPPED)
-    warnings.conclude(results, verdict)
-    as_json = (label or {}) | results_as_json(results, verdict) if options.json else None
-    show([summary.of_verdict(verdict)], as_json)
+    warnings.print_remaining(results, verdict)
+    as_json = None
+    if options.json:
+        as_json = (label or {}) | results_as_json(results, verdict)
+    print_answer([summary.of_verdict(verdict)], as_json)

@@ -13,18 +13,22 @@ _QUIET_SECONDS = 0.5  # work that is sooner done shows no bar
 
 
 class _Bar:
+    """A progress bar that appears once the work has lasted a while. Any thread may update it."""
+
     def __init__(self) -> None:
-        self._bar: Any = None
-        self._lock, self._told, self._started = threading.Lock(), False, monotonic()
+        self._bar: Any = None  # tqdm's, which is imported only when it is needed
+        self._lock = threading.Lock()
+        self._announced_compiling = False
+        self._started = monotonic()
 
     def show(self, stage: str, fraction: float) -> None:
         """Show a stage's progress, from 0 to 1. Compiling is announced once, in place of a bar."""
         with self._lock:
             if stage == progress.COMPILING:
-                if not self._told:
+                if not self._announced_compiling:
                     self.close()
                     print(f"{stage}.", file=sys.stderr, flush=True)
-                self._told = True
+                self._announced_compiling = True
             elif sys.stderr.isatty() and monotonic() - self._started > _QUIET_SECONDS:
                 if self._bar is None:
                     from tqdm import tqdm

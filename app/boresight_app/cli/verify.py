@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 import boresight
 from boresight_app.cli import arguments, decks
-from boresight_app.cli.reporting import show
+from boresight_app.cli.reporting import print_answer
 from boresight_app.cli.terminal import progress_bar
 from boresight_app.cli.warnings import Warnings
 
@@ -25,6 +25,6 @@ def execute(options: Namespace) -> None:
     with warnings, progress_bar():
         results = boresight.run(deck, options.solver, write_files=False)
         verdict = boresight.verdict_of(results, thorough=True)
-    warnings.conclude(results, verdict)
+    warnings.print_remaining(results, verdict)
     lines = [summary.of_deck(deck), *summary.of_comparison(verdict), summary.of_verdict(verdict)]
-    show(lines, verification_as_json(results, verdict) if options.json else None)
+    print_answer(lines, verification_as_json(results, verdict) if options.json else None)

@@ -12,7 +12,7 @@ from boresight_app.cli import arguments, decks
 def add_arguments(parser: ArgumentParser) -> None:
     """Add the arguments of `boresight [DECK]` to its parser."""
     parser.add_argument("deck", nargs="?", metavar="DECK", help="the deck to open")
-    arguments.add_reading(parser)
+    arguments.add_reading_options(parser)
 
 
 def execute(options: Namespace) -> int:
@@ -37,6 +37,7 @@ def execute(options: Namespace) -> int:
 
 
 def _solve_instead(options: Namespace) -> None:
+    """Solve the deck, or else the first example, as `boresight run` does with no options."""
     from boresight_app import examples
     from boresight_app.cli.run import solve_and_show
 
@@ -45,5 +46,7 @@ def _solve_instead(options: Namespace) -> None:
     else:
         deck = boresight.parse(examples.example(examples.FIRST), leeson=options.leeson)
         print(f"Example: {examples.FIRST}")
-    unset = dict.fromkeys(("power", "scheduler", "output", "json"))
-    solve_and_show(deck, Namespace(deck=options.deck, solver=AUTO, **unset))
+    run_options = Namespace(
+        deck=options.deck, solver=AUTO, power=None, scheduler=None, output=None, json=None
+    )
+    solve_and_show(deck, run_options)
