@@ -5,7 +5,7 @@ A `Run` is one structure at one frequency with one excitation.
 
 from boresight.execution.decks import run
 from boresight.execution.runs import (
-    Kept,
+    FactorsByStructure,
     require_supported,
     solve,
     solve_all,
@@ -13,4 +13,12 @@ from boresight.execution.runs import (
     solve_galerkin,
 )
 
-__all__ = ["Kept", "require_supported", "run", "solve", "solve_all", "solve_each", "solve_galerkin"]
+__all__ = [
+    "FactorsByStructure",
+    "require_supported",
+    "run",
+    "solve",
+    "solve_all",
+    "solve_each",
+    "solve_galerkin",
+]

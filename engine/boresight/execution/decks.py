@@ -6,7 +6,7 @@ from functools import partial
 
 from boresight import parallel
 from boresight.deck.deck import Deck, check
-from boresight.execution.runs import on_line, solve_each, whole_result
+from boresight.execution.runs import errors_on_line, solve_each, whole_result
 from boresight.formats import plot_file, stored_factors
 from boresight.ground.tables import SweptTables
 from boresight.model.run import Run, StoredStructure
@@ -54,22 +54,24 @@ def run(
         raise fault(0, f"the solver is one of {', '.join(SOLVERS)}, not {solver!r}")
     deck = deck.with_leeson(leeson)
     deck.require_solvable(solver)
-    kept: dict[StoredStructure, StoredFactors] = {}
+    factors_by_structure: dict[StoredStructure, StoredFactors] = {}
     runs: list[RunResult] = []
-    notes: list[Problem] = []
+    warnings: list[Problem] = []
     for model in deck.models:
         for stored in model.stores:
-            kept[stored] = _store(stored, solver)
+            factors_by_structure[stored] = _factor_stored(stored, solver)
             if write_files and stored.path:
-                notes += _write(deck, stored, kept[stored])
-        solved = solve_each(model.runs, solver, whole_result, executor, kept)
-        # Another process hands back copies of the runs.
+                warnings += _write_stored(deck, stored, factors_by_structure[stored])
+        solved = solve_each(model.runs, solver, whole_result, executor, factors_by_structure)
+        # Another process hands back copies of the runs, so the deck's own are put back.
         runs += [
-            r if r.run is one else replace(r, run=one)
-            for r, one in zip(solved, model.runs, strict=True)
+            result if result.run is original else replace(result, run=original)
+            for result, original in zip(solved, model.runs, strict=True)
         ]
     cards = tuple((card.name, card.line) for card in deck.cards)
-    results = Results(deck.models, tuple(runs), partial(check, deck, solver), tuple(notes), cards)
+    results = Results(
+        deck.models, tuple(runs), partial(check, deck, solver), tuple(warnings), cards
+    )
     if power is not None:
         results = results.at_power(power)
     if write_files and deck.path:
@@ -77,13 +79,13 @@ def run(
     return results
 
 
-def _store(stored: StoredStructure, solver: SolverName) -> StoredFactors:
+def _factor_stored(stored: StoredStructure, solver: SolverName) -> StoredFactors:
     """Fill and factor the matrix of the structure that a WG card stores."""
-    with on_line(stored.line), parallel.blas.single():
+    with errors_on_line(stored.line), parallel.blas.single():
         return factorisation.store(system_for(Run(stored.setup), solver, SweptTables()))
 
 
-def _write(deck: Deck, stored: StoredStructure, factors: StoredFactors) -> list[Problem]:
+def _write_stored(deck: Deck, stored: StoredStructure, factors: StoredFactors) -> list[Problem]:
     """Write a WG card's file. A failure is only a warning if this deck uses the structure."""
     assert stored.path
     try:
@@ -92,7 +94,8 @@ def _write(deck: Deck, stored: StoredStructure, factors: StoredFactors) -> list[
         raise fault(stored.line, f"WG: {refusal}") from None
     except OSError as error:
         message = f"WG: {stored.path.name} cannot be written ({error.strerror})"
-        if not any(one.setup.stored is stored for one in deck.runs):
+        used_by_this_deck = any(each.setup.stored is stored for each in deck.runs)
+        if not used_by_this_deck:
             raise fault(stored.line, message) from None
         return [Problem(stored.line, f"{message}; this deck used it from memory", "warning")]
     return []
