@@ -12,7 +12,7 @@ from boresight.formats.reception import gain_unit, plane_wave
 from boresight.model.run import Run
 from boresight.results import RunResult
 
-Columns = Mapping[str, Array | float | str]
+Columns = Mapping[str, Array | float | str]  # by heading
 
 
 def as_text(text: str) -> str:
@@ -23,7 +23,7 @@ def as_text(text: str) -> str:
 def _cell(value: float | str) -> str:
     if isinstance(value, str):
         return as_text(value)
-    return f"{value:.9g}" if value == value else ""
+    return f"{value:.9g}" if value == value else ""  # only NaN is unequal to itself
 
 
 def table(parts: Iterable[Columns]) -> str:
@@ -33,7 +33,8 @@ def table(parts: Iterable[Columns]) -> str:
     for index, columns in enumerate(parts):
         if index == 0:
             writer.writerow(map(as_text, columns))
-        flat = [c.ravel().tolist() for c in np.broadcast_arrays(*map(np.asarray, columns.values()))]
+        full_columns = np.broadcast_arrays(*map(np.asarray, columns.values()))
+        flat = [column.ravel().tolist() for column in full_columns]
         writer.writerows(map(_cell, row) for row in zip(*flat, strict=True))
     return stream.getvalue()
 
@@ -43,7 +44,7 @@ def polar_columns(name: str, unit: str, values: Array) -> dict[str, Array]:
     return {f"{name} ({unit})": abs(values), f"{name} phase (deg)": np.degrees(np.angle(values))}
 
 
-def _position(points: Array) -> dict[str, Array]:
+def _position_columns(points: Array) -> dict[str, Array]:
     return {f"{axis} (m)": points[:, i] for i, axis in enumerate("xyz")}
 
 
@@ -69,6 +70,7 @@ def gain_heading(runs: Sequence[Run]) -> str:
 
 
 def _with_arrivals(results: Iterable[RunResult]) -> Iterable[tuple[RunResult, dict[str, float]]]:
+    """Pair each result with the columns that give its plane wave."""
     results = list(results)
     return zip(results, arrival_columns([result.run for result in results]), strict=True)
 
@@ -78,7 +80,8 @@ def patterns(found: Iterable[Pattern], runs: Sequence[Run] = ()) -> str:
 
     `runs` holds the run of each pattern. Without it, they are taken as transmitting.
     """
-    found, unit = list(found), gain_heading(runs)
+    found = list(found)
+    unit = gain_heading(runs)
     arrivals = arrival_columns(runs) or [{} for _ in found]
     circular_unit = unit.replace("dBi", "dBic")
     return table(
@@ -113,7 +116,7 @@ def currents(results: Iterable[RunResult]) -> str:
             "segment": np.arange(1, len(segments) + 1),
             "tag": segments.tag,
             "tag segment": segments.number_in_tag,
-            **_position(segments.centre),
+            **_position_columns(segments.centre),
             "length (m)": segments.length,
             "real (A)": result.currents_a.real,
             "imaginary (A)": result.currents_a.imag,
@@ -121,7 +124,15 @@ def currents(results: Iterable[RunResult]) -> str:
             **arrival,
         }
 
-    return table(columns(*pair) for pair in _with_arrivals(results))
+    return table(columns(result, arrival) for result, arrival in _with_arrivals(results))
+
+
+def _component_columns(vectors: Array) -> dict[str, Array]:
+    """Return the magnitude and phase of the x, y and z parts of a complex field (points, 3)."""
+    columns: dict[str, Array] = {}
+    for axis, component in zip("xyz", vectors.T, strict=True):
+        columns |= polar_columns(f"{axis} part", "V/m or A/m", component)
+    return columns
 
 
 def near_fields(results: Iterable[RunResult]) -> str:
@@ -130,14 +141,8 @@ def near_fields(results: Iterable[RunResult]) -> str:
         {
             "frequency (MHz)": result.frequency_mhz,
             "field": "H" if near.request.magnetic else "E",
-            **_position(near.points),
-            **{
-                name: column
-                for i, axis in enumerate("xyz")
-                for name, column in polar_columns(
-                    f"{axis} part", "V/m or A/m", near.vectors[:, i]
-                ).items()
-            },
+            **_position_columns(near.points),
+            **_component_columns(near.vectors),
             "peak (V/m or A/m)": near.peak,
             **arrival,
         }

@@ -25,7 +25,10 @@ def pairs(values: Array | complex) -> list[Any]:
 
 def problems_as_json(problems: Iterable[Problem]) -> list[dict[str, Any]]:
     """Return the line, severity and message of each problem."""
-    return [{"line": p.line, "severity": p.severity, "message": p.message} for p in problems]
+    return [
+        {"line": problem.line, "severity": problem.severity, "message": problem.message}
+        for problem in problems
+    ]
 
 
 def results_as_json(results: Results, verdict: Verdict | None = None) -> dict[str, Any]:
@@ -45,7 +48,7 @@ def verification_as_json(results: Results, verdict: Verdict) -> dict[str, Any]:
         "verdict": {
             "status": verdict.status.value,
             "summary": verdict.summary,
-            "power_balance": _finite(verdict.power_balance),
+            "power_balance": _finite_or_none(verdict.power_balance),
             "better_solver": verdict.better_solver,
             "comparison": verdict.comparison and _comparison(verdict.comparison),
         },
@@ -57,7 +60,7 @@ def failure_as_json(problems: Iterable[Problem]) -> dict[str, Any]:
     return {"version": VERSION, "runs": [], "problems": problems_as_json(problems), "verdict": None}
 
 
-def _finite(value: float | None) -> float | None:
+def _finite_or_none(value: float | None) -> float | None:
     return float(value) if value is not None and np.isfinite(value) else None
 
 
@@ -66,8 +69,8 @@ def _comparison(comparison: Comparison) -> dict[str, Any]:
         "frequency_mhz": comparison.frequency_mhz,
         "first": _answer(comparison.first),
         "second": _answer(comparison.second),
-        "difference": _finite(comparison.difference),
-        "gain_difference_db": _finite(comparison.gain_difference_db),
+        "difference": _finite_or_none(comparison.difference),
+        "gain_difference_db": _finite_or_none(comparison.gain_difference_db),
     }
 
 
@@ -75,7 +78,7 @@ def _answer(answer: Answer) -> dict[str, Any]:
     return {
         "solver": answer.solver,
         "impedances_ohm": pairs(np.array(answer.impedances_ohm)),
-        "gain_dbi": _finite(answer.gain_dbi),
+        "gain_dbi": _finite_or_none(answer.gain_dbi),
         "received_a": None if answer.received_a is None else pairs(answer.received_a),
     }
 
@@ -95,8 +98,9 @@ def _port(port: Port) -> dict[str, Any]:
 
 
 def _pattern(pattern: Pattern) -> dict[str, Any]:
+    """Return a pattern as flat lists with an entry for each direction; theta changes fastest."""
     theta, phi = np.meshgrid(pattern.theta_deg, pattern.phi_deg)
-    lists = {
+    grids = {
         "theta_deg": theta,
         "phi_deg": phi,
         "total_dbi": pattern.total_dbi,
@@ -108,7 +112,8 @@ def _pattern(pattern: Pattern) -> dict[str, Any]:
         "tilt_deg": pattern.tilt_deg,
         "sense": pattern.sense,
     }
-    return {name: values.ravel().tolist() for name, values in lists.items()} | {
+    return {
+        **{name: values.ravel().tolist() for name, values in grids.items()},
         "e_theta": pairs(pattern.e_theta.ravel()),
         "e_phi": pairs(pattern.e_phi.ravel()),
         "range_m": pattern.request.range_m or None,
@@ -117,6 +122,7 @@ def _pattern(pattern: Pattern) -> dict[str, Any]:
 
 
 def _ground_wave(wave: GroundWave) -> dict[str, Any]:
+    """Return a ground wave as flat lists with an entry for each point; height changes fastest."""
     height, phi = np.meshgrid(wave.request.height.values, wave.request.phi.values)
     fields = {"e_theta": wave.e_theta, "e_phi": wave.e_phi, "e_radial": wave.e_radial}
     return {
@@ -139,6 +145,7 @@ def _plane_wave(result: RunResult) -> dict[str, Any] | None:
 
 
 def _received(result: RunResult) -> dict[str, Any] | None:
+    """Return the receiving segment and its current, or None unless a field is incident on wires."""
     if not result.run.incident or (index := receiving_segment(result)) is None:
         return None
     segments = result.run.setup.structure.segments
@@ -151,6 +158,7 @@ def _received(result: RunResult) -> dict[str, Any] | None:
 
 
 def _run(result: RunResult) -> dict[str, Any]:
+    """Return one entry of "runs": the figures, currents and fields of one solution."""
     return {
         "frequency_mhz": result.frequency_mhz,
         "solver": result.solver,

@@ -4,17 +4,17 @@ import numpy as np
 
 from boresight.constants import Array
 
-_DEEPEST = 99.0  # dB
-_NOTABLE = 0.05  # dB
+_MOST_LOSS_DB = 99.0  # a deeper null is written as this
+_LEAST_NOTED_DB = 0.05  # a cut that is raised by less needs no note
 
 
 def normalising_note(peak_dbi: float, horizontal: Array) -> str:
     """Say by how much the file raises the horizontal cut, or return "" if it hardly does."""
-    raised = peak_dbi - horizontal.max()
-    if raised < _NOTABLE:
+    raised_db = peak_dbi - horizontal.max()
+    if raised_db < _LEAST_NOTED_DB:
         return ""
     return (
-        f"the horizontal cut passes {min(raised, _DEEPEST):.1f} dB below the peak, and is "
+        f"the horizontal cut passes {min(raised_db, _MOST_LOSS_DB):.1f} dB below the peak, and is "
         "normalised to its own maximum, so that planners do not count that loss twice"
     )
 
@@ -38,5 +38,7 @@ def planet_file(
     cuts = (("HORIZONTAL", horizontal.max() - horizontal), ("VERTICAL", peak_dbi - vertical))
     for title, losses in cuts:
         lines.append(f"{title} 360")
-        lines += [f"{angle} {loss:.2f}" for angle, loss in enumerate(np.clip(losses, 0, _DEEPEST))]
+        lines += [
+            f"{angle} {loss:.2f}" for angle, loss in enumerate(np.clip(losses, 0, _MOST_LOSS_DB))
+        ]
     return "\n".join(lines) + "\n"

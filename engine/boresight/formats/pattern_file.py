@@ -45,15 +45,25 @@ def read(path: Path | str) -> SavedPattern:
     with archive.reading(path, _KIND, VERSION) as (header, arrays):
         theta, phi = (arrays[name].astype(float).ravel() for name in ("theta_deg", "phi_deg"))
         e_theta, e_phi = (
-            arrays[n].astype(complex).reshape(len(phi), len(theta)) for n in ("e_theta", "e_phi")
+            arrays[name].astype(complex).reshape(len(phi), len(theta))
+            for name in ("e_theta", "e_phi")
         )
         wires = arrays["wires"].astype(float).reshape(-1, 2, 3)
         if not all(np.isfinite(values).all() for values in (theta, phi, e_theta, e_phi, wires)):
             raise ValueError
-        steps = (Steps(angles[0], angles[1] - angles[0], len(angles)) for angles in (theta, phi))
-        request = PatternRequest(next(steps), next(steps), range_m=float(header["range_m"]))
-        numbers = float(header["gain_factor"]), float(header["frequency_mhz"])
+        request = PatternRequest(_steps_of(theta), _steps_of(phi), range_m=float(header["range_m"]))
         pattern = Pattern(
-            theta, phi, e_theta, e_phi, *numbers, bool(header["over_ground"]), request
+            theta,
+            phi,
+            e_theta,
+            e_phi,
+            float(header["gain_factor"]),
+            float(header["frequency_mhz"]),
+            bool(header["over_ground"]),
+            request,
         )
         return SavedPattern(str(header["title"]), pattern, wires, str(header.get("unit", "dBi")))
+
+
+def _steps_of(angles: Array) -> Steps:
+    return Steps(first=angles[0], step=angles[1] - angles[0], count=len(angles))

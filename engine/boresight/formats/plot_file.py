@@ -1,4 +1,8 @@
-"""The columns of numbers that a PL card writes."""
+"""The columns of numbers that a PL card writes.
+
+The card's four fields are `table`, `form`, `component` and `extra`. The first chooses the currents,
+the near fields or the far fields, and what the other three mean depends on that choice.
+"""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -6,6 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from boresight.constants import Array
+from boresight.fields.ground_wave import GroundWave
+from boresight.fields.near_field import NearField
+from boresight.fields.pattern import Pattern
 from boresight.files import replacing, require_replaceable
 from boresight.formats.reception import gain_unit
 from boresight.formats.report.layout import parts, polar
@@ -15,25 +22,39 @@ from boresight.results import Results, RunResult
 
 VERSION = 1
 _SIGNATURE = b"# Boresight plot file"
-_CURRENTS, _NEAR_FIELDS, _FAR_FIELDS = 1, 2, 3  # the values of PL's first field
+
+# The values of `table`.
+_CURRENTS, _NEAR_FIELDS, _FAR_FIELDS = 1, 2, 3
+# The values of `form` that give magnitude and phase, in place of real and imaginary parts.
+_POLAR_CURRENTS = (2, 3)
+_POLAR_NEAR_FIELD = 2
+# The values of `form` that list a far field against one angle only.
+_AGAINST_THETA, _AGAINST_PHI = 1, 2
+# The values of `component` for a far field.
+_E_THETA, _E_PHI, _E_RADIAL = 1, 2, 3
+# Where 1, 2 and 3 choose one of three axes or gains, this chooses them all.
+_ALL_THREE = 4
+_NOT_GIVEN = 0
+
+_Table = dict[str, Array]  # its columns, by their titles
 
 
 def write_all(results: Results, folder: Path) -> None:
     """Write each file that the deck's PL cards name into `folder`, or raise `DeckError`."""
-    wanted: dict[str, list[tuple[PlotFile, RunResult]]] = {}
+    plots_by_file: dict[str, list[tuple[PlotFile, RunResult]]] = {}
     for result in results.runs:
         if plot := result.run.listing.plot:
-            wanted.setdefault(plot.name, []).append((plot, result))
-    for name, listed in wanted.items():
-        line = next(plot.line for plot, _ in listed)
+            plots_by_file.setdefault(plot.name, []).append((plot, result))
+    for name, plots in plots_by_file.items():
+        line = next(plot.line for plot, _ in plots)
         try:
             require_replaceable(folder / name, _SIGNATURE, "a Boresight plot file")
             with replacing(folder / name) as stream:
                 stream.write(_SIGNATURE + b" %d\n" % VERSION)
-                for plot, result in listed:
+                for plot, result in plots:
                     for table in _tables(plot, result):
                         header = f"{result.frequency_mhz:g} MHz: {', '.join(table)}"
-                        numbers = np.column_stack([np.ravel(c) for c in table.values()])
+                        numbers = np.column_stack([np.ravel(column) for column in table.values()])
                         np.savetxt(stream, numbers, "%13.5E", header=header)
         except Refusal as refusal:
             raise fault(line, f"PL: {refusal}") from None
@@ -41,37 +62,73 @@ def write_all(results: Results, folder: Path) -> None:
             raise fault(line, f"PL: {name} cannot be written ({error.strerror})") from None
 
 
-def _complex(name: str, values: Array, as_polar: bool) -> dict[str, Array]:
+def _complex_columns(name: str, values: Array, as_polar: bool) -> _Table:
     labels = ("magnitude", "phase") if as_polar else ("real", "imaginary")
     columns = polar(values) if as_polar else parts(values)
     return {f"{name} {label}": column for label, column in zip(labels, columns, strict=True)}
 
 
-def _tables(plot: PlotFile, result: RunResult) -> Iterator[dict[str, Array]]:
-    """Yield the tables that a PL card asks of one run, each as its columns by their titles."""
+def _tables(plot: PlotFile, result: RunResult) -> Iterator[_Table]:
+    """Yield the tables that a PL card asks of one run."""
     table, form, component, extra = plot.options
     if table == _CURRENTS:
-        yield _complex("current", result.currents_a, form in (2, 3))
-    for near in result.near_fields if table == _NEAR_FIELDS else ():
-        columns = {axis: near.points[:, i] for i, axis in enumerate("xyz") if extra in (0, i + 1)}
-        for i, axis in enumerate("xyz"):
-            if component in (0, i + 1, 4):
-                columns |= _complex(axis, near.vectors[:, i], form == 2)
-        yield columns | ({"peak": near.peak} if component > 4 or component < 0 else {})
-    for pattern in result.patterns if table == _FAR_FIELDS else ():
-        theta, phi = np.meshgrid(pattern.theta_deg, pattern.phi_deg)
-        columns = {1: {"theta": theta}, 2: {"phi": phi}}.get(form, {"theta": theta, "phi": phi})
-        for i, (name, field) in enumerate(
-            (("E theta", pattern.e_theta), ("E phi", pattern.e_phi)), 1
-        ):
-            if component == i:
-                columns |= _complex(name, field, True)
-        for i, part in enumerate(("vertical", "horizontal", "total"), 1):
-            if extra in (i, 4):
-                columns[f"{part} {gain_unit(result.run, in_ascii=True)}"] = pattern.gain_db(part)
-        yield columns
-    for wave in result.ground_waves if table == _FAR_FIELDS else ():
-        height, phi = np.meshgrid(wave.request.height.values, wave.request.phi.values)
-        others = {2: ("E phi", wave.e_phi), 3: ("E radial", wave.e_radial)}
-        name, field = others.get(component, ("E theta", wave.e_theta))
-        yield ({"phi": phi} if form == 2 else {"z": height}) | _complex(name, field, True)
+        yield _complex_columns("current", result.currents_a, as_polar=form in _POLAR_CURRENTS)
+    elif table == _NEAR_FIELDS:
+        for near in result.near_fields:
+            yield _near_field_table(near, form, component, coordinate=extra)
+    elif table == _FAR_FIELDS:
+        unit = gain_unit(result.run, in_ascii=True)
+        for pattern in result.patterns:
+            yield _pattern_table(pattern, form, component, gain=extra, unit=unit)
+        for wave in result.ground_waves:
+            yield _ground_wave_table(wave, form, component)
+
+
+def _near_field_table(near: NearField, form: int, component: int, coordinate: int) -> _Table:
+    """Return the chosen coordinates of the points, and the chosen components of the field.
+
+    Both choices count x, y and z from 1. A `component` outside 0 to 4 gives the peak field instead.
+    """
+    columns = {}
+    for number, (axis, positions) in enumerate(zip("xyz", near.points.T, strict=True), 1):
+        if coordinate in (number, _NOT_GIVEN):
+            columns[axis] = positions
+    for number, (axis, field) in enumerate(zip("xyz", near.vectors.T, strict=True), 1):
+        if component in (number, _NOT_GIVEN, _ALL_THREE):
+            columns |= _complex_columns(axis, field, as_polar=form == _POLAR_NEAR_FIELD)
+    if not _NOT_GIVEN <= component <= _ALL_THREE:
+        columns["peak"] = near.peak
+    return columns
+
+
+def _pattern_table(pattern: Pattern, form: int, component: int, gain: int, unit: str) -> _Table:
+    """Return the chosen angles, component of the field, and gains.
+
+    `gain` counts the vertical, horizontal and total gains from 1, and `unit` is theirs.
+    """
+    theta, phi = np.meshgrid(pattern.theta_deg, pattern.phi_deg)
+    if form == _AGAINST_THETA:
+        columns = {"theta": theta}
+    elif form == _AGAINST_PHI:
+        columns = {"phi": phi}
+    else:
+        columns = {"theta": theta, "phi": phi}
+    if component == _E_THETA:
+        columns |= _complex_columns("E theta", pattern.e_theta, as_polar=True)
+    elif component == _E_PHI:
+        columns |= _complex_columns("E phi", pattern.e_phi, as_polar=True)
+    for number, part in enumerate(("vertical", "horizontal", "total"), 1):
+        if gain in (number, _ALL_THREE):
+            columns[f"{part} {unit}"] = pattern.gain_db(part)
+    return columns
+
+
+def _ground_wave_table(wave: GroundWave, form: int, component: int) -> _Table:
+    """Return one component of the field, by default E theta, against phi or else height."""
+    height, phi = np.meshgrid(wave.request.height.values, wave.request.phi.values)
+    columns = {"phi": phi} if form == _AGAINST_PHI else {"z": height}
+    if component == _E_PHI:
+        return columns | _complex_columns("E phi", wave.e_phi, as_polar=True)
+    if component == _E_RADIAL:
+        return columns | _complex_columns("E radial", wave.e_radial, as_polar=True)
+    return columns | _complex_columns("E theta", wave.e_theta, as_polar=True)

@@ -8,7 +8,7 @@ from boresight.results import RunResult
 
 
 def plane_wave(run: Run) -> PlaneWave | None:
-    """Return the plane wave that lights a run, or None if it has none."""
+    """Return the plane wave that is incident in a run, or None if it has none."""
     return run.incident if isinstance(run.incident, PlaneWave) else None
 
 
@@ -33,12 +33,12 @@ def receiving_segment(result: RunResult) -> int | None:
     loaded = [
         load.segments[0] for load in run.setup.loads if load.lumped and len(load.segments) == 1
     ]
-    for group in (
+    for candidates in (
         [] if named is None else named,
         [*loaded, *run.ports],
         range(len(result.currents_a)),
     ):
-        if len(group):
-            indices = np.asarray(group)
+        if len(candidates):
+            indices = np.asarray(candidates)
             return int(indices[np.argmax(abs(result.currents_a[indices]))])
     return None

@@ -34,17 +34,28 @@ def read(path: Path, expected: Setup | None = None) -> StoredFactors:
     method, arrays = greens.read_factors(path, expected)
     with greens.reading(path):
         symmetry = Symmetry(tuple(arrays["orders"].tolist()), arrays["orbits"], arrays["signs"])
-        prints = Fingerprints(*(arrays[name] for name in Fingerprints._fields))
-        size = len(prints.traits)
-        sound = np.array_equal(symmetry.core, np.arange(size)) and prints.traits.ndim == 2
-        sound &= prints.centres.shape == prints.vectors.shape == (size, 3)
-        if not sound or math.prod(symmetry.orders) != len(symmetry.orbits):
+        fingerprints = Fingerprints(*(arrays[name] for name in Fingerprints._fields))
+        if not _is_consistent(symmetry, fingerprints):
             raise ValueError
-        blocks, lu, pivots = {}, arrays["lu"], arrays["pivots"]
+        # The blocks lie end to end in both arrays, so each is taken off the front in turn.
+        lu, pivots = arrays["lu"], arrays["pivots"]
+        blocks = {}
         for harmonic, count in enumerate(map(len, symmetry.members)):
-            own = pivots[:count].reshape(count)
-            if ((own < 0) | (own >= count)).any():  # LAPACK would not check them
+            block_pivots = pivots[:count].reshape(count)
+            if ((block_pivots < 0) | (block_pivots >= count)).any():  # LAPACK would not check them
                 raise ValueError
-            blocks[harmonic] = Factors(lu[: count**2].reshape(count, count).T, own.astype(np.int32))
+            block_lu = lu[: count**2].reshape(count, count).T  # it was stored by columns
+            blocks[harmonic] = Factors(block_lu, block_pivots.astype(np.int32))
             lu, pivots = lu[count**2 :], pivots[count:]
-        return StoredFactors(method, Sectors(symmetry, None, blocks), prints)
+        return StoredFactors(method, Sectors(symmetry, None, blocks), fingerprints)
+
+
+def _is_consistent(symmetry: Symmetry, fingerprints: Fingerprints) -> bool:
+    """Return whether what was read has the right shapes, and puts every unknown in an orbit."""
+    unknowns = len(fingerprints.traits)
+    return (
+        np.array_equal(symmetry.core, np.arange(unknowns))
+        and fingerprints.traits.ndim == 2
+        and fingerprints.centres.shape == fingerprints.vectors.shape == (unknowns, 3)
+        and math.prod(symmetry.orders) == len(symmetry.orbits)
+    )

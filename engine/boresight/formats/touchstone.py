@@ -13,8 +13,10 @@ from boresight.constants import Array
 from boresight.problems import fault
 from boresight.text import read_text
 
-_MHZ = {"HZ": 1e-6, "KHZ": 1e-3, "MHZ": 1.0, "GHZ": 1e3}
-_CHOICES = {"unit": tuple(_MHZ), "parameter": ("S", "Y", "Z"), "layout": ("MA", "DB", "RI")}
+_MHZ_BY_UNIT = {"HZ": 1e-6, "KHZ": 1e-3, "MHZ": 1.0, "GHZ": 1e3}
+_CHOICES = {"unit": tuple(_MHZ_BY_UNIT), "parameter": ("S", "Y", "Z"), "layout": ("MA", "DB", "RI")}
+_PAIRS_A_LINE = 4  # the most complex values that the format allows on a line
+_OPEN_CIRCUIT_OHMS = 1e30  # stands for an infinite impedance
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class _Options:
 
     unit: str = "GHZ"
     parameter: str = "S"
-    layout: str = "MA"
+    layout: str = "MA"  # magnitude and angle, "DB" for dB and angle, or "RI" for real and imaginary
     reference_ohms: float = 50.0
 
 
@@ -38,26 +40,37 @@ def from_admittances(frequencies_mhz: Sequence[float], admittances: Array, refer
         np.eye(ports) + reference * admittances, np.eye(ports) - reference * admittances
     )
     lines = ["! Written by Boresight", f"# MHz S RI R {reference:.10g}"]
-    written = [float(f"{mhz:.10g}") for mhz in frequencies_mhz]
-    for index in np.unique(written, return_index=True)[1]:
-        matrix = scattering[index]
-        # Two-ports alone go by column; larger ones by row, four values to a line.
-        rows = (
-            [matrix.T.ravel()]
-            if ports <= 2
-            else [r[i : i + 4] for r in matrix for i in range(0, ports, 4)]
-        )
-        for count, row in enumerate(rows):
-            start = "" if count else f"{frequencies_mhz[index]:.10g}"
-            lines.append(start.ljust(12) + "".join(f" {s.real: .9e} {s.imag: .9e}" for s in row))
+    written_mhz = [float(f"{mhz:.10g}") for mhz in frequencies_mhz]
+    _, rising = np.unique(written_mhz, return_index=True)
+    for index in rising:
+        for count, values in enumerate(_values_by_line(scattering[index])):
+            frequency = f"{frequencies_mhz[index]:.10g}" if count == 0 else ""
+            pairs = "".join(f" {s.real: .9e} {s.imag: .9e}" for s in values)
+            lines.append(frequency.ljust(12) + pairs)
     return "\n".join(lines) + "\n"
 
 
+def _values_by_line(matrix: Array) -> list[Array]:
+    """Divide a scattering matrix among lines of text, as the format requires.
+
+    One or two ports take a single line, column by column. Larger matrices go row by row.
+    """
+    ports = len(matrix)
+    if ports <= 2:
+        return [matrix.T.ravel()]
+    starts = range(0, ports, _PAIRS_A_LINE)
+    return [row[start : start + _PAIRS_A_LINE] for row in matrix for start in starts]
+
+
 def _read_options(text: str, line: int) -> _Options:
-    """Read the option line after its #, in capitals. Slips with one meaning, such as R75, pass."""
+    """Read an option line, given in capitals and without its #.
+
+    Slips that can have only one meaning are accepted: a decimal comma, commas between the words,
+    and R75 for R 75.
+    """
     text = re.sub(r"(?<=\d),(?=\d)", ".", text).replace(",", " ")
     words = iter(re.sub(r"\bR(?=[-+.\d])", "R ", text).split())
-    found: dict[str, Any] = {}
+    options: dict[str, Any] = {}
     for word in words:
         name = next((name for name, choices in _CHOICES.items() if word in choices), None)
         value: str | float = word
@@ -66,9 +79,9 @@ def _read_options(text: str, line: int) -> _Options:
         if name is None:
             known = "Hz, kHz, MHz or GHz; S, Y or Z; MA, DB or RI; and R with the ohms"
             raise fault(line, f"{word!r} is not an option of a .s1p file, which takes {known}")
-        if found.setdefault(name, value) != value:
-            raise fault(line, f"the option line gives both {found[name]} and {value}")
-    return _Options(**found)
+        if options.setdefault(name, value) != value:
+            raise fault(line, f"the option line gives both {options[name]} and {value}")
+    return _Options(**options)
 
 
 def _resistance(word: str, line: int) -> float:
@@ -87,7 +100,8 @@ def read_one_port(path: Path | str) -> tuple[Array, Array]:
     """
     options: _Options | None = None  # the format says that only the first option line counts
     rows = []
-    for number, raw in enumerate(read_text(path)[0].upper().split("\n"), 1):
+    text, _ = read_text(path)
+    for number, raw in enumerate(text.upper().split("\n"), 1):
         line = raw.partition("!")[0].strip()
         if line.startswith("#"):
             options = options or _read_options(line[1:], number)
@@ -103,10 +117,26 @@ def read_one_port(path: Path | str) -> tuple[Array, Array]:
     if not rows or not np.isfinite(rows).all():
         raise fault(0, "the file holds no measurements, or one that is not a number")
     frequencies, firsts, seconds = np.array(rows).T
+    return frequencies * _MHZ_BY_UNIT[options.unit], _impedances(firsts, seconds, options)
+
+
+def _impedances(firsts: Array, seconds: Array, options: _Options) -> Array:
+    """Return the complex ohms for the first and second numbers of each measurement.
+
+    The file's Z and Y are normalised to its reference resistance.
+    """
+    values: Array
     with np.errstate(all="ignore"):
-        sizes = 10 ** (firsts / 20) if options.layout == "DB" else firsts
-        polar = sizes * np.exp(1j * np.radians(seconds))
-        values = firsts + 1j * seconds if options.layout == "RI" else polar
-        ratio = {"Z": values, "Y": 1 / values, "S": (1 + values) / (1 - values)}[options.parameter]
-        ohms = np.where(np.isfinite(ratio), options.reference_ohms * ratio, 1e30)
-    return frequencies * _MHZ[options.unit], ohms
+        if options.layout == "RI":
+            values = firsts + 1j * seconds
+        else:
+            magnitudes = 10 ** (firsts / 20) if options.layout == "DB" else firsts
+            values = magnitudes * np.exp(1j * np.radians(seconds))
+        if options.parameter == "S":
+            normalised = (1 + values) / (1 - values)
+        elif options.parameter == "Y":
+            normalised = 1 / values
+        else:
+            normalised = values
+        ohms = options.reference_ohms * normalised
+        return np.where(np.isfinite(normalised), ohms, _OPEN_CIRCUIT_OHMS)

@@ -6,9 +6,9 @@ from boresight.constants import Array
 
 SUFFIX = ".13"
 
-_FLOOR = -99.99  # dBi; a lower gain would not fit its seven columns
-_IN_A_LINE = 10
-_LONGEST_TITLE = 70
+_LEAST_DB = -99.99  # a lower gain would not fit its seven columns
+_GAINS_A_LINE = 10
+_LONGEST_TITLE = 70  # characters
 
 
 def type_13(title: str, frequency_mhz: float, efficiency_db: float, gains_dbi: Array) -> str:
@@ -16,19 +16,19 @@ def type_13(title: str, frequency_mhz: float, efficiency_db: float, gains_dbi: A
 
     They run clockwise from north, and up from the horizon.
     """
-    gains = np.maximum(gains_dbi, _FLOOR)
+    gains = np.maximum(gains_dbi, _LEAST_DB)
     name = " ".join(title.split()).encode("ascii", "replace").decode()
     lines = [
         name[:_LONGEST_TITLE] or "Antenna",
         " 4     4 parameters",
         f"{gains.max():7.3f}  [ 1] Max Gain dBi..:",
         "  13     [ 2] Antenna Type..: 360 x 91 gain values follow",
-        f"{max(efficiency_db, _FLOOR):7.3f}  [ 3] Efficiency dB.:",
+        f"{max(efficiency_db, _LEAST_DB):7.3f}  [ 3] Efficiency dB.:",
         f"{frequency_mhz:7.3f}  [ 4] Frequency MHz.:",
     ]
-    for azimuth, column in enumerate(gains.tolist()):
-        for first in range(0, len(column), _IN_A_LINE):
+    for azimuth, by_elevation in enumerate(gains.tolist()):
+        for first in range(0, len(by_elevation), _GAINS_A_LINE):
             label = "" if first else f"{azimuth:5d}"
-            fields = (f"{gain:7.3f}" for gain in column[first : first + _IN_A_LINE])
+            fields = (f"{gain:7.3f}" for gain in by_elevation[first : first + _GAINS_A_LINE])
             lines.append(f"{label:9}{''.join(fields)}")
     return "\n".join(lines) + "\n"

@@ -49,17 +49,23 @@ def report_lines(results: Results) -> Iterator[str]:
     """Yield the lines of `report` one by one, without line ends."""
     yield f"{'':31}BORESIGHT {__version__}: NUMERICAL ELECTROMAGNETICS REPORT"
     for model in results.models:
-        yield from _model(model, [result for result in results.runs if _is_of(result, model)])
+        yield from _model_lines(
+            model, [result for result in results.runs if _belongs_to(result, model)]
+        )
 
 
-def _is_of(result: RunResult, model: Model) -> bool:
+def _belongs_to(result: RunResult, model: Model) -> bool:
     """Return whether a run is of this model, whose wires Leeson's correction may have changed."""
     setup = result.run.setup
     corrected = setup.leeson is not None and setup.leeson.made(model.structure)
     return corrected or setup.structure is model.structure
 
 
-def _model(model: Model, runs: list[RunResult]) -> Iterator[str]:
+def _model_lines(model: Model, results: list[RunResult]) -> Iterator[str]:
+    """Yield the report on one model: its comments and structure, and then each of its results.
+
+    Results in a row that share a frequency, loads and ground have those listed once.
+    """
     yield from heading("COMMENTS")
     for comment in model.comments:
         yield " " * 25 + _LOOKS_LIKE_RESULT.sub(r"\1 is", comment)
@@ -67,17 +73,18 @@ def _model(model: Model, runs: list[RunResult]) -> Iterator[str]:
     for stored in model.stores:
         yield from heading("NUMERICAL GREEN'S FUNCTION")
         yield f"{'':31}STORED AS {stored.name} AT {stored.setup.frequency_mhz:.5E} MHZ"
-    listed = model.structure
-    for setup, group in groupby(runs, lambda result: result.run.setup):
-        together = list(group)
-        if setup.structure is not listed:  # Leeson's correction applies only near resonance
-            listed = setup.structure
-            yield from conditions.structure(listed)
-        yield from conditions.setup(together[0])
-        for result in together:
+    listed_structure = model.structure
+    for setup, group in groupby(results, lambda result: result.run.setup):
+        of_setup = list(group)
+        # Leeson's correction applies only near resonance, so the wires can change within a sweep.
+        if setup.structure is not listed_structure:
+            listed_structure = setup.structure
+            yield from conditions.structure(listed_structure)
+        yield from conditions.setup(of_setup[0])
+        for result in of_setup:
             progress.checkpoint()
             yield from conditions.excitation(result)
             yield from currents.run(result)
             for field in result.fields:
                 yield from fields.field(field, result)
-        yield from currents.receiving_pattern(together)
+        yield from currents.receiving_pattern(of_setup)

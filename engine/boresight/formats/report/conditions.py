@@ -7,7 +7,7 @@ import numpy as np
 from boresight.constants import Array
 from boresight.formats.report.layout import heading, rows
 from boresight.geometry.junctions import ends_that_meet
-from boresight.geometry.structure import Structure
+from boresight.geometry.structure import Patches, Structure
 from boresight.model.ground import AIR, Medium
 from boresight.model.networks import TransmissionLine
 from boresight.model.places import CIRCUIT_TAG, CircuitNode, Place, SegmentEnd, segment_of
@@ -16,6 +16,7 @@ from boresight.results import RunResult
 from boresight.solver_names import NEC2, SOLVER_TITLES
 
 _INDENT = " " * 36
+_END_NAMES = ("START", "END")  # of a segment, by the number of the end
 
 
 def structure(built: Structure) -> Iterator[str]:
@@ -24,36 +25,57 @@ def structure(built: Structure) -> Iterator[str]:
     yield from heading("STRUCTURE SPECIFICATION")
     yield f"   TOTAL SEGMENTS USED= {len(segments):5d}     TOTAL PATCHES USED= {len(patches):5d}"
     if len(segments):
-        yield from heading(
-            "SEGMENTATION DATA",
-            f"{_INDENT}    COORDINATES IN METERS",
-            f"{'':25}I+ AND I- INDICATE THE SEGMENTS BEFORE AND AFTER I",
-            "",
-            "  SEG.   COORDINATES OF SEG. CENTER     SEG.     ORIENTATION ANGLES    WIRE"
-            "    CONNECTION DATA   TAG",
-            "  NO.       X         Y         Z       LENGTH     ALPHA     BETA      RADIUS"
-            "    I-   I    I+    NO.",
-        )
-        x, y, z = segments.direction.T
-        angles = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
-        numbers, joined = np.arange(1, len(segments) + 1), np.zeros(2 * len(segments), int)
-        one, other = ends_that_meet(built.nodes)
-        joined[one] = (other // 2 + 1) * np.where(one % 2 == other % 2, -1, 1)
-        sizes = (*segments.centre.T, segments.length, *angles, segments.radius)
-        layout = " %5d" + " %9.5f" * 7 + " %5d %4d %4d  %5d"
-        yield from rows(layout, numbers, *sizes, joined[::2], numbers, joined[1::2], segments.tag)
+        yield from _segment_table(built)
     if len(patches):
-        yield from heading(
-            "SURFACE PATCH DATA",
-            " PATCH     COORD. OF PATCH CENTER       UNIT NORMAL VECTOR      PATCH"
-            "            COMPONENTS OF UNIT TANGENT VECTORS",
-            "  NO.      X         Y         Z         X       Y       Z      AREA"
-            "       X1      Y1      Z1       X2      Y2      Z2",
-        )
-        layout = " %4d" + " %9.5f" * 3 + " " + " %7.4f" * 3 + " %9.5f " + " %7.4f" * 6
-        normals, tangents = patches.axes[:, 2].T, patches.axes[:, :2].reshape(-1, 6).T
-        numbers = np.arange(1, len(patches) + 1)
-        yield from rows(layout, numbers, *patches.centre.T, *normals, patches.area, *tangents)
+        yield from _patch_table(patches)
+
+
+def _segment_table(built: Structure) -> Iterator[str]:
+    segments = built.segments
+    yield from heading(
+        "SEGMENTATION DATA",
+        f"{_INDENT}    COORDINATES IN METERS",
+        f"{'':25}I+ AND I- INDICATE THE SEGMENTS BEFORE AND AFTER I",
+        "",
+        "  SEG.   COORDINATES OF SEG. CENTER     SEG.     ORIENTATION ANGLES    WIRE"
+        "    CONNECTION DATA   TAG",
+        "  NO.       X         Y         Z       LENGTH     ALPHA     BETA      RADIUS"
+        "    I-   I    I+    NO.",
+    )
+    numbers = np.arange(1, len(segments) + 1)
+    x, y, z = segments.direction.T
+    elevation, azimuth = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
+    geometry = (*segments.centre.T, segments.length, elevation, azimuth, segments.radius)
+    before, after = _neighbours(built).T
+    layout = " %5d" + " %9.5f" * 7 + " %5d %4d %4d  %5d"
+    yield from rows(layout, numbers, *geometry, before, numbers, after, segments.tag)
+
+
+def _neighbours(built: Structure) -> Array:
+    """Return the number of a segment that joins each segment's start and end, as (segments, 2).
+
+    It counts from 1, and is 0 where none does. It is negative if the two run in opposite senses.
+    """
+    neighbours = np.zeros(2 * len(built.segments), int)
+    end, other_end = ends_that_meet(built.nodes)  # each is 2 * segment + (0 or 1)
+    opposed = end % 2 == other_end % 2
+    neighbours[end] = (other_end // 2 + 1) * np.where(opposed, -1, 1)
+    return neighbours.reshape(-1, 2)
+
+
+def _patch_table(patches: Patches) -> Iterator[str]:
+    yield from heading(
+        "SURFACE PATCH DATA",
+        " PATCH     COORD. OF PATCH CENTER       UNIT NORMAL VECTOR      PATCH"
+        "            COMPONENTS OF UNIT TANGENT VECTORS",
+        "  NO.      X         Y         Z         X       Y       Z      AREA"
+        "       X1      Y1      Z1       X2      Y2      Z2",
+    )
+    layout = " %4d" + " %9.5f" * 3 + " " + " %7.4f" * 3 + " %9.5f " + " %7.4f" * 6
+    numbers = np.arange(1, len(patches) + 1)
+    first_tangent, second_tangent, normal = patches.axes.transpose(1, 2, 0)  # each (3, patches)
+    tangents = (*first_tangent, *second_tangent)
+    yield from rows(layout, numbers, *patches.centre.T, *normal, patches.area, *tangents)
 
 
 def medium(of: Medium) -> Iterator[str]:
@@ -79,7 +101,7 @@ def setup(result: RunResult) -> Iterator[str]:
     for load in (load for load in solved.loads if len(load.segments)):
         values = "".join(f" {value:11.4E}" for value in load.values)
         span = f"{load.segments[0] + 1:5d} TO {load.segments[-1] + 1:5d}"
-        where = "" if load.end is None else f", AT THE SEGMENT'S {('START', 'END')[load.end]}"
+        where = "" if load.end is None else f", AT THE SEGMENT'S {_END_NAMES[load.end]}"
         yield f"   SEGMENTS {span} {values}   {load.kind.upper()}{where}"
     yield from heading("ANTENNA ENVIRONMENT", f"{_INDENT}{ground.kind.upper()}")
     if ground.soil != AIR or solved.medium != AIR:
@@ -93,7 +115,7 @@ def excitation(result: RunResult) -> Iterator[str]:
     """Yield the sections on any incident field, and on the lines and networks."""
     run = result.run
     if isinstance(wave := run.incident, PlaneWave):
-        sense = "RIGHT" if wave.axial_ratio > 0 else "LEFT" if wave.axial_ratio else "LINEAR"
+        sense = _polarisation_sense(wave)
         yield from heading("EXCITATION")
         yield (
             f"    PLANE WAVE    THETA= {wave.theta:6.2f} DEG,  PHI= {wave.phi:6.2f} DEG,  ETA= "
@@ -117,24 +139,33 @@ def excitation(result: RunResult) -> Iterator[str]:
     for network in run.networks:
         ends = "".join(_place_columns(place, tags) for place in network.places)
         if isinstance(network, TransmissionLine):
+            # The ohms and the metres take the two columns of one complex value.
             values = [complex(network.impedance, network.length), *network.shunts]
-            kind = ("CROSSED" if network.crossed else "STRAIGHT") + _cable(network)
+            kind = ("CROSSED" if network.crossed else "STRAIGHT") + _cable_remarks(network)
         else:
-            values, kind = list(network.admittances(run.setup.k)), network.title.upper()
+            values = list(network.admittances(run.setup.k))
+            kind = network.title.upper()
         for side, place in enumerate(network.places, 1):
             if isinstance(place, SegmentEnd):
-                kind += f", SIDE {side} AT THE SEGMENT'S {('START', 'END')[place.end]}"
+                kind += f", SIDE {side} AT THE SEGMENT'S {_END_NAMES[place.end]}"
         yield ends + "".join(f"   {v.real:11.4E} {v.imag:11.4E}" for v in values) + f"  {kind}"
 
 
+def _polarisation_sense(wave: PlaneWave) -> str:
+    if not wave.axial_ratio:
+        return "LINEAR"
+    return "RIGHT" if wave.axial_ratio > 0 else "LEFT"
+
+
 def _place_columns(place: Place, tags: Array) -> str:
+    """Return the tag and the number of the segment or circuit node at one side of a network."""
     if isinstance(place, CircuitNode):
         return f" {CIRCUIT_TAG:4d} {place.number:5d}"
     index = segment_of(place)
     return f" {tags[index]:4d} {index + 1:5d}"
 
 
-def _cable(line: TransmissionLine) -> str:
+def _cable_remarks(line: TransmissionLine) -> str:
     """Say how a line differs from NEC-2's, which has no loss and a velocity factor of 1."""
     text = f", VELOCITY FACTOR {line.velocity_factor:g}" if line.velocity_factor != 1 else ""
     if line.lossy:

@@ -20,25 +20,36 @@ _PORT_COLUMNS = (
 # The values of PT's first field. Any above the last gives only the normalised receiving pattern.
 _ALL_CURRENTS, _NO_CURRENTS, _SOME_CURRENTS = -2, -1, 0
 _RECEIVED, _RECEIVED_AND_NORMALISED = 1, 2
-_ALONG_WIRES = " %5d %4d" + " %8.4f" * 3 + " %8.5f " + " %11.4E" * 3 + " %8.3f"
+_SEGMENT_ROW = " %5d %4d" + " %8.4f" * 3 + " %8.5f " + " %11.4E" * 3 + " %8.3f"
+_SHORT_CIRCUIT_MHOS = 1e30  # stands for an infinite admittance
 
 
 def run(result: RunResult) -> Iterator[str]:
     """Yield one run's tables, as its PT and PQ cards choose them."""
     listing = result.run.listing
-    yield from _ports(
+    yield from _port_table(
         "STRUCTURE EXCITATION DATA AT NETWORK CONNECTION POINTS", result.network_ports
     )
-    yield from _ports("ANTENNA INPUT PARAMETERS", result.sources)
+    yield from _port_table("ANTENNA INPUT PARAMETERS", result.sources)
     if listing.current_style in (_ALL_CURRENTS, _SOME_CURRENTS):
-        title = ("CURRENTS AND LOCATION", "- - - CURRENT (AMPS) - - -")
-        yield from _along_wires(result, title, result.currents_a, listing.current_segments)
+        yield from _segment_table(
+            result,
+            "CURRENTS AND LOCATION",
+            "- - - CURRENT (AMPS) - - -",
+            result.currents_a,
+            listing.current_segments,
+        )
     elif listing.current_style in (_RECEIVED, _RECEIVED_AND_NORMALISED):
-        yield from _received(result)
+        yield from _received_table(result)
     if listing.charges:
-        title = ("CHARGE DENSITIES", "CHARGE DENSITY (COULOMBS/METER)")
-        yield from _along_wires(result, title, result.charges_c_per_m, listing.charge_segments)
-    yield from _patches(result)
+        yield from _segment_table(
+            result,
+            "CHARGE DENSITIES",
+            "CHARGE DENSITY (COULOMBS/METER)",
+            result.charges_c_per_m,
+            listing.charge_segments,
+        )
+    yield from _patch_table(result)
     if result.sources:
         yield from heading("POWER BUDGET")
         yield f"{'':43}INPUT POWER   = {result.input_power_w:10.4E} WATTS"
@@ -46,29 +57,28 @@ def run(result: RunResult) -> Iterator[str]:
         yield f"{'':43}STRUCTURE LOSS= {result.structure_loss_w:10.4E} WATTS"
         yield f"{'':43}NETWORK LOSS  = {result.network_loss_w:10.4E} WATTS"
         yield f"{'':43}EFFICIENCY    = {result.efficiency_percent:6.2f} PERCENT"
-    yield from _couplings(result)
+    yield from _coupling_table(result)
 
 
-def _ports(title: str, ports: Sequence[Port]) -> Iterator[str]:
+def _port_table(title: str, ports: Sequence[Port]) -> Iterator[str]:
     if ports:
         yield from heading(title, *_PORT_COLUMNS)
     for port in ports:
-        admittance = port.current_a / port.voltage_v if port.voltage_v else 1e30
+        admittance = port.current_a / port.voltage_v if port.voltage_v else _SHORT_CIRCUIT_MHOS
         values = np.array([port.voltage_v, port.current_a, port.impedance_ohm, admittance])
-        numbers = (*np.column_stack(parts(values)).ravel(), port.power_w)
+        figures = (*np.column_stack(parts(values)).ravel(), port.power_w)
         number = port.segment or port.tag_segment  # a circuit node is on no segment
-        yield f" {port.tag:5d} {number:5d}" + "".join(f"{value:12.5E}" for value in numbers)
+        yield f" {port.tag:5d} {number:5d}" + "".join(f"{value:12.5E}" for value in figures)
 
 
-def _along_wires(
-    result: RunResult, title: tuple[str, str], values: Array, chosen: Array | None
+def _segment_table(
+    result: RunResult, table_title: str, column_title: str, values: Array, chosen: Array | None
 ) -> Iterator[str]:
     """Yield a table of one complex value for each of the `chosen` segments, or for all if None."""
     segments, wavelength = result.run.setup.structure.segments, result.run.setup.wavelength
-    at = np.arange(len(segments)) if chosen is None else chosen
-    if not len(at):
+    indices = np.arange(len(segments)) if chosen is None else chosen
+    if not len(indices):
         return
-    table_title, column_title = title
     yield from heading(
         table_title,
         f"{'':37}DISTANCES IN WAVELENGTHS",
@@ -79,13 +89,18 @@ def _along_wires(
             "REAL        IMAG.       MAG.        PHASE"
         ),
     )
-    place = (*segments.centre[at].T / wavelength, segments.length[at] / wavelength)
+    geometry = (*segments.centre[indices].T / wavelength, segments.length[indices] / wavelength)
     yield from rows(
-        _ALONG_WIRES, at + 1, segments.tag[at], *place, *parts(values[at]), *polar(values[at])
+        _SEGMENT_ROW,
+        indices + 1,
+        segments.tag[indices],
+        *geometry,
+        *parts(values[indices]),
+        *polar(values[indices]),
     )
 
 
-def _received(result: RunResult) -> Iterator[str]:
+def _received_table(result: RunResult) -> Iterator[str]:
     """Yield the currents in the chosen segments, beside the direction of the incident wave."""
     wave, chosen = result.run.incident, result.run.listing.current_segments
     if chosen is not None:
@@ -98,16 +113,16 @@ def _received(result: RunResult) -> Iterator[str]:
 
 def receiving_pattern(results: Sequence[RunResult]) -> Iterator[str]:
     """Yield the table for PT 2 and 3: one segment's current against the direction of arrival."""
-    found = [
-        (r.run.incident.theta, r.run.incident.phi, abs(r.currents_a[chosen[-1]]), chosen[-1] + 1)
-        for r in results
-        if isinstance(r.run.incident, PlaneWave)
-        and r.run.listing.current_style >= _RECEIVED_AND_NORMALISED
-        and (chosen := r.run.listing.current_segments) is not None
-    ]
-    if found:
-        theta, phi, size, segment = np.array(found).T
-        largest = size.max() or 1.0
+    arrivals = []
+    for result in results:
+        wave, listing = result.run.incident, result.run.listing
+        is_normalised = listing.current_style >= _RECEIVED_AND_NORMALISED
+        if isinstance(wave, PlaneWave) and is_normalised and listing.current_segments is not None:
+            last = listing.current_segments[-1]
+            arrivals.append((wave.theta, wave.phi, abs(result.currents_a[last]), last + 1))
+    if arrivals:
+        theta, phi, amperes, segment = np.array(arrivals).T
+        largest = amperes.max() or 1.0
         yield from heading(
             "NORMALIZED RECEIVING PATTERN",
             f"{'':33}NORMALIZATION FACTOR= {largest:.4E}",
@@ -115,11 +130,12 @@ def receiving_pattern(results: Sequence[RunResult]) -> Iterator[str]:
         )
         layout = "          %7.2f   %7.2f    %7.2f   %11.4E    %5d"
         yield from rows(
-            layout, theta, phi, decibels((size / largest) ** 2), size / largest, segment
+            layout, theta, phi, decibels((amperes / largest) ** 2), amperes / largest, segment
         )
 
 
-def _patches(result: RunResult) -> Iterator[str]:
+def _patch_table(result: RunResult) -> Iterator[str]:
+    """Yield each patch's current density, along its two tangents and along x, y and z."""
     patches, density = result.run.setup.structure.patches, result.distribution.patch_currents
     if not len(patches) or result.run.listing.current_style == _NO_CURRENTS:
         return
@@ -132,15 +148,17 @@ def _patches(result: RunResult) -> Iterator[str]:
         "          X       Y       Z     MAG.      PHASE     MAG.      PHASE"
         "    REAL      IMAG.     REAL      IMAG.     REAL      IMAG.",
     )
-    # The components of the current along each patch's two tangent vectors.
-    first, second = np.einsum("pti,pi->tp", patches.axes[:, :2], density)
-    columns = (*polar(first), *polar(second), *(c for axis in density.T for c in parts(axis)))
+    tangents = patches.axes[:, :2]  # the third axis is the normal
+    along_first, along_second = np.einsum("pti,pi->tp", tangents, density)
+    x, y, z = density.T
+    columns = (*polar(along_first), *polar(along_second), *parts(x), *parts(y), *parts(z))
     layout = " %4d" + " %7.3f" * 3 + " %10.4E %8.2f" * 2 + " %9.2E" * 6
     centres = patches.centre.T / result.run.setup.wavelength
     yield from rows(layout, np.arange(1, len(patches) + 1), *centres, *columns)
 
 
-def _couplings(result: RunResult) -> Iterator[str]:
+def _coupling_table(result: RunResult) -> Iterator[str]:
+    """Yield the greatest coupling between each pair of segments that CP cards name."""
     segments = result.run.setup.structure.segments
     if result.couplings:
         yield from heading(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from boresight.constants import NO_FIELD_DB
+from boresight.constants import NO_FIELD_DB, Array
 from boresight.fields.ground_wave import GroundWave
 from boresight.fields.near_field import NearField
 from boresight.fields.pattern import Pattern
@@ -13,7 +13,8 @@ from boresight.formats.report.conditions import medium
 from boresight.formats.report.layout import heading, polar, rows
 from boresight.results import Field, RunResult
 
-_NORMALISED = ("major", "minor", "vertical", "horizontal", "total")
+# The gains that `PatternRequest.normalise` chooses among, counted from 1.
+_NORMALISED_PARTS = ("major", "minor", "vertical", "horizontal", "total")
 _THREE_PHASORS = "   %11.4E %7.2f" * 3
 
 
@@ -25,6 +26,7 @@ def field(found: Field, result: RunResult) -> Iterator[str]:
 
 
 def _pattern(pattern: Pattern, result: RunResult) -> Iterator[str]:
+    """Yield the sections that one RP card asks for, after a description of any cliff."""
     request = pattern.request
     if cliff := (request.ground or result.run.setup.ground).cliff:
         shape = "CIRCULAR" if cliff.circular else "LINEAR"
@@ -36,30 +38,10 @@ def _pattern(pattern: Pattern, result: RunResult) -> Iterator[str]:
     yield from heading("RADIATION PATTERNS")
     if request.range_m:
         yield f"{'':54}RANGE= {request.range_m:12.6E} METERS"
+    # Adding 0.0 turns -0.0 into 0.0, which prints with no sign.
     theta, phi = np.meshgrid(pattern.theta_deg + 0.0, pattern.phi_deg + 0.0)
     if request.listed:
-        axes = ("major", "minor") if request.major_minor else ("vertical", "horizontal")
-        names = "MAJOR   MINOR" if request.major_minor else "VERT.   HOR. "
-        kind = "- DIRECTIVE GAINS -" if request.directive else "  - POWER GAINS -  "
-        unit = "VOLTS/M" if request.range_m else " VOLTS "
-        yield (
-            f"  - - ANGLES - -         {kind}       - - - POLARIZATION - "
-            "- -    - - - E(THETA) - - -    - - - E(PHI) - - -"
-        )
-        yield (
-            f"  THETA     PHI        {names}   TOTAL      AXIAL     TILT   "
-            "SENSE     MAGNITUDE    PHASE      MAGNITUDE    PHASE"
-        )
-        yield (
-            " DEGREES  DEGREES       DB      DB      DB        RATIO     "
-            f"DEG.              {unit}    DEGREES      {unit}    DEGREES"
-        )
-        layout = " %7.2f %8.2f    %7.2f %7.2f %7.2f %10.5f %8.2f  %-6s" + " %14.5E %8.2f" * 2
-        gains = (*map(pattern.gain_db, axes), pattern.total_dbi)
-        ellipse = (pattern.axial_ratio, pattern.tilt_deg, pattern.sense)
-        yield from rows(
-            layout, theta, phi, *gains, *ellipse, *polar(pattern.e_theta), *polar(pattern.e_phi)
-        )
+        yield from _gain_table(pattern, theta, phi)
     if request.average and theta.size:
         yield ""
         yield (
@@ -67,16 +49,49 @@ def _pattern(pattern: Pattern, result: RunResult) -> Iterator[str]:
             f"AVERAGING=({pattern.solid_angle / math.pi:7.4f})*PI STERADIANS."
         )
     if request.normalise and theta.size:
-        part = _NORMALISED[request.normalise - 1]
-        gain = pattern.gain_db(part)
-        normal = request.normal_db or gain.max()
-        yield from heading(
-            "NORMALIZED GAIN",
-            f"{'':36}{part.upper()} GAIN, NORMALIZATION FACTOR = {normal:8.2f} DB",
-            "",
-            "    THETA      PHI       GAIN",
-        )
-        yield from rows(" %8.2f %9.2f %10.2f", theta, phi, np.maximum(gain - normal, NO_FIELD_DB))
+        yield from _normalised_table(pattern, theta, phi)
+
+
+def _gain_table(pattern: Pattern, theta: Array, phi: Array) -> Iterator[str]:
+    """Yield the gains, polarisation and field in each direction of the grids `theta` and `phi`."""
+    request = pattern.request
+    axes = ("major", "minor") if request.major_minor else ("vertical", "horizontal")
+    names = "MAJOR   MINOR" if request.major_minor else "VERT.   HOR. "
+    kind = "- DIRECTIVE GAINS -" if request.directive else "  - POWER GAINS -  "
+    unit = "VOLTS/M" if request.range_m else " VOLTS "
+    yield (
+        f"  - - ANGLES - -         {kind}       - - - POLARIZATION - "
+        "- -    - - - E(THETA) - - -    - - - E(PHI) - - -"
+    )
+    yield (
+        f"  THETA     PHI        {names}   TOTAL      AXIAL     TILT   "
+        "SENSE     MAGNITUDE    PHASE      MAGNITUDE    PHASE"
+    )
+    yield (
+        " DEGREES  DEGREES       DB      DB      DB        RATIO     "
+        f"DEG.              {unit}    DEGREES      {unit}    DEGREES"
+    )
+    layout = " %7.2f %8.2f    %7.2f %7.2f %7.2f %10.5f %8.2f  %-6s" + " %14.5E %8.2f" * 2
+    gains = (*map(pattern.gain_db, axes), pattern.total_dbi)
+    ellipse = (pattern.axial_ratio, pattern.tilt_deg, pattern.sense)
+    yield from rows(
+        layout, theta, phi, *gains, *ellipse, *polar(pattern.e_theta), *polar(pattern.e_phi)
+    )
+
+
+def _normalised_table(pattern: Pattern, theta: Array, phi: Array) -> Iterator[str]:
+    """Yield one of the gains, relative to its peak or to the gain that the RP card gives."""
+    request = pattern.request
+    part = _NORMALISED_PARTS[request.normalise - 1]
+    gain = pattern.gain_db(part)
+    reference_db = request.normal_db or gain.max()
+    yield from heading(
+        "NORMALIZED GAIN",
+        f"{'':36}{part.upper()} GAIN, NORMALIZATION FACTOR = {reference_db:8.2f} DB",
+        "",
+        "    THETA      PHI       GAIN",
+    )
+    yield from rows(" %8.2f %9.2f %10.2f", theta, phi, np.maximum(gain - reference_db, NO_FIELD_DB))
 
 
 def _ground_wave(wave: GroundWave) -> Iterator[str]:
@@ -103,9 +118,10 @@ def _ground_wave(wave: GroundWave) -> Iterator[str]:
 
 
 def _near_field(near: NearField) -> Iterator[str]:
-    name, letter, unit = (
-        ("MAGNETIC", "H", " AMPS/M") if near.request.magnetic else ("ELECTRIC", "E", "VOLTS/M")
-    )
+    if near.request.magnetic:
+        name, letter, unit = "MAGNETIC", "H", " AMPS/M"
+    else:
+        name, letter, unit = "ELECTRIC", "E", "VOLTS/M"
     yield from heading(
         f"NEAR {name} FIELDS",
         "            -  LOCATION  -          "
@@ -113,5 +129,6 @@ def _near_field(near: NearField) -> Iterator[str]:
         "        X          Y          Z    " + "     MAGNITUDE   PHASE" * 3,
         "      METERS     METERS     METERS " + f"      {unit}  DEGREES" * 3,
     )
-    columns = (column for axis in near.vectors.T for column in polar(axis))
+    x, y, z = near.vectors.T
+    columns = (*polar(x), *polar(y), *polar(z))
     yield from rows("  " + " %10.4f" * 3 + _THREE_PHASORS, *near.points.T, *columns)

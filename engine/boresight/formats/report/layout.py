@@ -6,7 +6,7 @@ import numpy as np
 
 from boresight.constants import Array
 
-_ROWS = 10_000  # converted to Python numbers at a time
+_ROWS_AT_ONCE = 10_000  # converted to Python numbers together, which bounds the memory used
 
 
 def heading(title: str, *lines: str) -> list[str]:
@@ -17,8 +17,10 @@ def heading(title: str, *lines: str) -> list[str]:
 def rows(layout: str, *columns: Array) -> Iterator[str]:
     """Yield a line for each row of equally long columns, by the %-format `layout`."""
     flat = [np.ravel(column) for column in columns]
-    for top in range(0, len(flat[0]), _ROWS):
-        for row in zip(*(column[top : top + _ROWS].tolist() for column in flat), strict=True):
+    for top in range(0, len(flat[0]), _ROWS_AT_ONCE):
+        for row in zip(
+            *(column[top : top + _ROWS_AT_ONCE].tolist() for column in flat), strict=True
+        ):
             yield layout % row
 
 
@@ -29,6 +31,7 @@ def tidy(values: Array) -> Array:
 
 def polar(values: Array) -> tuple[Array, Array]:
     """Return the magnitudes of complex values, and their phases in degrees."""
+    # Adding 0.0 turns -0.0 into 0.0, so that the phase of zero is 0 and not 180 degrees.
     return tidy(abs(values)), np.degrees(np.angle(values + 0.0))
 
 
