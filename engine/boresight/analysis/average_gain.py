@@ -25,9 +25,11 @@ TestGround = Literal["auto", "free", "perfect"]
 # Cebik's ratings, by how far the AGT may be from 1.
 RATINGS = {0.05: "Passed", 0.10: "Usable for most purposes", 0.20: "Can be improved"}
 _NEAR_RESONANCE = 0.3  # |X| / R
-_STEPS = (1.0, 0.5, 0.25, 0.2, 0.1, 0.05, 0.025, 0.02, 0.01, 0.005)  # degrees
-_FINE_ENOUGH = 0.002  # the sampling error that a chosen step may leave
-_TOO_COARSE = 0.01  # the sampling error that draws a warning
+_ROUND_STEPS = (1.0, 0.5, 0.25, 0.2, 0.1, 0.05, 0.025, 0.02, 0.01, 0.005)  # degrees
+_MOST_STEPS_TRIED = 5
+_STEP_IN_FRINGES = 0.7  # the longest step to try, over the least angle from one lobe to the next
+_FINE_ENOUGH = 0.002  # the relative sampling error that a chosen step may leave
+_TOO_COARSE = 0.01  # the relative sampling error that draws a warning
 
 
 @dataclass(frozen=True)
@@ -98,33 +100,38 @@ class Efficiency:
         return self.efficiency_percent / self.agt if self.agt else None
 
 
-class _Sampled(NamedTuple):
+class _SampledGain(NamedTuple):
     average_gain: float
     step_deg: float
     warning: str
 
 
-def _sampled(result: RunResult, step: float | None) -> _Sampled:
-    """Average the gain in steps of `step` degrees, or else choose a step that is fine enough."""
-    true, fringe = true_average_gain(result), radiating_size(result).theta_fringe_deg
-    enough = [one for one in _STEPS if one <= 0.7 * fringe] or [_STEPS[-1]]
+def _sample_average_gain(result: RunResult, step: float | None) -> _SampledGain:
+    """Average the gain in steps of `step` degrees, or else choose a step that is fine enough.
+
+    Equal steps are what the user sees and NEC-2 uses. Their error is found by comparing with
+    `true_average_gain`, and a warning is given if it is large.
+    """
+    accurate = true_average_gain(result)
+    fringe = radiating_size(result).theta_fringe_deg
     if step is None:
-        for step in enough[:5]:
+        fine_steps = [each for each in _ROUND_STEPS if each <= _STEP_IN_FRINGES * fringe]
+        for step in fine_steps[:_MOST_STEPS_TRIED] or [_ROUND_STEPS[-1]]:
             average = stepped_average_gain(result, step)
-            if abs(average - true) <= _FINE_ENOUGH * true:
+            if abs(average - accurate) <= _FINE_ENOUGH * accurate:
                 break
         remedy = "the model is too many wavelengths across for any step"
     else:
         average = whole_pattern(result, step).average_gain
-        remedy = f"finer steps give {true:.4g}; leave the step to be chosen"
+        remedy = f"finer steps give {accurate:.4g}; leave the step to be chosen"
     assert step is not None
     warning = ""
-    if step > fringe or abs(average - true) > _TOO_COARSE * true:
+    if step > fringe or abs(average - accurate) > _TOO_COARSE * accurate:
         warning = (
             f"steps of {step:g} degrees are too coarse for this pattern, so its average gain of "
             f"{average:.4g} is not to be trusted: {remedy}"
         )
-    return _Sampled(average, step, warning)
+    return _SampledGain(average, step, warning)
 
 
 def _require_sources(run: Run) -> None:
@@ -137,12 +144,14 @@ def _require_sources(run: Run) -> None:
 def lossless(run: Run, ground: GroundKind) -> Run:
     """Return a copy of a run over `ground`, with no resistance in its loads, networks or medium."""
     setup = run.setup
-    loads = tuple(kept for load in setup.loads if (kept := load.lossless()))
+    loads = tuple(without_loss for load in setup.loads if (without_loss := load.lossless()))
     setup = replace(
         setup, ground=Ground(ground), loads=loads, medium=Medium(setup.medium.permittivity)
     )
     setup = replace(setup, earthed=setup.earthed and ground != GroundKind.FREE)
-    return replace(run.bare(), setup=setup, networks=tuple(n.lossless() for n in run.networks))
+    return replace(
+        run.bare(), setup=setup, networks=tuple(network.lossless() for network in run.networks)
+    )
 
 
 def average_gain_of(
@@ -150,26 +159,30 @@ def average_gain_of(
 ) -> AverageGain:
     """Return `average_gain_test` for one run rather than for a deck."""
     _require_sources(run)
-    setup, note = run.setup, ""
+    setup = run.setup
+    note = ""
     if ground not in ("auto", "free", "perfect"):
         raise fault(0, f"the ground is auto, free or perfect, not {ground!r}")
     if setup.buried:
         note = "A model with buried wires can only be tested in free space."
         if ground == "perfect":
-            raise fault(run.line, note.lower()[:-1])
-    over = ground == "perfect" or (ground == "auto" and setup.ground.present and not setup.buried)
-    if not over and setup.earthed_ends.any() and not setup.buried:
+            raise fault(run.line, note.lower().removesuffix("."))
+    if ground == "auto":
+        over_ground = setup.ground.present and not setup.buried
+    else:
+        over_ground = ground == "perfect"
+    if not over_ground and setup.earthed_ends.any() and not setup.buried:
         note = "In free space, the wires that end on the ground are open."
-    kind = GroundKind.PERFECT if over else GroundKind.FREE
+    kind = GroundKind.PERFECT if over_ground else GroundKind.FREE
     result = solve(lossless(run, kind), setup.solver(solver))
-    average, step, warning = _sampled(result, step)
+    average, step, warning = _sample_average_gain(result, step)
     return AverageGain(average, kind, step, run.frequency_mhz, note, warning)
 
 
 def efficiency_of(result: RunResult, step: float | None = None) -> Efficiency:
     """Return `radiation_efficiency` for a solved run. Its AGT may take one more solve."""
     _require_sources(result.run)
-    average, step, warning = _sampled(result, step)
+    average, step, warning = _sample_average_gain(result, step)
     over_ground = result.run.setup.ground.present
     return Efficiency(average, over_ground, step, result.frequency_mhz, _agt_of(result), warning)
 
@@ -179,7 +192,7 @@ def _agt_of(result: RunResult) -> float | None:
     run, ground = result.run, result.run.pattern_ground
     ideal_ground = ground in (Ground(GroundKind.FREE), Ground(GroundKind.PERFECT))
     if ideal_ground and not (run.setup.loads or run.networks):  # it is its own lossless copy
-        return _sampled(result, None).average_gain / (2 if ground.present else 1)
+        return _sample_average_gain(result, None).average_gain / (2 if ground.present else 1)
     try:
         return average_gain_of(run, solver=method_named(result.solver)).agt
     except DeckError:

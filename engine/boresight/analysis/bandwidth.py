@@ -22,25 +22,26 @@ class Bandwidth:
     band_is_cut_off: bool  # whether the band runs on past an end of the sweep
 
 
-def _between(mhz: Array, ohms: Array, reference: float) -> tuple[Array, Array]:
+def _subdivided(mhz: Array, ohms: Array, reference: float) -> tuple[Array, Array]:
     """Subdivide each step of a sweep, and give the frequencies and the impedances there.
 
-    Near a series resonance the impedance is nearly linear in frequency, and near a parallel one
-    the admittance is, so a step over which a high impedance's reactance falls interpolates that.
+    Near a series resonance the impedance is nearly linear in frequency, and near a parallel one the
+    admittance is. So the admittance is interpolated where the impedance is high and its reactance
+    is falling, and the impedance everywhere else.
     """
     count = max(min(_SUBDIVISIONS, _MOST_SAMPLES // len(mhz)), 1)
     share = np.arange(count) / count
 
-    def line(values: Array) -> Array:
+    def linear(values: Array) -> Array:
         return values[:-1, None] + np.diff(values)[:, None] * share
 
-    parallel = (np.diff(ohms.imag) < 0) & (abs(ohms[:-1]) > reference)
+    near_parallel_resonance = (np.diff(ohms.imag) < 0) & (abs(ohms[:-1]) > reference)
     with np.errstate(all="ignore"):
-        inner = np.where(parallel[:, None], 1 / line(1 / ohms), line(ohms))
-    return np.append(line(mhz), mhz[-1]), np.append(inner, ohms[-1])
+        inner = np.where(near_parallel_resonance[:, None], 1 / linear(1 / ohms), linear(ohms))
+    return np.append(linear(mhz), mhz[-1]), np.append(inner, ohms[-1])
 
 
-def _crossing(mhz: Array, values: Array, index: int) -> float:
+def _zero_crossing(mhz: Array, values: Array, index: int) -> float:
     """Return the frequency at which `values` passes zero between `index` and the next sample."""
     share = values[index] / (values[index] - values[index + 1])
     return float(mhz[index] + share * (mhz[index + 1] - mhz[index]))
@@ -55,9 +56,10 @@ def bandwidth(mhz: Array, ohms: Array, reference: float, limit: float = 2.0) -> 
     mhz, first = np.unique(mhz[solved], return_index=True)
     if len(mhz) < 2:
         return None
-    mhz, ohms = _between(mhz, ohms[solved][first], reference)
-    turns = np.flatnonzero(np.diff(ohms.imag >= 0))
-    resonances = tuple(_crossing(mhz, ohms.imag, int(index)) for index in turns)
+    mhz, ohms = _subdivided(mhz, ohms[solved][first], reference)
+    sign_changes = np.flatnonzero(np.diff(ohms.imag >= 0))
+    resonances = tuple(_zero_crossing(mhz, ohms.imag, int(index)) for index in sign_changes)
+    # The reflection over that at the limit of SWR, which is negative inside the band.
     excess = abs(reflection(ohms, reference)) - (limit - 1) / (limit + 1)
     best = int(np.nanargmin(excess))
     band, cut_off = None, False
@@ -65,8 +67,8 @@ def bandwidth(mhz: Array, ohms: Array, reference: float, limit: float = 2.0) -> 
         outside = np.flatnonzero(excess > 0)
         below, above = outside[outside < best], outside[outside > best]
         band = (
-            _crossing(mhz, excess, int(below[-1])) if len(below) else float(mhz[0]),
-            _crossing(mhz, excess, int(above[0]) - 1) if len(above) else float(mhz[-1]),
+            _zero_crossing(mhz, excess, int(below[-1])) if len(below) else float(mhz[0]),
+            _zero_crossing(mhz, excess, int(above[0]) - 1) if len(above) else float(mhz[-1]),
         )
         cut_off = not (len(below) and len(above))
     return Bandwidth(resonances, float(swr(ohms[best], reference)), float(mhz[best]), band, cut_off)

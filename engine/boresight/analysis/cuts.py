@@ -18,12 +18,13 @@ from boresight.results import RunResult
 Plane = Literal["elevation", "azimuth"]
 
 _FINEST_CUT = 0.01  # degrees
+_DISTANCES_A_DECADE = 30  # along a ground wave's path
 
 
 def pattern_over(result: RunResult, theta: Steps, phi: Steps) -> Pattern:
     """Compute a pattern on this grid, with the ground and the range of the deck's own RP cards."""
-    asked = (r.range_m for r in result.run.requests if isinstance(r, PatternRequest))
-    request = PatternRequest(theta, phi, result.run.pattern_ground, range_m=next(asked, 0.0))
+    ranges = (asked.range_m for asked in result.run.requests if isinstance(asked, PatternRequest))
+    request = PatternRequest(theta, phi, result.run.pattern_ground, range_m=next(ranges, 0.0))
     try:
         limits.require_count(request.size, limits.FIELD_POINTS, "directions")
         return result.pattern(request)
@@ -75,9 +76,8 @@ class Cut:
     @property
     def fixed(self) -> float:
         """The angle that does not vary: theta for an azimuth cut, and phi for an elevation cut."""
-        return float(
-            (self.pattern.theta_deg if self.plane == "azimuth" else self.pattern.phi_deg)[0]
-        )
+        angles = self.pattern.theta_deg if self.plane == "azimuth" else self.pattern.phi_deg
+        return float(angles[0])
 
     def gain_db(self, part: str = "total") -> Array:
         """Return the gain in dBi at each of `angles`, for one of `pattern.PARTS`."""
@@ -94,14 +94,15 @@ def cut(result: RunResult, plane: Plane, fixed: float) -> Cut:
 
     The steps are as fine as the lobes need. In an elevation cut, negative theta is the far side.
     """
-    size, one = radiating_size(result), Steps(fixed, 0, 1)
+    size = radiating_size(result)
+    fixed_angle = Steps(fixed, 0, 1)
     fringe = size.phi_fringe_deg if plane == "azimuth" else size.theta_fringe_deg
     step = min(max(step_within(fringe) / 2, _FINEST_CUT), 1.0)
     if plane == "elevation":
         lowest = lowest_theta(result)
-        return Cut(pattern_over(result, span(-lowest, lowest, step), one), plane)
+        return Cut(pattern_over(result, span(-lowest, lowest, step), fixed_angle), plane)
     around = span(0, 360, step)
-    pattern = pattern_over(result, one, around)
+    pattern = pattern_over(result, fixed_angle, around)
     if pattern.over_ground:
         return Cut(pattern, plane)
     return Cut(pattern, plane, pattern_over(result, Steps(180 - fixed, 0, 1), around))
@@ -109,12 +110,13 @@ def cut(result: RunResult, plane: Plane, fixed: float) -> Cut:
 
 def planes_of(pattern: Pattern) -> dict[Plane, Array]:
     """Return the kinds of cut that a pattern holds, each with the fixed angles on offer."""
-    found: dict[Plane, Array] = {}
-    if len(pattern.theta_deg) > 1:
-        found["elevation"] = pattern.phi_deg
-    if len(pattern.theta_deg) == 1 or (len(pattern.theta_deg) and len(pattern.phi_deg) > 1):
-        found["azimuth"] = pattern.theta_deg
-    return found
+    thetas, phis = len(pattern.theta_deg), len(pattern.phi_deg)
+    planes: dict[Plane, Array] = {}
+    if thetas > 1:
+        planes["elevation"] = pattern.phi_deg
+    if thetas == 1 or (thetas > 1 and phis > 1):  # a single direction counts as an azimuth cut
+        planes["azimuth"] = pattern.theta_deg
+    return planes
 
 
 def cut_of(pattern: Pattern, plane: Plane, index: int) -> Cut:
@@ -150,8 +152,8 @@ class WavePath:
     """A line of points for the ground wave: one of the three coordinates varies."""
 
     along: Literal["azimuth", "height", "distance"]
-    distance: float
-    height: float
+    distance: float  # metres from the z axis
+    height: float  # metres
     phi: float
 
 
@@ -163,28 +165,34 @@ def wave_along(
     Return the n values of the coordinate that varies, in metres or degrees, and the magnitudes (3,
     n) of E_theta, E_phi and E_radial in peak V/m.
     """
-    at = {
+    coordinates = {
         "azimuth": np.array([path.phi]),
         "height": np.array([path.height]),
         "distance": np.array([path.distance]),
     }
-    if path.along == "azimuth":
-        varied = asked.phi.values if asked and asked.phi.count > 1 else np.arange(0, 361, 5.0)
-    elif path.along == "height":
-        varied = (
-            asked.height.values
-            if asked and asked.height.count > 1
-            else np.linspace(0, path.distance / 5, 81)
-        )
-    else:
-        below = math.floor(30 * math.log10(max(path.distance / result.run.setup.wavelength, 1)))
-        varied = path.distance * 10 ** (np.arange(-below, 31) / 30)
-    at[path.along] = varied
+    varied = _values_along(path, asked, result.run.setup.wavelength)
+    coordinates[path.along] = varied
     if not result.has_far_field:
         raise fault(result.run.line, "a lossy medium (UM) has no ground wave")
     try:
-        distances, heights = np.broadcast_arrays(at["distance"], at["height"])
-        fields = wave_at(result.distribution.currents, distances, heights, at["azimuth"])
+        distances, heights = np.broadcast_arrays(coordinates["distance"], coordinates["height"])
+        fields = wave_at(result.distribution.currents, distances, heights, coordinates["azimuth"])
     except Refusal as refusal:
         raise fault(result.run.line, str(refusal)) from None
     return varied, abs(fields).reshape(3, -1)
+
+
+def _values_along(path: WavePath, asked: GroundWaveRequest | None, wavelength: float) -> Array:
+    """Return the values of the coordinate that varies along a path, in metres or degrees."""
+    if path.along == "azimuth":
+        if asked and asked.phi.count > 1:
+            return asked.phi.values
+        return np.arange(0, 361, 5.0)
+    if path.along == "height":
+        if asked and asked.height.count > 1:
+            return asked.height.values
+        return np.linspace(0, path.distance / 5, 81)
+    # Distances go in equal ratios, from about a wavelength to ten times the path's own.
+    nearer = math.floor(_DISTANCES_A_DECADE * math.log10(max(path.distance / wavelength, 1)))
+    decades = np.arange(-nearer, _DISTANCES_A_DECADE + 1) / _DISTANCES_A_DECADE
+    return path.distance * 10**decades

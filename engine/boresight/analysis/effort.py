@@ -2,36 +2,69 @@
 
 from boresight.deck.deck import Deck
 from boresight.model.requests import PatternRequest
-from boresight.model.run import Run, SolverName
+from boresight.model.run import Run, Setup, SolverName
 from boresight.problems import Refusal
 from boresight.solver import routes
 from boresight.solver.galerkin.division import Meshing
 from boresight.solver_names import GALERKIN
 
-_GALERKIN_ENTRY = 1.5e-8  # seconds to fill one entry in free space
+_ENTRY_SECONDS = 1.5e-8  # to fill one entry of the matrix in free space
+_SOIL_ENTRY_SECONDS = 5e-8  # the same over soil, by NEC-2's method
+_SOIL_TABLE_SECONDS = 0.001  # to make the tables of the ground's integrals
+_BURIED_TABLE_SECONDS = 0.12  # the same where wires are buried
+_POINT_SECONDS = 2e-7  # for one direction of a pattern, or for one unknown's near field at a point
+_RUN_SECONDS = 1e-3  # that any run takes
+_GALERKIN_RUN_SECONDS = 0.005  # that any Galerkin solve takes
 _LEAST_SECONDS_A_SEGMENT = 2e-4  # of the Galerkin solver, with all that symmetry can save
-_CORES = 1.6  # how many times sooner two cores are done than one
+_FACTORING_SECONDS = 1e-11  # multiplies the cube of the matrix's size
+
+_TWO_CORE_SPEED_UP = 1.6
 
 
 def run_seconds(run: Run, solver: str) -> float:
     """Guess the seconds that a method takes over a run, from the number of segments alone."""
     setup = run.setup
-    size, entry = len(setup.structure), 5e-8 if setup.ground.is_soil else 1.5e-8
+    unknowns = len(setup.structure)
+    entry_seconds = _SOIL_ENTRY_SECONDS if setup.ground.is_soil else _ENTRY_SECONDS
     if solver == GALERKIN:
+        # It divides long segments, and takes several times as long over each entry.
         radians = setup.structure.segments.length * setup.k
-        size, entry = size + int(4 * radians.sum()), (8 if setup.buried else 3) * entry
-    if size > routes.MOST_WHOLE:
-        solving = routes.compressed_seconds(size, entry) / _CORES
+        unknowns += int(4 * radians.sum())
+        entry_seconds *= 8 if setup.buried else 3
+    if unknowns > routes.MOST_WHOLE:
+        solving = routes.compressed_seconds(unknowns, entry_seconds) / _TWO_CORE_SPEED_UP
     else:
-        solving = routes.iterated_seconds(size, entry) / _CORES
+        solving = routes.iterated_seconds(unknowns, entry_seconds) / _TWO_CORE_SPEED_UP
     points = sum(request.size for request in run.requests)
-    near = sum(request.size for request in run.requests if not isinstance(request, PatternRequest))
-    tables = 0.12 if setup.buried else 0.001 * setup.ground.is_soil
-    return 1e-3 + tables + solving + 2e-7 * points + 2e-7 * near * size
+    near_points = sum(
+        request.size for request in run.requests if not isinstance(request, PatternRequest)
+    )
+    return (
+        _RUN_SECONDS
+        + _table_seconds(setup)
+        + solving
+        + _POINT_SECONDS * points
+        + _POINT_SECONDS * near_points * unknowns
+    )
+
+
+def _table_seconds(setup: Setup) -> float:
+    if setup.buried:
+        return _BURIED_TABLE_SECONDS
+    return _SOIL_TABLE_SECONDS if setup.ground.is_soil else 0.0
+
+
+def _galerkin_entry_cost(setup: Setup) -> int:
+    """Return how many times longer an entry takes over this ground than in free space."""
+    if setup.buried:
+        return 10
+    if setup.ground.is_soil:
+        return 4
+    return 2 if setup.ground.present else 1
 
 
 def galerkin_seconds(run: Run, meshing: Meshing, most: float) -> float:
-    """Guess from the Galerkin solver's own mesh and symmetry.
+    """Guess the seconds that a Galerkin solve takes, from the solver's own mesh and symmetry.
 
     Those are not worked out for a model that must take over `most` seconds whatever they are.
     """
@@ -40,7 +73,9 @@ def galerkin_seconds(run: Run, meshing: Meshing, most: float) -> float:
     from boresight.solver.galerkin.system import Galerkin
 
     setup = run.setup
-    least = 0.005 + _LEAST_SECONDS_A_SEGMENT * len(setup.structure) + 0.12 * setup.buried
+    least = _GALERKIN_RUN_SECONDS + _LEAST_SECONDS_A_SEGMENT * len(setup.structure)
+    if setup.buried:
+        least += _BURIED_TABLE_SECONDS
     if least > most:
         return least
     try:
@@ -48,22 +83,27 @@ def galerkin_seconds(run: Run, meshing: Meshing, most: float) -> float:
     except Refusal:
         return least  # the solve will say why
     symmetry = system.symmetry() or Symmetry.none(system.size)
-    strip = symmetry.orbits.shape[1] + 2 * (system.size - len(symmetry.core))
-    # A block on the diagonal is filled from one triangle, which symmetry's strip is not.
-    entries = strip * system.size * (1 if len(symmetry.orbits) == 1 else 2)
-    terms = 10 if setup.buried else 4 if setup.ground.is_soil else 2 if setup.ground.present else 1
-    solving = 1e-11 * strip**2 * system.size
-    if len(symmetry.orbits) == 1:
-        solving = min(solving, routes.iterated_seconds(system.size, 0.0) / _CORES)
-    return least + _GALERKIN_ENTRY * terms * entries + solving
+    sectors, unknowns_a_sector = symmetry.orbits.shape
+    outside_sectors = system.size - len(symmetry.core)
+    # Only a strip of the matrix is filled: one sector's part, and the rows and columns of any
+    # unknowns that break the symmetry.
+    strip = unknowns_a_sector + 2 * outside_sectors
+    entries = strip * system.size
+    solving = _FACTORING_SECONDS * strip**2 * system.size
+    if sectors == 1:
+        solving = min(solving, routes.iterated_seconds(system.size, 0.0) / _TWO_CORE_SPEED_UP)
+    else:
+        entries *= 2  # a whole matrix is filled from one triangle, but a strip cannot be
+    return least + _ENTRY_SECONDS * _galerkin_entry_cost(setup) * entries + solving
 
 
 def expected_seconds(deck: Deck, solver: SolverName) -> float:
     """Guess the seconds that a whole deck takes, with each frequency solved alone."""
     total = 0.0
     for model in deck.models:
-        for run, count in [(Run(stored.setup), 1) for stored in model.stores] + [
-            (run, len(model.runs)) for run in model.runs[-1:]
-        ]:
-            total += count * run_seconds(run, run.setup.solver(solver))
+        for stored in model.stores:
+            total += run_seconds(Run(stored.setup), stored.setup.solver(solver))
+        if model.runs:
+            last = model.runs[-1]  # which stands for them all
+            total += len(model.runs) * run_seconds(last, last.setup.solver(solver))
     return total

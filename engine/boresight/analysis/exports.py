@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,11 +25,12 @@ def sweep_csv(sweep: Sweep, reference: float, runs: Sequence[Run] = ()) -> str:
     `runs` holds the run of each point. Without it, they are taken as transmitting.
     """
     columns = {"frequency (MHz)": sweep.at}
-    count = max((len(point.impedances) for point in sweep.points), default=0)
-    for source in range(count):
-        ohms, which = sweep.impedance_ohm(source), f" {source + 1}" * (count > 1)
-        columns |= {f"R{which} (ohm)": ohms.real, f"X{which} (ohm)": ohms.imag}
-        columns[f"SWR{which} ({reference:g} ohm)"] = swr(ohms, reference)
+    source_count = max((len(point.impedances) for point in sweep.points), default=0)
+    for source in range(source_count):
+        ohms = sweep.impedance_ohm(source)
+        suffix = f" {source + 1}" if source_count > 1 else ""
+        columns |= {f"R{suffix} (ohm)": ohms.real, f"X{suffix} (ohm)": ohms.imag}
+        columns[f"SWR{suffix} ({reference:g} ohm)"] = swr(ohms, reference)
     columns[f"peak gain ({csv_tables.gain_heading(runs)})"] = sweep.gain_dbi
     columns["F/B (dB)"] = sweep.front_to_back_db
     if arrivals := csv_tables.arrival_columns(runs):
@@ -46,15 +48,23 @@ def _require_transmitting(result: RunResult, file: str) -> None:
         raise fault(result.run.incident.line, message)
 
 
-def _msi_cuts(result: RunResult) -> tuple[float, Array, Array]:
-    """Return the peak gain, and the horizontal and vertical cuts, all in dBi."""
+class _MsiCuts(NamedTuple):
+    """The gains that an MSI file needs, in dBi. Each cut has 360, at steps of one degree."""
+
+    peak_dbi: float
+    horizontal: Array  # clockwise from the beam
+    vertical: Array  # downwards from the horizon in front
+
+
+def _msi_cuts(result: RunResult) -> _MsiCuts:
     _require_transmitting(result, "an MSI file")
     peak = beam(result)
     around = pattern_over(result, Steps(peak.azimuth_cut_theta, 0, 1), Steps(peak.phi_deg, -1, 360))
-    # From the far side of the sphere, so that no row is dropped as being under a ground.
+    # Theta starts at -270, which is the same direction as 90, because a pattern over a ground
+    # leaves out every theta above 90.
     over = pattern_over(result, Steps(-270, 1, 360), Steps(peak.phi_deg, 0, 1))
     horizontal, vertical = np.ravel(around.total_dbi), np.ravel(over.total_dbi)
-    return max(peak.peak_dbi, float(vertical.max())), horizontal, vertical
+    return _MsiCuts(max(peak.peak_dbi, float(vertical.max())), horizontal, vertical)
 
 
 def msi_text(result: RunResult, name: str) -> str:
@@ -67,8 +77,8 @@ def msi_text(result: RunResult, name: str) -> str:
 
 def msi_note(result: RunResult) -> str:
     """Say how the horizontal cut was normalised, or return "" if it goes through the peak."""
-    peak_dbi, horizontal, _ = _msi_cuts(result)
-    return msi.normalising_note(peak_dbi, horizontal)
+    cuts = _msi_cuts(result)
+    return msi.normalising_note(cuts.peak_dbi, cuts.horizontal)
 
 
 def voacap_heading(result: RunResult) -> float:
@@ -80,6 +90,7 @@ def voacap_heading(result: RunResult) -> float:
     if peak.azimuth_cut_theta == peak.theta_deg:
         return peak.phi_deg
     around = pattern_over(result, Steps(peak.azimuth_cut_theta, 0, 1), Steps(0, 1, 360))
+    # At steps of one degree the index is the phi. Rounding makes the first of equal lobes win.
     return float(np.round(around.total_dbi, 3).argmax())
 
 
@@ -93,9 +104,10 @@ def voacap_text(result: RunResult, name: str) -> str:
         message = "a VOACAP file needs a ground under the antenna; add a GN card"
         raise fault(result.run.line, message)
     sky = pattern_over(result, Steps(90, -1, 91), Steps(voacap_heading(result), -1, 360))
-    efficiency = 10 * math.log10(max(result.efficiency_percent / 100, 1e-30))
+    efficiency_db = 10 * math.log10(max(result.efficiency_percent / 100, 1e-30))
+    efficiency_db = round(efficiency_db, 3) + 0.0  # adding 0.0 turns -0.0 into 0.0
     gains = np.reshape(sky.total_dbi, (360, 91))
-    return voacap.type_13(name, result.frequency_mhz, round(efficiency, 3) + 0.0, gains)
+    return voacap.type_13(name, result.frequency_mhz, efficiency_db, gains)
 
 
 def exposure_csv(exposure: Exposure) -> str:
@@ -105,6 +117,7 @@ def exposure_csv(exposure: Exposure) -> str:
     columns = {f"{axis} (m)": values for axis, values in zip("xyz", points.T, strict=True)}
     columns["E (V/m RMS)"] = exposure.electric_v_per_m.ravel()
     columns["H (A/m RMS)"] = exposure.magnetic_a_per_m.ravel()
-    for limit in (zone.limit for zone in exposure.zones):
+    for zone in exposure.zones:
+        limit = zone.limit
         columns[f"{limit.population} limit (%)"] = 100 * exposure.share_of(limit).ravel()
     return csv_tables.table([columns])

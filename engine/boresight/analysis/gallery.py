@@ -23,10 +23,10 @@ from boresight.model.requests import Steps
 from boresight.problems import Problem, fault, in_order
 from boresight.results import Results, RunResult
 
-_WORST_SWR = 2.0
-_MET = 2e-3  # the largest miss that counts as none; misses are in radians or nepers
-_STEP = 1e-4  # of the logarithm of a variable, for derivatives
-_MOST_STEPS = 25
+_WORST_SWR = 2.0  # a design that cannot do better is refused
+_NEGLIGIBLE_MISS = 2e-3  # the largest miss that counts as none; misses are in radians or nepers
+_DERIVATIVE_STEP = 1e-4  # in the logarithm of a variable
+_MOST_STEPS = 25  # of the search
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def build(name: str, form: Form) -> Built:
     with progress.muted():
         trimmer = _Trimmer(design, conditions)
         draft = trimmer.trimmed()
-        impedance = trimmer.unmatched(draft, exact=False).impedance_ohm[0]
+        impedance = trimmer.solve_unmatched(draft, exact=False).impedance_ohm[0]
         feed = draft.matcher(draft.terminals, complex(impedance), form.frequency_mhz)
         deck = parse(deck_text(design, conditions, draft, feed))
         built = Built(design, deck, run(deck))
@@ -94,16 +94,25 @@ def build(name: str, form: Form) -> Built:
 
 
 class _Trimmer:
-    """Least squares on the goals' misses, over the logarithms of the variables to be trimmed."""
+    """Adjusts a draft's variables to meet its goals, by least squares on how far each is missed.
+
+    The unknowns are the logarithms of the factors by which the variables are multiplied, so the
+    search starts from zeros.
+    """
 
     def __init__(self, design: Design, conditions: Conditions) -> None:
         self._design, self._conditions = design, conditions
         self._draft = design.draft(conditions.sizing)
-        self._ranges = {v.name: v.trim for v in self._draft.variables if v.trim}
-        self._last_tried = self._last_misses = np.empty(0)
+        self._ranges = {
+            variable.name: variable.trim for variable in self._draft.variables if variable.trim
+        }
+        self._last_logarithms = self._last_misses = np.empty(0)
 
-    def unmatched(self, draft: Draft, exact: bool = True, multiple: float = 1.0) -> RunResult:
-        """Solve a draft with the source on its terminals, at a multiple of the frequency."""
+    def solve_unmatched(self, draft: Draft, exact: bool = True, multiple: float = 1.0) -> RunResult:
+        """Solve a draft with the source on its terminals, at a multiple of the frequency.
+
+        With `exact`, the trimmed variables are not rounded as they are in a finished deck.
+        """
         progress.checkpoint()
         source = Feed(f"EX 0 {draft.terminals} 0 1 0")
         deck = parse(deck_text(self._design, self._conditions, draft, source, exact))
@@ -116,11 +125,11 @@ class _Trimmer:
         bounds = np.log(list(self._ranges.values())).T
         start = np.zeros(len(self._ranges))
         found = least_squares(
-            self._misses,
+            self._residuals,
             start,
-            self._slopes,
-            bounds,
-            "dogbox",
+            jac=self._jacobian,
+            bounds=bounds,
+            method="dogbox",
             ftol=1e-3,
             xtol=1e-7,
             x_scale=np.ptp(bounds, axis=0) / 8,
@@ -129,31 +138,39 @@ class _Trimmer:
         return self._scaled(found.x)
 
     def _scaled(self, logarithms: Array) -> Draft:
+        """Return the draft with the factors that have these logarithms applied to its variables."""
         factors = dict(zip(self._ranges, np.exp(logarithms).tolist(), strict=True))
-        scaled = (replace(v, value=v.value * factors.get(v.name, 1)) for v in self._draft.variables)
+        scaled = (
+            replace(variable, value=variable.value * factors.get(variable.name, 1))
+            for variable in self._draft.variables
+        )
         return replace(self._draft, variables=tuple(scaled))
 
-    def _measure(self, logarithms: Array) -> Array:
+    def _solve_for_misses(self, logarithms: Array) -> Array:
+        """Solve the scaled draft at each frequency that its goals need, and return the misses."""
         draft = self._scaled(logarithms)
         multiples = [goal.multiple if isinstance(goal, Resonance) else 1.0 for goal in draft.goals]
-        results = {each: self.unmatched(draft, multiple=each) for each in set(multiples)}
+        results = {each: self.solve_unmatched(draft, multiple=each) for each in set(multiples)}
         pairs = zip(draft.goals, multiples, strict=True)
         return np.concatenate([_miss(goal, results[multiple]) for goal, multiple in pairs])
 
-    def _misses(self, logarithms: Array) -> Array:
+    def _residuals(self, logarithms: Array) -> Array:
         """Return how far each goal is missed, or zeros once all are met."""
-        misses = self._measure(logarithms)
-        self._last_tried, self._last_misses = logarithms.copy(), misses
-        return misses * (abs(misses).max() > _MET)  # exact zeros end the search
+        misses = self._solve_for_misses(logarithms)
+        self._last_logarithms, self._last_misses = logarithms.copy(), misses
+        if abs(misses).max() > _NEGLIGIBLE_MISS:
+            return misses.copy()
+        return 0.0 * misses  # exact zeros end the search
 
-    def _slopes(self, logarithms: Array) -> Array:
+    def _jacobian(self, logarithms: Array) -> Array:
         """Return the (misses, variables) matrix of derivatives, by forward differences."""
-        known = np.array_equal(self._last_tried, logarithms)
-        here = self._last_misses if known else self._measure(logarithms)
-        if abs(here).max() <= _MET:
+        known = np.array_equal(self._last_logarithms, logarithms)
+        here = self._last_misses if known else self._solve_for_misses(logarithms)
+        if abs(here).max() <= _NEGLIGIBLE_MISS:
             return np.zeros((len(here), len(logarithms)))
-        steps = _STEP * np.eye(len(logarithms))
-        return np.transpose([(self._measure(logarithms + step) - here) / _STEP for step in steps])
+        steps = _DERIVATIVE_STEP * np.eye(len(logarithms))
+        changes = [self._solve_for_misses(logarithms + step) - here for step in steps]
+        return np.transpose(changes) / _DERIVATIVE_STEP
 
 
 def _miss(goal: Goal, result: RunResult) -> list[float]:
@@ -168,10 +185,10 @@ def _miss(goal: Goal, result: RunResult) -> list[float]:
         case Phase(tag, degrees, driven, equal):
             tags, currents = result.run.setup.structure.segments.tag, result.currents_a
             ratio = currents[tags == tag].mean() / currents[tags == driven].mean()
-            off = cmath.log(ratio / cmath.rect(1, math.radians(degrees)))
-            return [off.imag, off.real] if equal else [off.imag]
+            log_error = cmath.log(ratio / cmath.rect(1, math.radians(degrees)))
+            return [log_error.imag, log_error.real] if equal else [log_error.imag]
         case RearNull(elevation):
             pattern = pattern_over(result, Steps(90 - elevation, 0, 1), Steps(0, 180, 2))
             front, rear = pattern.e_theta.ravel()
-            behind = rear / front
-            return [behind.real, behind.imag]
+            back_to_front = rear / front
+            return [back_to_front.real, back_to_front.imag]

@@ -18,8 +18,9 @@ KINDS = {
     "gain": "Gain",
     "fb": "Front to back",
 }
-_GOOD_ENOUGH = {"resonance": 0.02, "swr": 1.001, "impedance": 0.02, "gain": 60.0, "fb": 50.0}
-_DIRECTED = ("gain", "fb")
+# For a goal that gives no limit. They are so strict that the search goes as far as it can.
+_DEFAULT_LIMITS = {"resonance": 0.02, "swr": 1.001, "impedance": 0.02, "gain": 60.0, "fb": 50.0}
+PATTERN_KINDS = ("gain", "fb")  # these have a direction, and a higher figure is better
 _MOST_IN_BAND = 1001  # frequencies
 
 
@@ -54,49 +55,60 @@ class Goal:
         `mhz=14:14.35:15` is a band: its first and last frequencies, and how many.
         """
         head, *rest = (part.strip().lower() for part in text.split(","))
-        kind, _, main = head.replace("f/b", "fb").partition("=")
-        options = dict(part.partition("=")[::2] for part in rest)
-        if main:
-            options["z" if kind == "impedance" else "limit"] = main
+        kind, _, main_value = head.replace("f/b", "fb").partition("=")
+        options = {}
+        for part in rest:
+            name, _, value = part.partition("=")
+            options[name] = value
+        if main_value:
+            options["z" if kind == "impedance" else "limit"] = main_value
         if unknown := options.keys() - {"z", "limit", "theta", "phi", "mhz", "weight"}:
             known = "z, limit, theta, phi, mhz and weight"
             raise fault(0, f"a goal's options are {known}, not {min(unknown)!r}")
         try:
-            numbers = {n: float(v) for n, v in options.items() if n not in ("z", "mhz")}
+            numbers = {
+                name: float(value) for name, value in options.items() if name not in ("z", "mhz")
+            }
             ohms = parse_ohms(options["z"]) if "z" in options else None
         except ValueError:
             raise fault(0, f"the goal {text!r} has a value that is not a number") from None
         mhz = parse_frequencies(options["mhz"]) if "mhz" in options else ()
-        aimed = "theta" in numbers or "phi" in numbers
-        direction = (numbers.get("theta", 90.0), numbers.get("phi", 0.0)) if aimed else None
+        has_direction = "theta" in numbers or "phi" in numbers
+        direction = (numbers.get("theta", 90.0), numbers.get("phi", 0.0)) if has_direction else None
         return cls(kind, numbers.get("limit"), ohms, direction, mhz, numbers.get("weight", 1.0))
 
     def value(self, result: RunResult, reference_ohms: float) -> float:
         """Return the goal's figure in the units of `limit`, for the worst of the sources."""
-        if self.kind in _DIRECTED:
+        if self.kind in PATTERN_KINDS:
             if self.direction:
                 gain_dbi, front_to_back_db = gain_towards(result, *self.direction)
                 return front_to_back_db if self.kind == "fb" else gain_dbi
             peak = beam(result)
             return peak.front_to_back_db if self.kind == "fb" else peak.peak_dbi
-        impedances, ohms = result.impedance_ohm, self.ohms or reference_ohms
+        impedances = result.impedance_ohm
+        ohms = self.ohms or reference_ohms
         if not len(impedances):
             raise fault(result.run.line, f"the {self.kind} goal needs a source")
         if self.kind == "swr":
             return float(swr(impedances, ohms.real).max())
-        return float(abs(impedances.imag if self.kind == "resonance" else impedances - ohms).max())
+        if self.kind == "resonance":
+            return float(abs(impedances.imag).max())
+        return float(abs(impedances - ohms).max())
 
     def cost(self, value: float) -> float:
         """Return how far a figure misses the goal, times the weight; 0 if it is met.
 
         A miss of 1 dB in gain, 4 dB in F/B, 10 ohms, or 28% in SWR each costs about 1.
         """
-        limit = _GOOD_ENOUGH[self.kind] if self.limit is None else self.limit
+        limit = _DEFAULT_LIMITS[self.kind] if self.limit is None else self.limit
         if self.kind == "swr":
             miss = 4 * math.log(value / limit)
-        elif self.kind in _DIRECTED:
-            miss = (limit - value) / (4 if self.kind == "fb" else 1)
+        elif self.kind == "gain":
+            miss = limit - value
+        elif self.kind == "fb":
+            miss = (limit - value) / 4
         else:
+            # This grows only as a logarithm past 50 ohms, so that it cannot swamp the other goals.
             miss = 5 * math.asinh((value - limit) / 50)
         return self.weight * max(miss, 0.0)
 
@@ -114,21 +126,21 @@ class Goal:
 
 def parse_frequencies(text: str) -> tuple[float, ...]:
     """Read frequencies in MHz, or bands as FIRST:LAST:COUNT, with "/" between them."""
-    found: list[float] = []
+    frequencies: list[float] = []
     for part in text.split("/"):
         try:
             numbers = [float(number) for number in part.split(":")]
         except ValueError:
             raise fault(0, f"a goal's frequency {part!r} is not a number") from None
         if len(numbers) == 1:
-            found += numbers
+            frequencies += numbers
         elif len(numbers) == 3 and numbers[-1] in range(2, _MOST_IN_BAND + 1):
             first, last, count = numbers
-            found += [first + (last - first) * i / (count - 1) for i in range(int(count))]
+            frequencies += [first + (last - first) * i / (count - 1) for i in range(int(count))]
         else:
             form = f"FIRST:LAST:COUNT, with 2 to {_MOST_IN_BAND} points"
             raise fault(0, f"write a goal's band as {form}, not {part!r}")
-    return tuple(found)
+    return tuple(frequencies)
 
 
 def parse_ohms(text: str) -> complex:

@@ -18,5 +18,5 @@ def swr(impedance: Array | complex, reference: float) -> Array:
 
     It is at most `MOST_SWR`, which also stands for a resistance of 0 or less.
     """
-    size = np.minimum(abs(reflection(impedance, reference)), (MOST_SWR - 1) / (MOST_SWR + 1))
-    return (1 + size) / (1 - size)
+    magnitude = np.minimum(abs(reflection(impedance, reference)), (MOST_SWR - 1) / (MOST_SWR + 1))
+    return (1 + magnitude) / (1 - magnitude)

@@ -12,7 +12,7 @@ import numpy as np
 
 from boresight import parallel, progress
 from boresight.analysis.average_gain import AverageGain, average_gain_test
-from boresight.analysis.goals import Goal, shared_direction
+from boresight.analysis.goals import PATTERN_KINDS, Goal, shared_direction
 from boresight.analysis.sweeps import Design
 from boresight.constants import Array
 from boresight.deck.deck import Deck
@@ -23,8 +23,16 @@ from boresight.solver_names import AUTO, SolverName
 
 Method = Literal["local", "global"]
 
-_FAILED = 1e6  # the cost of a design that cannot be solved
-_POPULATION = 6  # for each symbol
+_FAILED_COST = 1e6  # the cost of a design that cannot be solved
+_EVALUATIONS_A_SYMBOL = 300  # by default, and twice as many for a global search
+_AT_BOUND = 0.495  # a symbol further than this share of its range from the middle is at a bound
+# For the simplex search.
+_SIMPLEX_SIDE = 0.15  # of each symbol's range
+_WORTH_RESTARTING = 0.01  # the least fall in cost after which the search is started again
+# For differential evolution.
+_MEMBERS_A_SYMBOL = 6
+_LEAST_MEMBERS = 12
+_EVOLUTION_SHARE = 0.7  # of the evaluations; the rest are left for the simplex search
 
 
 @dataclass(frozen=True)
@@ -49,43 +57,59 @@ class Optimum:
     average_gain: AverageGain | None  # of the winner; None if it cannot be tested
 
 
+def _frequencies_of(goal: Goal) -> Sequence[float | None]:
+    """Return a goal's frequencies in MHz, in which None stands for the deck's first."""
+    return goal.frequencies_mhz or [None]
+
+
 def _evaluate(design: Design, goals: Sequence[Goal], values: dict[str, float]) -> Candidate:
+    """Solve the design with these values for its symbols, and add up the costs of the goals.
+
+    A goal costs the mean over its frequencies. A design that cannot be solved has `_FAILED_COST`.
+    """
     try:
         deck = design.deck(values)
-        wanted = {mhz for goal in goals for mhz in goal.frequencies_mhz or [None]}
+        wanted = {mhz for goal in goals for mhz in _frequencies_of(goal)}
         runs = {mhz: deck.run_at(mhz).bare() for mhz in wanted}
         rising = sorted(runs, key=lambda mhz: runs[mhz].frequency_mhz)
         solved = solve_all([runs[mhz] for mhz in rising], design.solver)
         results = dict(zip(rising, solved, strict=True))
-        cost, achieved = 0.0, []
+        cost = 0.0
+        achieved = []
         for goal in goals:
-            found = [
-                goal.value(results[f], deck.reference_ohms) for f in goal.frequencies_mhz or [None]
+            figures = [
+                goal.value(results[mhz], deck.reference_ohms) for mhz in _frequencies_of(goal)
             ]
-            cost += sum(map(goal.cost, found)) / len(found)
-            achieved.append(
-                goal.describe(min(found) if goal.kind in ("gain", "fb") else max(found))
-            )
+            cost += sum(map(goal.cost, figures)) / len(figures)
+            worst = min(figures) if goal.kind in PATTERN_KINDS else max(figures)
+            achieved.append(goal.describe(worst))
     except DeckError as error:
         if not design.is_to_blame(error):
             raise
-        return Candidate(values, _FAILED, failure=str(error))
-    return Candidate(values, cost if math.isfinite(cost) else _FAILED, tuple(achieved))
+        return Candidate(values, _FAILED_COST, failure=str(error))
+    return Candidate(values, cost if math.isfinite(cost) else _FAILED_COST, tuple(achieved))
 
 
 class _Finished(Exception):
     """Ends scipy's search, since the goals are met or the evaluations are used up."""
 
 
-class _Broken(Exception):
-    """Carries a fault of the computer or the cluster past scipy, which replaces a ValueError."""
+class _ComputerFault(Exception):
+    """Carries a `DeckError` from the computer or the cluster out through scipy's search.
+
+    A `DeckError` is a `ValueError`, which scipy would replace with an error of its own.
+    """
 
     def __init__(self, error: DeckError) -> None:
         self.error = error
 
 
 class _Search:
-    """Scores points of the unit cube, and keeps the best."""
+    """Tries designs, counts them, and keeps the best.
+
+    A design is a point of the unit cube, in which each symbol runs from 0 at its lower bound to 1
+    at its upper.
+    """
 
     def __init__(
         self,
@@ -95,15 +119,26 @@ class _Search:
         executor: Executor | None,
         improved: Callable[[Candidate], None],
     ) -> None:
-        self._evaluate, self._names, self._executor = evaluate, list(bounds), executor
+        self._evaluate = evaluate
+        self._executor = executor
+        self._improved = improved
+        self._names = list(bounds)
         self._low, self._high = np.array(list(bounds.values()), float).T
-        self._improved, self.budget, self.count = improved, budget, 0
+        self.budget = budget  # the evaluations that are allowed
+        self.count = 0  # those that have been made
         self.best = Candidate({}, math.inf)
 
-    def place(self, values: Mapping[str, float]) -> Array:
+    def point_of(self, values: Mapping[str, float]) -> Array:
         """Return the point of the unit cube for these values; 0 and 1 are the bounds."""
         at = np.array([values[name] for name in self._names])
         return np.clip((at - self._low) / (self._high - self._low), 0, 1)
+
+    def symbols_at_bounds(self) -> tuple[str, ...]:
+        """Return the symbols of the best design that are at a bound, unless it meets its goals."""
+        if self.best.cost == 0:
+            return ()
+        shares = zip(self._names, self.point_of(self.best.values), strict=True)
+        return tuple(name for name, share in shares if abs(share - 0.5) > _AT_BOUND)
 
     def costs(self, points: Array) -> Array:
         """Return the cost of each column of `points`, whose shape is (symbols, candidates)."""
@@ -116,51 +151,58 @@ class _Search:
         executor = self._executor if len(trials) > 1 else None
         try:
             with progress.muted():
-                found = list(parallel.each("", self._evaluate, trials, executor))
+                candidates = list(parallel.each("", self._evaluate, trials, executor))
         except DeckError as error:
-            raise _Broken(error) from None
-        self.count += len(found)
-        if (best := min(found, key=lambda candidate: candidate.cost)).cost < self.best.cost:
+            raise _ComputerFault(error) from None
+        self.count += len(candidates)
+        best = min(candidates, key=lambda candidate: candidate.cost)
+        if best.cost < self.best.cost:
             self.best = best
             self._improved(best)
         if best.cost == 0:
             raise _Finished
-        return np.array([candidate.cost for candidate in found])
+        return np.array([candidate.cost for candidate in candidates])
 
-    def descend(self, start: Array) -> None:
-        """Nelder and Mead's simplex, started afresh while that still helps."""
+    def simplex_search(self, start: Array) -> None:
+        """Run Nelder and Mead's simplex search, and restart it from its best while that helps."""
         from scipy.optimize import minimize
 
         while True:
             before = self.best.cost
-            simplex = np.vstack([start, start + np.diag(np.where(start > 0.8, -0.15, 0.15))])
+            # A side that would come near the upper bound goes the other way.
+            sides = np.where(start > 0.8, -_SIMPLEX_SIDE, _SIMPLEX_SIDE)
+            simplex = np.vstack([start, start + np.diag(sides)])
             options = {
                 "initial_simplex": simplex,
                 "xatol": 1e-4,
                 "fatol": 1e-3,
                 "adaptive": len(start) > 2,
             }
-            # Folded at the bounds, since clipping would flatten the simplex onto them.
-            minimize(
-                lambda x: self.costs(1 - abs(x[:, None] % 2 - 1))[0],
-                start,
-                method="Nelder-Mead",
-                options=options,
-            )
-            if self.best.cost > before - 0.01:
+            minimize(self._folded_cost, start, method="Nelder-Mead", options=options)
+            if self.best.cost > before - _WORTH_RESTARTING:
                 return
-            start = self.place(self.best.values)
+            start = self.point_of(self.best.values)
 
-    def evolve(self, start: Array, seed: int) -> None:
+    def _folded_cost(self, point: Array) -> float:
+        """Return the cost of one point, reflected back into the cube if it is outside.
+
+        Clipping it instead would flatten the simplex onto the bounds.
+        """
+        folded = 1 - abs(point % 2 - 1)
+        return self.costs(folded[:, None])[0]
+
+    def evolutionary_search(self, start: Array, seed: int) -> None:
         """Spend most of the evaluations on Storn and Price's differential evolution."""
         from scipy.optimize import differential_evolution
 
-        generations = max(int(0.7 * self.budget / max(_POPULATION * len(start), 12)) - 1, 1)
+        members = max(_MEMBERS_A_SYMBOL * len(start), _LEAST_MEMBERS)
+        # scipy does not count the first population as a generation.
+        generations = max(int(_EVOLUTION_SHARE * self.budget / members) - 1, 1)
         differential_evolution(
             self.costs,
             [(0, 1)] * len(start),
             maxiter=generations,
-            popsize=max(_POPULATION, -(-12 // len(start))),
+            popsize=math.ceil(members / len(start)),
             tol=0,
             atol=0.01,
             seed=seed,
@@ -197,32 +239,37 @@ def optimise(
     for name, (low, high) in bounds.items():
         if not -1e30 < low < high < 1e30:
             raise fault(0, f"the bounds of {name} must be finite, with the lower first")
-    aimed = [replace(goal, direction=goal.direction or shared_direction(goals)) for goal in goals]
-    budget = evaluations or 300 * len(bounds) * (2 if method == "global" else 1)
-    search = _Search(partial(_evaluate, design, aimed), bounds, budget, executor, improved)
-    start, stopped = search.place({name: variable(deck, name).value for name in bounds}), False
+    directed_goals = [
+        replace(goal, direction=goal.direction or shared_direction(goals)) for goal in goals
+    ]
+    budget = evaluations or _EVALUATIONS_A_SYMBOL * len(bounds) * (2 if method == "global" else 1)
+    search = _Search(partial(_evaluate, design, directed_goals), bounds, budget, executor, improved)
+    start = search.point_of({name: variable(deck, name).value for name in bounds})
+    stopped = False
     try:
         with suppress(_Finished):
             search.costs(start[:, None])
             if method == "global" or search.best.failure:
-                search.evolve(start, seed)
-            search.descend(search.place(search.best.values))
+                search.evolutionary_search(start, seed)
+            search.simplex_search(search.point_of(search.best.values))
     except (progress.Cancelled, KeyboardInterrupt):
         stopped = True
         if not search.best.achieved:
             raise
-    except _Broken as broken:
+    except _ComputerFault as failure:
         if not search.best.achieved:
-            raise broken.error from None
+            raise failure.error from None
         values = ", ".join(f"{name} = {value:.7g}" for name, value in search.best.values.items())
-        kept = Problem(0, f"the best design until then had {values}", "note")
-        raise DeckError(*broken.error.problems, kept) from None
-    if search.best.cost >= _FAILED:
+        note = Problem(0, f"the best design until then had {values}", "note")
+        raise DeckError(*failure.error.problems, note) from None
+    if search.best.cost >= _FAILED_COST:
         raise fault(0, f"no design within the bounds could be solved; {search.best.failure}")
-    winner, tested = design.deck(search.best.values), None
-    with suppress(DeckError), progress.watching():  # a stop must not lose the check
-        mhz = next((f for goal in goals for f in goal.frequencies_mhz), None)
-        tested = average_gain_test(winner, frequency_mhz=mhz, solver=solver)
-    places = zip(bounds, search.place(search.best.values), strict=True)
-    pressed = tuple(name for name, at in places if abs(at - 0.5) > 0.495 and search.best.cost)
-    return Optimum(search.best, winner.text, search.count, stopped, pressed, tested)
+    winner = design.deck(search.best.values)
+    average_gain = None
+    # Watching afresh hides any cancel, so that a search that was stopped still gets its test.
+    with suppress(DeckError), progress.watching():
+        first_mhz = next((mhz for goal in goals for mhz in goal.frequencies_mhz), None)
+        average_gain = average_gain_test(winner, frequency_mhz=first_mhz, solver=solver)
+    return Optimum(
+        search.best, winner.text, search.count, stopped, search.symbols_at_bounds(), average_gain
+    )

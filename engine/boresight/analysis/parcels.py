@@ -1,4 +1,8 @@
-"""Pickling work for another machine, which shares no folder with this one, nor even its system."""
+"""Pickling work for another machine, which shares no folder with this one, nor even its system.
+
+A worker finds `carry_out` by its name and this module's. Both must therefore stay the same from one
+version to the next, or a worker with another version could not say that it has one.
+"""
 
 import io
 import pickle
@@ -18,7 +22,10 @@ from boresight.model.run import StoredStructure
 
 
 class _Packer(cloudpickle.Pickler):
+    """A pickler that replaces whatever refers to this machine's files."""
+
     def reducer_override(self, value: object) -> Any:
+        """Return the function and the arguments with which the worker is to rebuild a value."""
         if isinstance(value, Design) and value.stored_files:
             files = {path.name: path.read_bytes() for path in value.stored_files}
             return _design_beside, (replace(value, path=None, stored_files=()), files)
@@ -33,11 +40,11 @@ class _Packer(cloudpickle.Pickler):
 def _design_beside(design: Design, files: dict[str, bytes]) -> Design:
     """Return the design with its files in a temporary folder, which is deleted with the design."""
     folder = Path(tempfile.mkdtemp(prefix="boresight-"))
-    arrived = replace(design, path=folder / "deck.nec")
-    weakref.finalize(arrived, shutil.rmtree, folder, ignore_errors=True)
+    relocated = replace(design, path=folder / "deck.nec")
+    weakref.finalize(relocated, shutil.rmtree, folder, ignore_errors=True)
     for name, contents in files.items():
         (folder / name).write_bytes(contents)
-    return arrived
+    return relocated
 
 
 def pack(value: object) -> bytes:
@@ -48,8 +55,8 @@ def pack(value: object) -> bytes:
 
 
 @lru_cache(maxsize=2)
-def _unpack_function(parcel: bytes) -> Any:
-    return pickle.loads(parcel)
+def _unpack_function(packed: bytes) -> Any:
+    return pickle.loads(packed)
 
 
 def carry_out(version: str, function: bytes, arguments: bytes) -> Any:

@@ -1,6 +1,7 @@
 """Results kept for comparison, and their file.
 
-A pin holds currents, so it gives any cut or ground wave that the result it is laid over has.
+A pin holds the solved currents and not a pattern. It can therefore give whichever cut or ground
+wave is being shown for the result that it is compared with.
 """
 
 from collections.abc import Sequence
@@ -33,6 +34,7 @@ from boresight.solver_names import GALERKIN
 SUFFIX = ".bpin"
 VERSION = 1
 _KIND = "Boresight pin file"
+_MOST_RADIANS = 1e6  # in half of a wire; a file that gives more is taken to be damaged
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +48,10 @@ class Pin:
     beam: Beam | None = None
 
 
-def _described(pin: Pin) -> dict[str, Any]:
-    result, currents = pin.result, pin.result.distribution.currents
+def _pin_as_json(pin: Pin) -> dict[str, Any]:
+    """Return a pin's entry in the file's header, which has all but its wires and their currents."""
+    result = pin.result
+    currents = result.distribution.currents
     return {
         "name": pin.name,
         "deck": pin.text,
@@ -59,28 +63,44 @@ def _described(pin: Pin) -> dict[str, Any]:
         "pattern_ground": asdict(result.run.pattern_ground),
         "medium": asdict(currents.medium),
         "wavenumbers": [currents.elements.q, currents.elements.k],
-        "sources": [
-            [s.tag, s.segment, s.tag_segment, *pairs(np.array([s.voltage_v, s.current_a]))]
-            for s in result.sources
-        ],
-        "incident": _described_field(result.run.incident),
-        "sweep": pin.sweep
-        and [
-            [p.at, pairs(np.array(p.impedances)), p.gain_dbi, p.front_to_back_db]
-            for p in pin.sweep.points
-        ],
+        "sources": [_source_as_json(source) for source in result.sources],
+        "incident": _incident_as_json(result.run.incident),
+        "sweep": [_point_as_json(point) for point in pin.sweep.points] if pin.sweep else None,
     }
 
 
-def _described_field(incident: PlaneWave | CurrentElement | None) -> dict[str, Any] | None:
+def _source_as_json(source: Port) -> list[Any]:
+    volts, amperes = pairs(np.array([source.voltage_v, source.current_a]))
+    return [source.tag, source.segment, source.tag_segment, volts, amperes]
+
+
+def _read_source(saved: list[Any]) -> Port:
+    tag, segment, tag_segment, volts, amperes = saved
+    return Port(int(tag), int(segment), int(tag_segment), complex(*volts), complex(*amperes))
+
+
+def _point_as_json(point: Point) -> list[Any]:
+    return [point.at, pairs(np.array(point.impedances)), point.gain_dbi, point.front_to_back_db]
+
+
+def _read_point(saved: list[Any]) -> Point:
+    at, impedance_pairs, gain_dbi, front_to_back_db = saved
+    impedances = tuple(complex(*pair) for pair in impedance_pairs)
+    return Point(float(at), impedances, float(gain_dbi), float(front_to_back_db))
+
+
+def _incident_as_json(incident: PlaneWave | CurrentElement | None) -> dict[str, Any] | None:
     if incident is None:
         return None
     kind = "plane wave" if isinstance(incident, PlaneWave) else "current element"
     return {"kind": kind, **asdict(incident)}
 
 
-def _incident_field(saved: dict[str, Any]) -> PlaneWave | CurrentElement | None:
-    """Return what lit a pinned model. Older files do not record it, but they hold the deck."""
+def _read_incident(saved: dict[str, Any]) -> PlaneWave | CurrentElement | None:
+    """Return the field that was incident on a pinned model, or None if it has sources.
+
+    Older files do not record the field, so it is then taken from the deck that they hold.
+    """
     if saved["sources"]:
         return None
     if given := saved.get("incident"):
@@ -92,8 +112,8 @@ def _incident_field(saved: dict[str, Any]) -> PlaneWave | CurrentElement | None:
         return CurrentElement(
             (x, y, z), given["elevation"], given["azimuth"], given["moment"], given["line"]
         )
-    lit = (run.incident for run in parse(str(saved["deck"])).runs if run.incident)
-    return next(lit, PlaneWave(0, 0, 0, 0))
+    in_deck = (run.incident for run in parse(str(saved["deck"])).runs if run.incident)
+    return next(in_deck, PlaneWave(0, 0, 0, 0))
 
 
 def write_pins(path: Path | str, pins: Sequence[Pin]) -> None:
@@ -102,55 +122,72 @@ def write_pins(path: Path | str, pins: Sequence[Pin]) -> None:
     for i, pin in enumerate(pins):
         elements = pin.result.distribution.currents.elements
         arrays |= {f"lines_{i}": elements.lines, f"currents_{i}": elements.coefficients}
-    archive.write(path, _KIND, VERSION, {"pins": [_described(pin) for pin in pins]}, arrays)
+    archive.write(path, _KIND, VERSION, {"pins": [_pin_as_json(pin) for pin in pins]}, arrays)
 
 
 def read_pins(path: Path | str) -> list[Pin]:
     """Return the pins in a file, or raise `DeckError` if it is damaged or too new."""
     with archive.reading(path, _KIND, VERSION) as (header, arrays):
         return [
-            _pin(saved, arrays[f"lines_{i}"], arrays[f"currents_{i}"])
+            _read_pin(saved, arrays[f"lines_{i}"], arrays[f"currents_{i}"])
             for i, saved in enumerate(header["pins"])
         ]
 
 
-def _pin(saved: dict[str, Any], lines: Array, coefficients: Array) -> Pin:
+def _read_pin(saved: dict[str, Any], lines: Array, coefficients: Array) -> Pin:
+    """Rebuild a pin from its entry in the header and its two arrays (see `array_layouts`)."""
+    result = _read_result(saved, _read_elements(saved, lines, coefficients))
+    points = tuple(map(_read_point, saved["sweep"] or ()))
+    sweep = Sweep(points) if points else None
+    return Pin(str(saved["name"]), result, sweep, str(saved["deck"]), beam_if_any(result))
+
+
+def _read_elements(saved: dict[str, Any], lines: Array, coefficients: Array) -> Elements:
+    """Return a pin's wires and their currents, or raise `ValueError` if its numbers are absurd."""
     lines = np.ascontiguousarray(lines, float).reshape(-1, 8)
     coefficients = np.ascontiguousarray(coefficients, complex).reshape(len(lines), 3)
     q, k = map(float, saved["wavenumbers"])
-    half_lengths = lines[:, HALF_LENGTH]
-    positive = np.array([q, k, saved["frequency_mhz"], saved["power_w"], len(lines)], float)
-    finite = all(np.isfinite(values).all() for values in (lines, coefficients, positive))
-    if not (
-        finite
-        and (positive > 0).all()
-        and (half_lengths >= 0).all()
-        and k * half_lengths.max() < 1e6
-    ):
+    must_be_positive = np.array([q, k, saved["frequency_mhz"], saved["power_w"], len(lines)], float)
+    finite = all(np.isfinite(values).all() for values in (lines, coefficients, must_be_positive))
+    if not (finite and (must_be_positive > 0).all()):
         raise ValueError
-    elements, count = Elements(lines, coefficients, q, k), len(lines)
+    half_lengths = lines[:, HALF_LENGTH]
+    if not ((half_lengths >= 0).all() and k * half_lengths.max() < _MOST_RADIANS):
+        raise ValueError
+    return Elements(lines, coefficients, q, k)
+
+
+def _read_result(saved: dict[str, Any], elements: Elements) -> RunResult:
+    """Rebuild enough of a result to give its fields and its impedances.
+
+    Each current element stands as a segment with no tag. Loads and networks are not saved.
+    """
     start, end = np.split(elements.ends, 2)
-    wires = Segments(start, end, lines[:, RADIUS], np.zeros(count, int), np.zeros(count, int))
+    count = len(elements.lines)
+    radius = elements.lines[:, RADIUS]
+    wires = Segments(start, end, radius, tag=np.zeros(count, int), line=np.zeros(count, int))
     ground, medium = ground_from(saved["ground"]), Medium(**saved["medium"])
     setup = Setup(Structure(wires), float(saved["frequency_mhz"]), ground, medium=medium)
+    # This request is there only to carry the pattern's ground, with any cliff.
     request = PatternRequest(Steps(0, 0, 1), Steps(0, 0, 1), ground_from(saved["pattern_ground"]))
-    currents = Currents(elements, setup.k, ground, medium, exact=saved["solver"] == GALERKIN)
-    in_wires, in_networks = map(float, saved["losses_w"])
-    centres, slopes = coefficients[:, CONSTANT] + coefficients[:, COSINE], q * coefficients[:, SINE]
-    distribution = Distribution(currents, centres, slopes, np.zeros((0, 3), complex), in_wires)
-    sources = tuple(
-        Port(int(t), int(s), int(n), complex(*v), complex(*i)) for t, s, n, v, i in saved["sources"]
+    structure_loss_w, network_loss_w = map(float, saved["losses_w"])
+    coefficients = elements.coefficients
+    distribution = Distribution(
+        Currents(elements, setup.k, ground, medium, exact=saved["solver"] == GALERKIN),
+        segment_currents=coefficients[:, CONSTANT] + coefficients[:, COSINE],
+        segment_slopes=elements.q * coefficients[:, SINE],
+        patch_currents=np.zeros((0, 3), complex),
+        load_loss=structure_loss_w,
     )
-    run, power = (
-        Run(setup, incident=_incident_field(saved), requests=(request,)),
-        float(saved["power_w"]),
+    return RunResult(
+        Run(setup, incident=_read_incident(saved), requests=(request,)),
+        solver=str(saved["solver"]),
+        route="",
+        distribution=distribution,
+        sources=tuple(map(_read_source, saved["sources"])),
+        network_ports=(),
+        couplings=(),
+        reference_power_w=float(saved["power_w"]),
+        network_loss_w=network_loss_w,
+        problems=(),
     )
-    result = RunResult(
-        run, str(saved["solver"]), "", distribution, sources, (), (), power, in_networks, ()
-    )
-    points = tuple(
-        Point(float(at), tuple(complex(*z) for z in ohms), float(gain), float(ratio))
-        for at, ohms, gain, ratio in saved["sweep"] or ()
-    )
-    sweep = Sweep(points) if points else None
-    return Pin(str(saved["name"]), result, sweep, str(saved["deck"]), beam_if_any(result))

@@ -5,7 +5,7 @@ from functools import partial
 
 from boresight.analysis.effort import run_seconds
 from boresight.analysis.verdict import verdict_of
-from boresight.analysis.verdict.judging import SECONDS
+from boresight.analysis.verdict.judging import BUDGET_SECONDS
 from boresight.deck.deck import Deck, check
 from boresight.execution import solve
 from boresight.model.run import Run
@@ -18,7 +18,7 @@ from boresight.verdict import Status, Verdict
 def results_among(deck: Deck, work: Sequence[Run | RunResult], solver: SolverName) -> Results:
     """Return the results among `work` as `Results`, as if the deck asked for nothing else."""
     cards = tuple((card.name, card.line) for card in deck.cards)
-    solved = tuple(one for one in work if isinstance(one, RunResult))
+    solved = tuple(item for item in work if isinstance(item, RunResult))
     return Results(deck.models, solved, partial(check, deck, solver), (), cards)
 
 
@@ -29,9 +29,10 @@ def spot_check(
 
     Of such runs, the first, middle and last are solved again, if that is quick.
     """
-    runs = [one for one in work if isinstance(one, Run)]
-    sampled = [runs[i].bare() for i in sorted({0, len(runs) // 2, len(runs) - 1}) if runs]
-    if sum(run_seconds(run, solver) for run in sampled) > SECONDS:
+    runs = [item for item in work if isinstance(item, Run)]
+    ends_and_middle = sorted({0, len(runs) // 2, len(runs) - 1}) if runs else []
+    sampled = [runs[i].bare() for i in ends_and_middle]
+    if sum(run_seconds(run, solver) for run in sampled) > BUDGET_SECONDS:
         why = "checking this answer would take a while (boresight verify does it)"
         return results_among(deck, work, solver), Verdict(Status.UNCHECKED, why)
     try:

@@ -60,11 +60,12 @@ class Sweep:
 
     def impedance_ohm(self, source: int = 0) -> Array:
         """Return the impedance of one source, counted from 0, with NaN where a point lacks it."""
-        lacking = complex(np.nan, np.nan)
-        found = [
-            p.impedances[source] if source < len(p.impedances) else lacking for p in self.points
+        missing = complex(np.nan, np.nan)
+        impedances = [
+            point.impedances[source] if source < len(point.impedances) else missing
+            for point in self.points
         ]
-        return np.array(found, complex)
+        return np.array(impedances, complex)
 
     @property
     def gain_dbi(self) -> Array:
@@ -77,33 +78,34 @@ class Sweep:
         return np.array([point.front_to_back_db for point in self.points])
 
 
-def _own_runs(deck: Deck) -> dict[float, list[Run]]:
-    """By frequency, the runs of the first card that solves the first structure there.
+def _runs_by_frequency(deck: Deck) -> dict[float, list[Run]]:
+    """Return the runs of the deck's first solved structure, by frequency in MHz.
 
-    A frequency has several if a plane wave arrives from several angles. A later card counts only
-    for frequencies that are new. Several blocks are put in rising order; one keeps its own.
+    Each frequency takes the runs of the first card that solves it, and has several only if a plane
+    wave arrives from several angles. Frequencies that come from several cards are put in rising
+    order, and those of a single card keep their own.
     """
     deck.run_at()  # refuses a deck that solves nothing
-    found: dict[float, dict[object, Run]] = {}
-    lines: dict[float, int] = {}
+    runs: dict[float, dict[object, Run]] = {}  # by frequency, and then by incident field
+    first_lines: dict[float, int] = {}
     for run in next(model.runs for model in deck.models if model.runs):
-        mhz = float(f"{run.frequency_mhz:.10g}")  # blocks that meet can differ by round-off
-        if lines.setdefault(mhz, run.line) == run.line:
-            found.setdefault(mhz, {}).setdefault(run.incident, run)
-    order = sorted(found) if len(set(lines.values())) > 1 else found
-    groups = (list(found[mhz].values()) for mhz in order)
+        mhz = float(f"{run.frequency_mhz:.10g}")  # where two sweeps meet, round-off may part them
+        if first_lines.setdefault(mhz, run.line) == run.line:
+            runs.setdefault(mhz, {}).setdefault(run.incident, run)
+    order = sorted(runs) if len(set(first_lines.values())) > 1 else runs
+    groups = (list(runs[mhz].values()) for mhz in order)
     return {group[0].frequency_mhz: group for group in groups}
 
 
 def swept_frequencies(deck: Deck) -> list[float]:
     """Return the frequencies in MHz of all the FR cards of the first structure, each once."""
-    return list(_own_runs(deck))
+    return list(_runs_by_frequency(deck))
 
 
 def default_frequencies(deck: Deck) -> list[float]:
     """Return the deck's own sweep in MHz, or 41 points to 5% either side of its one frequency."""
-    own = swept_frequencies(deck)
-    return own if len(own) > 1 else (own[0] * np.linspace(0.95, 1.05, 41)).tolist()
+    swept = swept_frequencies(deck)
+    return swept if len(swept) > 1 else (swept[0] * np.linspace(0.95, 1.05, 41)).tolist()
 
 
 def _require_frequencies(frequencies: Sequence[float]) -> None:
@@ -114,7 +116,7 @@ def _require_frequencies(frequencies: Sequence[float]) -> None:
 def runs_at(run: Run, frequencies: Sequence[float]) -> list[Run]:
     """Return a copy of the run at each frequency in MHz, with no patterns or near fields."""
     _require_frequencies(frequencies)
-    bare = _bare(run)
+    bare = _without_requests(run)
     return [bare.at(float(mhz)) for mhz in frequencies]
 
 
@@ -126,18 +128,22 @@ def runs_over(deck: Deck, frequencies: Sequence[float] | None = None) -> list[Ru
     """
     frequencies = default_frequencies(deck) if frequencies is None else frequencies
     _require_frequencies(frequencies)
-    own = _own_runs(deck)
-    known = np.sort(list(own))
-    nearest = known[np.searchsorted((known[1:] + known[:-1]) / 2, frequencies)]
+    deck_runs = _runs_by_frequency(deck)
+    deck_mhz = np.sort(list(deck_runs))
+    midpoints = (deck_mhz[1:] + deck_mhz[:-1]) / 2
+    nearest = deck_mhz[np.searchsorted(midpoints, frequencies)]
     return [
-        _bare(run).at(mhz)
-        for mhz, near in zip(frequencies, nearest.tolist(), strict=True)
-        for run in own[near]
+        _without_requests(run).at(mhz)
+        for mhz, nearest_mhz in zip(frequencies, nearest.tolist(), strict=True)
+        for run in deck_runs[nearest_mhz]
     ]
 
 
-def _bare(run: Run) -> Run:
-    """The run with nothing asked of it. It keeps the segments that PT names as receiving."""
+def _without_requests(run: Run) -> Run:
+    """Return the run with no fields or files asked for, but with the segments that PT names.
+
+    Those decide which current counts as received.
+    """
     return replace(run.bare(), listing=Listing(current_segments=run.listing.current_segments))
 
 
@@ -192,18 +198,27 @@ def admittances_of(
             message = "the number of sources changes here, but every frequency needs the same ports"
             raise fault(run.line, f"{message}; export one band at a time")
     require_supported(runs, solver)
-    driven = [replace(run, sources=drive) for run in runs for drive in _one_at_a_time(run.sources)]
+    driven = [
+        replace(run, sources=drive) for run in runs for drive in _drives_one_at_a_time(run.sources)
+    ]
     currents = np.array(list(solve_each(driven, solver, _source_currents, executor)))
     return currents.reshape(len(runs), ports, ports).transpose(0, 2, 1)
 
 
-def _one_at_a_time(sources: Sequence[Source]) -> list[tuple[Source, ...]]:
-    """For each source, in the order of a result's: 1 V on that one, and the others shorted."""
-    kinds = [SourceKind.VOLTAGE if s.kind == SourceKind.CURRENT else s.kind for s in sources]
-    listed = sorted(zip(kinds, sources, strict=True), key=lambda pair: pair[0] == SourceKind.SLOPE)
+def _drives_one_at_a_time(sources: Sequence[Source]) -> list[tuple[Source, ...]]:
+    """Return a set of sources for each port, with 1 V on that port and the others shorted.
+
+    The ports are in the order of a result's sources, which has those of EX 5 last.
+    """
+    ports = sorted(sources, key=lambda source: source.kind == SourceKind.SLOPE)
+
+    def with_volts(source: Source, volts: complex) -> Source:
+        kind = SourceKind.VOLTAGE if source.kind == SourceKind.CURRENT else source.kind
+        return replace(source, kind=kind, value=volts)
+
     return [
-        tuple(replace(s, kind=kind, value=complex(s is driven)) for kind, s in listed)
-        for _, driven in listed
+        tuple(with_volts(port, 1 + 0j if port is driven else 0j) for port in ports)
+        for driven in ports
     ]
 
 
@@ -224,10 +239,20 @@ class Design:
         deck.require_sound()
         runs = (run for model in deck.models for run in model.distinct_runs())
         stores = (run.setup.stored for run in runs)
-        files = {one.path.absolute() for one in stores if one and one.from_file and one.path}
+        files = {
+            stored.path.absolute()
+            for stored in stores
+            if stored and stored.from_file and stored.path
+        }
         path = deck.path.absolute() if deck.path else None
-        overrides = deck.dialect_override, solver, deck.leeson_override
-        return cls(deck.text, path, *overrides, tuple(sorted(files)))
+        return cls(
+            deck.text,
+            path,
+            deck.dialect_override,
+            solver,
+            deck.leeson_override,
+            tuple(sorted(files)),
+        )
 
     def deck(self, values: dict[str, float]) -> Deck:
         """Return the deck with these values for its symbols, by name."""
@@ -235,11 +260,15 @@ class Design:
 
     def is_to_blame(self, error: DeckError) -> bool:
         """Say whether other values might avoid the error, unlike a lost file or full memory."""
-        reading = {card.line for card in read_cards(self.text).cards if card.name == "GF"}
-        return not any(p.kind == ProblemKind.COMPUTER or p.line in reading for p in error.problems)
+        gf_lines = {card.line for card in read_cards(self.text).cards if card.name == "GF"}
+        return not any(
+            problem.kind == ProblemKind.COMPUTER or problem.line in gf_lines
+            for problem in error.problems
+        )
 
 
 def _symbol_point(design: Design, name: str, mhz: float | None, value: float) -> Point:
+    """Solve the design with one value for the symbol `name`, and return the point at that value."""
     try:
         result = solve(design.deck({name: value}).run_at(mhz).bare(), design.solver)
         return replace(Point.of(result), at=value)
@@ -261,4 +290,4 @@ def parameter_sweep(
     design = Design.of(deck, solver)
     design.deck({symbol: 0.0})  # refuses a name that is not a variable
     work = partial(_symbol_point, design, symbol, frequency_mhz)
-    return parallel.each(f"Sweeping {symbol}", work, [float(v) for v in values], executor)
+    return parallel.each(f"Sweeping {symbol}", work, [float(value) for value in values], executor)

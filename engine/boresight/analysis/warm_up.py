@@ -19,6 +19,7 @@ from boresight.solver_names import AUTO, GALERKIN, SolverName
 _STAGE = "Compiling"
 _LINGER_SECONDS = 0.3  # a process that has had one kernel soon asks for its next
 
+# Decks are written on one line here, with "; " between their cards.
 _BENT = "GW 1 7 0 0 1 0 .1 1.24 .001; GW 2 6 0 0 1 .03 0 .77 .001; GE 0; EX 0 1 1 0 1 0"
 _SYMMETRIC = "GW 1 11 .3 0 .76 .3 0 1.24 .001; GR 1 8; GE 0; EX 0 1 3 0 1 0"
 _BURIED = "GW 1 5 0 0 0 0 0 .24 .001; GW 2 3 0 0 0 .1 0 -.05 .001; GE -1; EX 0 1 1 0 1 0"
@@ -28,7 +29,7 @@ _PATTERN = "RP 0 4 4 1000 0 0 30 90"
 _NEAR_FIELDS = "NE 0 2 1 1 1 1 1 1 0 0; NH 0 2 1 1 1 1 1 1 0 0"
 
 
-def _solve(cards: str, solver: SolverName = AUTO) -> None:
+def _solve_and_report(cards: str, solver: SolverName = AUTO) -> None:
     results = run(parse(cards.replace("; ", "\n")), solver)
     report(results)
     beam_if_any(results.runs[0])
@@ -40,16 +41,16 @@ def _test_average_gain(cards: str) -> None:
 
 # In the order that a new user is likely to need them. A test finds any kernel that they miss.
 STEPS: tuple[Callable[[], None], ...] = (
-    partial(_solve, f"{_BENT}; {_SOIL}; {_PATTERN}"),
-    partial(_solve, f"{_BENT}; {_PATTERN}"),
-    partial(_solve, f"{_SYMMETRIC}; {_PATTERN}"),
-    partial(_solve, f"{_BENT}; {_PATTERN}", GALERKIN),
+    partial(_solve_and_report, f"{_BENT}; {_SOIL}; {_PATTERN}"),
+    partial(_solve_and_report, f"{_BENT}; {_PATTERN}"),
+    partial(_solve_and_report, f"{_SYMMETRIC}; {_PATTERN}"),
+    partial(_solve_and_report, f"{_BENT}; {_PATTERN}", GALERKIN),
     partial(_test_average_gain, _BENT),
-    partial(_solve, _LONG),
-    partial(_solve, f"{_BENT}; FR 0 41 0 0 280 1; {_PATTERN}"),
-    partial(_solve, f"{_BENT}; {_SOIL}; {_NEAR_FIELDS}"),
-    partial(_solve, f"{_BENT}; GN 0 8 0 0 13 .005 2 .001; RP 4 4 4 1000 0 0 30 90"),
-    partial(_solve, f"{_BURIED}; {_SOIL}; {_PATTERN}; {_NEAR_FIELDS}"),
+    partial(_solve_and_report, _LONG),
+    partial(_solve_and_report, f"{_BENT}; FR 0 41 0 0 280 1; {_PATTERN}"),
+    partial(_solve_and_report, f"{_BENT}; {_SOIL}; {_NEAR_FIELDS}"),
+    partial(_solve_and_report, f"{_BENT}; GN 0 8 0 0 13 .005 2 .001; RP 4 4 4 1000 0 0 30 90"),
+    partial(_solve_and_report, f"{_BURIED}; {_SOIL}; {_PATTERN}; {_NEAR_FIELDS}"),
 )
 
 
@@ -61,8 +62,8 @@ def compile_all() -> bool:
     if not kernel_cache.write("writable", b""):
         return False
     while True:
-        with background.turn_to_compile() as free:
-            if free:
+        with background.turn_to_compile() as has_turn:
+            if has_turn:
                 background.compiler.work_here = True
                 compiled.import_kernels()
                 kernel_cache.prune()
@@ -83,7 +84,7 @@ def _serving_requests() -> Iterator[None]:
 
     def serve() -> None:
         while not finished.wait(background.POLL_SECONDS):
-            if _requests():
+            if _requested_kernels():
                 with global_compiler_lock:
                     _serve_until_quiet()
 
@@ -96,15 +97,16 @@ def _serving_requests() -> Iterator[None]:
     thread.join()
 
 
-def _requests() -> list[str]:
+def _requested_kernels() -> list[str]:
     return [path.name for path in kernel_cache.folder().glob(f"*{background.REQUEST_SUFFIX}")]
 
 
 def _serve_until_quiet() -> None:
+    """Compile the kernels that other processes ask for, until none has asked for a short while."""
     served: set[str] = set()  # in case a request cannot be deleted
     quiet_since = time.monotonic()
     while time.monotonic() - quiet_since < _LINGER_SECONDS:
-        for name in set(_requests()) - served:
+        for name in set(_requested_kernels()) - served:
             with suppress(Exception):  # whoever asked then compiles it, and sees the error
                 compiled.serve(kernel_cache.read(name) or b"")
             kernel_cache.discard(name)

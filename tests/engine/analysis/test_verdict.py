@@ -162,7 +162,7 @@ def test_a_sound_model_with_patches_is_unchecked_and_balanced():
 
 
 def test_a_slow_check_is_left_to_the_thorough_one(monkeypatch):
-    monkeypatch.setattr(judging, "SECONDS", 0.0)
+    monkeypatch.setattr(judging, "BUDGET_SECONDS", 0.0)
     results = boresight.run(deck(TELESCOPE))
     assert results.verdict.status == Status.UNCHECKED
     assert "boresight verify" in results.verdict.summary
@@ -171,7 +171,7 @@ def test_a_slow_check_is_left_to_the_thorough_one(monkeypatch):
 
 
 def test_the_balance_of_a_vast_model_is_left_to_the_thorough_check(monkeypatch):
-    monkeypatch.setattr(judging, "SECONDS", 0.0)
+    monkeypatch.setattr(judging, "BUDGET_SECONDS", 0.0)
     monkeypatch.setattr(balance, "_FEW_ELEMENTS", 0)
     results = boresight.run(deck(DIPOLE))
     assert (results.verdict.status, results.verdict.power_balance) == (Status.UNCHECKED, None)

@@ -53,9 +53,10 @@ class Site:
         Each is the total of all three components, with `watts` going into the sources.
         """
         currents = replace(self.result.distribution.currents, ground=self.ground)
-        scale = math.sqrt(watts / self.result.input_power_w / 2)
+        scale = math.sqrt(watts / self.result.input_power_w / 2)  # the 2 turns peak into RMS
         try:
-            electric, magnetic = (field_at(currents, points, which) for which in (False, True))
+            electric = field_at(currents, points)
+            magnetic = field_at(currents, points, magnetic=True)
         except Refusal as refusal:
             raise fault(self.result.run.line, str(refusal)) from None
         return scale * np.linalg.norm(electric, axis=1), scale * np.linalg.norm(magnetic, axis=1)
@@ -63,22 +64,24 @@ class Site:
 
 def site_of(result: RunResult) -> Site:
     """Put a solved antenna over Sommerfeld ground, solving it again if the deck has another."""
-    run, old = result.run, result.run.setup.ground
+    run = result.run
+    deck_ground = run.setup.ground
     if not run.sources:
         line = run.incident.line if run.incident else run.line
         raise fault(line, "there is no source, so nothing transmits; drive the model with EX 0")
     if run.setup.medium != AIR:
         raise fault(run.line, "the limits on exposure are for air, and UM gives another medium")
-    if not old.present:
+    if not deck_ground.present:
         note = "The model is in free space. A real ground's reflection can double the field."
-        return Site(result, old, (note,))
-    soil = SOILS["Average"] if old.kind == GroundKind.PERFECT else old.soil
-    ground, notes = Ground(GroundKind.SOMMERFELD, soil), []
-    if old.kind != ground.kind:
-        notes.append(f"The deck's {old.kind} is replaced by {ground}.")
-    if old.screen or run.pattern_ground.cliff:
+        return Site(result, deck_ground, (note,))
+    soil = SOILS["Average"] if deck_ground.kind == GroundKind.PERFECT else deck_ground.soil
+    ground = Ground(GroundKind.SOMMERFELD, soil)
+    notes = []
+    if deck_ground.kind != ground.kind:
+        notes.append(f"The deck's {deck_ground.kind} is replaced by {ground}.")
+    if deck_ground.screen or run.pattern_ground.cliff:
         notes.append("The field leaves out GN's radial screen and any second ground.")
-    if old.kind == ground.kind:
+    if deck_ground.kind == ground.kind:
         return Site(result, ground, tuple(notes))
     if run.setup.earthed_ends.any() and not run.setup.buried:
         # A wire that ends on Sommerfeld ground gets a false resistance, which would hide field.

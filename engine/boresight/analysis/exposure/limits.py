@@ -32,12 +32,18 @@ class Limit:
 
 
 def _limit(population: Population, mhz: float) -> Limit:
+    """Return the limit from the rule's table, in V/m and A/m.
+
+    Above 300 MHz the table gives only a power density, which is turned into the fields of a plane
+    wave.
+    """
     controlled = population == Population.CONTROLLED
     if mhz > 300:
         density = min(mhz, 1500) / (300 if controlled else 1500) * _W_PER_SQUARE_METRE
         return Limit(population, math.sqrt(density * _OHMS), math.sqrt(density / _OHMS))
     if mhz >= 30:
-        return Limit(population, *((61.4, 0.163) if controlled else (27.5, 0.073)))
+        electric, magnetic = (61.4, 0.163) if controlled else (27.5, 0.073)
+        return Limit(population, electric, magnetic)
     if mhz <= (3 if controlled else 1.34):
         return Limit(population, 614, 1.63)
     electric, magnetic = (1842, 4.89) if controlled else (824, 2.19)

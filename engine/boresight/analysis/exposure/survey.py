@@ -1,8 +1,11 @@
-"""Mapping a plane, and finding how far out in it each limit is passed."""
+"""Mapping a plane, and finding how far out in it each limit is passed.
+
+A "place" is a pair of coordinates in the plane, and a "point" has x, y and z. Both are in metres.
+"""
 
 import math
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -20,14 +23,19 @@ PLANES: tuple[PlaneName, ...] = ("xy", "xz", "yz")
 HEAD_HEIGHT = 2.0  # metres
 _SIX_FEET = 1.8288  # the same, for those who work in feet
 
-# Points along a side of the map and of the search, for models of up to so many current elements.
+# For models of up to so many current elements: the points along a side of the map, and along a side
+# of the square that is searched for the zones.
 _GRIDS = {120: (81, 41), 400: (61, 31), math.inf: (41, 25)}
 _MOST_WIRE_POINTS = 600
-_CLEAR = 0.6  # of a limit's field; below this all round the search's edge, nothing lies beyond
-_MOST_WIDENINGS = 6
-_SEEDS = 6  # of each kind, round which a round of refinement looks
-_ROUNDS = 3
-_PATCH = np.stack(np.meshgrid(*[np.linspace(-1, 1, 7)] * 2), axis=-1).reshape(-1, 2)
+# If the field is below this share of its limit all round the edge of the search, no zone lies
+# beyond.
+_WELL_BELOW = 0.6
+_MOST_WIDENINGS = 6  # each doubles the width of the search
+_REFINING_ROUNDS = 3
+_PLACES_REFINED = 6  # in one round, for each limit and each reason to look more closely
+_PAIRS_AT_ONCE = 10**6  # of a place and a segment, which bounds the memory for their distances
+# The 7 by 7 offsets (49, 2) round a place, in units of its spacing, which they divide by three.
+_REFINING_GRID = np.stack(np.meshgrid(*[np.linspace(-1, 1, 7)] * 2), axis=-1).reshape(-1, 2)
 
 
 @dataclass(frozen=True)
@@ -60,7 +68,7 @@ class Plane:
     @property
     def across(self) -> int:
         """The index of the coordinate that is the same all over it."""
-        return 3 - sum(self.axes)
+        return 3 - sum(self.axes)  # since the three indices add up to 3
 
     def points(self, places: Array) -> Array:
         """Return x, y and z (n, 3) in metres, for places (n, 2) in the plane's own coordinates."""
@@ -96,12 +104,18 @@ class Exposure:
 
         It is the square of E over its limit, or of H over its limit, whichever is greater.
         """
-        return _ratio(limit, self.electric_v_per_m, self.magnetic_a_per_m) ** 2
+        return _field_ratio(limit, self.electric_v_per_m, self.magnetic_a_per_m) ** 2
 
 
-def _ratio(limit: Limit, electric: Array, magnetic: Array) -> Array:
+def _field_ratio(limit: Limit, electric: Array, magnetic: Array) -> Array:
     """Return the greater of E over its limit and H over its limit, at each place."""
     return np.maximum(electric / limit.electric_v_per_m, magnetic / limit.magnetic_a_per_m)
+
+
+class _Grid(NamedTuple):
+    first: Array  # (n,): the coordinates along the plane's first axis
+    second: Array  # (n,): those along its second
+    places: Array  # (n * n, 2): every pair of the two, with the second changing fastest
 
 
 class _Survey:
@@ -109,15 +123,18 @@ class _Survey:
 
     def __init__(self, site: Site, plane: Plane, watts: float) -> None:
         self._site, self._plane, self._watts = site, plane, watts
-        structure, source = site.result.run.setup.structure, site.result.run.sources[0]
-        self._structure = structure
-        self.centre = structure.segments.centre[source.segment][plane.axes]
-        self.outline = structure.points[:, plane.axes]
+        run = site.result.run
+        self._structure = run.setup.structure
+        # The first feed and the ends of the wires, projected onto the plane.
+        self.centre = self._structure.segments.centre[run.sources[0].segment][plane.axes]
+        self.outline = self._structure.points[:, plane.axes]
+        # The least second coordinate, since an upright plane stops at the ground.
         self.floor = 0.0 if site.ground.present and plane.name != "xy" else -math.inf
         elements = len(site.result.distribution.currents.elements)
         grid = next(sizes for most, sizes in _GRIDS.items() if elements <= most)
         self.map_points, self._search_points = grid
         self.places = np.zeros((0, 2))
+        # For each place: the metres to its neighbours, and the RMS fields there.
         self.spacing, self.electric, self.magnetic = np.zeros((3, 0))
 
     def add(self, places: Array, spacing: Array | float) -> tuple[Array, Array]:
@@ -133,13 +150,14 @@ class _Survey:
         self.magnetic = np.append(self.magnetic, magnetic)
         return electric, magnetic
 
-    def grid(self, centre: Array, half_width: float, count: int) -> tuple[Array, Array, Array]:
-        """Return both axes of a square that is cut off at the ground, and its places (n, 2)."""
+    def grid(self, centre: Array, half_width: float, count: int) -> _Grid:
+        """Return `count` by `count` places on a square, which is cut off at the ground."""
         across, up = centre
         first = across + np.linspace(-half_width, half_width, count)
         low, high = max(up - half_width, self.floor), max(up, self.floor) + half_width
         second = np.linspace(low, high, count)
-        return first, second, np.stack(np.meshgrid(first, second, indexing="ij"), -1).reshape(-1, 2)
+        places = np.stack(np.meshgrid(first, second, indexing="ij"), -1).reshape(-1, 2)
+        return _Grid(first, second, places)
 
     def radii(self, places: Array) -> Array:
         """Return the metres (n,) from the centre to places (n, 2), measured in the plane."""
@@ -149,9 +167,8 @@ class _Survey:
         """Return the metres (n,) from places (n, 2) to the nearest wire, in three dimensions."""
         segments, points = self._structure.segments, self._plane.points(places)
         nearest = np.full(len(points), math.inf)
-        for rows in np.array_split(
-            np.arange(len(points)), 1 + len(points) * len(segments) // 10**6
-        ):
+        batches = 1 + len(points) * len(segments) // _PAIRS_AT_ONCE
+        for rows in np.array_split(np.arange(len(points)), batches):
             offsets = points[rows, None] - segments.start
             along = np.clip((offsets * segments.direction).sum(axis=2), 0, segments.length)
             offsets -= along[..., None] * segments.direction
@@ -161,10 +178,10 @@ class _Survey:
     def search(self, limit: Limit, half_width: float) -> None:
         """Cover a square that is wide enough for the limit to be well met all round its edge."""
         for _ in range(_MOST_WIDENINGS):
-            *_, places = self.grid(self.centre, half_width, self._search_points)
+            places = self.grid(self.centre, half_width, self._search_points).places
             fields = self.add(places, 2 * half_width / (self._search_points - 1))
             edge = abs(places - self.centre).max(axis=1) > 0.97 * half_width
-            if _ratio(limit, *fields)[edge].max() < _CLEAR:
+            if _field_ratio(limit, *fields)[edge].max() < _WELL_BELOW:
                 return
             half_width *= 2
         raise fault(0, "the field does not fall below the limit; check the power and the model")
@@ -177,36 +194,42 @@ class _Survey:
         share = np.divide(start, start - end, out=np.full(len(start), 0.5), where=start != end)
         nearest = segments.start + np.clip(share, 0, 1)[:, None] * (segments.end - segments.start)
         points = np.concatenate([nearest, segments.ends[self._structure.free_ends]])
-        order = np.argsort(abs(points[:, across] - self._plane.at_m))[:_MOST_WIRE_POINTS]
+        nearest_first = np.argsort(abs(points[:, across] - self._plane.at_m))[:_MOST_WIRE_POINTS]
         spacing = float(np.median(segments.length))
-        beside = points[order][:, self._plane.axes] + 4 * float(segments.radius.max())
+        # They are moved a few radii aside, so that none is inside a wire.
+        beside = points[nearest_first][:, self._plane.axes] + 4 * float(segments.radius.max())
         self.add(beside, spacing)
 
     def refine(self, limits: tuple[Limit, ...]) -> None:
         """Look more closely round the outermost places over each limit, and the strongest."""
-        seeds: list[int] = []
+        indices: list[int] = []
         for limit in limits:
-            ratio = _ratio(limit, self.electric, self.magnetic)
-            over, radii = np.flatnonzero(ratio >= 1), self.radii(self.places)
-            seeds += self._apart(over, radii[over])
-            seeds += self._apart(over, self.from_wires(self.places[over]))
+            ratio = _field_ratio(limit, self.electric, self.magnetic)
+            over = np.flatnonzero(ratio >= 1)
+            radii = self.radii(self.places)
+            indices += self._best_separated(over, radii[over])
+            indices += self._best_separated(over, self.from_wires(self.places[over]))
             # A far field falls as 1 / r, so this finds the tips of lobes that the grid missed.
-            close = np.flatnonzero((ratio > _CLEAR) & (ratio < 1))
-            seeds += self._apart(close, (ratio * radii)[close])
-            seeds += self._apart(np.arange(len(ratio)), ratio)
-        chosen = np.unique(seeds)
+            close = np.flatnonzero((ratio > _WELL_BELOW) & (ratio < 1))
+            indices += self._best_separated(close, (ratio * radii)[close])
+            indices += self._best_separated(np.arange(len(ratio)), ratio)
+        chosen = np.unique(indices)
         spacing = self.spacing[chosen]
-        places = self.places[chosen, None] + spacing[:, None, None] * _PATCH
+        places = self.places[chosen, None] + spacing[:, None, None] * _REFINING_GRID
         self.spacing[chosen] /= 3
-        self.add(places.reshape(-1, 2), np.repeat(spacing / 3, len(_PATCH)))
+        self.add(places.reshape(-1, 2), np.repeat(spacing / 3, len(_REFINING_GRID)))
 
-    def _apart(self, indices: Array, scores: Array) -> list[int]:
-        """Return the best few of some places, passing over the neighbours of better ones."""
-        left, best = indices[np.argsort(-scores)], list[int]()
-        while len(left) and len(best) < _SEEDS:
-            best.append(int(left[0]))
-            distances = np.linalg.norm(self.places[left] - self.places[left[0]], axis=1)
-            left = left[distances > 3 * self.spacing[left[0]]]
+    def _best_separated(self, indices: Array, scores: Array) -> list[int]:
+        """Return the few of `indices` that have the highest `scores`.
+
+        A place is left out if it is within three spacings of a better one.
+        """
+        remaining = indices[np.argsort(-scores)]
+        best: list[int] = []
+        while len(remaining) and len(best) < _PLACES_REFINED:
+            best.append(int(remaining[0]))
+            distances = np.linalg.norm(self.places[remaining] - self.places[remaining[0]], axis=1)
+            remaining = remaining[distances > 3 * self.spacing[remaining[0]]]
         return best
 
     def zone(self, limit: Limit) -> Zone:
@@ -215,7 +238,7 @@ class _Survey:
         Its edge lies between the last place over the limit and the next, so the distances are
         rounded outwards by one spacing.
         """
-        ratio = _ratio(limit, self.electric, self.magnetic)
+        ratio = _field_ratio(limit, self.electric, self.magnetic)
         over = np.flatnonzero(ratio >= 1)
 
         def furthest(distances: Array) -> float:
@@ -225,8 +248,12 @@ class _Survey:
             return float(distances[index] + self.spacing[over[index]])
 
         places = self.places[over]
-        reaches = furthest(self.radii(places)), furthest(self.from_wires(places))
-        return Zone(limit, *reaches, float(ratio.max() ** 2))
+        return Zone(
+            limit,
+            radius_m=furthest(self.radii(places)),
+            from_wires_m=furthest(self.from_wires(places)),
+            highest_share=float(ratio.max() ** 2),
+        )
 
 
 def exposure_of(
@@ -244,25 +271,31 @@ def exposure_of(
         raise fault(0, "the plane is below the ground; give a height of 0 or more")
     if half_width_m is not None and not 1e-6 <= half_width_m <= 1e6:
         raise fault(0, "the map must reach from 1e-6 to 1e6 metres")
-    survey, watts = _Survey(site, plane, transmission.average_w), transmission.average_w
-    limits, setup = limits_at(site.result.frequency_mhz), site.result.run.setup
-    size = max(float(abs(survey.outline - survey.centre).max()), setup.wavelength / 20)
-    if strictest := next((x for x in limits if x.population == Population.PUBLIC), None):
+    watts = transmission.average_w
+    setup = site.result.run.setup
+    limits = limits_at(site.result.frequency_mhz)
+    survey = _Survey(site, plane, watts)
+    antenna_reach = max(float(abs(survey.outline - survey.centre).max()), setup.wavelength / 20)
+    if strictest := next(
+        (limit for limit in limits if limit.population == Population.PUBLIC), None
+    ):
         # In the far field E = sqrt(30 P G) / r.
         gain = 10 ** (beam(site.result).peak_dbi / 10)
-        far = math.sqrt(30 * watts * gain) / strictest.electric_v_per_m
-        survey.search(strictest, 1.2 * size + 2 * far)
+        far_field_reach = math.sqrt(30 * watts * gain) / strictest.electric_v_per_m
+        survey.search(strictest, 1.2 * antenna_reach + 2 * far_field_reach)
         survey.look_near_wires()
-    reach = max([size, *(survey.zone(limit).radius_m for limit in limits)])
-    gap = abs(setup.structure.points[:, plane.across] - plane.at_m).min()
+    reach = max([antenna_reach, *(survey.zone(limit).radius_m for limit in limits)])
+    plane_to_wires = abs(setup.structure.points[:, plane.across] - plane.at_m).min()
     # An upright map goes down to the ground, since that is where people are.
     centre_first, centre_second = survey.centre
     height = centre_second if survey.floor == 0 else 0.0
-    half_width = half_width_m or zoom * max(1.25 * reach, 1.25 * gap, height)
+    half_width = half_width_m or zoom * max(1.25 * reach, 1.25 * plane_to_wires, height)
     first, second, places = survey.grid(survey.centre, half_width, survey.map_points)
     fields = survey.add(places, first[1] - first[0])
-    for _ in range(_ROUNDS * bool(limits)):
-        survey.refine(limits)
+    if limits:
+        for _ in range(_REFINING_ROUNDS):
+            survey.refine(limits)
     electric, magnetic = (field.reshape(len(first), len(second)) for field in fields)
-    zones, centre = tuple(map(survey.zone, limits)), (centre_first, centre_second)
+    zones = tuple(map(survey.zone, limits))
+    centre = (centre_first, centre_second)
     return Exposure(site, transmission, plane, centre, first, second, electric, magnetic, zones)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from boresight.analysis.feed import circuits
-from boresight.analysis.feed.circuits import Circuit, through
+from boresight.analysis.feed.circuits import Circuit, impedance_and_efficiency
 from boresight.analysis.feed.impedance_curve import ImpedanceCurve
 from boresight.analysis.matching import swr
 from boresight.deck import chain_editing
@@ -53,7 +53,8 @@ class MatchSettings:
     @property
     def main_cable(self) -> Cable:
         """The chosen cable if it has the reference impedance, or else the most like it."""
-        ohms, cables = self.reference_ohms, (self.cable, USUAL_CABLE, *CABLES.values())
+        ohms = self.reference_ohms
+        cables = (self.cable, USUAL_CABLE, *CABLES.values())
         nearest = min(cables, key=lambda cable: abs(math.log(cable.impedance / ohms)))
         if nearest.impedance == ohms:
             return nearest
@@ -127,34 +128,44 @@ class Matches:
 
 
 def _with_network_at_source(run: Run, source: int) -> Run:
-    """Return the run with a part that does nothing across one source.
+    """Return the run with one source as it will behave once a match is connected to it.
 
     NEC-2's method takes a source at a node, and one of EX 5, a little differently from a network.
+    So the first gets a network that does nothing across it, and the second becomes a plain voltage
+    source.
     """
     chain = chain_of(run, source)
-    if chain.parts or (chain.source.at is None and chain.source.kind != SourceKind.SLOPE):
+    is_plain_source = chain.source.at is None and chain.source.kind != SourceKind.SLOPE
+    if chain.parts or is_plain_source:
         return run
     if chain.source.kind == SourceKind.SLOPE:
         if len(run.sources) > 1:
             raise fault(chain.source.line, "a network cannot be fed by EX 5; change it to EX 0")
         return replace(run, sources=(replace(chain.source, kind=SourceKind.VOLTAGE),))
     segments = (chain.source.segment, chain.source.segment)
-    nothing = Network(segments, (0j, 0j, 0j), at=(chain.source.at, SHORT))
-    return replace(run, networks=(*run.networks, nothing))
+    idle_network = Network(segments, (0j, 0j, 0j), at=(chain.source.at, SHORT))
+    return replace(run, networks=(*run.networks, idle_network))
 
 
-def _circuits(kind: MatchKind, load: complex, mhz: float, given: MatchSettings) -> list[Circuit]:
+def _circuits_of_kind(
+    kind: MatchKind, load: complex, mhz: float, settings: MatchSettings
+) -> list[Circuit]:
     if kind == MatchKind.L_NETWORK:
-        return circuits.l_networks(load, given.reference_ohms, mhz, given.coil_q, given.capacitor_q)
+        return circuits.l_networks(
+            load, settings.reference_ohms, mhz, settings.coil_q, settings.capacitor_q
+        )
     if kind == MatchKind.STUB:
-        return circuits.stubs(load, mhz, given.main_cable)
-    by_impedance = {cable.impedance: cable for cable in (*CABLES.values(), given.cable)}
-    return circuits.series_sections(load, mhz, given.main_cable, list(by_impedance.values()))
+        return circuits.stubs(load, mhz, settings.main_cable)
+    by_impedance = {cable.impedance: cable for cable in (*CABLES.values(), settings.cable)}
+    return circuits.series_sections(load, mhz, settings.main_cable, list(by_impedance.values()))
 
 
-def _best_first(found: Sequence[Match]) -> list[Match]:
-    least = min((match.loss_db for match in found), default=0.0)
-    return sorted(found, key=lambda m: (max(m.loss_db, least + _ALIKE_DB), -m.bandwidth_mhz))
+def _best_first(matches: Sequence[Match]) -> list[Match]:
+    """Sort matches by loss, but by bandwidth among those within `_ALIKE_DB` of the least loss."""
+    least_db = min((match.loss_db for match in matches), default=0.0)
+    return sorted(
+        matches, key=lambda match: (max(match.loss_db, least_db + _ALIKE_DB), -match.bandwidth_mhz)
+    )
 
 
 def matches_of(
@@ -166,27 +177,29 @@ def matches_of(
     to 50 ohms, at the radio. The bandwidths take solves at nearby frequencies. With several
     sources, the impedance is the one that this source sees while all of them are driven.
     """
-    settings, mhz = settings or MatchSettings(), run.frequency_mhz
+    settings = settings or MatchSettings()
+    mhz = run.frequency_mhz
     run = _with_network_at_source(run.bare(), source)
     curve = ImpedanceCurve(run, source, solver)
-    before = () if settings.at_antenna else chain_of(run, source).parts
-    load, _ = through(before, curve.at(mhz), mhz)
+    existing_parts = () if settings.at_antenna else chain_of(run, source).parts
+    load, _ = impedance_and_efficiency(existing_parts, curve.at(mhz), mhz)
     volts = curve.centre.antenna_voltage_v
     unmatched = Matches(source, mhz, settings, load, (volts, volts / curve.at(mhz)), ())
     if unmatched.is_needless or load.real <= 0:
         return unmatched
 
-    def measured(kind: MatchKind, circuit: Circuit) -> Match:
-        own = [part.unconnected() for part in circuit]
-        _, efficiency = through(own, load, mhz)
+    def rated(kind: MatchKind, circuit: Circuit) -> Match:
+        new_parts = [part.unconnected() for part in circuit]
+        _, efficiency = impedance_and_efficiency(new_parts, load, mhz)
         loss = max(-10 * math.log10(efficiency), 0.0)
-        return Match(kind, circuit, loss, *curve.band([*before, *own], settings.reference_ohms))
+        band_mhz, is_cut_off = curve.band([*existing_parts, *new_parts], settings.reference_ohms)
+        return Match(kind, circuit, loss, band_mhz, is_cut_off)
 
-    found = (
-        _best_first([measured(kind, one) for one in _circuits(kind, load, mhz, settings)])
-        for kind in settings.kinds
-    )
-    return replace(unmatched, found=tuple(match for of_kind in found for match in of_kind))
+    found: list[Match] = []
+    for kind in settings.kinds:
+        designs = _circuits_of_kind(kind, load, mhz, settings)
+        found += _best_first([rated(kind, circuit) for circuit in designs])
+    return replace(unmatched, found=tuple(found))
 
 
 def with_match(deck: Deck, run: Run, matches: Matches, match: Match) -> str:
@@ -194,15 +207,18 @@ def with_match(deck: Deck, run: Run, matches: Matches, match: Match) -> str:
 
     Among several sources, this one's value is changed so that the antenna's currents stay.
     """
-    chain, at = chain_of(run, matches.source), 0 if matches.settings.at_antenna else None
-    text = chain_editing.with_parts(deck, chain, match.parts, at)
+    chain = chain_of(run, matches.source)
+    position = 0 if matches.settings.at_antenna else None
+    text = chain_editing.with_parts(deck, chain, match.parts, position)
     if len(run.sources) == 1:
         return text
     changed = deck.with_text(text)
     index = next(i for i, each in enumerate(deck.runs) if each.line == run.line)
-    fed = chain_of(changed.runs[index], matches.source)
-    volts, amperes = circuits.drive_for(fed.parts, *matches.antenna_drive, matches.frequency_mhz)
-    value = amperes if fed.source.kind == SourceKind.CURRENT else volts
-    if not fed.source.value:
-        raise fault(fed.source.line, "this source has no drive, so there is nothing to match")
-    return chain_editing.with_drive_scaled(changed, fed, value / fed.source.value)
+    new_chain = chain_of(changed.runs[index], matches.source)
+    volts, amperes = circuits.drive_for(
+        new_chain.parts, *matches.antenna_drive, matches.frequency_mhz
+    )
+    value = amperes if new_chain.source.kind == SourceKind.CURRENT else volts
+    if not new_chain.source.value:
+        raise fault(new_chain.source.line, "this source has no drive, so there is nothing to match")
+    return chain_editing.with_drive_scaled(changed, new_chain, value / new_chain.source.value)

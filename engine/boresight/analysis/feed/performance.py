@@ -15,8 +15,10 @@ from boresight.solver.circuit import PartFlow
 
 _SAMPLES_A_HALF_WAVE = 180
 _MOST_SAMPLES = 20_000
-_STEPS = np.linspace(0, 1, 41)
-_ROUND_OFF = 1e-7  # of the power, and what is left of a transformer's lossless equations
+_TRACE_SHARES = np.linspace(0, 1, 41)  # of the way through a part, for the points of its trace
+# A loss below this share of the power is only round-off, as in a lossless transformer.
+_ROUND_OFF = 1e-7
+_OPEN_CIRCUIT_OHMS = 1e30  # stands for an infinite impedance
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,9 +120,13 @@ def feed_of(result: RunResult, reference: float = 50.0, source: int = 0) -> Feed
     `reference` is the impedance in ohms for the SWRs, and `source` is an index into
     `result.sources`. Raise `DeckError` if there is no such source.
     """
-    chain, k = chain_of(result.run, source), result.run.setup.k
-    radio, flows = result.sources[source], {id(flow.network): flow for flow in result.parts}
-    volts, amperes, stages = radio.voltage_v, radio.current_a, list[Stage]()
+    chain = chain_of(result.run, source)
+    k = result.run.setup.k
+    radio = result.sources[source]
+    flows = {id(flow.network): flow for flow in result.parts}
+    # Walk from the radio to the antenna, carrying the voltage and the current that goes onwards.
+    volts, amperes = radio.voltage_v, radio.current_a
+    stages: list[Stage] = []
     for part in reversed(chain.parts):
         flow = flows[id(part.network)]
         near, far = flow.sides[part.radio_side], flow.sides[1 - part.radio_side]
@@ -131,14 +137,24 @@ def feed_of(result: RunResult, reference: float = 50.0, source: int = 0) -> Feed
             volts, amperes = far.voltage_v, -far.current_a
         lost = flow.loss_w if abs(flow.loss_w) > _ROUND_OFF * abs(watts) else 0.0
         trace = _trace(part, flow, _ohms(volts, amperes), ohms, k)
-        stages.insert(0, Stage(part, ohms, watts, lost, *_highest(part, flow, k), trace))
-    antenna = _ohms(volts, amperes), volts, _watts(volts, amperes)
-    at_radio = radio.impedance_ohm, radio.power_w
-    return Feed(chain, result.frequency_mhz, reference, *antenna, tuple(stages), *at_radio)
+        stages.insert(
+            0, Stage(part, ohms, watts, lost, *_highest_volts_and_amperes(part, flow, k), trace)
+        )
+    return Feed(
+        chain,
+        result.frequency_mhz,
+        reference,
+        antenna_ohm=_ohms(volts, amperes),
+        antenna_voltage_v=volts,
+        antenna_power_w=_watts(volts, amperes),
+        stages=tuple(stages),
+        radio_ohm=radio.impedance_ohm,
+        radio_power_w=radio.power_w,
+    )
 
 
 def _ohms(volts: complex, amperes: complex) -> complex:
-    return volts / amperes if amperes else complex(1e30)
+    return volts / amperes if amperes else complex(_OPEN_CIRCUIT_OHMS)
 
 
 def _watts(volts: complex, amperes: complex) -> float:
@@ -148,30 +164,36 @@ def _watts(volts: complex, amperes: complex) -> float:
 def _standing_waves(part: Part, flow: PartFlow, k: float) -> tuple[Array, Array]:
     """Return the volts (n,) and amperes (n,) along a line, from its far end to its radio's side.
 
-    At a distance z from the far end of a line of length l, the forward wave is F = F0 exp(-gamma (l
-    - z)) and the backward wave is B = B0 exp(-gamma z). Then V = F + B and I = (F - B) / Zc. Each
-    wave is taken from the end where it enters, so neither can overflow.
+    At a distance z from the far end of a line of length l and impedance Zc,
+
+        F = F0 exp(-gamma (l - z)),    B = B0 exp(-gamma z),    V = F + B,    I = (F - B) / Zc
+
+    The forward wave F and the backward wave B are each taken from the end where they enter, so
+    neither can overflow.
     """
     line = part.network
     assert isinstance(line, TransmissionLine)
     ohms, gamma = line.constants(k)
+    # The voltage at each end, and the current into the line itself, past any shunt there.
     ends = [
         (side.voltage_v, side.current_a - shunt * side.voltage_v)
         for side, shunt in zip(flow.sides, line.shunts, strict=True)
     ]
     entering = [(volts + ohms * amperes) / 2 for volts, amperes in ends]
-    forward, backward = entering[part.radio_side], entering[1 - part.radio_side]
+    forward_entering, backward_entering = entering[part.radio_side], entering[1 - part.radio_side]
     count = min(int(_SAMPLES_A_HALF_WAVE * gamma.imag * line.length / math.pi), _MOST_SAMPLES) + 2
     from_far = np.linspace(0, line.length, count)
     if count > _MOST_SAMPLES:  # the greatest swing is within a half wave of one end or the other
-        end = np.linspace(0, math.pi / gamma.imag, _SAMPLES_A_HALF_WAVE)
-        from_far = np.concatenate([end, line.length - end[::-1]])
-    onward = forward * np.exp(-gamma * (line.length - from_far))
-    back = (-backward if line.crossed else backward) * np.exp(-gamma * from_far)
-    return onward + back, (onward - back) / ohms
+        half_wave = np.linspace(0, math.pi / gamma.imag, _SAMPLES_A_HALF_WAVE)
+        from_far = np.concatenate([half_wave, line.length - half_wave[::-1]])
+    forward = forward_entering * np.exp(-gamma * (line.length - from_far))
+    backward = (-backward_entering if line.crossed else backward_entering) * np.exp(
+        -gamma * from_far
+    )
+    return forward + backward, (forward - backward) / ohms
 
 
-def _highest(part: Part, flow: PartFlow, k: float) -> tuple[float, float]:
+def _highest_volts_and_amperes(part: Part, flow: PartFlow, k: float) -> tuple[float, float]:
     """Return the highest peak voltage and the highest peak current anywhere in a part."""
     first, second = flow.sides
     if isinstance(part.network, TransmissionLine):
@@ -183,23 +205,30 @@ def _highest(part: Part, flow: PartFlow, k: float) -> tuple[float, float]:
 
 
 def _trace(part: Part, flow: PartFlow, before: complex, after: complex, k: float) -> Array:
-    """Return the impedances (n,) through which a part takes `before` to `after`, for a chart."""
+    """Return the impedances (n,) through which a part takes `before` to `after`, for a chart.
+
+    `before` is the impedance on the antenna's side of the part, and `after` that on the radio's.
+    """
     with np.errstate(all="ignore"):
         if part.kind == PartKind.LINE:
             volts, amperes = _standing_waves(part, flow, k)
             return np.concatenate([[before], volts / amperes, [after]])
         if part.kind.is_across:
-            return 1 / _round_the_chart(1 / before, 1 / after)
+            return 1 / _evenly_on_chart(1 / before, 1 / after)
         if part.kind == PartKind.TRANSFORMER:
-            return np.asarray(before * (after / before) ** _STEPS)
-        return _round_the_chart(before, after)
+            return np.asarray(before * (after / before) ** _TRACE_SHARES)
+        return _evenly_on_chart(before, after)
 
 
-def _round_the_chart(first: complex, last: complex) -> Array:
-    """Return points on the straight line between two values, spaced evenly on a Smith chart."""
+def _evenly_on_chart(first: complex, last: complex) -> Array:
+    """Return points on the straight line between two values, spaced evenly on a Smith chart.
+
+    The values are impedances or admittances. Equal steps in atan(X / R) go evenly round a circle of
+    constant R.
+    """
     scale = abs(first.real) + 1e-3 * abs(last - first)
     low, high = math.atan(first.imag / scale), math.atan(last.imag / scale)
     if abs(high - low) < 1e-3:
-        return np.asarray(first + _STEPS * (last - first))
+        return np.asarray(first + _TRACE_SHARES * (last - first))
     imaginary = scale * np.tan(low + np.linspace(0, 1, 121) * (high - low))
     return np.asarray(first + (imaginary - first.imag) / (last - first).imag * (last - first))

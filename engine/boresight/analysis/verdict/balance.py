@@ -10,12 +10,12 @@ from boresight.model.ground import Ground, GroundKind
 from boresight.results import RunResult
 from boresight.solver_names import method_named
 
-_FEW_ELEMENTS = 2000  # their pattern is always quick beside their solve
-_SECONDS_A_TERM = 3e-9
+_FEW_ELEMENTS = 2000  # with fewer, the pattern is always quick beside the solve
+_SECONDS_A_TERM = 3e-9  # for one element in one direction
 
 
 def balance_seconds(result: RunResult) -> float:
-    """Guess how long `own_balance` takes: each current element is summed in each direction.
+    """Guess how long `power_balance` takes: each current element is summed in each direction.
 
     The directions needed grow as the square of the model's size in wavelengths.
     """
@@ -25,7 +25,7 @@ def balance_seconds(result: RunResult) -> float:
     return _SECONDS_A_TERM * elements * (2 * math.pi * radiating_size(result).overall + 10) ** 2
 
 
-def own_balance(result: RunResult) -> float | None:
+def power_balance(result: RunResult) -> float | None:
     """Return the power balance of the answer itself, which is ideally 1.
 
     The radiated power comes from integrating the pattern. Return None where soil absorbs an unknown
@@ -38,6 +38,7 @@ def own_balance(result: RunResult) -> float | None:
     ground = Ground(GroundKind.PERFECT if setup.ground.present else GroundKind.FREE)
     run = replace(result.run, setup=replace(setup, ground=ground), requests=())
     radiated = true_average_gain(replace(result, run=run)) * ground.solid_angle / (4 * math.pi)
+    # The share that is radiated, plus the share that is lost in loads and networks.
     return radiated + 1 - result.efficiency_percent / 100
 
 
@@ -47,4 +48,4 @@ def lossless_balance(result: RunResult) -> float | None:
     if not result.sources:
         return None
     ground = GroundKind.PERFECT if setup.ground.present and not setup.buried else GroundKind.FREE
-    return own_balance(solve(lossless(result.run, ground), method_named(result.solver)))
+    return power_balance(solve(lossless(result.run, ground), method_named(result.solver)))

@@ -8,11 +8,12 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from boresight.analysis.verdict.comparing import BETWEEN_METHODS, SecondSolve
-from boresight.analysis.verdict.stand_ins import over_real_soil, stand_in
+from boresight.analysis.verdict.second_model import over_real_soil, run_for_second_solve
 from boresight.analysis.verdict.suspects import likeliest_suspect
 from boresight.execution import solve, solve_galerkin
 from boresight.model.ground import GroundKind
@@ -25,9 +26,15 @@ from boresight.solver_names import Method, method_named
 from boresight.verdict import Comparison
 
 _USE_GALERKIN = "use the Galerkin solver"
-_EXPLAINED = 0.5  # of the difference, that an experiment must remove to show its cause
+_EXPLAINED = 0.5  # the share of the difference that an experiment must remove to show its cause
 _LARGE_OHMS = 150.0  # below this, the stray capacitance of a gap shunts nothing
+# Two feed impedances differ only by that capacitance if they are over `_HIGH_FEED_OHMS`, and their
+# conductances and the gains agree within these limits.
 _HIGH_FEED_OHMS = 800.0
+_SAME_CONDUCTANCE = 0.06  # as a share
+_SAME_GAIN_DB = 0.2
+_HIGH_VOLTAGE_OHMS = 50  # a gap's voltage is high if it exceeds this times the largest current
+_OPEN_CIRCUIT_OHMS = 1e8  # a gap with more than this is taken as a break in the wire
 
 
 @dataclass(frozen=True)
@@ -42,13 +49,13 @@ class Cause:
 
 
 @dataclass(frozen=True, eq=False)
-class Difference:
+class Disagreement:
     """An answer that is off, and the second solve that shows it."""
 
     first: RunResult
     second: SecondSolve
     comparison: Comparison
-    ground_line: int
+    ground_line: int  # the line of the deck to blame if the ground is at fault
 
     @property
     def solver(self) -> Method:
@@ -57,136 +64,158 @@ class Difference:
 
     def is_removed_by(self, first: Run, second: SecondSolve) -> bool:
         """Return whether most of the difference goes when these replace the two solves' models."""
-        left = second.compared_with(solve(first.bare(), self.solver), BETWEEN_METHODS)
-        return BETWEEN_METHODS.used_by(left) < _EXPLAINED * BETWEEN_METHODS.used_by(self.comparison)
+        remaining = second.compared_with(solve(first.bare(), self.solver), BETWEEN_METHODS)
+        whole = BETWEEN_METHODS.share_used_by(self.comparison)
+        return BETWEEN_METHODS.share_used_by(remaining) < _EXPLAINED * whole
 
 
-def cause_of(difference: Difference) -> Cause:
+def cause_of(disagreement: Disagreement) -> Cause:
     """Return the first cause that an experiment shows, or else the likeliest suspect."""
-    experiments: list[Callable[[Difference], Cause | None]] = [
-        _screen,
-        _ground,
-        _leeson,
-        _insulation,
-        _gap,
+    experiments: list[Callable[[Disagreement], Cause | None]] = [
+        _blame_screen,
+        _blame_ground,
+        _blame_leeson,
+        _blame_insulation,
+        _blame_gap,
     ]
     for experiment in experiments:
         with suppress(DeckError):  # a changed model may be one that cannot be solved
-            if cause := experiment(difference):
+            if cause := experiment(disagreement):
                 return cause
-    first = difference.first
+    first = disagreement.first
     suspect = likeliest_suspect(first)
     remedy = f"{suspect.remedy}, or {_USE_GALERKIN}" if suspect.remedy else _USE_GALERKIN
     line = int(first.run.setup.structure.segments.line[suspect.segments[0]])
     return Cause(line, suspect.reason, remedy, suspect.segments)
 
 
-def _screen(difference: Difference) -> Cause | None:
+def _blame_screen(disagreement: Disagreement) -> Cause | None:
     """Blame GN's radial screen if there is one, since the second solve drew it as wires."""
-    if not difference.first.run.setup.ground.screen:
+    if not disagreement.first.run.setup.ground.screen:
         return None
     reason = "GN's screen does not show how much real radials lose in the soil"
-    return Cause(difference.ground_line, reason, "draw the radials, just under GN 2 ground")
+    return Cause(disagreement.ground_line, reason, "draw the radials, just under GN 2 ground")
 
 
-def _ground(difference: Difference) -> Cause | None:
+def _blame_ground(disagreement: Disagreement) -> Cause | None:
     """Blame a simplified ground, if Sommerfeld's integrals in its place remove the difference."""
-    run, second = difference.first.run, difference.second
+    run, second = disagreement.first.run, disagreement.second
     kind = run.setup.ground.kind
     if kind == GroundKind.SOMMERFELD or not second.run.setup.ground.is_soil:
         return None
-    if not difference.is_removed_by(replace(run, setup=over_real_soil(run.setup)), second):
+    if not disagreement.is_removed_by(replace(run, setup=over_real_soil(run.setup)), second):
         return None
-    return Cause(difference.ground_line, f"the wires are too low for {kind}", "use GN 2")
+    return Cause(disagreement.ground_line, f"the wires are too low for {kind}", "use GN 2")
 
 
-def _leeson(difference: Difference) -> Cause | None:
+def _blame_leeson(disagreement: Disagreement) -> Cause | None:
     """Blame Leeson's correction, if the two methods agree on the uniform elements that it makes."""
-    first, run = difference.first, difference.first.run
-    if run.as_drawn() is run:
+    first, run = disagreement.first, disagreement.first.run
+    if run.as_drawn() is run:  # the correction changed nothing
         return None
-    substituted = SecondSolve(stand_in(replace(run, setup=replace(run.setup, leeson=None))))
-    if not difference.is_removed_by(run, substituted):
+    # With its record of the drawn tubing removed, the run keeps the uniform elements.
+    substituted = SecondSolve(
+        run_for_second_solve(replace(run, setup=replace(run.setup, leeson=None)))
+    )
+    if not disagreement.is_removed_by(run, substituted):
         return None
     line = int(run.setup.structure.segments.line[abs(first.currents_a).argmax()])
     reason = "Leeson's correction is only approximate for this tubing"
     return Cause(line, reason, f"turn it off and {_USE_GALERKIN}")
 
 
-def _insulation(difference: Difference) -> Cause | None:
+def _blame_insulation(disagreement: Disagreement) -> Cause | None:
     """Blame the insulation, if the two methods agree on the bare wires."""
-    run, kinds = difference.first.run, (LoadKind.INSULATION, LoadKind.SHEATH)
-    coats = [load for load in run.setup.loads if load.kind in kinds]
+    run = disagreement.first.run
+    kinds = (LoadKind.INSULATION, LoadKind.SHEATH)
+    insulation = [load for load in run.setup.loads if load.kind in kinds]
+    if not insulation:
+        return None
 
-    def stripped(one: Run) -> Run:
-        loads = tuple(load for load in one.setup.loads if load.kind not in kinds)
-        return replace(one, setup=replace(one.setup, loads=loads, stored=None))
+    def stripped(insulated: Run) -> Run:
+        loads = tuple(load for load in insulated.setup.loads if load.kind not in kinds)
+        return replace(insulated, setup=replace(insulated.setup, loads=loads, stored=None))
 
-    if coats and difference.is_removed_by(
-        stripped(run), SecondSolve(stripped(difference.second.run))
+    if not disagreement.is_removed_by(
+        stripped(run), SecondSolve(stripped(disagreement.second.run))
     ):
-        reason = "NEC-2's method takes insulation as an inductance, which holds only near resonance"
-        return Cause(coats[0].line, reason, _USE_GALERKIN)
-    return None
+        return None
+    reason = "NEC-2's method takes insulation as an inductance, which holds only near resonance"
+    return Cause(insulation[0].line, reason, _USE_GALERKIN)
 
 
-def _gap(difference: Difference) -> Cause | None:
+def _blame_gap(disagreement: Disagreement) -> Cause | None:
     """Blame a source or load of high impedance, which the capacitance across its gap shunts."""
-    second = difference.second
-    ohms, line, segment, what = max(_gaps(second.result), default=(0.0, 0, 0, ""))
-    if ohms < _LARGE_OHMS:
+    second = disagreement.second
+    gap = max(_high_voltage_gaps(second.result), default=None)
+    if gap is None or gap.ohms < _LARGE_OHMS:
         return None
-    if not (_only_shunted(difference.comparison) or _moves_with_gaps(difference)):
+    if not (_differ_only_in_susceptance(disagreement.comparison) or _moves_with_gaps(disagreement)):
         return None
-    name = second.run.setup.structure.segments.name(segment)
+    name = second.run.setup.structure.segments.name(gap.segment)
     reason = (
-        f"{what} of {ohms:,.0f} ohm on {name} is so large that the answer depends on the length "
-        "of its gap, whichever the method"
+        f"{gap.what} of {gap.ohms:,.0f} ohm on {name} is so large that the answer depends on the "
+        "length of its gap, whichever the method"
     )
     remedy = "make that segment as long as the real part, and take the figures as approximate"
-    return Cause(line, reason, remedy, (segment,), blames_solver=False)
+    return Cause(gap.line, reason, remedy, (gap.segment,), blames_solver=False)
 
 
-def _only_shunted(comparison: Comparison) -> bool:
+def _differ_only_in_susceptance(comparison: Comparison) -> bool:
     """Return whether two high impedances differ only by a susceptance in parallel."""
-    if not comparison.first.impedances_ohm or comparison.gain_difference_db > 0.2:
+    if not comparison.first.impedances_ohm or comparison.gain_difference_db > _SAME_GAIN_DB:
         return False
-    ours, theirs = (
-        a.impedances_ohm[comparison.source] for a in (comparison.first, comparison.second)
+    first_ohms = comparison.first.impedances_ohm[comparison.source]
+    second_ohms = comparison.second.impedances_ohm[comparison.source]
+    same_conductance = math.isclose(
+        (1 / first_ohms).real, (1 / second_ohms).real, rel_tol=_SAME_CONDUCTANCE
     )
-    conductances = (1 / ours).real, (1 / theirs).real
-    return abs(theirs) > _HIGH_FEED_OHMS and math.isclose(*conductances, rel_tol=0.06)
+    return abs(second_ohms) > _HIGH_FEED_OHMS and same_conductance
 
 
-def _moves_with_gaps(difference: Difference) -> bool:
+def _moves_with_gaps(disagreement: Disagreement) -> bool:
     """Return whether shorter gaps move the second answer by much of the difference."""
-    narrowed = solve_galerkin(difference.second.run, Meshing(gap_share=0.25))
-    moved = difference.second.compared_with(narrowed, replace(BETWEEN_METHODS, shift=0.0))
-    whole = BETWEEN_METHODS.used_by(difference.comparison)
-    return BETWEEN_METHODS.used_by(moved) > _EXPLAINED * whole
+    narrowed = solve_galerkin(disagreement.second.run, Meshing(gap_share=0.25))
+    moved = disagreement.second.compared_with(narrowed, replace(BETWEEN_METHODS, shift=0.0))
+    whole = BETWEEN_METHODS.share_used_by(disagreement.comparison)
+    return BETWEEN_METHODS.share_used_by(moved) > _EXPLAINED * whole
 
 
-def _gaps(result: RunResult) -> Iterator[tuple[float, int, int, str]]:
-    """Yield the ohms, line, segment and name of each gap that has much of the voltage across it."""
-    run, segments = result.run, result.run.setup.structure.segments
-    found = [
-        (abs(port.voltage_v), abs(port.impedance_ohm), source.line, source.segment, "the feed")
-        for source, port in zip(run.sources, result.sources, strict=True)
+class _Gap(NamedTuple):
+    """A source, a network's connection or a lumped load. The greatest is that of most ohms."""
+
+    ohms: float  # the magnitude of its impedance
+    line: int
+    segment: int
+    what: str  # how a message names it
+    volts: float  # the magnitude of the voltage across it
+
+
+def _high_voltage_gaps(result: RunResult) -> list[_Gap]:
+    """Return the gaps whose voltage is high for the currents on the antenna.
+
+    The stray current of a gap grows with its voltage, however little passes through the gap itself.
+    """
+    least_volts = _HIGH_VOLTAGE_OHMS * abs(result.currents_a).max()
+    return [
+        gap for gap in _gaps(result) if gap.volts > least_volts and gap.ohms < _OPEN_CIRCUIT_OHMS
     ]
-    for port in (port for port in result.network_ports if port.segment):
-        line = int(segments.line[port.segment - 1])
-        found.append(
-            (abs(port.voltage_v), abs(port.impedance_ohm), line, port.segment - 1, "the feed")
-        )
+
+
+def _gaps(result: RunResult) -> Iterator[_Gap]:
+    """Yield every gap. A load on several segments counts once, where its current is largest."""
+    run = result.run
+    segments = run.setup.structure.segments
+    for source, port in zip(run.sources, result.sources, strict=True):
+        ohms, volts = abs(port.impedance_ohm), abs(port.voltage_v)
+        yield _Gap(ohms, source.line, source.segment, "the feed", volts)
+    for port in result.network_ports:
+        if port.segment:  # which counts from 1, and is 0 at a circuit node
+            segment = port.segment - 1
+            ohms, volts = abs(port.impedance_ohm), abs(port.voltage_v)
+            yield _Gap(ohms, int(segments.line[segment]), segment, "the feed", volts)
     for load in run.setup.loads:
         if load.lumped:
             ohms = abs(complex(np.mean(load.impedance(segments, run.setup.k))))
             segment = int(load.segments[abs(result.currents_a[load.segments]).argmax()])
-            found.append(
-                (ohms * abs(result.currents_a[segment]), ohms, load.line, segment, "the load")
-            )
-    strongest = abs(result.currents_a).max()
-    for volts, ohms, line, segment, what in found:
-        # The stray current of a gap grows with its voltage, however little passes through it.
-        if volts > 50 * strongest and ohms < 1e8:
-            yield ohms, line, segment, what
+            yield _Gap(ohms, load.line, segment, "the load", ohms * abs(result.currents_a[segment]))

@@ -19,13 +19,13 @@ from boresight.verdict import Answer, Comparison
 
 @dataclass(frozen=True)
 class Tolerance:
-    """How far apart two answers may be before the first is called off."""
+    """How far apart two answers may be before the first is reported as wrong."""
 
-    impedance: float  # as a share
+    impedance: float  # as a share of the second answer's
     gain_db: float
     shift: float  # the share by which the frequency may move to bring the impedances together
 
-    def used_by(self, comparison: Comparison) -> float:
+    def share_used_by(self, comparison: Comparison) -> float:
         """Return the share of the tolerance that is taken up; above 1, the answer is off."""
         return max(
             comparison.difference / self.impedance, comparison.gain_difference_db / self.gain_db
@@ -43,12 +43,15 @@ class SecondSolve:
     def __init__(self, run: Run, meshing: Meshing = USUAL) -> None:
         self.run, self._meshing = run, meshing
         self.result = self._solve(1.0)
-        self._beside: dict[float, tuple[RunResult, RunResult]] = {}
+        # The results a little below and a little above the frequency, by the share of the shift.
+        self._shifted_results: dict[float, tuple[RunResult, RunResult]] = {}
 
-    def _solve(self, factor: float) -> RunResult:
+    def _solve(self, frequency_factor: float) -> RunResult:
         progress.checkpoint()
         with progress.muted():
-            return solve_galerkin(self.run.at(self.run.frequency_mhz * factor), self._meshing)
+            return solve_galerkin(
+                self.run.at(self.run.frequency_mhz * frequency_factor), self._meshing
+            )
 
     @cached_property
     def _gain_dbi(self) -> float | None:
@@ -80,13 +83,15 @@ class SecondSolve:
                 return np.array([feed.antenna_ohm for feed in feeds])
             return result.impedance_ohm if result.sources else result.currents_a[[strongest]]
 
-        ours, theirs = figures(first), figures(self.result)
-        differences = _differences(ours, theirs[None])
+        first_figures, second_figures = figures(first), figures(self.result)
+        differences = _least_differences(first_figures, second_figures[None])
         if differences.max() > tolerance.impedance and (shift := tolerance.shift):
-            if shift not in self._beside:
-                self._beside[shift] = self._solve(1 - shift), self._solve(1 + shift)
-            below, above = map(figures, self._beside[shift])
-            differences = _differences(ours, _parabola(below, theirs, above))
+            if shift not in self._shifted_results:
+                self._shifted_results[shift] = self._solve(1 - shift), self._solve(1 + shift)
+            below, above = map(figures, self._shifted_results[shift])
+            differences = _least_differences(
+                first_figures, _interpolated_band(below, second_figures, above)
+            )
 
         def answer(result: RunResult, gain: float | None) -> Answer:
             if result.sources:
@@ -97,9 +102,9 @@ class SecondSolve:
             first.frequency_mhz,
             answer(first, _peak_gain(first)),
             answer(self.result, self._gain_dbi),
-            int(differences.argmax()),
-            float(differences.max()),
-            at_antenna,
+            source=int(differences.argmax()),
+            difference=float(differences.max()),
+            at_antenna=at_antenna,
         )
 
 
@@ -107,12 +112,15 @@ def _peak_gain(result: RunResult) -> float | None:
     return beam(result).peak_dbi if result.has_far_field else None
 
 
-def _parabola(below: Array, middle: Array, above: Array) -> Array:
-    """Interpolate figures at three equally spaced frequencies, and return (201, figures)."""
+def _interpolated_band(below: Array, middle: Array, above: Array) -> Array:
+    """Return figures (201, n) across a band, from the parabola through its ends and its middle."""
     t = np.linspace(-1, 1, 201)[:, None]
     return np.asarray(middle + t * (above - below) / 2 + t * t * ((above + below) / 2 - middle))
 
 
-def _differences(ours: Array, band: Array) -> Array:
-    """Return each figure's least relative distance from its column of `band`."""
-    return np.asarray((abs(band - ours) / np.maximum(abs(band), 1e-30)).min(axis=0))
+def _least_differences(figures: Array, band: Array) -> Array:
+    """Return how near each of n figures comes to its column of `band` (frequencies, n).
+
+    Each distance is a share of the value in `band`.
+    """
+    return np.asarray((abs(band - figures) / np.maximum(abs(band), 1e-30)).min(axis=0))

@@ -17,8 +17,10 @@ from boresight.results import RunResult
 
 _LONG_SOURCE = 0.1  # wavelengths
 _UNEVEN_CURRENT = 0.15  # from end to end of a fed segment, as a share of that at its centre
-_CLOSE_WIRES = 0.05  # the error in the impedance of the line that two wires make
-_LOW_SHARE = 0.4  # of the integral of the squared current
+# Two close wires draw a warning if the impedance of the line that they make is off by this share,
+# where that line has half of the integral of the squared current; or in proportion.
+_LINE_ERROR = 0.05
+_LOW_SHARE = 0.4  # of the integral of the squared current, that may be in wires that are too low
 
 
 def shared_errors(result: RunResult) -> list[Problem]:
@@ -39,16 +41,17 @@ def _long_sources(result: RunResult) -> Iterator[Problem]:
     """Warn of a source on a segment so long that the current changes much along it."""
     setup, segments = result.run.setup, result.run.setup.structure.segments
     for source in result.run.sources:
-        at, size = source.segment, segments.length[source.segment] / setup.wavelength
-        change = abs(result.distribution.segment_slopes[at]) * segments.length[at]
-        uneven = change > _UNEVEN_CURRENT * abs(result.currents_a[at])
-        if source.at is None and size > _LONG_SOURCE and uneven:
+        segment = source.segment
+        wavelengths = segments.length[segment] / setup.wavelength
+        change = abs(result.distribution.segment_slopes[segment]) * segments.length[segment]
+        uneven = change > _UNEVEN_CURRENT * abs(result.currents_a[segment])
+        if source.at is None and wavelengths > _LONG_SOURCE and uneven:
             message = (
-                f"the source is at the middle of {segments.name(at)}, which is {size:.2f} "
-                "wavelength long, and the impedance changes along it; use more segments, so as to "
-                "feed the wire just where you mean to"
+                f"the source is at the middle of {segments.name(segment)}, which is "
+                f"{wavelengths:.2f} wavelength long, and the impedance changes along it; use more "
+                "segments, so as to feed the wire just where you mean to"
             )
-            yield _warning(source.line, message, at)
+            yield _warning(source.line, message, segment)
             return
 
 
@@ -60,15 +63,15 @@ def _low_wires_on_mininec_ground(result: RunResult) -> Iterator[Problem]:
     setup, segments = result.run.setup, result.run.setup.structure.segments
     if setup.ground.kind != GroundKind.MININEC or not setup.stranded_ends.any():
         return
-    power = abs(result.currents_a) ** 2 * segments.length
-    low = power * too_low_for_ground(setup)
-    if low.sum() > _LOW_SHARE * power.sum():
-        at = int(low.argmax())
+    squared_current = abs(result.currents_a) ** 2 * segments.length
+    in_low_wires = squared_current * too_low_for_ground(setup)
+    if in_low_wires.sum() > _LOW_SHARE * squared_current.sum():
+        worst = int(in_low_wires.argmax())
         message = (
-            f"{segments.name(at)} is too low for MININEC ground, which leaves the soil's loss out "
-            "of the gain and the impedance; use GN 2, with rods or radials"
+            f"{segments.name(worst)} is too low for MININEC ground, which leaves the soil's loss "
+            "out of the gain and the impedance; use GN 2, with rods or radials"
         )
-        yield _warning(int(segments.line[at]), message, at)
+        yield _warning(int(segments.line[worst]), message, worst)
 
 
 def _close_wires(result: RunResult) -> Iterator[Problem]:
@@ -81,19 +84,21 @@ def _close_wires(result: RunResult) -> Iterator[Problem]:
     a, b, spacing = near_pairs(segments, segments.length / 2 + 2 * segments.radius)
     cosine = np.einsum("ij,ij->i", segments.direction[a], segments.direction[b])
     along = np.einsum("ij,ij->i", segments.centre[b] - segments.centre[a], segments.direction[a])
-    lapped = (segments.length[a] + segments.length[b]) / 2 - abs(along)
-    lapped = np.clip(lapped, 0, np.minimum(segments.length[a], segments.length[b]))
-    first, second = segments.radius[a], segments.radius[b]
-    line = (abs(cosine) > 0.999) & (lapped > 0) & (spacing > first + second)
-    line &= spacing < 2.5 * (first + second)
-    a, b, spacing, first, second = (x[line] for x in (a, b, spacing, first, second))
-    exact = np.arccosh((spacing**2 - first**2 - second**2) / (2 * first * second))
-    error = np.log(spacing**2 / (first * second)) / np.maximum(exact, 1e-3) - 1
-    opposed = -(currents[a] * currents[b].conj()).real * np.sign(cosine[line])
+    overlap = (segments.length[a] + segments.length[b]) / 2 - abs(along)
+    overlap = np.clip(overlap, 0, np.minimum(segments.length[a], segments.length[b]))
+    radius_a, radius_b = segments.radius[a], segments.radius[b]
+    # A pair makes a line if it is parallel, side by side, and close but not touching.
+    is_line = (abs(cosine) > 0.999) & (overlap > 0) & (spacing > radius_a + radius_b)
+    is_line &= spacing < 2.5 * (radius_a + radius_b)
+    a, b, spacing, radius_a, radius_b = (x[is_line] for x in (a, b, spacing, radius_a, radius_b))
+    exact = np.arccosh((spacing**2 - radius_a**2 - radius_b**2) / (2 * radius_a * radius_b))
+    error = np.log(spacing**2 / (radius_a * radius_b)) / np.maximum(exact, 1e-3) - 1
+    # This is |I|^2 where the two currents are equal and opposite, as a line's are.
+    opposed = -(currents[a] * currents[b].conj()).real * np.sign(cosine[is_line])
     # The error counts by the share of the antenna's current that flows in that line.
-    counted = 2 * np.maximum(opposed, 0) * lapped[line] * error
-    if counted.sum() > 0.5 * _CLOSE_WIRES * abs(currents) ** 2 @ segments.length:
-        worst = int(counted.argmax())
+    weighted_errors = 2 * np.maximum(opposed, 0) * overlap[is_line] * error
+    if weighted_errors.sum() > 0.5 * _LINE_ERROR * abs(currents) ** 2 @ segments.length:
+        worst = int(weighted_errors.argmax())
         one, other = int(a[worst]), int(b[worst])
         message = (
             f"{segments.name(one)} is so close to {segments.name(other)} that the line they make "

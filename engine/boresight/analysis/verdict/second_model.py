@@ -13,11 +13,11 @@ from boresight.model.run import Run, Setup
 from boresight.model.sources import SourceKind
 from boresight.model.unverifiable import on_screen_hub
 
-_RADIAL_SEGMENTS = 8
-_MOST_RADIALS = 400
+_RADIAL_SEGMENTS = 8  # in each radial of a screen
+_MOST_RADIALS = 400  # a screen with more is not drawn as wires
 
 
-def stand_in(run: Run) -> Run:
+def run_for_second_solve(run: Run) -> Run:
     """Return the run as the Galerkin solver should check it.
 
     Stepped tubing is as drawn, GN's screen becomes buried wires, each EX 5 source becomes a voltage
@@ -25,8 +25,8 @@ def stand_in(run: Run) -> Run:
     """
     run = run.as_drawn().bare()
     # Results list the EX 5 sources last.
-    plain = [source for source in run.sources if source.kind != SourceKind.SLOPE]
-    plain += [
+    sources = [source for source in run.sources if source.kind != SourceKind.SLOPE]
+    sources += [
         replace(source, kind=SourceKind.VOLTAGE, at=SegmentEnd(source.segment, 0))
         for source in run.sources
         if source.kind == SourceKind.SLOPE
@@ -36,7 +36,7 @@ def stand_in(run: Run) -> Run:
         setup = _with_radials(setup)
     if needs_real_soil(setup):
         setup = over_real_soil(setup)
-    return replace(run, setup=setup, sources=tuple(plain))
+    return replace(run, setup=setup, sources=tuple(sources))
 
 
 def needs_real_soil(setup: Setup) -> bool:
@@ -62,10 +62,13 @@ def _with_radials(setup: Setup) -> Setup:
     assert screen
     # Shallow, since the wire down to the hub adds inductance; but clear of the surface.
     depth = max(setup.wavelength / 5000, 4 * screen.wire_radius, screen.radius / 2000)
-    hub, line = np.array([0, 0, -depth]), int(structure.segments.line.max(initial=0))
+    hub = np.array([0, 0, -depth])
+    line = int(structure.segments.line.max(initial=0))
 
     def wire(start: Array, end: Array, count: int) -> Segments:
-        return Segments.along(np.linspace(start, end, count + 1), screen.wire_radius, 0, line)
+        return Segments.along(
+            np.linspace(start, end, count + 1), screen.wire_radius, tag=0, line=line
+        )
 
     wires = [structure.segments]
     for angle in np.linspace(0, 2 * np.pi, screen.radials, endpoint=False):
