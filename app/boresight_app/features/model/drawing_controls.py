@@ -25,7 +25,7 @@ class DrawingControls(QWidget):
             QToolButton(autoRaise=True), text="Draw", checkable=True, toolTip="Draw wires (Ctrl+D)"
         )
         self.plane = choices(_PLANES, "The plane to draw in", self._on_plane)
-        self._axis = plain_label("x")
+        self._axis_label = plain_label("x")
         self.offset = LengthBox(core.units, 0, -1e9, 1e9, "Where the plane lies")
         self.grid = LengthBox(core.units, 0, 0, 1e9, "The grid's step; 0 for none")
         self.size_box = configured(
@@ -35,7 +35,14 @@ class DrawingControls(QWidget):
             box.setButtonSymbols(LengthBox.ButtonSymbols.NoButtons)
             box.setFixedWidth(70)
         layout = row(
-            self.plane, self._axis, self.offset, "Grid", self.grid, "Wire", self.size_box, None
+            self.plane,
+            self._axis_label,
+            self.offset,
+            "Grid",
+            self.grid,
+            "Wire",
+            self.size_box,
+            None,
         )
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
@@ -65,7 +72,8 @@ class DrawingControls(QWidget):
     def _show_size(self) -> None:
         unit = self._core.units.length
         text = unit.size_text(usual_radius(self._core.building.layout))
-        self.size_box.setText(text if text[0] == "#" else f"{text} {unit.fine.symbol}")
+        is_gauge = text.startswith("#")
+        self.size_box.setText(text if is_gauge else f"{text} {unit.fine.symbol}")
 
     def _check_size(self) -> None:
         try:
@@ -83,5 +91,5 @@ class DrawingControls(QWidget):
         self.changed.emit()
 
     def _on_plane(self) -> None:
-        self._axis.setText("xyz"[self.axis])
+        self._axis_label.setText("xyz"[self.axis])
         self.changed.emit()
