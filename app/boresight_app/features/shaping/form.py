@@ -37,7 +37,8 @@ class PointBoxes(QWidget):
             LengthBox(core.units, value, -1e9, 1e9, axis)
             for axis, value in zip("xyz", metres, strict=True)
         ]
-        layout = row(*(part for pair in zip("xyz", self.boxes, strict=True) for part in pair))
+        x, y, z = self.boxes
+        layout = row("x", x, "y", y, "z", z)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
         self.setFocusProxy(self.boxes[0])
@@ -50,7 +51,9 @@ class PointBoxes(QWidget):
 class EditForm(QDialog):
     """A dialog of labelled `fields` that applies `edit` when it is accepted.
 
-    If the edit is refused, the dialog stays open and says why.
+    It opens as soon as it is made, with `about` as a hint at the top. `edit` reads the fields
+    itself, and `done` is called after it has been applied. If the edit is refused, the dialog stays
+    open and says why.
     """
 
     def __init__(
@@ -63,23 +66,33 @@ class EditForm(QDialog):
         done: Callable[[], object] | None = None,
     ) -> None:
         super().__init__(QApplication.activeWindow())
-        self._core, self._edit, self._done, self.fields = core, edit, done, fields
+        self._core, self._edit, self._done = core, edit, done
+        self.fields = fields
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(380)
         self.fault = plain_label(wrap=True)
         self.fault.setStyleSheet(f"color: {theme.current().error}")
         self.fault.setMinimumHeight(2 * self.fontMetrics().height())
+        self._lay_out(about)
+        self._preview_on_change()
+        self.finished.connect(lambda: core.document.preview(None))
+        next(iter(fields.values())).setFocus(Qt.FocusReason.TabFocusReason)
+        self.open()
+
+    def _lay_out(self, about: str) -> None:
         standard = QDialogButtonBox.StandardButton
         buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         form = QFormLayout(self)
         form.addRow(configured(plain_label(about, wrap=True), objectName="hint"))
-        for label, field in fields.items():
+        for label, field in self.fields.items():
             form.addRow("" if isinstance(field, QCheckBox) else label, field)
         form.addRow(self.fault)
         form.addRow(buttons)
+
+    def _preview_on_change(self) -> None:
         for child in self.findChildren(QWidget):
             if isinstance(child, QSpinBox | QDoubleSpinBox):
                 child.valueChanged.connect(self._preview)
@@ -87,12 +100,10 @@ class EditForm(QDialog):
                 child.currentIndexChanged.connect(self._preview)
             elif isinstance(child, QCheckBox):
                 child.toggled.connect(self._preview)
-        for field in fields.values():
+        # Spin boxes hold line edits of their own, so these are not sought among the children.
+        for field in self.fields.values():
             if isinstance(field, QLineEdit):
                 field.editingFinished.connect(self._preview)
-        self.finished.connect(lambda: core.document.preview(None))
-        next(iter(fields.values())).setFocus(Qt.FocusReason.TabFocusReason)
-        self.open()
 
     def _preview(self) -> None:
         layout = self._core.building.layout
@@ -107,7 +118,7 @@ class EditForm(QDialog):
 
     def accept(self) -> None:
         for box in self.findChildren(QDoubleSpinBox):
-            box.interpretText()
+            box.interpretText()  # a value may still be being typed
         try:
             self._core.building.apply(self._edit)
         except Refusal as refusal:

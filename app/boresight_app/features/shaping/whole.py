@@ -22,7 +22,8 @@ class WholeModel:
     def __init__(self, core: Core) -> None:
         self._core, self._building = core, core.building
 
-    def _has_wires(self) -> bool:
+    def _require_wires(self) -> bool:
+        """Return whether the model has any wires, and tell the user if it has none."""
         if not self._building.layout.wires:
             self._core.refused.emit("There are no wires yet. Click Draw in Model to add some.")
         return bool(self._building.layout.wires)
@@ -31,7 +32,7 @@ class WholeModel:
         self._building.select(range(len(self._building.layout.wires)))
 
     def change_height(self) -> None:
-        if not self._has_wires():
+        if not self._require_wires():
             return
         top, units = whole.top_of(self._building.layout), self._core.units
         height = LengthBox(units, top, -1e9, 1e9, "The height of the highest point")
@@ -46,7 +47,7 @@ class WholeModel:
         )
 
     def scale_to_frequency(self) -> None:
-        if not self._has_wires():
+        if not self._require_wires():
             return
         mhz = NumberBox(conditions.frequency_of(self._building.layout), 1e-6, 1e7, " MHz")
         diameters = configured(QCheckBox("Scale the wires' diameters too"), checked=True)
@@ -60,7 +61,7 @@ class WholeModel:
 
     def segment(self) -> None:
         """Ask for a number of segments to a wavelength, and divide the wires accordingly."""
-        if not self._has_wires():
+        if not self._require_wires():
             return
         count = QSpinBox(minimum=4, maximum=10_000, value=wires.SEGMENTS_A_WAVELENGTH)
         EditForm(
@@ -76,21 +77,29 @@ class WholeModel:
 
         With `only_selected`, only the selected wires change.
         """
-        if not self._has_wires():
+        if not self._require_wires():
             return
         core, layout = self._core, self._building.layout
-        chosen, result = self._building.wires if only_selected else [], core.solving.result
+        chosen = self._building.wires if only_selected else []
         if only_selected and not chosen:
             core.refused.emit("Select the wires to trim first.")
             return
+        result = core.solving.result
         mhz = result.frequency_mhz if result and not core.solving.stale else None
         solver, unit = core.solving.inputs.solver, core.units.length.name
         work = partial(trim_to_resonance, layout, chosen, mhz, solver, unit)
         core.tasks.studies.submit(
-            Task(self, "Trimming to resonance", work, partial(self._take, layout), self._fail)
+            Task(
+                self,
+                "Trimming to resonance",
+                work,
+                partial(self._on_trimmed, layout),
+                self._on_failure,
+            )
         )
 
-    def _take(self, layout: Layout, trimmed: Trimmed) -> None:
+    def _on_trimmed(self, layout: Layout, trimmed: Trimmed) -> None:
+        """Put the trimmed text into the deck, unless the deck has changed from `layout`."""
         core = self._core
         if core.document.text != layout.deck.text:
             core.tell("The model changed while it was being trimmed, so it is left as it is")
@@ -100,5 +109,5 @@ class WholeModel:
             ohms = wording.ohms(trimmed.impedance_ohm, 1)
             core.tell(f"Resonant at {ohms} Ω, with {amount} {way} in all")
 
-    def _fail(self, error: DeckError) -> None:
+    def _on_failure(self, error: DeckError) -> None:
         self._core.refused.emit(f"It cannot be trimmed: {error}")

@@ -1,4 +1,11 @@
-"""The tables of wires, sources, loads and lines, and the menu of units."""
+"""The Tables pane, in which a model is built without typing cards, and the menu of units.
+
+The engine's `deck.building` works out each cell, and the text that each edit leads to.
+
+- `pane.py` has the tabs for wires, sources, loads and lines, and makes the edits.
+- `grid.py` shows one of the engine's tables in a Qt view.
+- `conditions.py` is the row above the table, for the frequency, the ground and the metal.
+"""
 
 from functools import partial
 
@@ -8,7 +15,7 @@ from boresight_app.features.tables.conditions import UNIT_NAMES
 from boresight_app.features.tables.pane import TablesPane
 from boresight_app.widgets.feature import Command, Dock, Feature, Place
 
-_UNITS = "&View/&Units"
+_UNITS_MENU = "&View/&Units"
 
 
 def register(core: Core) -> Feature:
@@ -22,8 +29,8 @@ def register(core: Core) -> Feature:
         Command(
             UNIT_NAMES[name],
             partial(units.choose, name),
-            _UNITS,
-            21,
+            _UNITS_MENU,
+            rank=21,
             checked=partial(is_shown, name),
             one_of="units",
             follows=units.changed,
@@ -33,8 +40,8 @@ def register(core: Core) -> Feature:
     keep = Command(
         "&Keep this unit in the deck",
         lambda: units.keep_in_deck(not units.kept_in_deck),
-        _UNITS,
-        30,
+        _UNITS_MENU,
+        rank=30,
         checked=lambda: units.kept_in_deck,
         follows=core.solving.read,
     )

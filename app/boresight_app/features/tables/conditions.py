@@ -35,6 +35,7 @@ _CONDUCTIVITIES = {"No wire loss": 0.0, **METALS}
 
 
 def _show_choice(box: QComboBox, values: list[object], value: object) -> None:
+    """Show the item that stands for `value`, or the placeholder if none does, without a signal."""
     with QSignalBlocker(box):
         box.setCurrentIndex(values.index(value) if value in values else -1)
 
@@ -63,6 +64,9 @@ class ConditionsForm(QWidget):
         layout = row(self.frequency, self.ground, *self._soil_parts, self.metal, None)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
+        self._connect()
+
+    def _connect(self) -> None:
         self.frequency.valueChanged.connect(self._set_frequency)
         self.ground.activated.connect(self._set_ground)
         self.soil.activated.connect(self._choose_soil)
@@ -73,13 +77,13 @@ class ConditionsForm(QWidget):
     def show_layout(self, layout: Layout) -> None:
         """Make the controls agree with a model."""
         ground = conditions.ground_of(layout)
-        real = ground.kind not in (GroundKind.FREE, GroundKind.PERFECT)
+        has_soil = ground.kind not in (GroundKind.FREE, GroundKind.PERFECT)
         self.frequency.put(conditions.frequency_of(layout))
         _show_choice(self.ground, [*_GROUNDS], ground.kind)
         _show_choice(self.metal, [*_CONDUCTIVITIES.values()], conditions.metal_of(layout))
         for part in self._soil_parts:
-            part.setVisible(real)
-        if real:
+            part.setVisible(has_soil)
+        if has_soil:
             _show_choice(self.soil, [*SOILS.values()], ground.soil)
             self.permittivity.put(ground.soil.permittivity)
             self.conductivity.put(ground.soil.conductivity)

@@ -34,11 +34,26 @@ Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _SHOWN_ROLES = {
-    *(Role.DisplayRole, Role.EditRole, Role.ToolTipRole),
-    *(Role.ForegroundRole, Role.TextAlignmentRole),
+    Role.DisplayRole,
+    Role.EditRole,
+    Role.ToolTipRole,
+    Role.ForegroundRole,
+    Role.TextAlignmentRole,
 }
 _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
 _PADDING = 10  # pixels in a cell, beside its text
+
+
+def _consecutive_ranges(rows: list[int]) -> list[tuple[int, int]]:
+    """Return the first and the last of each run of consecutive numbers."""
+    ranges: list[tuple[int, int]] = []
+    first = 0
+    for place, row in enumerate(rows):
+        if place == 0 or rows[place - 1] != row - 1:
+            first = row
+        if place == len(rows) - 1 or rows[place + 1] != row + 1:
+            ranges.append((first, row))
+    return ranges
 
 
 class GridModel(QAbstractTableModel):
@@ -54,7 +69,7 @@ class GridModel(QAbstractTableModel):
         super().__init__()
         self.table: Table | None = None
         self.columns: tuple[Column, ...] = ()
-        self._rows = 0
+        self._row_count = 0
         self._cells: dict[tuple[int, int], Cell] = {}
 
     def show(self, table: Table) -> None:
@@ -62,7 +77,7 @@ class GridModel(QAbstractTableModel):
 
         Rows are added or removed at the end, so that the view keeps its place and its selection.
         """
-        columns, rows, before = tuple(table.columns), len(table), self._rows
+        columns, rows, before = tuple(table.columns), len(table), self._row_count
         reshaped = len(columns) != len(self.columns)
         if reshaped:
             self.beginResetModel()
@@ -70,20 +85,24 @@ class GridModel(QAbstractTableModel):
             self.beginInsertRows(_ROOT, before, rows - 1)
         elif rows < before:
             self.beginRemoveRows(_ROOT, rows, before - 1)
-        self.table, self.columns, self._rows, self._cells = table, columns, rows, {}
+        self.table, self.columns, self._row_count = table, columns, rows
+        self._cells = {}
         if reshaped:
             self.endResetModel()
-        elif rows != before:
-            self.endInsertRows() if rows > before else self.endRemoveRows()
+        elif rows > before:
+            self.endInsertRows()
+        elif rows < before:
+            self.endRemoveRows()
 
     def cell(self, index: Index) -> Cell:
+        """Return a cell, which is worked out once for each table that is shown."""
         place = index.row(), index.column()
         if place not in self._cells:
             self._cells[place] = self.table.cell(*place) if self.table else Cell()
         return self._cells[place]
 
     def rowCount(self, parent: Index = _ROOT) -> int:
-        return self._rows
+        return self._row_count
 
     def columnCount(self, parent: Index = _ROOT) -> int:
         return len(self.columns)
@@ -92,16 +111,12 @@ class GridModel(QAbstractTableModel):
         if orientation != Qt.Orientation.Horizontal or section >= len(self.columns):
             return None
         column = self.columns[section]
-        return (
-            column.name
-            if role == Role.DisplayRole
-            else column.tip
-            if role == Role.ToolTipRole
-            else None
-        )
+        if role == Role.DisplayRole:
+            return column.name
+        return column.tip if role == Role.ToolTipRole else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        """Qt asks this of every selected cell, so `_Editors` decides which can be edited."""
+        """Qt asks this of every selected cell, so the delegate decides which can be edited."""
         return _FLAGS
 
     def data(self, index: Index, role: int = 0) -> Any:
@@ -117,6 +132,7 @@ class GridModel(QAbstractTableModel):
                 return cell.formula or cell.tip or None
             case Role.TextAlignmentRole:
                 return None if cell.text[:1].isalpha() else _RIGHT
+        # The role that is left is the colour of the text.
         if cell.formula:
             return QColor(colours.accent)
         return None if cell.editable else QColor(colours.faint)
@@ -126,7 +142,7 @@ class GridModel(QAbstractTableModel):
         return True
 
 
-class _Editors(QStyledItemDelegate):
+class _CellDelegate(QStyledItemDelegate):
     """A cell with choices is edited in a list of them, and any other as text."""
 
     def __init__(self, cell: Callable[[Index], Cell], parent: QWidget) -> None:
@@ -174,7 +190,7 @@ class Grid(QTableView):
         super().__init__()
         self.cells = GridModel()
         self.setModel(self.cells)
-        self.setItemDelegate(_Editors(self.cells.cell, self))
+        self.setItemDelegate(_CellDelegate(self.cells.cell, self))
         self.setWordWrap(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
@@ -185,6 +201,7 @@ class Grid(QTableView):
         self.horizontalHeader().setMinimumSectionSize(24)
 
     def show_table(self, table: Table) -> None:
+        """Show another table, and fit the columns' widths if its columns are different."""
         before = self.cells.columns
         self.cells.show(table)
         if self.cells.columns != before:
@@ -204,13 +221,17 @@ class Grid(QTableView):
             columns.update(range(block.left(), block.right() + 1))
         return sorted(rows), sorted(columns)
 
+    def selected_rows(self) -> list[int]:
+        rows, _ = self.selected()
+        return rows
+
     def select_rows(self, rows: list[int]) -> None:
-        model, selection, last = self.cells, QItemSelection(), len(self.cells.columns) - 1
+        """Select these whole rows, and make the first of them current."""
+        model, selection = self.cells, QItemSelection()
+        last_column = len(model.columns) - 1
         rows = [row for row in rows if row < model.rowCount()]
-        starts = [row for place, row in enumerate(rows) if not place or rows[place - 1] != row - 1]
-        stops = [row for place, row in enumerate(rows, 1) if rows[place : place + 1] != [row + 1]]
-        for start, stop in zip(starts, stops, strict=True):
-            selection.select(model.index(start, 0), model.index(stop, last))
+        for first, last in _consecutive_ranges(rows):
+            selection.select(model.index(first, 0), model.index(last, last_column))
         flag = QItemSelectionModel.SelectionFlag
         if rows:
             current = model.index(rows[0], max(self.currentIndex().column(), 0))
