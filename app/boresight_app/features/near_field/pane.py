@@ -17,10 +17,12 @@ from boresight_app.plots.readings import ROUND_OFF, Reading, field_text
 from boresight_app.widgets.controls import choices, configured, refill, row
 from boresight_app.widgets.pane import Pane
 
-_SURVEY = "A plane, with exposure"
+_SURVEY = "A plane, with exposure"  # the last item in the list of fields
+_SURFACE_TOLERANCE = 1e-9  # metres below the ground at which a point still counts as on it
+_FEW_POINTS = 30  # a chart with fewer marks each one
 
 
-def _letter(near: NearField) -> str:
+def _field_letter(near: NearField) -> str:
     return "H" if near.request.magnetic else "E"
 
 
@@ -44,11 +46,14 @@ class NearFieldPane(Pane):
         self.stack(row(self.card, self.part, self.layer, None))
         self.body.addWidget(self.survey)
         self.stack(self._pages, self.read_out)
+        self._had_fields = False
+        self._verdict_shown: object = None
+        self._connect(core)
+
+    def _connect(self, core: Core) -> None:
         self.map.hovered.connect(self.read_out.setText)
         self.exposure_map.hovered.connect(self.read_out.setText)
         self.read_out_from(self.charts)
-        self._had_fields = False
-        self._verdict_shown: object = None
         core.solving.result_changed.connect(self._on_result)
         core.units.changed.connect(self.update_view)
         # With every plot open, the tabs have no room for the full name.
@@ -61,17 +66,24 @@ class NearFieldPane(Pane):
 
     @property
     def _surveying(self) -> bool:
+        """Whether the map of exposure is chosen, and not the field of a card."""
         return self.card.currentText() in (_SURVEY, "")
 
     def _list_fields(self, index: int | None = None) -> None:
-        names = [f"{_letter(near)}, line {near.request.line}" for near in self._fields]
-        index = len(names) if index is None and self._surveying else index
+        """List the cards' fields and then the map of exposure, and choose one by its index.
+
+        With None the choice stays, even if the map of exposure has moved in the list.
+        """
+        names = [f"{_field_letter(near)}, line {near.request.line}" for near in self._fields]
+        if index is None and self._surveying:
+            index = len(names)
         refill(self.card, [*names, _SURVEY], index)
 
     def _on_result(self) -> None:
         """Come to the front when the deck first asks for a near field."""
         has_fields = bool(self._fields)
-        is_new, self._had_fields = has_fields and not self._had_fields, has_fields
+        is_new = has_fields and not self._had_fields
+        self._had_fields = has_fields
         self._list_fields(0 if is_new else None)
         if is_new:
             self.core.reveal(self.objectName())
@@ -120,64 +132,77 @@ class NearFieldPane(Pane):
         self._pages.setCurrentWidget(self.plot)
 
     def _show_survey(self) -> None:
-        found = self.survey.exposure
+        exposure = self.survey.exposure
         self.survey.show_plane()
         self._verdict_shown = verdict = self.core.verifying.latest
-        if found.value:
-            self.plot, quantity = self.exposure_map, Quantity(self.survey.quantity.currentText())
-            self.exposure_map.show_exposure(found.value, quantity, verdict, self.core.units.length)
+        if exposure.value:
+            self.plot = self.exposure_map
+            quantity = Quantity(self.survey.quantity.currentText())
+            self.exposure_map.show_exposure(
+                exposure.value, quantity, verdict, self.core.units.length
+            )
         else:
             self.charts.show_figure(Figure())
-        prompt = "Mapping the near field…" if found.pending else "Click Run to map the near field."
-        self.explain_absence(found.value, found.error, prompt)
+        prompt = (
+            "Mapping the near field…" if exposure.pending else "Click Run to map the near field."
+        )
+        self.explain_absence(exposure.value, exposure.error, prompt)
 
-    def _show_card(self, result: RunResult, near: NearField) -> None:
+    def _magnitudes(self, result: RunResult, near: NearField) -> Array:
+        """Return the chosen part of the field at each point, with NaN where it has no meaning."""
         part, setup = self.part.currentIndex(), result.run.setup
-        sizes = abs(near.vectors[:, part - 1]) if part else near.peak
-        sizes = np.where(sizes > ROUND_OFF * near.peak, sizes, 0.0)
+        # The list has the peak first, and then x, y and z.
+        magnitudes = abs(near.vectors[:, part - 1]) if part else near.peak
+        magnitudes = np.where(magnitudes > ROUND_OFF * near.peak, magnitudes, 0.0)
         if setup.ground.present and not result.distribution.currents.exact:
             # NEC-2's method has no real field below the ground.
-            sizes = np.where(near.points[:, 2] < -1e-9, np.nan, sizes)
-        title = f"{_letter(near)}, {self.part.currentText().lower()} ({near.unit})"
-        if len(sizes) == 1:
-            self._show_point(near, sizes)
-        elif sum(count > 1 for count in near.request.shape) > 1 and np.nansum(sizes) > 0:
-            self.plot, (*_, across) = self.map, plane_of(near)
+            magnitudes = np.where(near.points[:, 2] < -_SURFACE_TOLERANCE, np.nan, magnitudes)
+        return magnitudes
+
+    def _show_card(self, result: RunResult, near: NearField) -> None:
+        """Show a card's field as readings for one point, a map for a grid, or else a chart."""
+        magnitudes = self._magnitudes(result, near)
+        is_grid = sum(count > 1 for count in near.request.shape) > 1
+        title = f"{_field_letter(near)}, {self.part.currentText().lower()} ({near.unit})"
+        if len(magnitudes) == 1:
+            self._show_point(near, magnitudes)
+        elif is_grid and np.nansum(magnitudes) > 0:
+            self.plot = self.map
+            *_, across = plane_of(near)
             self.layer.setMaximum(near.request.axes[across].count - 1)
             self.layer.setVisible(self.layer.maximum() > 0)
-            wires = setup.structure.segments.ends
+            wires = result.run.setup.structure.segments.ends
             self.map.show_field(
-                near, sizes, self.layer.value(), wires, title, self.core.units.length
+                near, magnitudes, self.layer.value(), wires, title, self.core.units.length
             )
         else:
-            self._show_line(near, sizes, title)
+            self._show_line(near, magnitudes, title)
 
-    def _show_point(self, near: NearField, sizes: Array) -> None:
-        values = {"Peak": near.peak[0]} | {
-            f"{axis} part": size for axis, size in zip("xyz", abs(near.vectors[0]), strict=True)
-        }
+    def _show_point(self, near: NearField, magnitudes: Array) -> None:
+        peak, has_meaning = near.peak[0], np.isfinite(magnitudes[0])
+        x, y, z = abs(near.vectors[0])
+        values = {"Peak": peak, "x part": x, "y part": y, "z part": z}
         readings = [
-            Reading(
-                name, field_text(size, near.unit, near.peak[0]) if np.isfinite(sizes[0]) else "-"
-            )
-            for name, size in values.items()
+            Reading(name, field_text(value, near.unit, peak) if has_meaning else "-")
+            for name, value in values.items()
         ]
         unit = self.core.units.length
         where = ", ".join(
             f"{name} {axis.first:g}"
             for name, axis in zip(axis_names(near, unit), axes_in(near, unit), strict=True)
         )
-        title = f"{_letter(near)} at {where}"
+        title = f"{_field_letter(near)} at {where}"
         self.charts.show_figure(Figure(title=title, readings=readings))
 
-    def _show_line(self, near: NearField, sizes: Array, title: str) -> None:
-        if not np.nansum(sizes) > 0:
+    def _show_line(self, near: NearField, magnitudes: Array, title: str) -> None:
+        """Chart the field along the axis that has the most points."""
+        if not np.nansum(magnitudes) > 0:
             nothing = [Reading("At every point", "no field")]
             self.charts.show_figure(Figure(title=title, readings=nothing))
             return
         unit = self.core.units.length
         axes = axes_in(near, unit)
         axis = max(range(3), key=lambda i: (axes[i].count, abs(axes[i].step)))
-        line = Line(near.unit, axes[axis].values, sizes, dotted=len(sizes) < 30)
-        chart = Chart(title, [line], (0, float(np.nanmax(sizes))))
+        line = Line(near.unit, axes[axis].values, magnitudes, dotted=len(magnitudes) < _FEW_POINTS)
+        chart = Chart(title, [line], (0, float(np.nanmax(magnitudes))))
         self.charts.show_figure(Figure([chart], axis_names(near, unit)[axis]))

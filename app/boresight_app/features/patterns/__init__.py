@@ -1,16 +1,15 @@
-"""Cuts of the far field, on polar and rectangular grids."""
+"""The Polar and Rectangular panes, which show cuts through the far field.
+
+Both show the cut that `core.cuts` has chosen and computed, so they always agree.
+
+- `polar.py` draws the cut, or the cuts in both planes, on polar grids.
+- `rectangular.py` charts the cut as gain or field strength, or else computes the ground wave.
+"""
 
 from boresight_app.core.core import Core
 from boresight_app.features.patterns.polar import PolarPane
 from boresight_app.features.patterns.rectangular import RectangularPane
-from boresight_app.widgets.feature import ANY_FILE as ANY_FILE
-from boresight_app.widgets.feature import (
-    Command,
-    Dock,
-    Feature,
-    Place,
-)
-from boresight_app.widgets.feature import ListMenu as ListMenu
+from boresight_app.widgets.feature import Command, Dock, Feature, Place
 
 
 def register(core: Core) -> Feature:
@@ -20,7 +19,17 @@ def register(core: Core) -> Feature:
     return Feature(
         [Dock("Polar", polar, Place.PLOTS), Dock("Rectangular", rectangular, Place.PLOTS)],
         [
-            Command("&Polar", polar.present, "&Plot", 0, "F6", "Cuts on polar grids", toolbar=20),
-            Command("&Rectangular", rectangular.present, "&Plot", 1, "F7", tip, toolbar=21),
+            Command(
+                "&Polar",
+                polar.present,
+                "&Plot",
+                rank=0,
+                keys="F6",
+                tip="Cuts on polar grids",
+                toolbar=20,
+            ),
+            Command(
+                "&Rectangular", rectangular.present, "&Plot", rank=1, keys="F7", tip=tip, toolbar=21
+            ),
         ],
     )

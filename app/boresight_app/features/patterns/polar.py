@@ -15,7 +15,8 @@ class PolarPane(Pane):
 
     def __init__(self, core: Core) -> None:
         super().__init__(core)
-        self._shown, self.controls = core.cuts.shown, CutControls(core.cuts)
+        self._shown_cuts = core.cuts.shown
+        self.controls = CutControls(core.cuts)
         self.plot = self.polar = PolarPlot()
         self.scale = choices(
             SCALES, "Scale", lambda: self.polar.set_scale(self.scale.currentText())
@@ -26,18 +27,18 @@ class PolarPane(Pane):
         self.both.toggled.connect(self.update_view)
         self.polar.hovered.connect(self.read_out.setText)
         self.polar.plane_clicked.connect(core.cuts.choose_plane)
-        self._shown.changed.connect(self.update_view)
+        self._shown_cuts.changed.connect(self.update_view)
 
     @property
     def stale(self) -> bool:
-        return self._shown.stale
+        return self._shown_cuts.stale
 
     def refresh(self) -> None:
-        pair = self._shown.value
+        pair = self._shown_cuts.value
         self.controls.show_cut(pair.main if pair else None)
         if pair:
             cuts = list(pair.cuts.values()) if self.both.isChecked() else [pair.main]
             self.polar.show_cuts(cuts, pair.plane)
         else:
             self.polar.show_cuts([])
-        self.explain_absence(pair, self._shown.error, "Click Polar to see the pattern.")
+        self.explain_absence(pair, self._shown_cuts.error, "Click Polar to see the pattern.")

@@ -16,19 +16,21 @@ from boresight_app.core.sweeping import runs_to_sweep, swept
 from boresight_app.widgets import dialogs
 from boresight_app.widgets.dialogs import Button
 
-_KINDS = f"Boresight pins (*{pins.SUFFIX})"
+_FILE_TYPES = f"Boresight pins (*{pins.SUFFIX})"
 
 
 def pin(core: Core) -> None:
     """Keep the result of the text as it is now, with its sweep if one is showing."""
-    sweeping, name, scheduler = core.sweep, core.document.name, core.preferences.scheduler
-    ready = None if sweeping.stale or sweeping.pending else sweeping.sweep
-    needs_sweep, band = sweeping.following and sweeping.sweep and not ready, sweeping.band
+    sweeping, band = core.sweep, core.sweep.band
+    name, scheduler = core.document.name, core.preferences.scheduler
+    current_sweep = None if sweeping.stale or sweeping.pending else sweeping.sweep
+    # A sweep that is showing but out of date is solved again, so that it matches the result.
+    needs_sweep = sweeping.following and sweeping.sweep and not current_sweep
 
     def work(solved: Solved) -> tuple[Pin, Traits]:
         if solved.result is None:
             raise fault(0, "this deck only stores a structure")
-        sweep, inputs = ready, solved.reading.inputs
+        sweep, inputs = current_sweep, solved.reading.inputs
         if needs_sweep:
             run, frequencies = swept(solved.reading.deck, solved.pick.index, band)
             runs = runs_to_sweep(solved.reading.deck, run, frequencies)
@@ -37,18 +39,20 @@ def pin(core: Core) -> None:
         return Pin(name, solved.result, sweep, inputs.text, solved.beam), traits_of(solved, name)
 
     core.reveal("Pins")
-    core.keep_solved("Pinning", work, lambda made: core.pins.add(*made))
+    core.keep_solved("Pinning", work, lambda pin_and_traits: core.pins.add(*pin_and_traits))
 
 
-def _target(core: Core) -> Path | None:
-    return dialogs.file_to_save("Save the pins", dialogs.suggested_path(core, pins.SUFFIX), _KINDS)
+def _ask_where_to_save(core: Core) -> Path | None:
+    return dialogs.file_to_save(
+        "Save the pins", dialogs.suggested_path(core, pins.SUFFIX), _FILE_TYPES
+    )
 
 
 def save(core: Core) -> None:
     """Ask for a name, and write all the pins to one file."""
     if not core.pins.all:
         core.tell("There are no pins to save")
-    elif path := _target(core):
+    elif path := _ask_where_to_save(core):
         kept = [pinned.pin for pinned in core.pins.all]
 
         def done(_: None) -> None:
@@ -66,7 +70,7 @@ def open_file(core: Core, path: Path | None = None) -> None:
             core.pins.add(each, saved=True)
         core.reveal("Pins")
 
-    if path := path or dialogs.file_to_open("Open pins", dialogs.folder_of(core), _KINDS):
+    if path := path or dialogs.file_to_open("Open pins", dialogs.folder_of(core), _FILE_TYPES):
         core.keep(f"Reading {path.name}", partial(pins.read_pins, path), add)
 
 
@@ -79,7 +83,7 @@ def may_close(core: Core) -> bool:
         return True
     question = f"Save {wording.count(len(core.pins.all), 'pin')} before quitting?"
     answer = dialogs.ask(question, Button.Save | Button.Discard | Button.Cancel)
-    if answer == Button.Save and (path := _target(core)):
+    if answer == Button.Save and (path := _ask_where_to_save(core)):
         with dialogs.explaining(f"{path.name} cannot be saved"):
             pins.write_pins(path, [pinned.pin for pinned in core.pins.all])
             return True

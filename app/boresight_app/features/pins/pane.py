@@ -16,6 +16,7 @@ from boresight_app.widgets.controls import FigureTable, button, row
 from boresight_app.widgets.pane import Pane
 
 _COLUMNS = ("Name", "Z (Ω)", "dBi", "Elev.", "F/B", "SWR", "MHz")
+_CURRENT_COLOUR = 0  # in the theme's series of colours, that of the present result
 
 
 class PinsPane(Pane):
@@ -32,30 +33,30 @@ class PinsPane(Pane):
         core.pins.changed.connect(self.update_view)
         core.solving.result_changed.connect(self.update_view)
 
-    def _figures(self, name: str, result: RunResult, beam: Beam | None) -> list[str]:
+    def _cells(self, name: str, result: RunResult, beam: Beam | None) -> list[str]:
+        """Return the row of the table for one result, with a dash for each figure that it lacks."""
         cells = dict.fromkeys(_COLUMNS, "-") | {"Name": name, "MHz": f"{result.frequency_mhz:.7g}"}
-        for z in result.impedance_ohm[:1].tolist():
+        for z in result.impedance_ohm[:1].tolist():  # at the first source, if there is one
             cells["Z (Ω)"] = wording.ohms(z, 1)
             cells["SWR"] = wording.ratio(float(swr(z, self.solving.reference_ohms)))
         if beam:
             unit = gain_unit(result.run)  # scattering must not pass for gain under that heading
-            cells |= {
-                "dBi": wording.decibels(beam.peak_dbi, "" if unit == "dBi" else unit).strip(),
-                "Elev.": f"{beam.take_off_deg:g}°",
-            }
+            cells["dBi"] = wording.decibels(beam.peak_dbi, "" if unit == "dBi" else unit).strip()
+            cells["Elev."] = f"{beam.take_off_deg:g}°"
             cells["F/B"] = wording.decibels(beam.front_to_back_db, "", 1).strip()
         return list(cells.values())
 
     def refresh(self) -> None:
         pins, solving, colours = self.core.pins.all, self.solving, theme.current()
-        rows = [self._figures(each.name, each.pin.result, each.pin.beam) for each in pins]
+        rows = [self._cells(each.name, each.pin.result, each.pin.beam) for each in pins]
         swatches = [each.colour for each in pins]
         if rows and solving.result:
-            rows.append(self._figures("Current", solving.result, solving.beam))
-            swatches.append(0)
+            rows.append(self._cells("Current", solving.result, solving.beam))
+            swatches.append(_CURRENT_COLOUR)
         self.table.show_rows(rows, renamable=len(pins))
-        frequency = _COLUMNS.index("MHz")
-        self.table.setColumnHidden(frequency, len({cells[frequency] for cells in rows}) < 2)
+        mhz_column = _COLUMNS.index("MHz")
+        frequencies = {cells[mhz_column] for cells in rows}
+        self.table.setColumnHidden(mhz_column, len(frequencies) < 2)
         with QSignalBlocker(self.table):
             for line, colour in enumerate(swatches):
                 if item := self.table.item(line, 0):

@@ -1,4 +1,8 @@
-"""The whole pattern in 3-D, and pattern files."""
+"""The 3-D pane, which shows the whole pattern as a surface, and the commands for pattern files.
+
+- `model.py` computes the pattern, or reads it from a file, and saves it. It has no widgets.
+- `pane.py` shows it in `plots.surface_view`, with the chosen cut drawn on it.
+"""
 
 from functools import partial
 from pathlib import Path
@@ -9,26 +13,19 @@ from boresight_app.features.surface.model import STEPS, Surface
 from boresight_app.features.surface.pane import SurfacePane
 from boresight_app.widgets import dialogs
 from boresight_app.widgets.controls import choices
-from boresight_app.widgets.feature import ANY_FILE as ANY_FILE
-from boresight_app.widgets.feature import (
-    Command,
-    Dock,
-    Feature,
-    Place,
-)
-from boresight_app.widgets.feature import ListMenu as ListMenu
+from boresight_app.widgets.feature import Command, Dock, Feature, Place
 
-_KINDS = f"Boresight patterns (*{SUFFIX})"
+_FILE_TYPES = f"Boresight patterns (*{SUFFIX})"
 
 
 def _save(core: Core, surface: Surface) -> None:
     suggested = dialogs.suggested_path(core, SUFFIX)
-    if path := dialogs.file_to_save("Save the pattern", suggested, _KINDS):
+    if path := dialogs.file_to_save("Save the pattern", suggested, _FILE_TYPES):
         surface.save_as(path)
 
 
 def _open(core: Core, surface: Surface, path: Path | None = None) -> None:
-    if path := path or dialogs.file_to_open("Open a pattern", dialogs.folder_of(core), _KINDS):
+    if path := path or dialogs.file_to_open("Open a pattern", dialogs.folder_of(core), _FILE_TYPES):
         with dialogs.explaining("The pattern cannot be opened"):
             surface.open(path)
             core.reveal("3-D")
@@ -47,19 +44,27 @@ def register(core: Core) -> Feature:
             f"3-D in {step}° steps",
             partial(surface.set_step, step),
             "&Plot",
-            3,
-            f"Ctrl+{step}",
+            rank=3,
+            keys=f"Ctrl+{step}",
             checked=lambda: surface.step == step,
             one_of="3-D step",
             follows=surface.step_changed,
         )
 
     commands = [
-        Command("&3-D", pane.present, "&Plot", 2, "F8", "The whole pattern as a surface", 22),
+        Command(
+            "&3-D",
+            pane.present,
+            "&Plot",
+            rank=2,
+            keys="F8",
+            tip="The whole pattern as a surface",
+            toolbar=22,
+        ),
         *map(step_command, STEPS),
-        Command("Save pattern as…", partial(_save, core, surface), "&Plot", 20),
-        Command("Open pattern…", partial(_open, core, surface), "&Plot", 21),
-        Command("Close pattern", surface.close, "&Plot", 22),
+        Command("Save pattern as…", partial(_save, core, surface), "&Plot", rank=20),
+        Command("Open pattern…", partial(_open, core, surface), "&Plot", rank=21),
+        Command("Close pattern", surface.close, "&Plot", rank=22),
     ]
     return Feature(
         [Dock("3-D", pane, Place.PLOTS)],

@@ -18,11 +18,11 @@ from boresight_app.core.core import Core
 from boresight_app.core.derived import Derived
 from boresight_app.core.steps import Solved, at_power
 
-STEPS = (2, 5)
+STEPS = (2, 5)  # degrees between the pattern's directions
 
 
 @dataclass(eq=False)
-class _Temporary:
+class _TemporaryFile:
     """A file that is deleted with this object, even if a superseded task made it."""
 
     path: Path
@@ -38,8 +38,8 @@ def pattern_of(result: RunResult, step: float) -> SavedPattern:
     return SavedPattern(title, whole_pattern(result, step), wires, unit)
 
 
-def _write(result: RunResult, step: float, path: Path) -> _Temporary:
-    temporary = _Temporary(path)
+def _write_temporary(result: RunResult, step: float, path: Path) -> _TemporaryFile:
+    temporary = _TemporaryFile(path)
     pattern_file.write(path, pattern_of(result, step), durable=False)
     return temporary
 
@@ -57,15 +57,18 @@ class Surface(QObject):
         self.path: Path | None = None
         self.shown: SavedPattern | None = None
         self.from_file = False  # whether `shown` came from a file that the user opened
-        self._temporary: _Temporary | None = None
-        self.computed: Derived[_Temporary] = Derived(
+        self._temporary: _TemporaryFile | None = None
+        self.computed: Derived[_TemporaryFile] = Derived(
             core.solving, core.tasks.solver, "Computing the 3-D pattern", self._plan
         )
         self.computed.changed.connect(self._take_computed)
 
-    def _plan(self, result: RunResult) -> Callable[[], _Temporary]:
+    def _plan(self, result: RunResult) -> Callable[[], _TemporaryFile]:
         return partial(
-            _write, result, self.step, self._core.data_folder.temporary(pattern_file.SUFFIX)
+            _write_temporary,
+            result,
+            self.step,
+            self._core.data_folder.temporary(pattern_file.SUFFIX),
         )
 
     def set_step(self, step: int) -> None:
@@ -75,11 +78,13 @@ class Surface(QObject):
         self.computed.invalidate()
 
     def _take_computed(self) -> None:
+        """Delete the last temporary file, and show the pattern in the new one, if there is one."""
         if self._temporary:
             self._temporary.remove()
         self._temporary = self.computed.value
         self.path = self._temporary.path if self._temporary else None
-        self.shown, self.from_file = pattern_file.read(self.path) if self.path else None, False
+        self.shown = pattern_file.read(self.path) if self.path else None
+        self.from_file = False
         self.changed.emit()
 
     def close(self) -> None:
@@ -96,10 +101,11 @@ class Surface(QObject):
 
     def save_as(self, path: Path) -> None:
         """Write the pattern that was opened from a file, or else that of the present text."""
-        core, step, opened = self._core, self.step, self.shown if self.from_file else None
+        core, step = self._core, self.step
+        opened = self.shown if self.from_file else None
         name, power = core.document.title, core.solving.power
 
-        def write_own(solved: Solved) -> None:
+        def write_computed(solved: Solved) -> None:
             if solved.result is None:
                 raise fault(0, "this deck only stores a structure")
             saved = pattern_of(at_power(solved.result, power), step)
@@ -108,4 +114,4 @@ class Surface(QObject):
         if opened:
             core.write(path, partial(pattern_file.write, path, opened))
         else:
-            core.write_solved(path, write_own)
+            core.write_solved(path, write_computed)

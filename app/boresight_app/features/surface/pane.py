@@ -30,12 +30,13 @@ class SurfacePane(Pane):
     def __init__(self, core: Core, surface: Surface) -> None:
         super().__init__(core)
         cuts = core.cuts
-        self._cuts, self.surface, self.controls = cuts, surface, CutControls(cuts)
+        self._cuts, self.surface = cuts, surface
+        self.controls = CutControls(cuts)
         self.scale = choices(SCALES, "Scale", self.update_view)
         self.wire_frame = QCheckBox("Wire frame")
         self.wire_frame.toggled.connect(self.update_view)
         self.view: SurfaceView | None = None
-        self._drawn: object = None
+        self._drawn: object = None  # all that the surface in view was built from
         surface.changed.connect(self.update_view)
         cuts.shown.changed.connect(self.update_view)
 
@@ -44,6 +45,7 @@ class SurfacePane(Pane):
         return self.surface.computed.stale
 
     def _make_view(self) -> None:
+        """Load OpenGL and lay the pane out, which waits until the pane is first on screen."""
         from boresight_app.plots import surface_view
 
         self.plot = self.view = surface_view.SurfaceView()
@@ -67,28 +69,27 @@ class SurfacePane(Pane):
         self.surface.computed.request()
 
     def refresh(self) -> None:
-        view, saved, shown = self.view, self.surface.shown, self._cuts.main
+        view, pattern, shown = self.view, self.surface.shown, self._cuts.main
         if view is None:
             self.say(NO_OPENGL)
             return
         parts = PARTS[self._cuts.parts]
-        wanted = (
-            saved,
-            parts[:1] if "total" in parts else parts,
-            self.scale.currentText(),
-            self.wire_frame.isChecked(),
-        )
-        if (wanted, theme.current()) != self._drawn:
-            self._drawn = wanted, theme.current()
-            _, view.parts, view.scale, view.wire_frame = wanted
-            view.show_pattern(saved)
-        view.unit = saved.unit if saved else "dBi"
+        if "total" in parts:
+            parts = ("total",)  # only the total, which would enclose and hide the others
+        scale, wire_frame = self.scale.currentText(), self.wire_frame.isChecked()
+        wanted = (pattern, parts, scale, wire_frame, theme.current())
+        if wanted != self._drawn:
+            self._drawn = wanted
+            view.parts, view.scale, view.wire_frame = parts, scale, wire_frame
+            view.show_pattern(pattern)
+        view.unit = pattern.unit if pattern else "dBi"
         view.angles = self.core.preferences.angles
         self.controls.show_cut(shown)
-        matching = shown and not self.surface.from_file and not self.surface.computed.pending
-        view.show_cut(shown.cut if shown and matching else None)
+        # The cut is the model's, so it is drawn only on the model's own, current pattern.
+        cut_matches = not self.surface.from_file and not self.surface.computed.pending
+        view.show_cut(shown.cut if shown and cut_matches else None)
         self.explain_absence(
-            saved, self.surface.computed.error, "Click 3-D to see the whole pattern."
+            pattern, self.surface.computed.error, "Click 3-D to see the whole pattern."
         )
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

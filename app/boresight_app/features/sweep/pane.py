@@ -22,7 +22,7 @@ from boresight_app.widgets.controls import NumberBox, button, choices, configure
 from boresight_app.widgets.pane import Pane
 
 _SMITH = "Smith chart"
-_MEASURED_COLOUR = 2
+_MEASURED_COLOUR = 2  # in the theme's series of colours
 
 
 class SweepPane(Pane):
@@ -33,7 +33,7 @@ class SweepPane(Pane):
 
     def __init__(self, core: Core) -> None:
         super().__init__(core)
-        self._sweeping = sweeping = core.sweep
+        self._sweeping = core.sweep
         self.first = NumberBox(14, 1e-6, 1e8, "", "First frequency")
         self.last = NumberBox(14.35, 1e-6, 1e8, " MHz", "Last frequency")
         self.points = configured(
@@ -45,7 +45,7 @@ class SweepPane(Pane):
         self.charts, self.smith, self._pages = Charts(), SmithChart(), QStackedWidget()
         self._pages.addWidget(self.charts)
         self._pages.addWidget(self.smith)
-        self.start = button("Sweep", sweeping.request)
+        self.start = button("Sweep", self._sweeping.request)
         self.measured = button(
             "Measured…",
             self._toggle_measured,
@@ -57,17 +57,20 @@ class SweepPane(Pane):
             self._pages,
             self.read_out,
         )
+        self._drawn: object = None  # the marker's frequency and the reference, as last drawn
+        self._connect(core)
+
+    def _connect(self, core: Core) -> None:
         for box in (self.first, self.last, self.points):
             box.valueChanged.connect(self._band_edited)
         self.reference.valueChanged.connect(core.solving.set_reference)
         self.read_out_from(self.charts, "MHz")
         self.smith.hovered.connect(self.read_out.setText)
-        self.charts.clicked.connect(self._pick)
-        self.smith.clicked.connect(self._pick)
-        for signal in (sweeping.changed, core.pins.changed, core.solving.reference_changed):
+        self.charts.clicked.connect(self._pick_frequency)
+        self.smith.clicked.connect(self._pick_frequency)
+        for signal in (self._sweeping.changed, core.pins.changed, core.solving.reference_changed):
             signal.connect(self.update_view)
         core.solving.result_changed.connect(self._on_result)
-        self._drawn: object = None
 
     @property
     def stale(self) -> bool:
@@ -109,6 +112,7 @@ class SweepPane(Pane):
             self.update_view()
 
     def _curves(self) -> list[Curve]:
+        """Return the model's curve at the chosen source, then the pins' and the measured one."""
         sweep, source = self._sweeping.sweep, max(self.source.currentIndex(), 0)
         if not (sweep and sweep.points):
             return []
@@ -122,7 +126,8 @@ class SweepPane(Pane):
             curves.append(Curve(*measured, colour=_MEASURED_COLOUR))
         return curves
 
-    def _show_band(self) -> None:
+    def _update_controls(self) -> None:
+        """Show the deck's own band, unless the user has set one, and list its sources."""
         reading = self.solving.reading
         if reading and reading.deck.runs and not errors(reading.deck.problems):
             run, frequencies = self._sweeping.subject(reading)
@@ -140,14 +145,11 @@ class SweepPane(Pane):
         self.measured.setText("Remove measured" if self._sweeping.measured else "Measured…")
 
     def refresh(self) -> None:
-        self._show_band()
+        self._update_controls()
         result, reference = self.solving.result, self.solving.reference_ohms
         self.reference.put(reference)
-        curves, kind, marker = (
-            self._curves(),
-            self.kind.currentText(),
-            result.frequency_mhz if result else None,
-        )
+        curves, kind = self._curves(), self.kind.currentText()
+        marker = result.frequency_mhz if result else None
         self._drawn = (marker, reference)
         self.plot = self.smith if kind == _SMITH else self.charts
         self._pages.setCurrentWidget(self.plot)
@@ -170,7 +172,8 @@ class SweepPane(Pane):
             self.charts.show_figure(Figure())
         self.explain_absence(curves, self._sweeping.error, "Click Sweep to solve across a band.")
 
-    def _pick(self, mhz: float) -> None:
+    def _pick_frequency(self, mhz: float) -> None:
+        """Make the other panes show the sweep's frequency that is nearest to a click."""
         sweep, reading = self._sweeping.sweep, self.solving.reading
         if sweep and sweep.points and reading and not errors(reading.problems):
             mhz = float(sweep.at[np.argmin(abs(sweep.at - mhz))])
