@@ -25,14 +25,10 @@ class OptimiserPane(Pane):
             self.update_view,
         )
         self.seed = QSpinBox(prefix="Seed ", maximum=999_999)
-        self.add, self.remove = (
-            button("Add a goal", self.goals.add_goal),
-            button("Remove", self.goals.remove_goal),
-        )
-        self.start, self.stop = (
-            button("Optimise", self._start),
-            button("Stop", self.optimising.stop),
-        )
+        self.add = button("Add a goal", self.goals.add_goal)
+        self.remove = button("Remove", self.goals.remove_goal)
+        self.start = button("Optimise", self._start)
+        self.stop = button("Stop", self.optimising.stop)
         self.apply = button("Apply", self._apply, "Write the best values into the deck")
         self.progress = configured(QProgressBar(maximum=100, textVisible=False), maximumHeight=6)
         self.status = plain_label(wrap=True)
@@ -47,24 +43,27 @@ class OptimiserPane(Pane):
         )
         for signal in (core.solving.read, self.optimising.changed, core.tasks.studies.busy_changed):
             signal.connect(self.update_view)
-        core.tasks.studies.progressed.connect(self._advance)
+        core.tasks.studies.progressed.connect(self._on_study_progress)
         core.solving.opened.connect(self._clear)
+
+    @property
+    def _is_global(self) -> bool:
+        return self.method.currentText() == "Global"
 
     def _clear(self) -> None:
         self.symbols.setRowCount(0)
 
-    def _advance(self, _: str, fraction: float) -> None:
+    def _on_study_progress(self, _stage: str, fraction: float) -> None:
         running = self.core.tasks.studies.running
         if running and running.channel is self.optimising:
             self.progress.setValue(round(100 * fraction))
 
     def _start(self) -> None:
         try:
-            method = self.method.currentIndex()
             self.optimising.start(
                 self.symbols.bounds(self.solving.deck()),
                 self.goals.goals(),
-                "global" if method else "local",
+                "global" if self._is_global else "local",
                 self.seed.value(),
             )
         except DeckError as error:
@@ -81,23 +80,22 @@ class OptimiserPane(Pane):
         values, optimising = self.solving.variables, self.optimising
         best, running = optimising.best, optimising.running
         self.symbols.show_values(values, best.values if best else {}, self.solving.variable_units)
-        self.seed.setEnabled(bool(self.method.currentIndex()))
+        self.seed.setEnabled(self._is_global)
         self.start.setEnabled(bool(values) and not running)
         self.stop.setEnabled(running)
         self.apply.setEnabled(best is not None and not running)
         if not running:
-            self.progress.setValue(100 * bool(optimising.optimum))
-        self.status.setText(self._status(bool(values)))
+            self.progress.setValue(100 if optimising.optimum else 0)
+        self.status.setText(self._status_text(bool(values)))
 
-    def _status(self, has_symbols: bool) -> str:
+    def _status_text(self, has_symbols: bool) -> str:
         best, optimum = self.optimising.best, self.optimising.optimum
-        if self.optimising.error or not best:
-            ask = (
-                "Tick the symbols to vary, and set goals."
-                if has_symbols
-                else "Define a symbol first, such as SY half=5."
-            )
-            return self.optimising.error or ask
+        if self.optimising.error:
+            return self.optimising.error
+        if not best:
+            if has_symbols:
+                return "Tick the symbols to vary, and set goals."
+            return "Define a symbol first, such as SY half=5."
         if not optimum:
             return f"Best so far: {', '.join(best.achieved)}"
         return "\n".join(summary.of_optimum(optimum))

@@ -48,7 +48,7 @@ class Optimising(QObject):
 
         def work() -> Optimum:
             with executor_at(scheduler) as executor:
-                improved = partial(self._worker.post, self._take)
+                improved = partial(self._worker.post, self._on_outcome)
                 return optimise(
                     inputs.parse(),
                     bounds,
@@ -60,18 +60,19 @@ class Optimising(QObject):
                     improved=improved,
                 )
 
-        self._worker.submit(Task(self, "Optimising", work, self._take, self._take))
+        self._worker.submit(Task(self, "Optimising", work, self._on_outcome, self._on_outcome))
         self.changed.emit()
 
     def stop(self) -> None:
         """End the search, and keep the best design so far."""
         self._worker.finish_early(self)
 
-    def _take(self, news: Candidate | Optimum | DeckError) -> None:
-        if isinstance(news, DeckError):
-            self.error = str(news)
-        elif isinstance(news, Optimum):
-            self.optimum, self.best = news, news.best
-        elif not news.failure:
-            self.best = news
+    def _on_outcome(self, outcome: Candidate | Optimum | DeckError) -> None:
+        """Take a better design from the search under way, or its end: an optimum or an error."""
+        if isinstance(outcome, DeckError):
+            self.error = str(outcome)
+        elif isinstance(outcome, Optimum):
+            self.optimum, self.best = outcome, outcome.best
+        elif not outcome.failure:
+            self.best = outcome
         self.changed.emit()

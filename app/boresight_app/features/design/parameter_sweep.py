@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtWidgets import QSpinBox
 
+from boresight.analysis.sweeps import Sweep
 from boresight_app.core.core import Core
 from boresight_app.core.sweeping import ParameterSweep
 from boresight_app.plots import figures
@@ -27,11 +28,10 @@ class ParameterSweepPane(Pane):
         super().__init__(core)
         self.sweeping = ParameterSweep(core.solving, core.tasks, core.preferences)
         self._values: dict[str, float] = {}
-        self.symbol = choices([], "The symbol to sweep", self._suggest)
+        self.symbol = choices([], "The symbol to sweep", self._suggest_bounds)
         self.symbol.setMinimumContentsLength(8)
-        self.first, self.last = (
-            NumberBox(0, -1e30, 1e30, tip=tip) for tip in ("First value", "Last value")
-        )
+        self.first = NumberBox(0, -1e30, 1e30, tip="First value")
+        self.last = NumberBox(0, -1e30, 1e30, tip="Last value")
         self.points = QSpinBox(minimum=2, maximum=10_000, value=21, suffix=" points")
         self.kind = choices(["All three", *QUANTITIES], "What is plotted", self.update_view)
         self.start = button("Sweep", self.request)
@@ -54,13 +54,10 @@ class ParameterSweepPane(Pane):
     def up_to_date(self) -> bool:
         return super().up_to_date and not self.sweeping.pending
 
-    def _suggest(self) -> None:
-        for box, value in zip(
-            (self.first, self.last),
-            default_bounds(self._values.get(self.symbol.currentText(), 0)),
-            strict=True,
-        ):
-            box.put(value)
+    def _suggest_bounds(self) -> None:
+        low, high = default_bounds(self._values.get(self.symbol.currentText(), 0))
+        self.first.put(low)
+        self.last.put(high)
 
     def request(self) -> None:
         self.sweeping.symbol = self.symbol.currentText()
@@ -74,30 +71,29 @@ class ParameterSweepPane(Pane):
         self._values = self.solving.variables
         refill(self.symbol, list(self._values))
         if chosen != self.symbol.currentText():
-            self._suggest()
+            self._suggest_bounds()
         self.start.setEnabled(bool(self._values))
-        figure, kind = Figure(), self.kind.currentText()
-        self.read_out.setText("")
+        figure, failures = Figure(), ""
         if sweep and sweep.points:
-            quantities = [kind] if kind in QUANTITIES else QUANTITIES
-            unit = self.solving.variable_units.get(self.sweeping.symbol, "")
-            figure = figures.of_curves(
-                [Curve.of("", sweep)],
-                quantities,
-                self.solving.reference_ohms,
-                self.sweeping.symbol + f" ({unit})" * bool(unit),
-            )
-            figure = replace(
-                figure, x_range=self.sweeping.span, marker=self._values.get(self.sweeping.symbol)
-            )
-            failed = [point for point in sweep.points if point.failure]
-            self.read_out.setText(
-                f"{len(failed)} could not be solved: {failed[0].failure}" if failed else ""
-            )
+            figure = self._figure_of(sweep)
+            if failed := [point for point in sweep.points if point.failure]:
+                failures = f"{len(failed)} could not be solved: {failed[0].failure}"
+        self.read_out.setText(failures)
         self.charts.show_figure(figure)
-        ask = (
-            "Choose a symbol and click Sweep."
-            if self._values
-            else "Define a symbol first, such as SY half=5."
+        if self._values:
+            prompt = "Choose a symbol and click Sweep."
+        else:
+            prompt = "Define a symbol first, such as SY half=5."
+        self.say("" if figure.charts else self.sweeping.error or prompt)
+
+    def _figure_of(self, sweep: Sweep) -> Figure:
+        """Chart a sweep, with a marker at the value that its symbol has in the deck."""
+        kind, symbol = self.kind.currentText(), self.sweeping.symbol
+        unit = self.solving.variable_units.get(symbol, "")
+        figure = figures.of_curves(
+            [Curve.of("", sweep)],
+            [kind] if kind in QUANTITIES else QUANTITIES,
+            self.solving.reference_ohms,
+            f"{symbol} ({unit})" if unit else symbol,
         )
-        self.say("" if figure.charts else self.sweeping.error or ask)
+        return replace(figure, x_range=self.sweeping.span, marker=self._values.get(symbol))

@@ -20,6 +20,8 @@ from boresight_app.widgets.verdict_text import sentence
 
 _GAP = "   "  # between the figures, which end at the right, and the text, which starts at the left
 _COLUMNS = ("Match", "Loss", "2:1 band", _GAP + "Parts, from the antenna's side")
+_PARTS_COLUMN = len(_COLUMNS) - 1
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
 
 class MatchList(QWidget):
@@ -45,9 +47,15 @@ class MatchList(QWidget):
         self.table, self.note = FigureTable(_COLUMNS), plain_label(wrap=True)
         self.table.setSelectionMode(FigureTable.SelectionMode.SingleSelection)
         self.table.horizontalHeader().setStretchLastSection(True)
-        self.table.horizontalHeader().setSectionResizeMode(3, QHeaderView.ResizeMode.Stretch)
+        self.table.horizontalHeader().setSectionResizeMode(
+            _PARTS_COLUMN, QHeaderView.ResizeMode.Stretch
+        )
         self.table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self.table.cellActivated.connect(self._use)
+        self._lay_out()
+        self._connect(core)
+        self.refresh()
+
+    def _lay_out(self) -> None:
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 4, 0, 0)
         layout.setSpacing(4)
@@ -58,41 +66,42 @@ class MatchList(QWidget):
         )
         layout.addWidget(self.table, 1)
         layout.addWidget(self.note)
+
+    def _connect(self, core: Core) -> None:
+        self.table.cellActivated.connect(self._use)
         for box in (self.coil_q, self.capacitor_q):
             box.valueChanged.connect(self.design_again)
         self.matches.changed.connect(self.refresh)
         core.units.changed.connect(self.refresh)
         core.solving.reference_changed.connect(self.design_again)
-        core.solving.state_changed.connect(self._enable)
-        self.refresh()
+        core.solving.state_changed.connect(self._update_use_button)
 
     def design_again(self) -> None:
         self.matches.invalidate()
-        self._enable()
+        self._update_use_button()
 
     def _plan(self, result: RunResult) -> Callable[[], Matches]:
-        solving, source = self._core.solving, self._model.source
-        source, solver = max(min(source, len(result.sources) - 1), 0), solving.inputs.solver
+        """Read the controls now, and return the work for another thread."""
+        solving = self._core.solving
+        source = max(min(self._model.source, len(result.sources) - 1), 0)
+        solver = solving.inputs.solver
+        # The settings are made as part of the work, so that any refusal of them is reported.
         settings = partial(
             MatchSettings,
-            solving.reference_ohms,
-            self.place.currentIndex() == 1,
-            self.coil_q.value(),
-            self.capacitor_q.value(),
-            self._model.cable,
+            reference_ohms=solving.reference_ohms,
+            at_antenna=self.place.currentText() == "At the antenna",
+            coil_q=self.coil_q.value(),
+            capacitor_q=self.capacitor_q.value(),
+            cable=self._model.cable,
         )
         return lambda: matches_of(result.run, settings(), source, solver)
 
-    def _enable(self) -> None:
-        found = self.matches.value
-        self.use.setEnabled(bool(found and found.found) and not self.matches.stale)
+    def _update_use_button(self) -> None:
+        matches = self.matches.value
+        self.use.setEnabled(bool(matches and matches.found) and not self.matches.stale)
 
     def refresh(self) -> None:
-        matches, unit, left = (
-            self.matches.value,
-            self._core.units.length,
-            Qt.AlignmentFlag.AlignLeft,
-        )
+        matches, unit = self.matches.value, self._core.units.length
         rows = [
             (
                 sentence(match.kind).rstrip("."),
@@ -104,17 +113,18 @@ class MatchList(QWidget):
         ]
         self.table.show_rows(rows)
         for line, (*_, parts) in enumerate(rows):
-            if item := self.table.item(line, len(_COLUMNS) - 1):
-                item.setTextAlignment(left | Qt.AlignmentFlag.AlignVCenter)
+            if item := self.table.item(line, _PARTS_COLUMN):
+                item.setTextAlignment(_LEFT)
                 item.setToolTip(parts.strip())
-        if header := self.table.horizontalHeaderItem(len(_COLUMNS) - 1):
-            header.setTextAlignment(left | Qt.AlignmentFlag.AlignVCenter)
+        if header := self.table.horizontalHeaderItem(_PARTS_COLUMN):
+            header.setTextAlignment(_LEFT)
         if rows:
             self.table.selectRow(0)
-        self.note.setText(self._note(matches))
-        self._enable()
+        self.note.setText(self._note_text(matches))
+        self._update_use_button()
 
-    def _note(self, matches: Matches | None) -> str:
+    def _note_text(self, matches: Matches | None) -> str:
+        """Say what is being matched to what, and why any kind of match is missing."""
         if matches is None:
             return sentence(self.matches.error) or "Click Match to list the ways to match."
         reasons = dict.fromkeys(filter(None, map(matches.why_none, matches.settings.kinds)))
@@ -122,9 +132,12 @@ class MatchList(QWidget):
             f"From {wording.ohms(matches.load_ohm, 2)} Ω to {matches.settings.reference_ohms:g} Ω "
             f"at {matches.frequency_mhz:.7g} MHz."
         )
-        return " ".join([task] * bool(matches.found) + list(map(sentence, reasons)))
+        sentences = [task] if matches.found else []
+        sentences.extend(map(sentence, reasons))
+        return " ".join(sentences)
 
     def _use(self) -> None:
+        """Put the selected match into the deck, and select the last of its parts."""
         matches, line = self.matches.value, self.table.currentRow()
         if not (matches and self.use.isEnabled() and line >= 0):
             return

@@ -1,6 +1,6 @@
 """The chain that the Feed pane shows, the part that is selected, and the edits made to them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QObject, Signal
 
@@ -14,7 +14,10 @@ from boresight.model.run import Run
 from boresight.problems import DeckError, errors
 from boresight_app.core.core import Core
 
-Edit = Callable[[Deck, Chain], str]
+Edit = Callable[[Deck, Chain], str]  # returns the deck's new text
+
+# What is selected is a part's index, or this for the antenna, or one past the last for the radio.
+ANTENNA = -1
 
 
 class FeedModel(QObject):
@@ -29,7 +32,7 @@ class FeedModel(QObject):
         super().__init__(core)
         self._core = core
         self.source = 0  # the index of the source whose chain is shown
-        self.selected = -1  # a part's index; -1 is the antenna, and one past the last the radio
+        self.selected = ANTENNA
         self.refusal = ""  # why the last edit was not made
         self.deck: Deck | None = None  # the last text that had no errors
         self._cursor_line = 0
@@ -53,17 +56,25 @@ class FeedModel(QObject):
         return self._chain_of(run) if run and run.sources else None
 
     @property
+    def _parts(self) -> Sequence[Part]:
+        chain = self.chain
+        return chain.parts if chain else ()
+
+    @property
     def part(self) -> Part | None:
         """The selected part, or None if the antenna or the radio is selected."""
-        parts = chain.parts if (chain := self.chain) else ()
+        parts = self._parts
         return parts[self.selected] if 0 <= self.selected < len(parts) else None
 
     @property
     def cable(self) -> Cable:
         """The cable for a new line: the known one nearest to the radio, or else the usual one."""
-        parts = chain.parts if (chain := self.chain) else ()
-        lines = (p.network for p in reversed(parts) if isinstance(p.network, TransmissionLine))
-        return next((c for c in map(Cable.of, lines) if c.name in CABLES), USUAL_CABLE)
+        for part in reversed(self._parts):
+            if isinstance(part.network, TransmissionLine):
+                cable = Cable.of(part.network)
+                if cable.name in CABLES:
+                    return cable
+        return USUAL_CABLE
 
     def select(self, index: int) -> None:
         self.selected, self.refusal = index, ""
@@ -71,7 +82,7 @@ class FeedModel(QObject):
 
     def choose_source(self, index: int) -> None:
         self.source = max(index, 0)
-        self.select(-1)
+        self.select(ANTENNA)
 
     def edit(self, change: Edit, then_select: int | None = None) -> bool:
         """Apply a change as one step of undo, and return whether it was made.
@@ -105,12 +116,14 @@ class FeedModel(QObject):
 
     def add(self, part: NewPart) -> None:
         """Put a part on the radio's side of whatever is selected."""
-        at = min(self.selected + 1, len(chain.parts) if (chain := self.chain) else 0)
+        at = min(self.selected + 1, len(self._parts))
         self.edit(lambda deck, chain: edits.with_parts(deck, chain, [part], at), at)
 
     def remove(self) -> None:
-        is_last = (chain := self.chain) and self.selected == len(chain.parts) - 1
-        self.edit_part(edits.without_part, self.selected - bool(is_last))
+        """Remove the selected part, and select the next, or the one before if it was the last."""
+        chain = self.chain
+        is_last = chain and self.selected == len(chain.parts) - 1
+        self.edit_part(edits.without_part, self.selected - 1 if is_last else self.selected)
 
     def move(self, steps: int) -> None:
         """Move the selected part towards the radio, or away from it if `steps` is negative."""
@@ -130,7 +143,7 @@ class FeedModel(QObject):
 
     def _clear(self) -> None:
         self.deck, self.source = None, 0
-        self.select(-1)
+        self.select(ANTENNA)
 
     def _on_read(self) -> None:
         solving = self._core.solving
@@ -142,10 +155,10 @@ class FeedModel(QObject):
         self.changed.emit()
 
     def _follow_cursor(self) -> None:
+        """Select a part when the editor's cursor moves on to its card."""
         is_current = self.deck and self.deck.text == self._core.document.text
-        lines = (
-            [p.network.line for p in chain.parts] if is_current and (chain := self.chain) else []
-        )
-        if (line := self._core.selection.line) in lines and line != self._cursor_line:
+        lines = [part.network.line for part in self._parts] if is_current else []
+        line = self._core.selection.line
+        if line in lines and line != self._cursor_line:
             self.select(lines.index(line))
         self._cursor_line = line

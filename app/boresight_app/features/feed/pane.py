@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QPushButton, QTabWidget, QWidget
 from boresight.analysis.feed.performance import Feed, feed_of
 from boresight.analysis.matching import swr
 from boresight.deck import part_values
-from boresight.model.chain import PartKind
+from boresight.model.chain import Chain, PartKind
 from boresight_app import feed_text, wording
 from boresight_app.core.core import Core
 from boresight_app.features.feed.form import PartForm
@@ -33,6 +33,7 @@ from boresight_app.widgets.controls import (
 from boresight_app.widgets.pane import Pane
 from boresight_app.widgets.verdict_text import sentence
 
+# For each item of the Add menu, the kind of part and whether it is a coil.
 _NEW_PARTS = {
     "&Line": (PartKind.LINE, False),
     "&Transformer": (PartKind.TRANSFORMER, False),
@@ -44,6 +45,7 @@ _NEW_PARTS = {
     "&Open stub": (PartKind.OPEN_STUB, False),
 }
 _COLUMNS = ("", "Z (Ω)", "SWR", "Loss (dB)", "Loss (W)", "Peak V", "Peak A")
+_HEADLINE_SCALE = 1.25  # times the size of ordinary text
 
 
 class Headlines(QWidget):
@@ -52,7 +54,7 @@ class Headlines(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.readings: list[Reading] = []
-        self.setFixedHeight(int(readings.tile_size((), self.font(), 1.25).height()) + 4)
+        self.setFixedHeight(int(readings.tile_size((), self.font(), _HEADLINE_SCALE).height()) + 4)
 
     def show_readings(self, figures: list[Reading]) -> None:
         self.readings = figures
@@ -63,10 +65,10 @@ class Headlines(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.current().paper))
             area = QRectF(self.rect()).adjusted(0, 3, 0, 0)
-            readings.draw_row(painter, area, self.readings, self.font(), 1.25)
+            readings.draw_row(painter, area, self.readings, self.font(), _HEADLINE_SCALE)
 
 
-def _figure(value: float) -> str:
+def _three_digits(value: float) -> str:
     """Write a value to three significant digits, with no exponent for thousands."""
     return f"{float(f'{value:.3g}'):g}"
 
@@ -80,10 +82,8 @@ class FeedPane(Pane):
     def __init__(self, core: Core) -> None:
         super().__init__(core)
         self.model = model = FeedModel(core)
-        self.add, menu = QPushButton("Add"), QMenu(self)
-        for text, (kind, is_coil) in _NEW_PARTS.items():
-            menu.addAction(text, partial(self._add, kind, is_coil))
-        self.add.setMenu(menu)
+        self.add = QPushButton("Add")
+        self.add.setMenu(self._make_add_menu())
         self.remove = tool("Remove", model.remove, "Take the selected part out")
         self.earlier = tool("←", partial(model.move, -1), "Move it towards the antenna")
         self.later = tool("→", partial(model.move, 1), "Move it towards the radio")
@@ -94,28 +94,42 @@ class FeedPane(Pane):
         self.match_button = button(
             "Match", self.match, "List every L network, series section and stub"
         )
-        self.schematic, self.form = Schematic(), PartForm(core, model)
-        self.refusal, self.headlines = plain_label(wrap=True), Headlines()
-        self.table, self.smith = FigureTable(_COLUMNS), ChainChart()
+        self.schematic = Schematic()
+        self.form = PartForm(core, model)
+        self.refusal = plain_label(wrap=True)
+        self.headlines = Headlines()
+        self.table = FigureTable(_COLUMNS)
+        self.smith = ChainChart()
         self.table.setToolTip("Each part's impedance is that on its radio's side")
         self.smith.setMinimumHeight(120)
-        self.matching, self.tabs = MatchList(core, model), QTabWidget(documentMode=True)
-        for page, name in ((self.table, "Losses"), (self.smith, "Smith chart")):
-            self.tabs.addTab(page, name)
+        self.matching = MatchList(core, model)
+        self.tabs = QTabWidget(documentMode=True)
+        self._upper_widgets = (self.schematic, self.form, self.refusal, self.headlines)
+        self.plot = self.smith
+        self._lay_out()
+        self._connect()
+
+    def _make_add_menu(self) -> QMenu:
+        menu = QMenu(self)
+        for text, (kind, is_coil) in _NEW_PARTS.items():
+            menu.addAction(text, partial(self._add, kind, is_coil))
+        return menu
+
+    def _lay_out(self) -> None:
+        self.tabs.addTab(self.table, "Losses")
+        self.tabs.addTab(self.smith, "Smith chart")
         self.tabs.addTab(self.matching, "Matches")
         tools = self.add, self.remove, self.earlier, self.later, self.vary
         self.stack(row(*tools, None, self.source, self.match_button))
-        self._parts = (self.schematic, self.form, self.refusal, self.headlines)
-        for widget in self._parts:
+        for widget in self._upper_widgets:
             self.body.addWidget(widget)
         self.stack(self.tabs, self.read_out)
         self.body.addStretch()
-        self.plot = self.smith
-        self._connect()
 
     def _connect(self) -> None:
         self.schematic.chosen.connect(self.model.select)
         self.schematic.removal_wanted.connect(self.model.remove)
+        # The table's first row is the antenna, so each part's row is one more than its index.
         self.table.cellClicked.connect(lambda line: self.model.select(line - 1))
         self.core.units.changed.connect(self.update_view)
         self.smith.hovered.connect(self.read_out.setText)
@@ -156,16 +170,18 @@ class FeedPane(Pane):
         self.model.choose_source(self.source.currentIndex())
         self.matching.design_again()
 
-    def refresh(self) -> None:
-        model, run, chain = self.model, self.model.run, self.model.chain
-        count, has_part = len(run.sources) if run else 0, model.part is not None
+    def _update_controls(self, chain: Chain | None) -> None:
+        """Enable the controls that apply to the selection, and show why any edit was refused."""
+        model, run = self.model, self.model.run
+        count = len(run.sources) if run else 0
+        has_part = model.part is not None
         refill(
             self.source,
             [f"Source {index + 1}" for index in range(count)],
             min(model.source, count - 1),
         )
         self.source.setVisible(count > 1)
-        for widget in (*self._parts, self.tabs):
+        for widget in (*self._upper_widgets, self.tabs):
             widget.setVisible(chain is not None)
         self.add.setEnabled(chain is not None)
         self.match_button.setEnabled(chain is not None)
@@ -176,23 +192,36 @@ class FeedPane(Pane):
         self.refusal.setText(model.refusal and f"Not changed: {sentence(model.refusal)}")
         self.refusal.setStyleSheet(f"color: {theme.current().error}")
         self.refusal.setVisible(bool(model.refusal))
+
+    def refresh(self) -> None:
+        chain = self.model.chain
+        self._update_controls(chain)
         self.explain_absence(
             chain, "There is no source to feed. Drive a wire with an EX 0 card.", ""
         )
-        feed = self._feed()
+        feed = self._compute_feed()
         self._show_figures(feed)
         if chain:
-            unit = self.core.units.length
-            names = [feed_text.name_and_value(part, unit) for part in chain.parts]
-            names = [(name.partition(",")[0], value) for name, value in names]
-            ends = (feed.antenna_ohm, feed.radio_ohm) if feed else ()
-            decimals = int(len(chain.parts) < 4)
-            antenna, radio = [f"{wording.ohms(z, decimals)} Ω" for z in ends] or ("", "")
-            labels = [("Antenna", antenna), *names, ("Radio", radio)]
-            self.schematic.show_chain(chain.parts, labels, model.selected)
+            labels = self._schematic_labels(chain, feed)
+            self.schematic.show_chain(chain.parts, labels, self.model.selected)
             self.form.refresh()
 
-    def _feed(self) -> Feed | None:
+    def _schematic_labels(self, chain: Chain, feed: Feed | None) -> list[tuple[str, str]]:
+        """Return a name and a value for the antenna, each part and the radio."""
+        parts = []
+        for part in chain.parts:
+            name, value = feed_text.name_and_value(part, self.core.units.length)
+            short_name, _, _ = name.partition(",")
+            parts.append((short_name, value))
+        at_antenna = at_radio = ""
+        if feed:
+            decimals = 1 if len(chain.parts) < 4 else 0  # a long chain has narrow slots
+            at_antenna = f"{wording.ohms(feed.antenna_ohm, decimals)} Ω"
+            at_radio = f"{wording.ohms(feed.radio_ohm, decimals)} Ω"
+        return [("Antenna", at_antenna), *parts, ("Radio", at_radio)]
+
+    def _compute_feed(self) -> Feed | None:
+        """Work out what the chosen source's chain does to the power, from the last result."""
         result = self.solving.result
         if not (result and result.sources):
             return None
@@ -226,15 +255,17 @@ class FeedPane(Pane):
         self.read_out.setText(f"{conditions}, {watts} from {origin}{hint}")
 
     def _show_stages(self, feed: Feed) -> None:
+        """Fill the table of losses and the Smith chart, going from the antenna to the radio."""
+
         def cells(name: str, ohms: complex, *figures: str) -> tuple[str, ...]:
             ratio = wording.ratio(float(swr(ohms, feed.reference_ohms)))
             return name, wording.ohms(ohms, 1), ratio, *figures
 
-        def figures(loss_db: float, *others: float) -> tuple[str, ...]:
-            return wording.decibels(loss_db, "").strip(), *map(_figure, others)
+        def figures(loss_db: float, loss_w: float, volts: float, amps: float) -> tuple[str, ...]:
+            return wording.decibels(loss_db, "").strip(), *map(_three_digits, (loss_w, volts, amps))
 
         unit = self.core.units.length
-        at_antenna = map(_figure, (abs(feed.antenna_voltage_v), feed.antenna_current_a))
+        at_antenna = map(_three_digits, (abs(feed.antenna_voltage_v), feed.antenna_current_a))
         rows = [cells("Antenna", feed.antenna_ohm, "", "", *at_antenna)]
         lines = []
         for index, stage in enumerate(feed.stages):
@@ -247,5 +278,7 @@ class FeedPane(Pane):
         whole = figures(feed.loss_db, feed.loss_w, feed.highest_voltage_v, feed.highest_current_a)
         self.table.show_rows([*rows, cells("Radio, in all", feed.radio_ohm, *whole)])
         self.table.selectRow(self.model.selected + 1)
-        alone = np.array([feed.antenna_ohm])
-        self.smith.show_lines(lines or [Line("Antenna", alone.real, alone)], feed.reference_ohms)
+        antenna_alone = np.array([feed.antenna_ohm])
+        self.smith.show_lines(
+            lines or [Line("Antenna", antenna_alone.real, antenna_alone)], feed.reference_ohms
+        )

@@ -1,4 +1,8 @@
-"""A feed chain as a small circuit diagram, with the antenna on the left."""
+"""A feed chain as a small circuit diagram, with the antenna on the left.
+
+Points are complex numbers, x + jy in pixels with y downwards. Multiplying a shape by a direction of
+unit size turns it to lie that way.
+"""
 
 from collections.abc import Sequence
 
@@ -11,78 +15,96 @@ from boresight.constants import Array
 from boresight.model.chain import Part, PartKind
 from boresight.model.loads import LoadKind
 from boresight.model.networks import Branch
+from boresight_app.features.feed.model import ANTENNA
 from boresight_app.plots import theme
 from boresight_app.plots.canvas import CENTRE, arrow_step, polygon
 
 _TOP, _BOTTOM = 20.0, 54.0  # pixels down to the two conductors
 _WIDEST_SLOT = 150.0
-_HALF = 12.0  # half the length of a coil or a resistor, in pixels
+_HALF_LENGTH = 12.0  # half the length of a coil or a resistor, in pixels
+_BOX = ((-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1))  # the corners of a closed outline
 
 
 def _stroke(painter: QPainter, *points: complex) -> None:
     painter.drawPolyline(polygon(np.array(points, complex)))
 
 
-def _turns(centre: complex, along: complex) -> Array:
+def _coil_points(centre: complex, along: complex) -> Array:
     """Return a coil's four half turns. `along` is 1 for a level one, and ±j for an upright one."""
     t = np.linspace(0, 4 * np.pi, 41)
-    x = (np.floor(t / np.pi) + (1 - np.cos(t % np.pi)) / 2) * _HALF / 2 - _HALF
+    x = (np.floor(t / np.pi) + (1 - np.cos(t % np.pi)) / 2) * _HALF_LENGTH / 2 - _HALF_LENGTH
     return np.asarray(centre + along * (x - 5j * abs(np.sin(t))))
 
 
 def _draw_lumped(painter: QPainter, part: Part, start: complex, end: complex) -> None:
-    """A coil or a capacitor alone has its own symbol, and anything else is a box."""
+    """Draw a part between two points: a coil or a capacitor alone by its symbol, or else a box."""
     centre, along = (start + end) / 2, (end - start) / abs(end - start)
     has_coil = has_capacitor = False
     if isinstance(part.network, Branch) and part.network.kind != LoadKind.IMPEDANCE:
         _, has_coil, has_capacitor, *_ = map(bool, part.network.values)
-    half = 3 if has_capacitor and not has_coil else _HALF
+    half = 3 if has_capacitor and not has_coil else _HALF_LENGTH
     _stroke(painter, start, centre - half * along)
     _stroke(painter, centre + half * along, end)
     if has_coil == has_capacitor:
         _stroke(painter, *(centre + along * complex(x * half, y * 5) for x, y in _BOX))
     elif has_coil:
-        painter.drawPolyline(polygon(_turns(centre, along)))
+        painter.drawPolyline(polygon(_coil_points(centre, along)))
     else:
         for plate in (-half, half):
             _stroke(painter, centre + along * (plate - 9j), centre + along * (plate + 9j))
 
 
-_BOX = ((-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1))
+def _draw_transformer(painter: QPainter, left: float, right: float) -> None:
+    """Draw each side's leads and winding, and its line of the core."""
+    x, middle = (left + right) / 2, 1j * (_TOP + _BOTTOM) / 2
+    top, bottom = 1j * _TOP, 1j * _BOTTOM
+    for edge, side in ((left, -1), (right, 1)):
+        winding = x + 10 * side
+        for rail, end in ((top, -_HALF_LENGTH), (bottom, _HALF_LENGTH)):
+            _stroke(painter, edge + rail, winding + rail, winding + middle + 1j * end)
+        painter.drawPolyline(polygon(_coil_points(winding + middle, -1j * side)))
+        _stroke(painter, x + 1.5 * side + top + 4j, x + 1.5 * side + bottom - 4j)
+
+
+def _draw_line(painter: QPainter, left: float, right: float) -> None:
+    """Draw coax in the top conductor, with each end of its shield joined to the bottom one."""
+    x, top, bottom = (left + right) / 2, 1j * _TOP, 1j * _BOTTOM
+    half = max((right - left) / 2 - 12, 8)
+    _stroke(painter, left + top, x - half + top)
+    _stroke(painter, x + half + top, right + top)
+    painter.drawRoundedRect(QRectF(x - half, _TOP - 6, 2 * half, 12), 5, 6)
+    painter.drawEllipse(QPointF(x + half - 4, _TOP), 4, 6)
+    for end in (x - half + 5, x + half - 5):
+        _stroke(painter, end + top + 6j, end + bottom)
+
+
+def _draw_stub(painter: QPainter, x: float, is_shorted: bool) -> None:
+    """Draw coax that hangs from the top conductor. If shorted, its core reaches the bottom one."""
+    top, bottom = 1j * _TOP, 1j * _BOTTOM
+    _stroke(painter, x + top, x + top + 6j)
+    painter.drawRoundedRect(QRectF(x - 5, _TOP + 6, 10, 20), 4, 3)
+    _stroke(painter, x - 5 + top + 10j, x - 12 + top + 10j, x - 12 + bottom)
+    stub_end = bottom if is_shorted else bottom - 5j
+    _stroke(painter, x + top + 26j, x + stub_end)
 
 
 def _draw_part(painter: QPainter, part: Part, left: float, right: float) -> None:
-    x, middle = (left + right) / 2, 1j * (_TOP + _BOTTOM) / 2
-    top, bottom = 1j * _TOP, 1j * _BOTTOM
+    """Draw a part with both conductors, across the slot from x = `left` to `right`."""
     if part.kind == PartKind.TRANSFORMER:
-        for edge, side in ((left, -1), (right, 1)):
-            winding = x + 10 * side
-            for rail, end in ((top, -_HALF), (bottom, _HALF)):
-                _stroke(painter, edge + rail, winding + rail, winding + middle + 1j * end)
-            painter.drawPolyline(polygon(_turns(winding + middle, -1j * side)))
-            _stroke(painter, x + 1.5 * side + top + 4j, x + 1.5 * side + bottom - 4j)
+        _draw_transformer(painter, left, right)
         return
+    x, top, bottom = (left + right) / 2, 1j * _TOP, 1j * _BOTTOM
     _stroke(painter, left + bottom, right + bottom)
     if part.kind in (PartKind.SERIES, PartKind.NETWORK):
         _draw_lumped(painter, part, left + top, right + top)
     elif part.kind == PartKind.LINE:
-        half = max((right - left) / 2 - 12, 8)
-        _stroke(painter, left + top, x - half + top)
-        _stroke(painter, x + half + top, right + top)
-        painter.drawRoundedRect(QRectF(x - half, _TOP - 6, 2 * half, 12), 5, 6)
-        painter.drawEllipse(QPointF(x + half - 4, _TOP), 4, 6)
-        for end in (x - half + 5, x + half - 5):
-            _stroke(painter, end + top + 6j, end + bottom)
+        _draw_line(painter, left, right)
     else:
         _stroke(painter, left + top, right + top)
         if part.kind == PartKind.SHUNT:
             _draw_lumped(painter, part, x + top, x + bottom)
-            return
-        _stroke(painter, x + top, x + top + 6j)
-        painter.drawRoundedRect(QRectF(x - 5, _TOP + 6, 10, 20), 4, 3)
-        _stroke(painter, x - 5 + top + 10j, x - 12 + top + 10j, x - 12 + bottom)
-        stub_end = bottom if part.kind == PartKind.SHORTED_STUB else bottom - 5j
-        _stroke(painter, x + top + 26j, x + stub_end)
+        else:
+            _draw_stub(painter, x, is_shorted=part.kind == PartKind.SHORTED_STUB)
 
 
 class Schematic(QWidget):
@@ -98,7 +120,7 @@ class Schematic(QWidget):
         super().__init__()
         self._parts: Sequence[Part] = ()
         self._labels: Sequence[tuple[str, str]] = ()
-        self._selected = -1
+        self._selected = ANTENNA
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("The feed chain; the arrow keys select a part")
         self.setFixedHeight(int(_BOTTOM) + 2 * self.fontMetrics().height() + 12)
@@ -122,7 +144,7 @@ class Schematic(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(colours.paper))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for index, lines in enumerate(self._labels, -1):
+            for index, lines in enumerate(self._labels, ANTENNA):
                 slot, is_part = self.slot(index), 0 <= index < len(self._parts)
                 if index == self._selected:
                     painter.setPen(QColor(colours.accent if self.hasFocus() else colours.selected))
@@ -132,8 +154,10 @@ class Schematic(QWidget):
                 painter.setPen(QPen(QColor(colours.colour(index) if is_part else colours.ink), 1.6))
                 if is_part:
                     _draw_part(painter, self._parts[index], slot.left(), slot.right())
+                elif index == ANTENNA:
+                    self._draw_antenna(painter, slot)
                 else:
-                    (self._draw_antenna if index < 0 else self._draw_radio)(painter, slot)
+                    self._draw_radio(painter, slot)
                 self._draw_label(painter, slot, lines)
 
     def _draw_antenna(self, painter: QPainter, slot: QRectF) -> None:
@@ -164,7 +188,7 @@ class Schematic(QWidget):
             painter.drawText(box, CENTRE, fitted)
 
     def _slot_at(self, x: float) -> int | None:
-        slots = range(-1, len(self._labels) - 1)
+        slots = range(ANTENNA, len(self._labels) - 1)
         return next((i for i in slots if self.slot(i).left() <= x < self.slot(i).right()), None)
 
     def event(self, event: QEvent) -> bool:
@@ -179,7 +203,7 @@ class Schematic(QWidget):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if step := arrow_step(event):
-            self.chosen.emit(min(max(self._selected + step, -1), len(self._parts)))
+            self.chosen.emit(min(max(self._selected + step, ANTENNA), len(self._parts)))
         elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             self.removal_wanted.emit()
         else:
