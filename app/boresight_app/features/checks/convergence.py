@@ -38,16 +38,12 @@ class ConvergencePane(Pane):
             f"With {point.at:g} segments: {point.failure}" for point in points if point.failure
         ]
         if change := last_change(points):
-            lines.insert(
-                0,
-                (
-                    f"The last step moved the impedance by {change[0]:.2f}% and "
-                    f"the gain by {wording.decibels(abs(change[1]))}."
-                ),
+            impedance_percent, gain_db = change
+            last_step = (
+                f"The last step moved the impedance by {impedance_percent:.2f}% and "
+                f"the gain by {wording.decibels(abs(gain_db))}."
             )
+            lines.insert(0, last_step)
         self.verdict.setText("\n".join(lines))
-        self.say(
-            ""
-            if points
-            else self._test.error or "Click Convergence to solve again with more segments."
-        )
+        prompt = "Click Convergence to solve again with more segments."
+        self.say("" if points else self._test.error or prompt)

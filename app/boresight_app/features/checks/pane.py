@@ -1,4 +1,8 @@
-"""The average gain test, the efficiency and the second opinion."""
+"""The Checks pane: the verdict, the average gain test, the efficiency and the second opinion.
+
+The pane is one page of HTML. Each test has a method that returns its section of the page, or an
+empty string if it has nothing to show.
+"""
 
 import html
 from collections.abc import Iterable, Iterator, Sequence
@@ -27,14 +31,16 @@ _STEPS: dict[str, float | None] = {
     "Steps: auto": None,
     **{f"{step:g}° steps": step for step in (0.5, 1.0, 2.0, 5.0)},
 }
+_MOST_CORRECTED_SOURCES = 4
+_SECTION_GAP = "<div style='font-size: 5px'>&nbsp;</div>"
 
 
 def _table(rows: Iterable[Sequence[str]]) -> str:
-    cells = (
-        "".join(f"<td style='padding-right: 12px'>{html.escape(cell)}</td>" for cell in r)
-        for r in rows
-    )
-    return "<table>" + "".join(f"<tr>{line}</tr>" for line in cells) + "</table>"
+    def cell_html(text: str) -> str:
+        return f"<td style='padding-right: 12px'>{html.escape(text)}</td>"
+
+    lines = ("".join(map(cell_html, cells)) for cells in rows)
+    return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"
 
 
 def _heading(text: str, colour: str = "") -> str:
@@ -60,25 +66,26 @@ class ChecksPane(Pane):
         self.text = QTextBrowser()
         self.text.document().setDocumentMargin(8)
         self.stack(row(self.ground, self.step, None, self.offer), self.text)
-        self._derived: dict[str, Derived[Any]] = {
+        self._tests: dict[str, Derived[Any]] = {
             "agt": checks.average_gain,
             "efficiency": checks.efficiency,
             "opinions": checks.opinions,
         }
         self._verdict_shown: Verdict | None = None
-        self._first, self._page = "agt", ""
-        for derived in self._derived.values():
+        self._top_section = "agt"  # the test that was last asked for
+        self._page = ""
+        for derived in self._tests.values():
             derived.changed.connect(self.update_view)
         core.verifying.changed.connect(self._on_verdict)
         core.solving.result_changed.connect(self._on_result)
 
     def _on_verdict(self) -> None:
-        # Not as each key is typed, when laying the page out again would hold up the plots.
+        # This is signalled as each key is typed, and laying the page out would hold up the plots.
         if self.core.verifying.latest is not self._verdict_shown:
             self.update_view()
 
     def _on_result(self) -> None:
-        # while Live is on, the checks run again and redraw the pane themselves
+        # While Live is on, the checks run again and redraw the pane themselves.
         if not self.solving.live:
             self.update_view()
 
@@ -89,8 +96,8 @@ class ChecksPane(Pane):
     def run_check(self, name: str) -> None:
         """Run one of the checks, and move its section to the top of the page."""
         self.core.reveal(self.objectName())
-        self._first = name
-        self._derived[name].request()
+        self._top_section = name
+        self._tests[name].request()
         self.update_view()
 
     def _configure(self) -> None:
@@ -99,42 +106,43 @@ class ChecksPane(Pane):
     def refresh(self) -> None:
         refill(self.ground, list(_GROUNDS), list(_GROUNDS.values()).index(self._checks.ground))
         sections = {
-            "agt": self._average_gain(),
-            "opinions": self._opinions(),
-            "efficiency": self._efficiency(),
+            "agt": self._average_gain_section(),
+            "opinions": self._opinions_section(),
+            "efficiency": self._efficiency_section(),
         }
         sections = {
-            name: text or _faint(self._derived[name].error) for name, text in sections.items()
+            name: text or _faint(self._tests[name].error) for name, text in sections.items()
         }
-        in_order = (sections.pop(self._first), *sections.values(), self._verdict())
+        in_order = (sections.pop(self._top_section), *sections.values(), self._verdict_section())
         ordered = [text for text in dict.fromkeys(in_order) if text]  # two can fail alike
-        if (page := "<div style='font-size: 5px'>&nbsp;</div>".join(ordered)) != self._page:
+        page = _SECTION_GAP.join(ordered)
+        if page != self._page:
             self._page = page
             self.text.setHtml(page)
         test = self._checks.average_gain.value
         self.offer.setVisible(bool(test and not test.passed))
         self.say("" if ordered else "Click AGT to test the model.")
 
-    def _verdict(self) -> str:
+    def _verdict_section(self) -> str:
         self._verdict_shown = verdict = self.core.verifying.latest
         if not verdict:
             return ""
-        if verdict is not self.core.verifying.verdict:
+        if verdict is not self.core.verifying.verdict:  # it is that of an earlier text
             self._verdict_shown = None
             return _heading("Verdict: not yet known", theme.current().faint)
         heading = _heading(f"Verdict: {verdict.status}", verdict_text.colour_of(verdict))
-        both = _table(verdict_text.answers(verdict.comparison)) if verdict.comparison else ""
-        if verdict.comparison and self.solving.solved and len(self.solving.solved.results.runs) > 1:
-            both = (
-                _faint(f"Where they differ most, at {verdict_text.where(verdict.comparison)}:")
-                + both
-            )
-        offer = " Solve > Check in full sets no limit on time." * (
-            verdict.status == Status.UNCHECKED
-        )
-        return heading + both + _faint(verdict_text.sentence(verdict.summary) + offer)
+        answers = ""
+        if comparison := verdict.comparison:
+            answers = _table(verdict_text.answers(comparison))
+            if self.solving.solved and len(self.solving.solved.results.runs) > 1:
+                where = verdict_text.where(comparison)
+                answers = _faint(f"Where they differ most, at {where}:") + answers
+        summary = verdict_text.sentence(verdict.summary)
+        if verdict.status == Status.UNCHECKED:
+            summary += " Solve > Check in full sets no limit on time."
+        return heading + answers + _faint(summary)
 
-    def _average_gain(self) -> str:
+    def _average_gain_section(self) -> str:
         if not (test := self._checks.average_gain.value):
             return ""
         notes = [
@@ -150,43 +158,45 @@ class ChecksPane(Pane):
         return heading + _table(self._corrections(test)) + _faint(" ".join(notes))
 
     def _corrections(self, test: AverageGain) -> Iterator[tuple[str, str, str]]:
+        """Yield a row for the gain and each resistance: its name, corrected value and origin."""
         result, beam = self.solving.result, self.solving.beam
         if not result or self._checks.average_gain.stale:
             return
         if beam:
             corrected = wording.decibels(test.corrected_gain(beam.peak_dbi), "dBi")
             yield "Corrected gain", corrected, f"from {beam.peak_dbi:.2f}"
-        for z in result.impedance_ohm[:4].tolist():
-            origin = f"from {z.real:.4g}" + "; not near resonance" * (not test.near_resonance(z))
+        for z in result.impedance_ohm[:_MOST_CORRECTED_SOURCES].tolist():
+            origin = f"from {z.real:.4g}"
+            if not test.near_resonance(z):
+                origin += "; not near resonance"
             yield "Corrected R", f"{test.corrected_resistance(z):.4g} Ω", origin
 
-    def _efficiency(self) -> str:
-        found, result = self._checks.efficiency.value, self.solving.result
-        if not (found and result):
+    def _efficiency_section(self) -> str:
+        efficiency, result = self._checks.efficiency.value, self.solving.result
+        if not (efficiency and result):
             return ""
-        over = "hemisphere" if found.over_ground else "sphere"
+        over = "hemisphere" if efficiency.over_ground else "sphere"
+        # Adding zero turns -0.0 into 0.0.
+        lost_percent = round(100 - result.efficiency_percent, 2) + 0.0
         notes = [
-            f"Average gain {found.average_gain:.5f} over the {over}.",
-            (
-                "Wires, loads and networks take "
-                f"{round(100 - result.efficiency_percent, 2) + 0.0:.2f}%."
-            ),
+            f"Average gain {efficiency.average_gain:.5f} over the {over}.",
+            f"Wires, loads and networks take {lost_percent:.2f}%.",
         ]
-        if found.corrected_percent is not None:
-            notes.insert(0, f"Corrected by the AGT, it is {found.corrected_percent:.2f}%.")
-        notes.append(verdict_text.sentence(found.warning))
-        heading = _heading(f"Radiation efficiency {found.efficiency_percent:.2f}%")
+        if efficiency.corrected_percent is not None:
+            notes.insert(0, f"Corrected by the AGT, it is {efficiency.corrected_percent:.2f}%.")
+        notes.append(verdict_text.sentence(efficiency.warning))
+        heading = _heading(f"Radiation efficiency {efficiency.efficiency_percent:.2f}%")
         return heading + _faint(" ".join(notes))
 
-    def _opinions(self) -> str:
+    def _opinions_section(self) -> str:
         opinions = self._checks.opinions.value
         if not opinions or self._checks.opinions.stale:
             return ""
         columns = [("", "Impedance", "Peak gain", "AGT"), *map(_column, opinions)]
         reasons = (
-            _faint(f"{SOLVER_TITLES[o.solver]}: {o.point.failure}")
-            for o in opinions
-            if o.point.failure
+            _faint(f"{SOLVER_TITLES[each.solver]}: {each.point.failure}")
+            for each in opinions
+            if each.point.failure
         )
         return (
             _heading("Second opinion")
@@ -197,6 +207,7 @@ class ChecksPane(Pane):
 
 
 def _column(opinion: Opinion) -> tuple[str, ...]:
+    """Return one solver's column of the table: its name, impedance, peak gain and AGT."""
     point, test = opinion.point, opinion.average_gain
     ohms = f"{wording.ohms(point.impedances[0], 2)} Ω" if point.impedances else "-"
     return (
@@ -208,7 +219,12 @@ def _column(opinion: Opinion) -> tuple[str, ...]:
 
 
 def _advice(opinions: Sequence[Opinion]) -> str:
-    passed = [SOLVER_TITLES[o.solver] for o in opinions if o.average_gain and o.average_gain.passed]
+    """Recommend a solver if both were given the average gain test and only one passed."""
+    passed = [
+        SOLVER_TITLES[each.solver]
+        for each in opinions
+        if each.average_gain and each.average_gain.passed
+    ]
     if len(passed) == 1 and all(opinion.average_gain for opinion in opinions):
         return (
             f"Only {passed[0]} passes the test. Choose it as the solver, at the foot of the window."

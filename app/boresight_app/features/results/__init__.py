@@ -1,20 +1,18 @@
-"""Solving on request, the strip of figures that are always in sight, and the status bar."""
+"""The commands that solve the deck, and the parts of the window that always show how it went.
+
+- `strip.py` is the row of main figures under the toolbar, with the choice of run and power.
+- `doubt.py` is the band that appears under it when the verdict is that an answer is doubtful.
+- `status.py` is the status bar, with messages, progress and the choice of dialect and solver.
+"""
 
 from functools import partial
 
 from boresight.deck.settings import with_settings
 from boresight_app.core.core import Core
-from boresight_app.features.results.status import Status
+from boresight_app.features.results.status import StatusBar
 from boresight_app.features.results.strip import ResultsStrip
 from boresight_app.widgets import dialogs
-from boresight_app.widgets.feature import ANY_FILE as ANY_FILE
-from boresight_app.widgets.feature import (
-    Command,
-    Feature,
-)
-from boresight_app.widgets.feature import Dock as Dock
-from boresight_app.widgets.feature import ListMenu as ListMenu
-from boresight_app.widgets.feature import Place as Place
+from boresight_app.widgets.feature import Command, Feature
 
 _SOLVE = "&Solve"
 
@@ -48,14 +46,14 @@ def register(core: Core) -> Feature:
     solving = core.solving
     run_tip = "Solve the deck, and write the files that it names"
     commands = [
-        Command("&Run", solving.run, _SOLVE, 0, "F5; Ctrl+R", run_tip, toolbar=10),
+        Command("&Run", solving.run, _SOLVE, rank=0, keys="F5; Ctrl+R", tip=run_tip, toolbar=10),
         Command(
             "&Live",
             partial(_toggle_live, core),
             _SOLVE,
-            1,
-            "Ctrl+L",
-            "Solve as you type",
+            rank=1,
+            keys="Ctrl+L",
+            tip="Solve as you type",
             toolbar=11,
             checked=lambda: solving.live,
             follows=solving.state_changed,
@@ -64,20 +62,22 @@ def register(core: Core) -> Feature:
             "&Cancel",
             core.cancel,
             _SOLVE,
-            2,
-            "Ctrl+.; Shift+F5",
-            "Stop what is being computed",
+            rank=2,
+            keys="Ctrl+.; Shift+F5",
+            tip="Stop what is being computed",
             toolbar=12,
         ),
         Command(
             "Leeson's correction for stepped &tubing",
             partial(_toggle_leeson, core),
             _SOLVE,
-            20,
+            rank=20,
             tip="Solve each stepped element as its uniform equivalent; the deck records this",
             checked=partial(_uses_leeson, core),
             follows=solving.read,
         ),
-        Command("Use a cluster…", partial(_choose_scheduler, core), _SOLVE, 30),
+        Command("Use a cluster…", partial(_choose_scheduler, core), _SOLVE, rank=30),
     ]
-    return Feature(commands=commands, bars={"Results": ResultsStrip(core)}, status_bar=Status(core))
+    return Feature(
+        commands=commands, bars={"Results": ResultsStrip(core)}, status_bar=StatusBar(core)
+    )

@@ -22,7 +22,8 @@ class DoubtBand(QWidget):
         super().__init__()
         self.setObjectName("doubt")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self._verifying, self.text = core.verifying, Readout()
+        self._verifying = core.verifying
+        self.text = Readout()
         tip = "Solve by Galerkin's method from now on; the deck records this"
         self.take = configured(
             button("Use Galerkin", core.verifying.take_better_solver, tip), objectName="primary"
@@ -35,22 +36,20 @@ class DoubtBand(QWidget):
         self.hide()
 
     def refresh(self) -> None:
-        verdict, current = self._verifying.latest, self._verifying.verdict is not None
+        verdict = self._verifying.latest
+        is_current = self._verifying.verdict is not None
         doubtful = verdict is not None and verdict.status == Status.DOUBTFUL
         if verdict and doubtful:
-            text, colours = verdict_text.sentence(verdict.summary), theme.current()
-            self.text.setToolTip(html.escape(text))
+            text = summary = verdict_text.sentence(verdict.summary)
+            self.text.setToolTip(html.escape(summary))
             if comparison := verdict.comparison:
-                both = (
-                    f"{name} gives {figures}" for name, figures in verdict_text.answers(comparison)
-                )
-                text = f"At {verdict_text.where(comparison)}:   {'   ·   '.join(both)}"
-                text += (
-                    ""
-                    if verdict.better_solver
-                    else f"   ·   {verdict_text.sentence(verdict.summary)}"
-                )
-            self.text.setText(text, colours.ink if current else colours.edge)
+                answers = verdict_text.answers(comparison)
+                phrases = [f"{solver} gives {figures}" for solver, figures in answers]
+                if not verdict.better_solver:
+                    phrases.append(summary)
+                text = f"At {verdict_text.where(comparison)}:   {'   ·   '.join(phrases)}"
+            colours = theme.current()
+            self.text.setText(text, colours.ink if is_current else colours.edge)
             self.take.setVisible(bool(verdict.better_solver))
-            self.take.setEnabled(current)
+            self.take.setEnabled(is_current)
         self.setVisible(doubtful)

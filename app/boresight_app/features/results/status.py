@@ -11,18 +11,19 @@ from boresight_app.core.core import Core
 from boresight_app.core.solving import State
 from boresight_app.widgets.controls import Readout, choices, configured, refill
 
-_DIALECTS = (None, *(dialect.value for dialect in Dialect))
+_DIALECTS = (None, *(dialect.value for dialect in Dialect))  # None is for auto
 _QUIET_MS = 250  # work that ends sooner than this shows no progress bar
-_NEWS_MS = 8000
+_MESSAGE_MS = 8000  # for which a message stays
 
 
-class Status(QStatusBar):
+class StatusBar(QStatusBar):
     """Shows messages and the progress of work, and offers the dialects and solvers."""
 
     def __init__(self, core: Core) -> None:
         super().__init__()
         self._core, self._solving = core, core.solving
-        self._stage = self._news = ""
+        self._stage = ""  # what the work under way is doing
+        self._message = ""
         self.text = Readout()
         self.progress = configured(
             QProgressBar(textVisible=False), maximumWidth=160, maximumHeight=12
@@ -31,6 +32,22 @@ class Status(QStatusBar):
             [], "The program that the deck was written for", self._choose_dialect
         )
         self.solver = choices([], "The method of solving", self._choose_solver)
+        self._lay_out()
+        self._quiet_timer = QTimer(self, singleShot=True, interval=_QUIET_MS)
+        self._quiet_timer.timeout.connect(self._show_progress)
+        self._message_timer = QTimer(self, singleShot=True, interval=_MESSAGE_MS)
+        self._message_timer.timeout.connect(self._drop_message)
+        # The verdict is worked out unasked, and the strip says so, so it shows no progress here.
+        self._workers = [w for w in core.tasks.workers if w is not core.tasks.checker]
+        for worker in self._workers:
+            worker.progressed.connect(self._on_progress)
+            worker.busy_changed.connect(self._on_busy)
+        core.told.connect(self.tell)
+        core.document.about_to_open.connect(self._drop_message)
+        core.solving.state_changed.connect(self._refresh)
+        self._refresh()
+
+    def _lay_out(self) -> None:
         self.setSizeGripEnabled(False)
         self.setContentsMargins(6, 0, 2, 0)
         self.addWidget(self.text, 1)
@@ -39,28 +56,15 @@ class Status(QStatusBar):
             box.setMinimumContentsLength(17)
             self.addPermanentWidget(box)
         self.progress.hide()
-        self._slow = QTimer(self, singleShot=True, interval=_QUIET_MS)
-        self._slow.timeout.connect(self._show_progress)
-        self._forget = QTimer(self, singleShot=True, interval=_NEWS_MS)
-        self._forget.timeout.connect(self._drop_news)
-        # The verdict is worked out unasked, and the strip says so, so it shows no progress here.
-        self._workers = [w for w in core.tasks.workers if w is not core.tasks.checker]
-        for worker in self._workers:
-            worker.progressed.connect(self._advance)
-            worker.busy_changed.connect(self._on_busy)
-        core.told.connect(self.tell)
-        core.document.about_to_open.connect(self._drop_news)
-        core.solving.state_changed.connect(self._refresh)
-        self._refresh()
 
-    def tell(self, news: str) -> None:
+    def tell(self, message: str) -> None:
         """Show the first line of a message for a few seconds."""
-        self._news = news.partition("\n")[0]
-        self._forget.start()
+        self._message = message.partition("\n")[0]
+        self._message_timer.start()
         self._refresh()
 
-    def _drop_news(self) -> None:
-        self._news = ""
+    def _drop_message(self) -> None:
+        self._message = ""
         self._refresh()
 
     def _choose_dialect(self) -> None:
@@ -69,26 +73,34 @@ class Status(QStatusBar):
     def _choose_solver(self) -> None:
         self._solving.change(solver=SOLVERS[self.solver.currentIndex()])
 
-    def _advance(self, stage: str, fraction: float) -> None:
+    def _on_progress(self, stage: str, fraction: float) -> None:
         self._stage = stage
-        self.progress.setRange(0, 100 if fraction else 0)
+        self.progress.setRange(0, 100 if fraction else 0)  # an empty range shows only activity
         self.progress.setValue(round(100 * fraction))
         if not self.progress.isHidden():
             self._refresh()
 
     def _on_busy(self) -> None:
         if not any(worker.busy for worker in self._workers):
-            self._slow.stop()
+            self._quiet_timer.stop()
             self.progress.hide()
             self._refresh()
-        elif not self._slow.isActive():
-            self._slow.start()
+        elif not self._quiet_timer.isActive():
+            self._quiet_timer.start()
 
     def _show_progress(self) -> None:
         self.progress.show()
         self._refresh()
 
     def _refresh(self) -> None:
+        self._list_dialects()
+        self._list_solvers()
+        if self.progress.isHidden():
+            self.text.setText(self._message or self._state_text())
+        else:
+            self.text.setText(f"{self._stage}…")
+
+    def _list_dialects(self) -> None:
         reading, inputs = self._solving.reading, self._solving.inputs
         detected = f" ({reading.deck.dialect})" if reading and not inputs.dialect else ""
         chosen = _DIALECTS.index(Dialect(inputs.dialect).value if inputs.dialect else None)
@@ -97,6 +109,9 @@ class Status(QStatusBar):
             [f"Dialect: auto{detected}", *(f"Dialect: {name}" for name in _DIALECTS[1:])],
             chosen,
         )
+
+    def _list_solvers(self) -> None:
+        reading, inputs = self._solving.reading, self._solving.inputs
         runs = reading.deck.runs if reading and inputs.solver == "auto" else []
         used = f" ({SOLVER_TITLES[runs[0].setup.solver('auto')]})" if runs else ""
         refill(
@@ -104,20 +119,20 @@ class Status(QStatusBar):
             [f"Solver: auto{used}", *(f"Solver: {name}" for name in SOLVER_TITLES.values())],
             SOLVERS.index(inputs.solver),
         )
-        self.text.setText(
-            f"{self._stage}…" if not self.progress.isHidden() else self._news or self._state_text()
-        )
 
     def _state_text(self) -> str:
+        """Say how the deck was solved, or else what stands in the way."""
         solved, state = self._solving.solved, self._solving.state
         if state == State.CURRENT and solved:
             how = f" by the {SOLVER_TITLES[solved.result.solver]} solver" if solved.result else ""
-            how += ", with Leeson's correction" * solved.reading.deck.leeson
+            if solved.reading.deck.leeson:
+                how += ", with Leeson's correction"
             return f"{'Solved' if solved.result else 'Stored'} in {solved.seconds:.2g} s{how}"
         if found := errors(self._solving.problems):
-            if found[0].kind == ProblemKind.NO_SOURCE:
+            first = found[0]
+            if first.kind == ProblemKind.NO_SOURCE:
                 return "Nothing drives the model yet: right-click a wire to put a source on it"
-            return f"Line {max(found[0].line, 1)}: {found[0].message}"
+            return f"Line {max(first.line, 1)}: {first.message}"
         if any(problem.kind == ProblemKind.NO_WIRES for problem in self._solving.problems):
             return "Click Draw in Model, or start from File > New from the gallery"
         return "Press F5 or a plot button to solve" if state == State.STALE else ""

@@ -1,7 +1,10 @@
 """The results strip: the figures that are always in sight, and their run and power."""
 
+from typing import NamedTuple
+
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QSizePolicy
 
+from boresight.analysis.average_gain import AverageGain
 from boresight.analysis.matching import swr
 from boresight.deck import editing
 from boresight.formats.reception import gain_unit, receiving_segment
@@ -23,32 +26,41 @@ from boresight_app.widgets.pane import Pane
 from boresight_app.widgets.source_names import source_names
 from boresight_app.widgets.verdict_text import colour_of
 
-# Each figure's widest text, and its definition.
+
+class _Tile(NamedTuple):
+    """One figure of the strip, which is shown as a caption over a value."""
+
+    widest: str  # the text that room is kept for
+    tip: str
+
+
 _TILES = {
-    "Impedance": ("000.00 + j000.00 Ω", "At the chosen source"),
-    "SWR": ("00.00", "Against the deck's Z0 card, or the sweep pane's reference"),
-    "Peak gain": ("-00.00 dBi", "Over all directions, without mismatch"),
-    "Take-off": ("00.0°", "The elevation of the peak"),
-    "F/B": (
+    "Impedance": _Tile("000.00 + j000.00 Ω", "At the chosen source"),
+    "SWR": _Tile("00.00", "Against the deck's Z0 card, or the sweep pane's reference"),
+    "Peak gain": _Tile("-00.00 dBi", "Over all directions, without mismatch"),
+    "Take-off": _Tile("00.0°", "The elevation of the peak"),
+    "F/B": _Tile(
         "00.0 dB",
         "The peak against the opposite direction; over ground, at the same elevation",
     ),
-    "RDF": ("00.0 dB", "Peak gain less the average gain, with losses"),
-    "Efficiency": (
+    "RDF": _Tile("00.0 dB", "Peak gain less the average gain, with losses"),
+    "Efficiency": _Tile(
         "000.0%",
         "Space wave over input power; after an arrow, corrected by the AGT",
     ),
-    "AGT": ("0.000", "The average gain test; 1 is ideal"),
-    "Verdict": ("Unchecked", "Whether a second solve bears the answer out; see Checks"),
+    "AGT": _Tile("0.000", "The average gain test; 1 is ideal"),
+    "Verdict": _Tile("Unchecked", "Whether a second solve bears the answer out; see Checks"),
 }
 _NOTABLE_ERROR = 0.05  # in the efficiency, past which its corrected value is shown too
 _MOST_RUNS = 5000  # in the list; the sweep pane reaches the rest
 
 
 def _run_name(result: RunResult, several_cards: bool) -> str:
+    """Name a run for the list, with its card's line if the runs come from several cards."""
     wave = result.run.incident
     angles = f", from θ {wave.theta:g}° φ {wave.phi:g}°" if isinstance(wave, PlaneWave) else ""
-    return f"{result.frequency_mhz:.7g} MHz{angles}" + f", line {result.run.line}" * several_cards
+    line = f", line {result.run.line}" if several_cards else ""
+    return f"{result.frequency_mhz:.7g} MHz{angles}{line}"
 
 
 class ResultsStrip(Pane):
@@ -56,8 +68,9 @@ class ResultsStrip(Pane):
 
     def __init__(self, core: Core) -> None:
         super().__init__(core)
-        checks = core.checks
-        self._checks, self._listed, self._faded = checks, object(), False
+        self._checks = core.checks
+        self._listed = object()  # the solve whose runs are in the list; at first, none matches
+        self._faded = False  # whether the figures are shown as stale
         self.run = choices([], "The run that the panes show", self._choose_run)
         self.source = choices([], "Which source, by tag and segment", self.update_view)
         self.source.setMinimumContentsLength(5)
@@ -76,48 +89,52 @@ class ResultsStrip(Pane):
         self.values = {name: Readout() for name in _TILES}
         self.doubt = DoubtBand(core)
         self._lay_out()
+        self._connect(core)
+        self._fit_tiles()
+        self.on_screen = True
+
+    def _connect(self, core: Core) -> None:
+        checks = core.checks
         core.verifying.changed.connect(self._show_verdict)
         self.use_power.toggled.connect(self._set_power)
-        self.power.valueChanged.connect(self._type_power)
+        self.power.valueChanged.connect(self._on_power_typed)
         for derived in (checks.average_gain, checks.efficiency, checks.rdf):
             derived.changed.connect(self.update_view)
         core.solving.result_changed.connect(self.update_view)
         core.solving.reference_changed.connect(self.update_view)
         core.solving.state_changed.connect(self._on_state)
         core.solving.opened.connect(self._fit_tiles)
-        self._fit_tiles()
-        self.on_screen = True
 
     def _lay_out(self) -> None:
-        grid, large = QGridLayout(), self.font()
-        large.setPointSizeF(large.pointSizeF() * 1.25)
-        large.setBold(True)
+        grid, large_font = QGridLayout(), self.font()
+        large_font.setPointSizeF(large_font.pointSizeF() * 1.25)
+        large_font.setBold(True)
         grid.setHorizontalSpacing(15)
         grid.setVerticalSpacing(0)
-        for column, (name, (_, tip)) in enumerate(_TILES.items()):
+        for column, (name, tile) in enumerate(_TILES.items()):
             value = self.values[name]
-            value.setFont(large)
+            value.setFont(large_font)
             for line, label in enumerate((self.captions[name], value)):
-                label.setToolTip(tip)
+                label.setToolTip(tile.tip)
                 grid.addWidget(label, line, column)
-        line_up = QHBoxLayout()
+        strip = QHBoxLayout()
         for widget in (self.run, self.source):
-            line_up.addWidget(widget)
-        line_up.addSpacing(10)
-        line_up.addLayout(grid)
-        line_up.addStretch()
+            strip.addWidget(widget)
+        strip.addSpacing(10)
+        strip.addLayout(grid)
+        strip.addStretch()
         for control in (self.use_power, self.power, self.write):
-            line_up.addWidget(control)
+            strip.addWidget(control)
         self.body.setContentsMargins(6, 2, 6, 2)
-        self.stack(line_up, self.doubt)
+        self.stack(strip, self.doubt)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
     def _fit_tiles(self) -> None:
         """Give back the room that the last model's figures took."""
-        for name, (widest, _) in _TILES.items():
+        for name, tile in _TILES.items():
             self.captions[name].setMinimumWidth(0)
             self.values[name].setMinimumWidth(0)
-            self.values[name].make_room(widest)
+            self.values[name].make_room(tile.widest)
 
     @property
     def stale(self) -> bool:
@@ -138,13 +155,17 @@ class ResultsStrip(Pane):
         if solved and self.run.currentIndex() < len(solved.results.runs):
             self.solving.pick(self.run.currentIndex())
 
-    def _type_power(self) -> None:
-        self._set_power() if self.use_power.isChecked() else self.use_power.setChecked(True)
+    def _on_power_typed(self) -> None:
+        if self.use_power.isChecked():
+            self._set_power()
+        else:
+            self.use_power.setChecked(True)  # which sets the power, through its signal
 
     def _set_power(self) -> None:
         self.solving.set_power(self.power.value() if self.use_power.isChecked() else None)
 
     def _write_voltages(self) -> None:
+        """Scale the values on the deck's EX cards so that they give the power that is set."""
         solved, result = self.solving.solved, self.solving.result
         if solved and solved.result and result and not self.solving.stale:
             scale = (result.input_power_w / solved.result.input_power_w) ** 0.5
@@ -163,64 +184,82 @@ class ResultsStrip(Pane):
         self.doubt.refresh()
 
     def _list_runs(self) -> None:
+        """List the deck's runs, and after them any frequency that was picked from a sweep."""
         solved = self.solving.solved
-        if solved is not self._listed:
-            self._listed, runs = solved, solved.results.runs[:_MOST_RUNS] if solved else ()
-            several = len({result.run.line for result in runs}) > 1
-            names, index = (
-                [_run_name(result, several) for result in runs],
-                solved.pick.index if solved else 0,
-            )
-            if solved and solved.result and (solved.pick.mhz or index >= _MOST_RUNS):
-                names, index = (
-                    [*names, f"{solved.result.frequency_mhz:.7g} MHz (sweep)"],
-                    len(names),
-                )
-            refill(self.run, names, min(index, len(names) - 1))
-            longest = max(["000.0000 MHz", *names], key=len)
-            self.run.setFixedWidth(self.fontMetrics().horizontalAdvance(longest) + 34)
+        if solved is self._listed:
+            return
+        self._listed = solved
+        runs = solved.results.runs[:_MOST_RUNS] if solved else ()
+        several_cards = len({result.run.line for result in runs}) > 1
+        names = [_run_name(result, several_cards) for result in runs]
+        index = solved.pick.index if solved else 0
+        if solved and solved.result and (solved.pick.mhz or index >= _MOST_RUNS):
+            index = len(names)
+            names.append(f"{solved.result.frequency_mhz:.7g} MHz (sweep)")
+        refill(self.run, names, min(index, len(names) - 1))
+        longest = max(["000.0000 MHz", *names], key=len)
+        self.run.setFixedWidth(self.fontMetrics().horizontalAdvance(longest) + 34)
 
     def refresh(self) -> None:
-        solving, checks, colours = self.solving, self._checks, theme.current()
-        result, beam, texts = solving.result, solving.beam, dict.fromkeys(_TILES, "-")
+        solving, result = self.solving, self.solving.result
         self._list_runs()
         sources = result.sources if result else ()
         refill(self.source, source_names(result) if result else [])
         self.source.setVisible(len(sources) > 1)
+        texts = self._pattern_texts()
+        captions = {"SWR": f"SWR {solving.reference_ohms:g} Ω"}
         if sources:
             source = sources[self.source.currentIndex()]
             texts["Impedance"] = f"{wording.ohms(source.impedance_ohm, 2)} Ω"
             texts["SWR"] = wording.ratio(float(swr(source.impedance_ohm, solving.reference_ohms)))
             self.write.setText(f"Write {abs(source.voltage_v):.5g} V")
         self.write.setVisible(bool(sources and solving.power))
+        # Under an incident wave, the first tile shows the current on the receiving segment.
         received = receiving_segment(result) if result and result.run.incident else None
         if result and received is not None:
             texts["Impedance"] = wording.phasor(complex(result.currents_a[received]), "A", 4)
+            where = result.run.setup.structure.segments.name(received)
+            captions |= {"Impedance": f"Received on {where}", "Peak gain": "Peak scattered"}
+        self._faded &= self.stale
+        if self._faded:
+            captions["Impedance"] = captions.get("Impedance", "Impedance") + " (stale)"
+        self._show_verdict()
+        self._show_tiles(texts, captions)
+
+    def _pattern_texts(self) -> dict[str, str]:
+        """Return, by tile, those of the figures from the far field that are known."""
+        result, beam = self.solving.result, self.solving.beam
+        texts = {"RDF": wording.decibels(self._checks.rdf.value, digits=1)}
         if beam and result:
             texts["Peak gain"] = wording.decibels(beam.peak_dbi, gain_unit(result.run))
             texts["Take-off"] = f"{beam.take_off_deg:g}°"
             texts["F/B"] = wording.decibels(beam.front_to_back_db, digits=1)
-        texts["RDF"] = wording.decibels(checks.rdf.value, digits=1)
-        if efficiency := checks.efficiency.value:
+        if efficiency := self._checks.efficiency.value:
             texts["Efficiency"] = f"{efficiency.efficiency_percent:.1f}%"
             corrected = efficiency.corrected_percent
             if corrected and abs(efficiency.efficiency_percent / corrected - 1) > _NOTABLE_ERROR:
                 texts["Efficiency"] += f" → {corrected:.0f}%"
-        self._faded &= self.stale
-        inks = dict.fromkeys(_TILES, colours.faint if self._faded else colours.ink)
-        if (test := checks.average_gain.value) and (solving.live or not checks.average_gain.stale):
+        if test := self._average_gain_test:
             texts["AGT"] = f"{test.agt:.3f}"
-            inks["AGT"] = colours.faint if self._faded else colours.of_test(test)
-        captions = {name: name for name in _TILES} | {"SWR": f"SWR {solving.reference_ohms:g} Ω"}
-        if result and received is not None:
-            where = result.run.setup.structure.segments.name(received)
-            captions |= {"Impedance": f"Received on {where}", "Peak gain": "Peak scattered"}
-        captions["Impedance"] += " (stale)" * self._faded
-        faint = colours.warning if self._faded else colours.faint
-        self._show_verdict()
-        del texts["Verdict"]
-        for name in texts:
-            self.values[name].setText(texts[name], inks[name])
-            self.captions[name].setText(captions[name], faint)
+        return texts
+
+    @property
+    def _average_gain_test(self) -> AverageGain | None:
+        """The test to show. A stale one stays only while Live is on, and will replace it."""
+        test = self._checks.average_gain
+        return test.value if self.solving.live or not test.stale else None
+
+    def _show_tiles(self, texts: dict[str, str], captions: dict[str, str]) -> None:
+        """Fill every tile but the verdict. By default a tile shows a dash under its own name."""
+        colours = theme.current()
+        value_colours = dict.fromkeys(_TILES, colours.faint if self._faded else colours.ink)
+        if (test := self._average_gain_test) and not self._faded:
+            value_colours["AGT"] = colours.of_test(test)
+        caption_colour = colours.warning if self._faded else colours.faint
+        for name in _TILES:
+            if name == "Verdict":
+                continue
+            self.values[name].setText(texts.get(name, "-"), value_colours[name])
+            self.captions[name].setText(captions.get(name, name), caption_colour)
             for readout in (self.values[name], self.captions[name]):
                 readout.make_room(readout.text())
