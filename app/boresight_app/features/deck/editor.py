@@ -38,6 +38,8 @@ _COMMENT = "' "
 
 
 class _Gutter(QWidget):
+    """The margin with the line numbers, which the editor paints."""
+
     def paintEvent(self, event: QPaintEvent) -> None:
         editor = self.parent()
         assert isinstance(editor, Editor)
@@ -49,7 +51,7 @@ class Editor(QPlainTextEdit):
     """A text editor for the deck, with line numbers and marks on the lines that have problems."""
 
     line_changed = Signal(int)  # the cursor is on another line, or its line has been edited
-    typed = Signal(str)
+    typed = Signal(str)  # the text of a key that has just been pressed
 
     def __init__(self, document: Document) -> None:
         super().__init__(lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap, tabChangesFocus=True)
@@ -61,10 +63,10 @@ class Editor(QPlainTextEdit):
         self.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         document.buffer.setDefaultFont(self.font())
         self.setTabStopDistance(8 * self.fontMetrics().horizontalAdvance(" "))
-        self.context_commands: dict[str, Callable[[], object]] = {}
-        self.marked: dict[int, list[Problem]] = {}
+        self.context_commands: dict[str, Callable[[], object]] = {}  # by their menu text
+        self.marked: dict[int, list[Problem]] = {}  # by line number, the worst first
         self._gutter, self._highlighter = _Gutter(self), Highlighter(self)
-        self._told: tuple[int, str] | None = None
+        self._last_signalled: tuple[int, str] | None = None  # the cursor's line: number and text
         self.blockCountChanged.connect(self._fit_gutter)
         self.updateRequest.connect(self._repaint_gutter)
         self.cursorPositionChanged.connect(self._on_cursor)
@@ -92,13 +94,14 @@ class Editor(QPlainTextEdit):
 
     def recolour(self) -> None:
         self._highlighter.rehighlight()
-        self._decorate()
+        self._tint_lines()
 
     def replace_text(self, text: str) -> None:
         """Replace the whole text, as one step of undo."""
         self._document.edit(text)
 
     def _block(self, number: int) -> QTextBlock:
+        """Return the line with this number, counted from 1, or the nearest that there is."""
         return self.document().findBlockByNumber(min(max(number, 1), self.blockCount()) - 1)
 
     def go_to(self, number: int) -> None:
@@ -109,6 +112,7 @@ class Editor(QPlainTextEdit):
     def toggle_comment(self) -> None:
         """Comment out the selected lines, or restore them if they are all comments already."""
         cursor, lines = self.textCursor(), self.text.split("\n")
+        # A selection that stops at the very start of a line leaves that line out.
         ends = (cursor.selectionStart(), max(cursor.selectionEnd() - 1, cursor.selectionStart()))
         first, last = (self.document().findBlock(place).blockNumber() for place in ends)
         chosen = lines[first : last + 1]
@@ -121,12 +125,13 @@ class Editor(QPlainTextEdit):
             lines[first : last + 1] = [_COMMENT + line if line.strip() else line for line in chosen]
         self.replace_text("\n".join(lines))
         if last > first:
-            cursor = QTextCursor(self._block(first + 1))
-            cursor.setPosition(
-                self._block(last + 1).position() + self._block(last + 1).length() - 1,
-                QTextCursor.MoveMode.KeepAnchor,
-            )
-            self.setTextCursor(cursor)
+            self._select_lines(first + 1, last + 1)
+
+    def _select_lines(self, first: int, last: int) -> None:
+        cursor, last_block = QTextCursor(self._block(first)), self._block(last)
+        end = last_block.position() + last_block.length() - 1
+        cursor.setPosition(end, QTextCursor.MoveMode.KeepAnchor)
+        self.setTextCursor(cursor)
 
     def mark(self, problems: Sequence[Problem]) -> None:
         """Mark the lines that have these problems, in place of any earlier marks."""
@@ -135,23 +140,24 @@ class Editor(QPlainTextEdit):
             marked.setdefault(max(problem.line, 1), []).append(problem)
         if marked != self.marked:
             self.marked = marked
-            self._decorate()
+            self._tint_lines()
             self._gutter.update()
 
     def _on_cursor(self) -> None:
-        now = (self.line_number, self.textCursor().block().text())
-        if now != self._told:
-            self._told = now
-            self._decorate()
+        current = (self.line_number, self.textCursor().block().text())
+        if current != self._last_signalled:
+            self._last_signalled = current
+            self._tint_lines()
             self.line_changed.emit(self.line_number)
 
-    def _decorate(self) -> None:
+    def _tint_lines(self) -> None:
+        """Tint the cursor's line, and each line that has an error."""
         colours, selections = theme.current(), []
         tints = [(self.line_number, colours.accent, 0.08)]
         tints += [
-            (n, colours.error, 0.14)
-            for n, found in self.marked.items()
-            if found[0].severity == "error"
+            (number, colours.error, 0.14)
+            for number, problems in self.marked.items()
+            if problems[0].severity == "error"
         ]
         for number, colour, alpha in tints:
             style = QTextCharFormat()
@@ -172,32 +178,34 @@ class Editor(QPlainTextEdit):
         self._gutter.update()
 
     def draw_gutter(self, painter: QPainter, area: QRect) -> None:
+        """Draw the number of each line in sight, with a dot for its worst problem."""
         colours, block = theme.current(), self.firstVisibleBlock()
         painter.fillRect(area, QColor(colours.paper))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(self.font())
         while block.isValid():
-            place, number = (
-                self.blockBoundingGeometry(block).translated(self.contentOffset()),
-                block.blockNumber() + 1,
-            )
-            if place.top() > area.bottom():
+            bounds = self.blockBoundingGeometry(block).translated(self.contentOffset())
+            number = block.blockNumber() + 1
+            if bounds.top() > area.bottom():
                 break
-            row = QRectF(0, place.top(), area.width() - 5, self.fontMetrics().height())
+            row = QRectF(0, bounds.top(), area.width() - 5, self.fontMetrics().height())
             painter.setPen(QColor(colours.ink if number == self.line_number else colours.edge))
             painter.drawText(row, Qt.AlignmentFlag.AlignRight, str(number))
-            if found := self.marked.get(number):
+            if problems := self.marked.get(number):
                 painter.setPen(Qt.PenStyle.NoPen)
-                painter.setBrush(QColor(colours.of_severity(found[0].severity)))
+                painter.setBrush(QColor(colours.of_severity(problems[0].severity)))
                 painter.drawEllipse(QRectF(3, row.center().y() - 4, 8, 8))
             block = block.next()
 
     def event(self, event: QEvent) -> bool:
+        """Show a line's problems as its tooltip."""
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             at = self.cursorForPosition(self.viewport().mapFromGlobal(event.globalPos()))
-            found = self.marked.get(at.blockNumber() + 1, [])
+            problems = self.marked.get(at.blockNumber() + 1, [])
             QToolTip.showText(
-                event.globalPos(), "".join(f"<p>{html.escape(p.message)}</p>" for p in found), self
+                event.globalPos(),
+                "".join(f"<p>{html.escape(p.message)}</p>" for p in problems),
+                self,
             )
             return True
         return super().event(event)

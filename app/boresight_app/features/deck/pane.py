@@ -16,7 +16,8 @@ class DeckPane(QWidget):
 
     def __init__(self, core: Core) -> None:
         super().__init__()
-        self._core, self.editor = core, Editor(core.document)
+        self._core = core
+        self.editor = Editor(core.document)
         self.find_bar = FindBar(self.editor)
         self.completion = Completion(self.editor, self._symbol_names)
         layout = QVBoxLayout(self)

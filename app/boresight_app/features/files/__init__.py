@@ -1,4 +1,9 @@
-"""The File and Examples menus."""
+"""The File and Examples menus. This feature has no pane.
+
+- `decks.py` starts, opens and saves decks, and offers to restore text after a crash.
+- `gallery.py` is the dialog that starts a deck from a standard design.
+- `exports.py` writes the report, the data files and the deck in plain NEC-2.
+"""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -10,14 +15,7 @@ from boresight_app.core.core import Core
 from boresight_app.examples import examples
 from boresight_app.features.files import exports
 from boresight_app.features.files.decks import DeckFiles
-from boresight_app.widgets.feature import (
-    ANY_FILE,
-    Command,
-    Feature,
-    ListMenu,
-)
-from boresight_app.widgets.feature import Dock as Dock
-from boresight_app.widgets.feature import Place as Place
+from boresight_app.widgets.feature import ANY_FILE, Command, Feature, ListMenu
 
 Key = QKeySequence.StandardKey
 _FILE, _EXPORT = "&File", "&File/&Export"
@@ -27,19 +25,25 @@ def _commands(core: Core, files: DeckFiles) -> Iterator[Command | ListMenu]:
     def recent() -> list[tuple[str, Callable[[], object]]]:
         return [(str(path), partial(files.open, path)) for path in core.settings.recent]
 
-    yield Command("&New", files.new_to_build, _FILE, 0, Key.New)
-    yield Command("New from the &gallery…", files.new_from_gallery, _FILE, 1, "Ctrl+Shift+N")
-    yield Command("&Open…", files.choose_and_open, _FILE, 2, Key.Open, toolbar=0, icon_only=True)
-    yield ListMenu("Open &recent", recent, _FILE, 3)
-    yield Command("&Save", files.save, _FILE, 4, Key.Save, toolbar=1, icon_only=True)
-    yield Command("Save &as…", files.save_as, _FILE, 5, "Ctrl+Shift+S")
-    yield Command("Save report…", partial(exports.save_report, core), _FILE, 10)
+    yield Command("&New", files.new_to_build, _FILE, rank=0, keys=Key.New)
+    yield Command(
+        "New from the &gallery…", files.new_from_gallery, _FILE, rank=1, keys="Ctrl+Shift+N"
+    )
+    yield Command(
+        "&Open…", files.choose_and_open, _FILE, rank=2, keys=Key.Open, toolbar=0, icon_only=True
+    )
+    yield ListMenu("Open &recent", recent, _FILE, rank=3)
+    yield Command("&Save", files.save, _FILE, rank=4, keys=Key.Save, toolbar=1, icon_only=True)
+    yield Command("Save &as…", files.save_as, _FILE, rank=5, keys="Ctrl+Shift+S")
+    yield Command("Save report…", partial(exports.save_report, core), _FILE, rank=10)
     for kind, title in exporting.TITLES.items():
-        yield Command(f"{title}…", partial(exports.export, core, kind), _EXPORT, 11)
-    yield Command("Plain NEC-2 deck…", partial(exports.save_plain, core), _EXPORT, 12)
+        yield Command(f"{title}…", partial(exports.export, core, kind), _EXPORT, rank=11)
+    yield Command("Plain NEC-2 deck…", partial(exports.save_plain, core), _EXPORT, rank=12)
     for group, decks in examples().items():
         for title, text in decks.items():
-            yield Command(title, partial(files.open_text, text, title), f"E&xamples/{group}", 0)
+            yield Command(
+                title, partial(files.open_text, text, title), f"E&xamples/{group}", rank=0
+            )
 
 
 def register(core: Core) -> Feature:

@@ -11,11 +11,12 @@ from boresight_app.features.files.gallery import GalleryDialog
 from boresight_app.widgets import dialogs
 from boresight_app.widgets.dialogs import Button, explaining
 
-_BLANK = "CM \nCE\n\nGE 0\nFR 0 1 0 0 14.2 0\nEN\n"
-_DECKS = "NEC decks (*.nec *.NEC *.inp *.txt)"
-_NAMES = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in MODEL_SUFFIXES)
-_MODELS = f"Antenna models ({_NAMES} *.inp *.txt)"
+_BLANK_DECK = "CM \nCE\n\nGE 0\nFR 0 1 0 0 14.2 0\nEN\n"
+_DECK_FILE_TYPES = "NEC decks (*.nec *.NEC *.inp *.txt)"
+_MODEL_PATTERNS = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in MODEL_SUFFIXES)
+_MODEL_FILE_TYPES = f"Antenna models ({_MODEL_PATTERNS} *.inp *.txt)"
 _FIRST_WIRE_LINE = 3  # of the blank deck
+_RECOVERY_PREVIEW = 20_000  # characters of unsaved text that are shown with the offer to restore it
 
 
 class DeckFiles(QObject):
@@ -47,12 +48,12 @@ class DeckFiles(QObject):
         return self.save() if answer == Button.Save else answer == Button.Discard
 
     def new(self) -> None:
-        if self.open_text(_BLANK, "Untitled"):
+        if self.open_text(_BLANK_DECK, "Untitled"):
             self._core.selection.go_to(_FIRST_WIRE_LINE)
 
     def new_to_build(self) -> None:
         """Start an empty model, with the tables and the Model pane ready for it."""
-        if self.open_text(_BLANK, "Untitled"):
+        if self.open_text(_BLANK_DECK, "Untitled"):
             self._core.selection.go_to(_FIRST_WIRE_LINE)
             self._core.reveal("Tables")
 
@@ -69,7 +70,9 @@ class DeckFiles(QObject):
         return allowed
 
     def choose_and_open(self) -> None:
-        if path := dialogs.file_to_open("Open a model", dialogs.folder_of(self._core), _MODELS):
+        if path := dialogs.file_to_open(
+            "Open a model", dialogs.folder_of(self._core), _MODEL_FILE_TYPES
+        ):
             self._core.file_wanted.emit(path)
 
     def open(self, path: Path) -> None:
@@ -87,14 +90,15 @@ class DeckFiles(QObject):
     def save_as(self) -> bool:
         """Ask for a name and save the deck. Return whether it was saved."""
         suggested = self._document.path or dialogs.suggested_path(self._core, ".nec")
-        path = dialogs.file_to_save("Save the deck", suggested, _DECKS)
+        path = dialogs.file_to_save("Save the deck", suggested, _DECK_FILE_TYPES)
         return path is not None and self._save_to(path)
 
     def _save_to(self, path: Path) -> bool:
+        """Save the deck to a file and return True, or else explain why not and return False."""
         with explaining(f"{path.name} cannot be saved"):
-            kept = self._document.save(path)
+            kept_encoding = self._document.save(path)
             self._core.settings.note_recent(path.absolute())
-            how = "" if kept else " as UTF-8, since its old encoding lacks a character"
+            how = "" if kept_encoding else " as UTF-8, since its old encoding lacks a character"
             self._core.tell(f"Saved {path.name}{how}")
             return True
         return False
@@ -104,13 +108,14 @@ class DeckFiles(QObject):
         for unsaved in self._core.data_folder.abandoned():
             question = f"Boresight ended with unsaved changes to {unsaved.title}. Restore them?"
             buttons = Button.Yes | Button.Discard | Button.Cancel
-            answer = dialogs.ask(question, buttons, unsaved.text[:20_000])
+            answer = dialogs.ask(question, buttons, unsaved.text[:_RECOVERY_PREVIEW])
             if answer == Button.Yes and self.may_discard():
                 self._document.recover(unsaved)
             elif answer != Button.Discard:
                 return  # it is offered again at the next start
 
     def _on_disk_change(self, text: str, edited: bool) -> None:
+        """Take the file's new text, asking first if the user has `edited` the deck here too."""
         name = self._document.title
         question = f"Another program has changed {name}. Take its text? Undo brings your own back."
         if not edited or dialogs.ask(question, Button.Yes | Button.No) == Button.Yes:

@@ -16,14 +16,16 @@ from boresight_app.widgets import dialogs
 _OVER_A_BAND = ("sweep", "touchstone")
 
 
-def _target(core: Core, title: str, suffix: str, name: str = "") -> Path | None:
-    suggested = dialogs.suggested_path(core, (name and f"-{name}") + suffix)
+def _ask_where_to_save(core: Core, title: str, suffix: str, name: str = "") -> Path | None:
+    """Ask where to save a file, suggesting the deck's name with any `name` added to it."""
+    ending = f"-{name}{suffix}" if name else suffix
+    suggested = dialogs.suggested_path(core, ending)
     return dialogs.file_to_save(title, suggested, f"{title} (*{suffix})")
 
 
 def save_report(core: Core) -> None:
     """Ask for a name, and write the NEC report at the input power that the user has set."""
-    if path := _target(core, "NEC report", ".out"):
+    if path := _ask_where_to_save(core, "NEC report", ".out"):
         power = core.solving.power
         core.write_solved(
             path, lambda solved: write_report(path, all_at_power(solved.results, power))
@@ -32,7 +34,7 @@ def save_report(core: Core) -> None:
 
 def save_plain(core: Core) -> None:
     """Ask for a name, and write the deck in plain NEC-2 for other programs to read."""
-    if path := _target(core, "Plain NEC-2 deck", ".nec", "plain"):
+    if path := _ask_where_to_save(core, "Plain NEC-2 deck", ".nec", "plain"):
         inputs = core.solving.inputs
         core.write(path, lambda: write_text(path, plain_nec2(inputs.parse())))
 
@@ -42,11 +44,16 @@ def export(core: Core, kind: str) -> None:
     with dialogs.explaining("There is nothing to export"):
         deck = core.solving.deck()
         suffix = exporting.suffix(kind, deck.run_at())
-        if path := _target(core, exporting.TITLES[kind], suffix, kind * (suffix == ".csv")):
-            (_export_band if kind in _OVER_A_BAND else _export_results)(core, kind, path)
+        name = kind if suffix == ".csv" else ""  # several kinds share that suffix
+        if path := _ask_where_to_save(core, exporting.TITLES[kind], suffix, name):
+            if kind in _OVER_A_BAND:
+                _export_band(core, kind, path)
+            else:
+                _export_results(core, kind, path)
 
 
 def _export_results(core: Core, kind: str, path: Path) -> None:
+    """Write a file of the deck's results in the background, solving first if need be."""
     power, name = core.solving.power, core.document.title
 
     def work(solved: Solved) -> str:
@@ -58,12 +65,13 @@ def _export_results(core: Core, kind: str, path: Path) -> None:
         return exporting.export_results(kind, path, scaled, name)
 
     def done(note: str) -> None:
-        core.tell(f"Wrote {path.name}" + (note and f": {note}"))
+        core.tell(f"Wrote {path.name}: {note}" if note else f"Wrote {path.name}")
 
     core.keep_solved(f"Writing {path.name}", work, done)
 
 
 def _export_band(core: Core, kind: str, path: Path) -> None:
+    """Solve across the Sweep pane's band in the background, and write a file of that."""
     solving, scheduler = core.solving, core.preferences.scheduler
     deck = solving.deck()
     run, frequencies = swept(deck, solving.run_index, core.sweep.band)

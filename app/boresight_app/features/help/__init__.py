@@ -1,4 +1,10 @@
-"""The Help menu: the manual, and help on each card."""
+"""The Help menu, which opens the manual and the help on each card in windows of their own.
+
+- `manual.py` is the manual's window, with its contents, search and history.
+- `pages.py` reads the manual's Markdown and searches it, and has no widgets.
+- `page_view.py` shows one page, and `typesetting.py` gives it the theme's look.
+- `cards.py` writes and shows the help on a card.
+"""
 
 from functools import cache, partial
 
@@ -30,11 +36,11 @@ def register(core: Core) -> Feature:
 
     return Feature(
         commands=[
-            Command("&Manual", lambda: manual().present(), "&Help", 0, "Shift+F1"),
-            Command("&Tutorial", lambda: manual().present("tutorial.md"), "&Help", 1),
-            Command("&Glossary", lambda: manual().present("glossary.md"), "&Help", 2),
-            Command("&Help on this card", on_this_card, "&Help", 10, "F1"),
-            Command("All &cards", lambda: card_help().show_card(""), "&Help", 11),
-            Command("&About", _about, "&Help", 20),
+            Command("&Manual", lambda: manual().present(), "&Help", rank=0, keys="Shift+F1"),
+            Command("&Tutorial", lambda: manual().present("tutorial.md"), "&Help", rank=1),
+            Command("&Glossary", lambda: manual().present("glossary.md"), "&Help", rank=2),
+            Command("&Help on this card", on_this_card, "&Help", rank=10, keys="F1"),
+            Command("All &cards", lambda: card_help().show_card(""), "&Help", rank=11),
+            Command("&About", _about, "&Help", rank=20),
         ]
     )

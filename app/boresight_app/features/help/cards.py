@@ -12,7 +12,9 @@ from boresight_app.plots import theme
 def _table(header: tuple[str, ...], rows: list[tuple[str, ...]]) -> str:
     """Return a striped table. The cells are already HTML."""
     colours = theme.current()
-    head = "".join(f"<th align='left' style='color: {colours.faint}'>{h}</th>" for h in header)
+    head = "".join(
+        f"<th align='left' style='color: {colours.faint}'>{name}</th>" for name in header
+    )
     body = "".join(
         f"<tr style='background: {colours.paper if line % 2 else colours.window}'>"
         + "".join(f"<td>{cell}</td>" for cell in cells)
@@ -23,11 +25,13 @@ def _table(header: tuple[str, ...], rows: list[tuple[str, ...]]) -> str:
 
 
 def _field_table(fields: Fields, with_types: bool = True) -> str:
+    """Return a table of fields. Without `with_types`, the first one's choices are left out."""
     rows: list[tuple[str, ...]] = []
     for number, field in enumerate(fields, 1):
         listed = field.choices.items() if with_types or number > 1 else ()
         values = "<br>".join(f"<b>{value:g}</b> {html.escape(label)}" for value, label in listed)
-        values += "A number, or a place such as 50%" * field.segment
+        if field.segment:
+            values += "A number, or a place such as 50%"
         rows.append((str(number), html.escape(field.name) or "<i>unused</i>", field.unit, values))
     return _table(("No.", "Field", "Unit", "Values"), rows)
 
@@ -39,14 +43,17 @@ def card_page(name: str) -> str:
     parts = [f"<h2>{name}: {html.escape(card.title)}</h2><p>{explanation}</p>"]
     if card.fields:
         parts.append(_field_table(card.fields))
-    forms: dict[str, list[str]] = {}
+    # Forms with the same fields share one table, under all their headings.
+    labels_by_table: dict[str, list[str]] = {}
     for key, fields in card.forms.items():
         if len(fields) > 1:
             label = f"Type {key}" if isinstance(key, int) else f"{key}'s form"
             if isinstance(key, int) and key in fields[0].choices:
                 label += f": {html.escape(fields[0].choices[key])}"
-            forms.setdefault(_field_table(fields, with_types=False), []).append(label)
-    parts += [f"<br><h3>{'<br>'.join(labels)}</h3>{table}" for table, labels in forms.items()]
+            labels_by_table.setdefault(_field_table(fields, with_types=False), []).append(label)
+    parts += [
+        f"<br><h3>{'<br>'.join(labels)}</h3>{table}" for table, labels in labels_by_table.items()
+    ]
     return "".join(parts) + "<p><a href='cards'>All cards</a></p>"
 
 

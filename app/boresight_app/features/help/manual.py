@@ -26,13 +26,15 @@ from boresight_app.plots import theme
 from boresight_app.widgets import dialogs
 from boresight_app.widgets.controls import configured
 
-_LINK = Qt.ItemDataRole.UserRole
+_LINK_ROLE = Qt.ItemDataRole.UserRole
 _SIZE = (1120, 780)  # pixels, if the screen has the room
 _SIDE_WIDTH = 260
 
 
 @dataclass(frozen=True)
 class _Visit:
+    """A place in the manual that Back or Forward returns to."""
+
     page: str
     scrolled: int  # pixels
 
@@ -47,8 +49,8 @@ class ManualWindow(QWidget):
         core.destroyed.connect(self.deleteLater)
         self.manual: Manual | None = None
         self.page = ""
-        self._earlier: list[_Visit] = []
-        self._later: list[_Visit] = []
+        self._back_history: list[_Visit] = []
+        self._forward_history: list[_Visit] = []
         self._entries: dict[str, QTreeWidgetItem] = {}  # of the contents, by link
         self.back, self.forward = QPushButton("Back"), QPushButton("Forward")
         self.search = QLineEdit(placeholderText="Search the manual", clearButtonEnabled=True)
@@ -57,16 +59,23 @@ class ManualWindow(QWidget):
         self._match_links: Iterator[str] = iter(())  # Enter opens each in turn
         self.view = PageView(manual_folder())
         self._lay_out()
+        self._connect(core)
+        self._add_shortcuts()
 
-        self.back.clicked.connect(lambda: self._retrace(self._earlier, self._later))
-        self.forward.clicked.connect(lambda: self._retrace(self._later, self._earlier))
+    def _connect(self, core: Core) -> None:
+        self.back.clicked.connect(lambda: self._retrace(self._back_history, self._forward_history))
+        self.forward.clicked.connect(
+            lambda: self._retrace(self._forward_history, self._back_history)
+        )
         self.search.textChanged.connect(self._list_matches)
         self.search.returnPressed.connect(lambda: self._open_match(next(self._match_links, "")))
         for chosen in (self.contents.itemClicked, self.contents.itemActivated):
-            chosen.connect(lambda item: self.open(item.data(0, _LINK)))
+            chosen.connect(lambda item: self.open(item.data(0, _LINK_ROLE)))
         self.found.anchorClicked.connect(lambda url: self._open_match(url.toString()))
-        self.view.anchorClicked.connect(self._follow)
+        self.view.anchorClicked.connect(self._follow_link)
         core.preferences.theme_changed.connect(self._redraw)
+
+    def _add_shortcuts(self) -> None:
         keys = QKeySequence.StandardKey
         for key, act in (
             (keys.Back, self.back.click),
@@ -94,7 +103,8 @@ class ManualWindow(QWidget):
         whole = QVBoxLayout(self)
         whole.setContentsMargins(0, 0, 0, 0)
         whole.addWidget(splitter)
-        room, (width, height) = self.screen().availableSize() * 0.9, _SIZE
+        room = self.screen().availableSize() * 0.9
+        width, height = _SIZE
         self.resize(min(width, room.width()), min(height, room.height()))
         splitter.setSizes([_SIDE_WIDTH, self.width() - _SIDE_WIDTH])
 
@@ -116,12 +126,12 @@ class ManualWindow(QWidget):
     def open(self, link: str, words: list[str] | None = None) -> None:
         """Go to a link such as `decks.md#settings`, and mark these words on its page."""
         page, _, anchor = link.partition("#")
-        left = self._visit()
-        self._show(page or self.page)
+        previous = self._current_visit()
+        self._show_page(page or self.page)
         self.view.go_to(anchor, words or [])
-        if left.page and left != self._visit():
-            self._earlier.append(left)
-            self._later.clear()
+        if previous.page and previous != self._current_visit():
+            self._back_history.append(previous)
+            self._forward_history.clear()
         self._show_place(f"{self.page}#{anchor}")
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -130,10 +140,10 @@ class ManualWindow(QWidget):
         elif event.button() == Qt.MouseButton.ForwardButton:
             self.forward.click()
 
-    def _visit(self) -> _Visit:
+    def _current_visit(self) -> _Visit:
         return _Visit(self.page, self.view.verticalScrollBar().value())
 
-    def _show(self, page: str) -> None:
+    def _show_page(self, page: str) -> None:
         assert self.manual
         if page != self.page:
             self.page = page
@@ -141,7 +151,7 @@ class ManualWindow(QWidget):
             title = self.manual.title(page) if page in self.manual.pages else page
             self.setWindowTitle(title if page == FRONT_PAGE else f"{title} – Boresight's manual")
 
-    def _follow(self, url: QUrl) -> None:
+    def _follow_link(self, url: QUrl) -> None:
         if url.isRelative():
             self.open(url.toString())
         else:
@@ -149,17 +159,18 @@ class ManualWindow(QWidget):
 
     def _retrace(self, source: list[_Visit], target: list[_Visit]) -> None:
         """Go back or forward: take a visit from one list, and put this one on the other."""
-        target.append(self._visit())
+        target.append(self._current_visit())
         visit = source.pop()
-        self._show(visit.page)
+        self._show_page(visit.page)
         self.view.scroll_to(visit.scrolled)
         self._show_place(visit.page)
 
     def _redraw(self) -> None:
         """Set the page again, in the colours of a new theme."""
         if self.page:
-            visit, self.page = self._visit(), ""
-            self._show(visit.page)
+            visit = self._current_visit()
+            self.page = ""  # or it would be taken as already shown
+            self._show_page(visit.page)
             self.view.scroll_to(visit.scrolled)
             self._list_matches(self.search.text())
 
@@ -170,12 +181,12 @@ class ManualWindow(QWidget):
                 if section.level == 2:
                     self._entries[section.link] = QTreeWidgetItem(page, [section.heading])
         for link, entry in self._entries.items():
-            entry.setData(0, _LINK, link)
+            entry.setData(0, _LINK_ROLE, link)
 
     def _show_place(self, link: str) -> None:
         """Make the contents and the buttons agree with the page that is shown."""
-        self.back.setEnabled(bool(self._earlier))
-        self.forward.setEnabled(bool(self._later))
+        self.back.setEnabled(bool(self._back_history))
+        self.forward.setEnabled(bool(self._forward_history))
         self.contents.collapseAll()
         if page := self._entries.get(self.page):
             page.setExpanded(True)
@@ -186,6 +197,7 @@ class ManualWindow(QWidget):
         self.search.selectAll()
 
     def _list_matches(self, query: str) -> None:
+        """List the sections that match a search, in place of the contents."""
         assert self.manual
         words, faint = query.split(), theme.current().faint
         matches = self.manual.search(words)

@@ -43,23 +43,23 @@ class PageView(QTextBrowser):
         """Scale the pictures here, since Qt would drop pixels and make their text unreadable."""
         room = max(self.viewport().width() - 2 * MARGIN - 2, MARGIN)
         for block in blocks(self.document()):
-            for cursor, look in fragments(block):
-                if not look.isImageFormat():
+            for cursor, style in fragments(block):
+                if not style.isImageFormat():
                     continue
-                look = look.toImageFormat()
-                kind, name = QTextDocument.ResourceType.ImageResource.value, QUrl(look.name())
+                style = style.toImageFormat()
+                kind, name = QTextDocument.ResourceType.ImageResource.value, QUrl(style.name())
                 picture = self.loadResource(kind, name)
                 if picture.isNull():
                     continue
                 width = min(picture.width(), room)
-                look.setWidth(width)
-                look.setHeight(round(picture.height() * width / picture.width()))
+                style.setWidth(width)
+                style.setHeight(round(picture.height() * width / picture.width()))
                 scaled = picture.scaledToWidth(
                     round(width * self.devicePixelRatioF()),
                     Qt.TransformationMode.SmoothTransformation,
                 )
                 self.document().addResource(kind, name, scaled)
-                cursor.setCharFormat(look)
+                cursor.setCharFormat(style)
 
     def heading(self, anchor: str) -> QTextBlock:
         """Return the heading that has this anchor, or else the page's first paragraph."""
@@ -81,14 +81,15 @@ class PageView(QTextBrowser):
         """Scroll to a heading and mark these words. If the first is out of sight, go on to it."""
         heading = self.heading(anchor)
         top = self.top_of(heading) - MARGIN // 2 if anchor else 0
-        marks = self._marks(words)
+        marks = self._highlights(words)
         self.setExtraSelections(marks)
         later = [mark.cursor for mark in marks if mark.cursor.position() >= heading.position()]
         if later and self.top_of(later[0].block()) > top + 0.8 * self.viewport().height():
             top = self.top_of(later[0].block()) - self.viewport().height() // 3
         self.scroll_to(top)
 
-    def _marks(self, words: list[str]) -> list[QTextEdit.ExtraSelection]:
+    def _highlights(self, words: list[str]) -> list[QTextEdit.ExtraSelection]:
+        """Return a highlight for each place on the page where one of these words begins."""
         if not words:
             return []
         pattern = beginning_with(words)

@@ -11,6 +11,8 @@ _FOR_PROGRAMMERS = "python.md"  # listed last in a search, since signatures repe
 _HEADING = re.compile(r"(#{1,6}) +(.*)")
 _LINK = re.compile(r"\[([^\]]*)\]\(([^)]*)\)")
 _PICTURE = re.compile("!" + _LINK.pattern)
+_TABLE_RULE = re.compile(r"\|(-+\|)*")
+_OTHER_MARKUP = re.compile(r"(?m)[*`\\]|<!--.*?-->|^- ")  # emphasis, code, comments and bullets
 _EXCERPT_BEFORE, _EXCERPT_LENGTH = 25, 80  # characters
 # In the ranking of a search, a word in a heading counts as this many in the text.
 _HEADING_WEIGHT = 10
@@ -37,10 +39,10 @@ def beginning_with(words: list[str]) -> re.Pattern[str]:
 
 
 def _without_markup(markdown: str) -> str:
+    """Return the words of some Markdown on one line, without the marks that format them."""
     text = _LINK.sub(r"\1", _PICTURE.sub("", markdown))
-    return " ".join(
-        re.sub(r"(?m)[*`\\]|<!--.*?-->|^- ", "", re.sub(r"\|(-+\|)*", " ", text)).split()
-    )
+    text = _OTHER_MARKUP.sub("", _TABLE_RULE.sub(" ", text))
+    return " ".join(text.split())
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ class Section:
 
 def sections_of(page: str, markdown: str) -> list[Section]:
     """Split a page at its headings. A line that starts with # in a block of code is no heading."""
-    parts: list[tuple[int, str, list[str]]] = []
+    parts: list[tuple[int, str, list[str]]] = []  # each heading's level, its text and its lines
     in_code = False
     for line in markdown.splitlines():
         if line.startswith("```"):
@@ -109,7 +111,8 @@ class Manual:
         """Return the sections in which each of these begins a word, the likeliest first."""
         patterns = [beginning_with([word]) for word in words]
 
-        def uses(pattern: re.Pattern[str], section: Section) -> int:
+        def score(pattern: re.Pattern[str], section: Section) -> int:
+            # No number of uses in the text outranks one in the heading.
             in_heading = _HEADING_WEIGHT * len(pattern.findall(section.heading))
             return in_heading + min(len(pattern.findall(section.text)), _HEADING_WEIGHT - 1)
 
@@ -117,10 +120,10 @@ class Manual:
             section
             for sections in self.sections.values()
             for section in sections
-            if patterns and all(uses(pattern, section) for pattern in patterns)
+            if patterns and all(score(pattern, section) for pattern in patterns)
         ]
 
         def rank(section: Section) -> tuple[bool, int]:
-            return section.page == _FOR_PROGRAMMERS, -sum(uses(each, section) for each in patterns)
+            return section.page == _FOR_PROGRAMMERS, -sum(score(each, section) for each in patterns)
 
         return sorted(found, key=rank)

@@ -51,11 +51,11 @@ def typeset(document: QTextDocument, markdown: str) -> None:
     whole = QTextCursor(document)
     whole.beginEditBlock()  # so that the page is laid out once, and not after each change
     for block in blocks(document):
-        _set_paragraph(block)
-        _set_characters(block, document.defaultFont().pointSizeF())
+        _style_paragraph(block)
+        _style_characters(block, document.defaultFont().pointSizeF())
     for frame in document.rootFrame().childFrames():
         if isinstance(frame, QTextTable):
-            _set_table(frame)
+            _style_table(frame)
     whole.endEditBlock()
 
 
@@ -65,61 +65,66 @@ def _is_code(block: QTextBlock) -> bool:
     )
 
 
-def _set_paragraph(block: QTextBlock) -> None:
-    cursor, look = QTextCursor(block), block.blockFormat()
+def _style_paragraph(block: QTextBlock) -> None:
+    """Give a paragraph its margins in pixels and its line spacing, and shade a line of code."""
+    cursor, style = QTextCursor(block), block.blockFormat()
     above, below = 4, 10
-    if look.headingLevel():
+    if style.headingLevel():
         above, below = 22, 6
     elif _is_code(block):  # each line of code is a paragraph
-        above, below = 0, 0 if _is_code(block.next()) else 12
-        look.setBackground(QColor(theme.current().window))
-        look.setNonBreakableLines(False)
+        above = 0
+        below = 0 if _is_code(block.next()) else 12
+        style.setBackground(QColor(theme.current().window))
+        style.setNonBreakableLines(False)
     elif cursor.currentTable() or not block.text():
         above = below = 0
     elif block.textList():
-        above, below = 2, 4 if block.next().textList() else 10
+        above = 2
+        below = 4 if block.next().textList() else 10
     # Spacing in proportion would leave a gap of a quarter of its height under a picture.
     is_picture = any(each.isImageFormat() for _, each in fragments(block))
     if not (is_picture or _is_code(block) or cursor.currentTable()):
         proportional = QTextBlockFormat.LineHeightTypes.ProportionalHeight
-        look.setLineHeight(_LINE_SPACING, proportional.value)
-    look.setTopMargin(above)
-    look.setBottomMargin(below)
-    cursor.setBlockFormat(look)
+        style.setLineHeight(_LINE_SPACING, proportional.value)
+    style.setTopMargin(above)
+    style.setBottomMargin(below)
+    cursor.setBlockFormat(style)
 
 
-def _set_characters(block: QTextBlock, points: float) -> None:
+def _style_characters(block: QTextBlock, points: float) -> None:
+    """Give a paragraph's text its size, font and colour. `points` is the size of plain text."""
     level = block.blockFormat().headingLevel()
     if level:
         points *= _HEADING_SCALES.get(level, 1.1)
-    for cursor, look in fragments(block):
-        look.clearProperty(QTextFormat.Property.FontSizeAdjustment)
-        look.setFontPointSize(points)
-        if look.fontFixedPitch() or _is_code(block):
+    for cursor, style in fragments(block):
+        style.clearProperty(QTextFormat.Property.FontSizeAdjustment)
+        style.setFontPointSize(points)
+        if style.fontFixedPitch() or _is_code(block):
             fixed = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
-            look.setFontFamilies([fixed.family()])
-            look.setFontPointSize(points * _CODE_SCALE)
-        if look.isAnchor():
-            look.setForeground(QColor(theme.current().accent))
-        cursor.setCharFormat(look)
+            style.setFontFamilies([fixed.family()])
+            style.setFontPointSize(points * _CODE_SCALE)
+        if style.isAnchor():
+            style.setForeground(QColor(theme.current().accent))
+        cursor.setCharFormat(style)
 
 
-def _set_table(table: QTextTable) -> None:
-    colours, look = theme.current(), table.format()
+def _style_table(table: QTextTable) -> None:
+    """Make a table as wide as the page, with a rule under each row and a shaded heading."""
+    colours, style = theme.current(), table.format()
     # At the full width, rounding can call up a scroll bar.
-    look.setWidth(QTextLength(QTextLength.Type.PercentageLength, 99.5))
-    look.setBorder(0)
-    look.setBorderCollapse(True)
-    look.setCellSpacing(0)
-    look.setCellPadding(5)
-    look.setBottomMargin(12)
-    table.setFormat(look)
+    style.setWidth(QTextLength(QTextLength.Type.PercentageLength, 99.5))
+    style.setBorder(0)
+    style.setBorderCollapse(True)
+    style.setCellSpacing(0)
+    style.setCellPadding(5)
+    style.setBottomMargin(12)
+    table.setFormat(style)
     for row in range(table.rows()):
-        cell_look = QTextTableCellFormat()
-        cell_look.setBottomBorder(1)
-        cell_look.setBottomBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
-        cell_look.setBottomBorderBrush(QColor(colours.grid))
+        cell_style = QTextTableCellFormat()
+        cell_style.setBottomBorder(1)
+        cell_style.setBottomBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
+        cell_style.setBottomBorderBrush(QColor(colours.grid))
         if row == 0:
-            cell_look.setBackground(QColor(colours.window))
+            cell_style.setBackground(QColor(colours.window))
         for column in range(table.columns()):
-            table.cellAt(row, column).setFormat(cell_look)
+            table.cellAt(row, column).setFormat(cell_style)
