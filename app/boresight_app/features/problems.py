@@ -1,4 +1,4 @@
-"""The list of a deck's errors, warnings and notes."""
+"""The Problems pane, which lists the deck's errors, warnings and notes."""
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
@@ -25,14 +25,14 @@ class ProblemsPane(Pane):
         self.list.setIconSize(QSize(14, 14))
         self.stack(self.list)
         self._problems: list[Problem] = []
-        self._drawn: object = None
-        self.list.itemClicked.connect(self._choose)
-        self.list.itemActivated.connect(self._choose)
+        self._drawn: object = None  # the theme and the problems that the list shows
+        self.list.itemClicked.connect(self._go_to_problem)
+        self.list.itemActivated.connect(self._go_to_problem)
         core.problems_changed.connect(self._on_problems)
 
     def _on_problems(self) -> None:
         count = sum(problem.kind != ProblemKind.NO_WIRES for problem in self.core.problems)
-        self.setWindowTitle("Problems" + f" ({count})" * bool(count))
+        self.setWindowTitle(f"Problems ({count})" if count else "Problems")
         self.update_view()
 
     def refresh(self) -> None:
@@ -43,14 +43,14 @@ class ProblemsPane(Pane):
         self._problems = sorted(problems, key=lambda problem: SEVERITIES.index(problem.severity))
         self.list.clear()
         for problem in self._problems:
-            where = f", line {problem.line}" * bool(problem.line)
+            where = f", line {problem.line}" if problem.line else ""
             item = QListWidgetItem(
                 f"{problem.severity.capitalize()}{where}: {problem.message}", self.list
             )
             item.setIcon(theme.dot(colours.of_severity(problem.severity)))
         self.say("" if problems else "No problems found.")
 
-    def _choose(self, item: QListWidgetItem) -> None:
+    def _go_to_problem(self, item: QListWidgetItem) -> None:
         problem = self._problems[self.list.row(item)]
         self.core.selection.go_to(problem.line, problem.segments)
 

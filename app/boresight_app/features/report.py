@@ -1,4 +1,7 @@
-"""The NEC report."""
+"""The Report pane, which shows the results as NEC prints them.
+
+The text is written in the background by a `Derived`, and only while the pane is on screen.
+"""
 
 from collections.abc import Callable
 from itertools import islice
@@ -17,9 +20,13 @@ from boresight_app.widgets.pane import Pane
 _MOST_LINES = 20_000
 
 
-def _text(results: Results, power: float | None) -> str:
+def _report_text(results: Results, power: float | None) -> str:
+    """Write the report at an input power in watts, or with None at the deck's own voltages."""
     lines = list(islice(report_lines(all_at_power(results, power)), _MOST_LINES))
-    return "\n".join(lines) + "\n\nThe rest is in File > Save report." * (len(lines) == _MOST_LINES)
+    text = "\n".join(lines)
+    if len(lines) == _MOST_LINES:
+        text += "\n\nThe rest is in File > Save report."
+    return text
 
 
 class ReportPane(Pane):
@@ -34,30 +41,31 @@ class ReportPane(Pane):
             core.solving, core.tasks.solver, "Writing the report", self._plan
         )
         self.report.changed.connect(self.update_view)
-        self._shown: str | None = None
+        self._shown_text: str | None = None
 
     @property
     def stale(self) -> bool:
         return self.report.stale
 
     def _plan(self, _: RunResult) -> Callable[[], str]:
+        """Read the core on the window's thread, and return the work for another thread."""
         assert self.solving.solved
         results, power = self.solving.solved.results, self.solving.power
-        return lambda: _text(results, power)
+        return lambda: _report_text(results, power)
 
     def set_on_screen(self, on_screen: bool) -> None:
         super().set_on_screen(on_screen)
         self.report.follow(on_screen)
 
     def refresh(self) -> None:
-        if self._shown is not self.report.value:
-            self._shown = self.report.value
-            bars = (self.text.horizontalScrollBar(), self.text.verticalScrollBar())
-            places = [bar.value() for bar in bars]
-            self.text.setPlainText(self._shown or "")
-            for bar, place in zip(bars, places, strict=True):
-                bar.setValue(place)
-        self.explain_absence(self._shown, self.report.error, "Click Run to see the report.")
+        if self._shown_text is not self.report.value:
+            self._shown_text = self.report.value
+            scroll_bars = (self.text.horizontalScrollBar(), self.text.verticalScrollBar())
+            positions = [bar.value() for bar in scroll_bars]
+            self.text.setPlainText(self._shown_text or "")
+            for bar, position in zip(scroll_bars, positions, strict=True):
+                bar.setValue(position)
+        self.explain_absence(self._shown_text, self.report.error, "Click Run to see the report.")
 
 
 def register(core: Core) -> Feature:

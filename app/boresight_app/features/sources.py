@@ -1,4 +1,4 @@
-"""A table of all the model's sources."""
+"""The Sources pane, a table of the impedance, current, power and SWR at each source."""
 
 import cmath
 import math
@@ -23,8 +23,8 @@ class SourcesPane(Pane):
         self.table = FigureTable(_COLUMNS)
         self.table.setToolTip("Sources are named by tag and segment. The phase is the current's")
         self.stack(self.table, self.read_out)
-        self.table.cellClicked.connect(self._choose)
-        self.table.cellActivated.connect(self._choose)
+        self.table.cellClicked.connect(self._go_to_card)
+        self.table.cellActivated.connect(self._go_to_card)
         core.solving.result_changed.connect(self.update_view)
         core.solving.reference_changed.connect(self.update_view)
 
@@ -36,19 +36,20 @@ class SourcesPane(Pane):
         result, reference = self.solving.result, self.solving.reference_ohms
         sources = result.sources if result else ()
         names = source_names(result) if result else []
-        self.table.show_rows(
-            [
-                (
-                    name,
-                    wording.ohms(source.impedance_ohm, 2),
-                    f"{abs(source.current_a):.4g}",
-                    f"{round(math.degrees(cmath.phase(source.current_a)), 1) + 0.0:.1f}°",
-                    f"{source.power_w:.4g}",
-                    wording.ratio(float(swr(source.impedance_ohm, reference))),
-                )
-                for name, source in zip(names, sources[:_MOST_ROWS], strict=False)
-            ]
-        )
+        rows = []
+        for name, source in zip(names, sources[:_MOST_ROWS], strict=False):
+            # Adding zero turns -0.0 into 0.0.
+            phase_deg = round(math.degrees(cmath.phase(source.current_a)), 1) + 0.0
+            cells = (
+                name,
+                wording.ohms(source.impedance_ohm, 2),
+                f"{abs(source.current_a):.4g}",
+                f"{phase_deg:.1f}°",
+                f"{source.power_w:.4g}",
+                wording.ratio(float(swr(source.impedance_ohm, reference))),
+            )
+            rows.append(cells)
+        self.table.show_rows(rows)
         summary = ""
         if result and sources:
             summary = (
@@ -59,11 +60,11 @@ class SourcesPane(Pane):
         prompt = "This run has no sources." if result else "Click Run to list the sources."
         self.explain_absence(sources, "", prompt)
 
-    def _choose(self, line: int) -> None:
-        """Go to the card of a source."""
+    def _go_to_card(self, row: int) -> None:
+        """Go to the card of the source on a row of the table."""
         if (result := self.solving.result) and not self.solving.stale:
             for source in result.run.sources:
-                if source.place == result.sources[line].place:
+                if source.place == result.sources[row].place:
                     self.core.selection.go_to(source.line)
 
 
