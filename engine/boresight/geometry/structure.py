@@ -12,12 +12,18 @@ from boresight.lazy import cached_property
 
 Value = TypeVar("Value")
 
-_MEMOS = 32
+# The columns of `Structure.joints`: a segment's index, its end (0 or 1), and the index of the first
+# of the four quarter patches round that end.
+JOINT_SEGMENT, JOINT_END, JOINT_PATCH = 0, 1, 2
+# The rows of a patch's `axes`.
+TANGENTS, NORMAL = slice(0, 2), 2
+
+_MOST_MEMOS = 32  # that one structure keeps; beyond this it forgets them all
 
 
 @dataclass(frozen=True, eq=False)
 class _Columns:
-    """Arrays that share their first axis."""
+    """A table whose columns are the fields of a dataclass, each an array of equal length."""
 
     def arrays(self) -> dict[str, Array]:
         """Return the arrays by name."""
@@ -93,7 +99,8 @@ class Segments(_Columns):
         """The number by which cards name each segment: within its tag, or overall for tag 0."""
         order = np.argsort(self.tag, kind="stable")
         numbers = np.empty(len(self), int)
-        numbers[order] = np.arange(len(self)) - np.searchsorted(self.tag[order], self.tag[order])
+        first_of_tag = np.searchsorted(self.tag[order], self.tag[order])
+        numbers[order] = np.arange(len(self)) - first_of_tag
         return np.where(self.tag == 0, np.arange(len(self)), numbers) + 1
 
     def name(self, index: int) -> str:
@@ -129,24 +136,28 @@ class Structure:
 
     segments: Segments
     patches: Patches = field(default_factory=Patches.none)
-    # Rows of (segment, end, first of the four quarter patches round that end).
+    # (joints, 3): a row for each wire end that is on a patch; the columns are named above.
     joints: Array = field(default_factory=lambda: np.zeros((0, 3), int))
 
     def __len__(self) -> int:
         return len(self.segments) + len(self.patches)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        # A pickle leaves out the memos and the cached properties, which can be made again.
         return Structure, (self.segments, self.patches, self.joints)
 
     def memo(self, key: Hashable, make: Callable[[], Value]) -> Value:
-        """Keep what a solver derives from the geometry, for the other frequencies of a sweep."""
-        kept = self.__dict__.setdefault("_memo", {})
+        """Return what `make()` gives, calling it only the first time that `key` is asked for.
+
+        This keeps what a solver derives from the geometry, for the other frequencies of a sweep.
+        """
+        memos = self.__dict__.setdefault("_memo", {})
         try:
-            return kept[key]
+            return memos[key]
         except KeyError:
-            if len(kept) >= _MEMOS:
-                kept.clear()
-            return kept.setdefault(key, make())
+            if len(memos) >= _MOST_MEMOS:
+                memos.clear()
+            return memos.setdefault(key, make())
 
     @cached_property
     def points(self) -> Array:
@@ -157,12 +168,11 @@ class Structure:
     @cached_property
     def nodes(self) -> Array:
         """The number of the junction at each segment end, (n, 2). A free end has its own."""
-
         return find_nodes(self.segments.ends, self.segments.length)
 
     @cached_property
     def free_ends(self) -> Array:
         """A mask (n, 2) of the segment ends that meet neither another wire nor a patch."""
         free = np.bincount(self.nodes.ravel())[self.nodes] == 1
-        free[self.joints[:, 0], self.joints[:, 1]] = False
+        free[self.joints[:, JOINT_SEGMENT], self.joints[:, JOINT_END]] = False
         return free

@@ -11,6 +11,14 @@ import numpy as np
 from boresight.constants import Array
 from boresight.problems import Refusal
 
+# The greatest natural logarithm of the ratio of a taper's segment lengths; e^30 is about 1e13.
+_MOST_GROWTH = 30
+
+# The modes of a catenary, which say what fixes its sag.
+_BY_HEIGHT, _BY_SAG, _BY_LENGTH = 1, 2, 3
+# A catenary is sought between these values of ln(span / 2a): all but straight, and hanging deep.
+_TAUTEST, _SLACKEST = -20, 3
+
 
 def _fractions(count: int) -> Array:
     return np.arange(count + 1) / count
@@ -21,7 +29,7 @@ def straight(start: Array, end: Array, count: int, ratio: float = 1.0) -> Array:
     fractions = _fractions(count)
     if ratio != 1:
         growth = count * math.log(ratio)
-        if abs(growth) > 30:
+        if abs(growth) > _MOST_GROWTH:
             raise Refusal("the taper makes some segments vanishingly short; use a ratio nearer 1")
         fractions = np.expm1(growth * fractions) / math.expm1(growth)
     return start + fractions[:, None] * (end - start)
@@ -34,16 +42,23 @@ def taper_ratio(length: float, count: int, first: float) -> float:
     if not 0 < first < length:
         raise Refusal("the first segment must be longer than 0 and shorter than the wire")
     powers = np.arange(count)
-    most = math.log(length / first) / (count - 1) + 1e-9
-    return math.exp(_root(lambda x: first * np.exp(x * powers).sum() - length, -30, most))
+    # With a ratio any higher than this, the last segment alone would be longer than the wire.
+    most_log_ratio = math.log(length / first) / (count - 1) + 1e-9
+
+    def excess_length(log_ratio: float) -> float:
+        return first * np.exp(log_ratio * powers).sum() - length
+
+    return math.exp(_root(excess_length, -_MOST_GROWTH, most_log_ratio))
 
 
 def taper_count(length: float, first: float, last: float) -> int:
     """Return how many segments fill `length`, growing by one ratio from `first` to about `last`."""
     if not (0 < first < length and 0 < last < length):
         raise Refusal("the first and last segments must be longer than 0 and shorter than the wire")
-    growth = math.log1p((last - first) / (length - last))
-    return max(2, round(1 + math.log(last / first) / growth if growth else length / first))
+    # A geometric series with that sum has the ratio (length - first) / (length - last).
+    log_ratio = math.log1p((last - first) / (length - last))
+    count = 1 + math.log(last / first) / log_ratio if log_ratio else length / first
+    return max(2, round(count))
 
 
 def arc(radius: float, first_deg: float, last_deg: float, count: int) -> Array:
@@ -95,28 +110,31 @@ def catenary(start: Array, end: Array, count: int, mode: int, first: float, seco
         raise Refusal("a catenary cannot hang between ends that are one above the other")
 
     def shape(log_bend: float) -> tuple[float, float]:
-        """Return the curve's parameter a, and the x of its lowest point."""
+        """Return a, and the x0 of the lowest point, for the curve whose ln(span / 2a) is given."""
         bend = math.exp(log_bend)
         a = span / (2 * bend)
         return a, span / 2 - a * math.asinh(rise / (2 * a * math.sinh(bend)))
 
     def height(x: Array | float, a: float, lowest: float) -> Array:
+        """Return the height above the start, with the difference of two cosh as a product."""
         return 2 * a * np.sinh((x - 2 * lowest) / (2 * a)) * np.sinh(x / (2 * a))
 
     def excess(log_bend: float) -> float:
+        """Return by how much the curve is too long or hangs too low."""
         a, lowest = shape(log_bend)
-        if mode == 3:
+        if mode == _BY_LENGTH:
             return math.hypot(rise, 2 * a * math.sinh(span / (2 * a))) - first
-        wanted = second - start[2] if mode == 1 else rise * first / span - second
+        wanted = second - start[2] if mode == _BY_HEIGHT else rise * first / span - second
         return float(wanted - height(first, a, lowest))
 
-    if mode != 3 and not 0 < first < span:
+    if mode != _BY_LENGTH and not 0 < first < span:
         raise Refusal(f"the distance must lie between 0 and the span, {span:g}")
-    if abs(excess(-20)) < 1e-7 * span:
+    if abs(excess(_TAUTEST)) < 1e-7 * span:
         return straight(start, end, count)
-    if excess(-20) > 0 or excess(3) < 0:
+    if excess(_TAUTEST) > 0 or excess(_SLACKEST) < 0:
         raise Refusal("no hanging wire fits: it must sag below the straight line between its ends")
-    a, lowest = shape(_root(excess, -20, 3))
+    a, lowest = shape(_root(excess, _TAUTEST, _SLACKEST))
+    # Arc length along a catenary is a times its slope, so equal steps of slope are equally long.
     slopes = np.linspace(math.sinh(-lowest / a), math.sinh((span - lowest) / a), count + 1)
     x = lowest + a * np.arcsinh(slopes)
     points = start + (x / span)[:, None] * (end - start)
@@ -126,6 +144,7 @@ def catenary(start: Array, end: Array, count: int, mode: int, first: float, seco
 
 
 def _root(function: Callable[[float], float], low: float, high: float) -> float:
+    """Return where a function is zero between `low` and `high`, or raise `Refusal`."""
     from scipy.optimize import brentq
 
     if function(low) * function(high) > 0:
