@@ -12,7 +12,8 @@ from boresight.array_layouts import centre_of, direction_of
 from boresight.compiled import inlined, subroutine
 from boresight.constants import Array
 
-MAX_ORDER = 16
+MAX_ORDER = 16  # the most points in one Gauss-Legendre rule
+PANEL_ORDER = 8  # the Gauss points in each panel, where an interval is cut into panels
 RULE_SIZE = 512  # the most points that `line_rule` gives
 
 # Row n holds the nodes (X) and the weights (W) of the n-point Gauss-Legendre rule on (-1, 1).
@@ -33,6 +34,7 @@ def phasor(angle: float) -> complex:
     turns = angle * (0.5 / math.pi)
     x = (turns - np.rint(turns)) * (0.5 * math.pi)  # a quarter of the angle
     y = x * x
+    # s and c become sin x and cos x, by Horner's rule from the highest terms down.
     s = 1 / 362880 + y * (-1 / 39916800 + y * (1 / 6227020800))
     s = x + x * y * (-1 / 6 + y * (1 / 120 + y * (-1 / 5040 + y * s)))
     c = 1 / 40320 + y * (-1 / 3628800 + y * (1 / 479001600 - y * (1 / 87178291200)))
@@ -44,8 +46,8 @@ def phasor(angle: float) -> complex:
 @inlined
 def wave(k: complex, distance: float) -> complex:
     """Return exp(-j k distance). In a lossy medium k, in rad/m, has a negative imaginary part."""
-    turned = phasor(-k.real * distance)
-    return turned if k.imag == 0 else turned * math.exp(k.imag * distance)
+    phase = phasor(-k.real * distance)
+    return phase if k.imag == 0 else phase * math.exp(k.imag * distance)
 
 
 @inlined
@@ -78,16 +80,20 @@ def line_rule(
     eight Gauss points in each. See P. R. Johnston and D. Elliott, "A sinh transformation for
     evaluating nearly singular boundary element integrals", 2005.
     """
+    # The substitution divides by the offset, which is 0 for an observer on the axis.
     offset = max(offset, 1e-3 * (abs(foot) - half), 1e-12 * half)
-    first, last = math.asinh((-half - foot) / offset), math.asinh((half - foot) / offset)
-    panels = min(int((last - first) / span) + 1, RULE_SIZE // 8)
-    width = (last - first) / (2 * panels)
+    first_u, last_u = math.asinh((-half - foot) / offset), math.asinh((half - foot) / offset)
+    panels = min(int((last_u - first_u) / span) + 1, RULE_SIZE // PANEL_ORDER)
+    half_width = (last_u - first_u) / (2 * panels)
     for panel in range(panels):
-        for i in range(8):
-            grown = math.exp(first + width * (2 * panel + 1 + GAUSS_X[8, i]))
-            nodes[8 * panel + i] = foot + 0.5 * offset * (grown - 1 / grown)
-            weights[8 * panel + i] = 0.5 * offset * (grown + 1 / grown) * width * GAUSS_W[8, i]
-    return 8 * panels
+        for i in range(PANEL_ORDER):
+            exp_u = math.exp(first_u + half_width * (2 * panel + 1 + GAUSS_X[PANEL_ORDER, i]))
+            point = PANEL_ORDER * panel + i
+            nodes[point] = foot + 0.5 * offset * (exp_u - 1 / exp_u)
+            weights[point] = (
+                0.5 * offset * (exp_u + 1 / exp_u) * half_width * GAUSS_W[PANEL_ORDER, i]
+            )
+    return PANEL_ORDER * panels
 
 
 @inlined
@@ -103,11 +109,11 @@ def wave_order(radians: float) -> int:
 
 @inlined
 def foot_on(line: Array, x: float, y: float, z: float, flip: float) -> tuple[float, float]:
-    """Return how far a point is along a wire from its centre, and its squared distance from the
-    axis.
+    """Return a point's distance along a wire's axis, and its squared distance from that axis.
 
-    The point is (x, y, z) in metres, and `line` is a row of `lines` (see `array_layouts`). With a
-    `flip` of -1 rather than 1, both are measured from the wire's image in the plane z = 0.
+    The point is (x, y, z) in metres, and `line` is a row of `lines` (see `array_layouts`). The
+    first distance runs from the wire's centre to the foot of the perpendicular. With a `flip` of -1
+    rather than 1, both are measured from the wire's image in the plane z = 0.
     """
     (cx, cy, cz), (u, v, w) = centre_of(line), direction_of(line)
     dx, dy, dz = x - cx, y - cy, flip * z - cz

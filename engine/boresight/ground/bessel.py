@@ -13,7 +13,7 @@ from boresight.numerics import inverse, phasor
 BESSEL, HANKEL_1, HANKEL_2 = 0, 1, -1
 
 _EULER = 0.5772156649015329  # Euler's constant
-_LARGE = 12  # the |z| from which the asymptotic series is used
+_ASYMPTOTIC_FROM = 12  # the |z| from which the asymptotic series is used
 
 
 @subroutine
@@ -23,7 +23,7 @@ def cylinder_functions(z: complex, kind: int) -> tuple[complex, complex]:
     `BESSEL` gives J. `HANKEL_1` gives (J + j Y) / 2 and `HANKEL_2` gives (J - j Y) / 2. These are
     half of each Hankel function, so that the two add up to J.
     """
-    if z.real * z.real + z.imag * z.imag < _LARGE * _LARGE:
+    if z.real * z.real + z.imag * z.imag < _ASYMPTOTIC_FROM * _ASYMPTOTIC_FROM:
         return _power_series(z, kind)
     return _asymptotic_series(z, kind)
 
@@ -39,26 +39,28 @@ def _power_series(z: complex, kind: int) -> tuple[complex, complex]:
 
     where h_m = 1 + 1/2 + ... + 1/m, and L is ln(z / 2) plus Euler's constant.
     """
-    q = -0.25 * z * z
-    term = j0 = j1 = y1 = 1 + 0j
-    y0, harmonic = 0j, 0.0
+    minus_quarter_zz = -0.25 * z * z
+    # The sums start at their terms for m = 0. `term` is t_m, and `harmonic` is h_m.
+    term = j0 = j1 = y1_sum = 1 + 0j
+    y0_sum, harmonic = 0j, 0.0
     for m in range(1, 50):
-        term *= q * (1 / (m * m))
+        term *= minus_quarter_zz * (1 / (m * m))
         harmonic += 1 / m
-        share = 1 / (m + 1)
+        over_next = 1 / (m + 1)
         j0 += term
-        j1 += term * share
-        y0 += term * harmonic
-        y1 += term * (share * (2 * harmonic + share))
+        j1 += term * over_next
+        y0_sum += term * harmonic
+        y1_sum += term * (over_next * (2 * harmonic + over_next))
         if abs(term.real) + abs(term.imag) < 1e-15:
             break
     j1 *= 0.5 * z
     if kind == BESSEL:
         return j0, j1
-    log, turn = cmath.log(0.5 * z) + _EULER, 1j * (kind / math.pi)
-    return 0.5 * j0 + turn * (log * j0 - y0), 0.5 * j1 + turn * (
-        log * j1 - inverse(z) - 0.25 * z * y1
-    )
+    log = cmath.log(0.5 * z) + _EULER
+    y_factor = 1j * (kind / math.pi)  # the 2 / pi of Y, times the j / 2 or -j / 2 of `kind`
+    order_0 = 0.5 * j0 + y_factor * (log * j0 - y0_sum)
+    order_1 = 0.5 * j1 + y_factor * (log * j1 - inverse(z) - 0.25 * z * y1_sum)
+    return order_0, order_1
 
 
 @subroutine
@@ -70,21 +72,23 @@ def _asymptotic_series(z: complex, kind: int) -> tuple[complex, complex]:
         t_0 = 1,    t_m = t_(m-1) j (4 n^2 - (2 m - 1)^2) / (8 m z)
 
     With time as exp(+j omega t), H1 is a wave that travels inward and H2 one that travels outward.
+    `in0` and `in1` are the sums of H1 for the two orders, and `out0` and `out1` those of H2.
     """
     step = 0.125j * inverse(z)
     term0 = term1 = out0 = out1 = in0 = in1 = 1 + 0j
     sign = 1.0
     for m in range(1, 24):
-        odd = (2 * m - 1) ** 2
-        term0 *= step * (-odd / m)
-        term1 *= step * ((4 - odd) / m)
+        odd_squared = (2 * m - 1) ** 2
+        term0 *= step * (-odd_squared / m)
+        term1 *= step * ((4 - odd_squared) / m)
         sign = -sign
         in0, in1 = in0 + term0, in1 + term1
         out0, out1 = out0 + sign * term0, out1 + sign * term1
         if abs(term1.real) + abs(term1.imag) < 1e-13:
             break
-    size = cmath.sqrt(step * (-4j / math.pi))
-    turned, grown = phasor(z.real - math.pi / 4), math.exp(-z.imag)
-    inward = size * turned * (grown if kind >= 0 else 0.0)
-    outward = size * turned.conjugate() * (1 / grown if kind <= 0 else 0.0)
+    amplitude = cmath.sqrt(step * (-4j / math.pi))  # half of sqrt(2 / (pi z))
+    phase, growth = phasor(z.real - math.pi / 4), math.exp(-z.imag)
+    # J is the sum of both waves, and each Hankel function is one of them alone.
+    inward = amplitude * phase * (growth if kind != HANKEL_2 else 0.0)
+    outward = amplitude * phase.conjugate() * (1 / growth if kind != HANKEL_1 else 0.0)
     return inward * in0 + outward * out0, 1j * (outward * out1 - inward * in1)

@@ -30,6 +30,8 @@ class Mirror(NamedTuple):
 
 NO_MIRROR = Mirror(0j)
 
+VERTICAL, HORIZONTAL = 0, 1  # the rows that `tabulate_coefficients` writes
+
 
 def plain_mirror(weight: complex) -> Mirror:
     """Return a ground whose image has the same weight at every angle."""
@@ -42,7 +44,7 @@ def fresnel_mirror(ground: Ground, k: float, screened: bool = True) -> Mirror:
     `k` is the wavenumber in free space, in rad/m. Without `screened`, a radial screen is left out.
     """
     if not ground.is_soil:
-        return plain_mirror(ground.present)
+        return plain_mirror(1 if ground.present else 0)
     ratio, screen = ground.soil.impedance_ratio(k), ground.screen
     if screen is None or not screened:
         return Mirror(1 + 0j, ratio)
@@ -68,18 +70,19 @@ def coefficients(ratio: complex, cosine: float) -> tuple[complex, complex]:
     """
     if ratio == 0:
         return 1 + 0j, 1 + 0j
-    root = cmath.sqrt(1 - ratio * ratio + ratio * ratio * (cosine * cosine))
-    if root == 0:  # soil that is air, at the horizon
+    w = cmath.sqrt(1 - ratio * ratio + ratio * ratio * (cosine * cosine))
+    if w == 0:  # soil that is air, at the horizon
         return 0j, 0j
-    vertical = (cosine - ratio * root) * inverse(cosine + ratio * root)
-    return vertical, (root - ratio * cosine) * inverse(root + ratio * cosine)
+    vertical = (cosine - ratio * w) * inverse(cosine + ratio * w)
+    horizontal = (w - ratio * cosine) * inverse(w + ratio * cosine)
+    return vertical, horizontal
 
 
 @brief_kernel
 def tabulate_coefficients(ratio: complex, cosines: Array, out: Array) -> None:
     """Write R_v and R_h of `coefficients` for n cosines into the two rows of `out`, (2, n)."""
     for i in range(len(cosines)):
-        out[0, i], out[1, i] = coefficients(ratio, cosines[i])
+        out[VERTICAL, i], out[HORIZONTAL, i] = coefficients(ratio, cosines[i])
 
 
 @inlined
@@ -89,8 +92,8 @@ def screened_ratio(mirror: Mirror, distance: float) -> complex:
     At `distance` r metres from the centre, N radials of radius a have the surface impedance
     j omega mu (r / N) ln(r / (N a)), which over that of free space is j k (r / N) ln(r / (N a)).
     """
-    wires = 1j * mirror.k_per_radial * distance * math.log(distance / mirror.solid_radius)
-    return wires * mirror.impedance_ratio * inverse(wires + mirror.impedance_ratio)
+    screen_ratio = 1j * mirror.k_per_radial * distance * math.log(distance / mirror.solid_radius)
+    return screen_ratio * mirror.impedance_ratio * inverse(screen_ratio + mirror.impedance_ratio)
 
 
 @inlined
@@ -102,17 +105,20 @@ def specular(
     Positions are in metres. The last two values are x and y of the unit normal to the plane of
     incidence; they are 0 for a vertical ray, for which the two coefficients are equal.
     """
-    dx, dy, rise = x - sx, y - sy, z + sz or 1e-300
-    level = math.sqrt(dx * dx + dy * dy)
+    dx, dy = x - sx, y - sy
+    rise = (z + sz) or 1e-300  # from the source's image to the observer; it is a divisor below
+    rho = math.sqrt(dx * dx + dy * dy)
     ratio = mirror.impedance_ratio
     if mirror.screen_radius > 0:
-        bounce_x, bounce_y = sx + dx * sz / rise, sy + dy * sz / rise
+        reflection_x, reflection_y = sx + dx * sz / rise, sy + dy * sz / rise
         # The last term keeps the logarithm in the screen's impedance from going negative.
-        distance = math.sqrt(bounce_x * bounce_x + bounce_y * bounce_y + mirror.solid_radius**2)
+        distance = math.sqrt(
+            reflection_x * reflection_x + reflection_y * reflection_y + mirror.solid_radius**2
+        )
         if distance <= mirror.screen_radius:
             ratio = screened_ratio(mirror, distance)
-    if level <= 1e-9 * abs(rise):
+    if rho <= 1e-9 * abs(rise):
         vertical, horizontal = coefficients(ratio, 1.0)
         return vertical, horizontal, 0.0, 0.0
-    vertical, horizontal = coefficients(ratio, rise / math.sqrt(level * level + rise * rise))
-    return vertical, horizontal, -dy / level, dx / level
+    vertical, horizontal = coefficients(ratio, rise / math.sqrt(rho * rho + rise * rise))
+    return vertical, horizontal, -dy / rho, dx / rho

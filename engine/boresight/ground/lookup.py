@@ -2,11 +2,19 @@
 
 A table holds each integral with its spreading and phase taken out, so that what is left is smooth:
 
-    integral = table(rho, z_air, z_soil) exp(-j k1 sqrt(rho^2 + z_air^2)) (1 + 1 / |k2| R)^p / R
+    integral = table(rho, z_air, z_soil) exp(-j k1 sqrt(rho^2 + z_air^2)) (1 + 1 / (|k2| R))^p / R
 
-Here rho is the level range, z_air and z_soil are the vertical paths through air and soil, and R is
-the whole distance, all in metres; k1 and k2 are the wavenumbers of air and soil, and p is
-`Coverage.extra_power`. Each axis is interpolated by Lagrange's cubic in a stretched coordinate.
+Here rho is the horizontal range, z_air and z_soil are the vertical paths through air and soil, and
+R is the whole distance, all in metres; k1 and k2 are the wavenumbers of air and soil, and p is
+`Coverage.extra_power`.
+
+Along each of the three axes x, the nodes are at equal steps of a stretched coordinate,
+
+    u = ln(x + shift) + rate y reach / (reach + y),    y = x - low
+
+where `low` is the first node. The logarithm crowds the nodes near the source. The second term adds
+nodes to follow a wave in the soil, of `rate` radians a metre, for the `reach` in metres over which
+that wave matters. Values are interpolated in u by Lagrange's cubic through four nodes.
 """
 
 import math
@@ -18,65 +26,77 @@ from boresight.constants import Array
 from boresight.ground.vectors import logarithm, weighted_nodes
 from boresight.numerics import phasor
 
-Four = tuple[complex, complex, complex, complex]
+Four = tuple[complex, complex, complex, complex]  # four components of a table
 Vector = tuple[float, float, float]
-Axis = tuple[float, float, float, float, float, float, float]
+Axis = tuple[float, float, float, float, float, float, float]  # what `axis_of` gives
 
-# The rows of `Table.axes`: one for each axis, then one of constants, with the columns below.
+# The rows of `Table.axes`: one for each axis, then one of constants.
 RANGE, AIR_PATH, SOIL_PATH, CONSTANTS = range(4)
-AIR_WAVENUMBER, SOIL_RADIAN, EXTRA_POWER = range(3)  # k1, 1 / |k2| and p
-_LOW, _SHIFT, _RATE, _REACH, _START, _PER_STEP = range(6)  # the columns of an axis's row
+# The columns of the row of constants: k1, 1 / |k2| (the metres in one radian of the soil), and p.
+AIR_WAVENUMBER, SOIL_RADIAN, EXTRA_POWER = range(3)
+# The columns of an axis's row, which are the fields of `tables._Stretch`.
+_LOW, _SHIFT, _RATE, _REACH, _FIRST_U, _STEPS_PER_U = range(6)
 
 
 @inlined
 def least_range(axes: Array) -> float:
-    """Return the shortest level range that a table holds, in metres."""
+    """Return the shortest horizontal range that a table holds, in metres."""
     return axes[RANGE, _LOW]
 
 
 @inlined
 def axis_of(values: Array, axes: Array, axis: int) -> Axis:
-    """Return a row of `Table.axes`, then the last node at which a stencil may start."""
-    row, last = axes[axis], max(values.shape[2 - axis] - 4, 0)
-    return row[_LOW], row[_SHIFT], row[_RATE], row[_REACH], row[_START], row[_PER_STEP], float(last)
+    """Return a row of `Table.axes`, then the last node that can be the first of a cubic's four."""
+    row = axes[axis]
+    last = max(values.shape[SOIL_PATH - axis] - 4, 0)  # `values` has its axes in reverse order
+    low, shift, rate, reach = row[_LOW], row[_SHIFT], row[_RATE], row[_REACH]
+    return low, shift, rate, reach, row[_FIRST_U], row[_STEPS_PER_U], float(last)
 
 
 @inlined
 def place_on(axis: Axis, x: float) -> tuple[float, float]:
     """Return the first of the four nodes round x, and how many steps x lies beyond it."""
-    low, shift, rate, reach, start, per_step, last = axis
+    low, shift, rate, reach, first_u, steps_per_u, last = axis
     u = logarithm(x + shift) + rate * (x - low) * reach / (reach + abs(x - low))
-    u = (u - start) * per_step
-    first = min(max(np.floor(u) - 1, 0.0), last)
-    return first, u - first
+    steps = (u - first_u) * steps_per_u
+    first = min(max(np.floor(steps) - 1, 0.0), last)
+    return first, steps - first
 
 
 @inlined
 def cubic_weights(a: float) -> tuple[float, float, float, float]:
-    """Return Lagrange's weights for the nodes at 0, 1, 2 and 3."""
+    """Return Lagrange's weights of the nodes at 0, 1, 2 and 3, for the value at `a`."""
     b, c, d = a - 1, a - 2, a - 3
     return b * c * d * (-1 / 6), a * c * d * 0.5, a * b * d * -0.5, a * b * c * (1 / 6)
 
 
 @inlined
 def _times(z: complex, x: float) -> complex:
+    """Return z x in two multiplications. The compiler would make x complex, and take four."""
     return complex(z.real * x, z.imag * x)
 
 
 @inlined
 def _pick(weights: tuple[float, ...], i: int) -> float:
     """Return `weights[i]`, without the jump table that indexing a tuple makes."""
-    return (
-        (weights[0] if i == 0 else weights[1]) if i < 2 else (weights[2] if i == 2 else weights[3])
-    )
+    first, second, third, fourth = weights
+    if i < 2:
+        return first if i == 0 else second
+    return third if i == 2 else fourth
 
 
 @inlined
 def interpolate(
     values: Array, axes: Array, rho: float, z_air: float, z_soil: float, part: int
 ) -> Four:
-    """Return four of a table's integrals, from number `part` on, for paths in metres."""
+    """Return four of a table's integrals, from component `part` on, for paths in metres.
+
+    `values` and `axes` are those of a `Table`. The first equation of the module is applied, so the
+    results have their spreading and phase.
+    """
     rho = max(rho, least_range(axes))
+    # On each axis, find the first of four nodes and the steps beyond it. An axis of height has
+    # only one node if all the paths are alike.
     column, along = place_on(axis_of(values, axes, RANGE), rho)
     row, up = (
         place_on(axis_of(values, axes, AIR_PATH), z_air) if values.shape[1] > 1 else (0.0, 0.0)
@@ -84,29 +104,36 @@ def interpolate(
     layer, down = (
         place_on(axis_of(values, axes, SOIL_PATH), z_soil) if len(values) > 1 else (0.0, 0.0)
     )
-    a = b = c = d = 0j
-    for k in range(min(len(values), 4)):
-        corner = (int(layer) + k, int(row), int(column), part)
-        sums = weighted_nodes(values, corner, cubic_weights(up), cubic_weights(along))
-        weight = _pick(cubic_weights(down), k)
-        a += _times(sums[0], weight)
-        b += _times(sums[1], weight)
-        c += _times(sums[2], weight)
-        d += _times(sums[3], weight)
+    a = b = c = d = 0j  # the four components
+    for i in range(min(len(values), 4)):
+        corner = (int(layer) + i, int(row), int(column), part)
+        layer_a, layer_b, layer_c, layer_d = weighted_nodes(
+            values, corner, cubic_weights(up), cubic_weights(along)
+        )
+        weight = _pick(cubic_weights(down), i)
+        a += _times(layer_a, weight)
+        b += _times(layer_b, weight)
+        c += _times(layer_c, weight)
+        d += _times(layer_d, weight)
     through_air = math.sqrt(rho * rho + z_air * z_air)
     distance = math.sqrt(rho * rho + (z_air + z_soil) ** 2) if z_soil else through_air
-    size = 1 / distance
+    spreading = 1 / distance
     for _ in range(int(axes[CONSTANTS, EXTRA_POWER])):
-        size *= 1 + axes[CONSTANTS, SOIL_RADIAN] / distance
-    scale = _times(phasor(-axes[CONSTANTS, AIR_WAVENUMBER] * through_air), size)
+        spreading *= 1 + axes[CONSTANTS, SOIL_RADIAN] / distance
+    scale = _times(phasor(-axes[CONSTANTS, AIR_WAVENUMBER] * through_air), spreading)
     return a * scale, b * scale, c * scale, d * scale
 
 
 @inlined
 def paths(soils: tuple[bool, bool], z: float, source_z: float) -> tuple[float, float]:
-    """Return the vertical paths through air and through soil between two heights, in metres."""
-    z_air = max((0.0 if soils[0] else z) + (0.0 if soils[1] else source_z), 0.0)
-    return z_air, (abs(z) if soils[0] else 0.0) + (abs(source_z) if soils[1] else 0.0)
+    """Return z_air and z_soil, from a source's height to the surface and on to the height z.
+
+    `soils` says whether the observer, and whether the source, is in the soil.
+    """
+    observer_in_soil, source_in_soil = soils
+    z_air = max((0.0 if observer_in_soil else z) + (0.0 if source_in_soil else source_z), 0.0)
+    z_soil = (abs(z) if observer_in_soil else 0.0) + (abs(source_z) if source_in_soil else 0.0)
+    return z_air, z_soil
 
 
 @inlined
@@ -119,17 +146,42 @@ def dipole_field(
     source: Vector,
     moment: Vector,
 ) -> tuple[complex, complex, complex]:
-    """Return x, y and z of the tabulated part of the field at `point` of a current element."""
-    (x, y, z), (source_x, source_y, source_z), (mx, my, mz) = point, source, moment
+    """Return x, y and z of the tabulated part of the field at `point` of a current element.
+
+    The element is at `source`, and its `moment` m is in ampere metres. The table must be of the
+    kind `sommerfeld.MAGNETIC` if `magnetic`, and otherwise `sommerfeld.ELECTRIC`. In cylindrical
+    coordinates round the element, with the components G named for the field and then the source,
+
+        E_rho = G_rho_rho m_rho + G_rho_z m_z      H_rho = G_rho_phi m_phi
+        E_phi = G_phi_phi m_phi                    H_phi = G_phi_rho m_rho + G_phi_z m_z
+        E_z   = G_z_z m_z + G_z_rho m_rho          H_z   = G_z_phi m_phi
+
+    E lacks its factor -j omega mu.
+    """
+    (x, y, z), (source_x, source_y, source_z), (m_x, m_y, m_z) = point, source, moment
     dx, dy = x - source_x, y - source_y
     rho = math.sqrt(dx * dx + dy * dy)
     cos, sin = (dx / rho, dy / rho) if rho > 1e-100 else (1.0, 0.0)
-    outward, across = mx * cos + my * sin, my * cos - mx * sin
+    m_rho, m_phi = m_x * cos + m_y * sin, m_y * cos - m_x * sin
     z_air, z_soil = paths(soils, z, source_z)
     a, b, c, d = interpolate(values, axes, rho, z_air, z_soil, 0)
     if magnetic:
-        radial, round_, up = b * across, a * outward + d * mz, c * across
+        phi_rho, rho_phi, z_phi, phi_z = a, b, c, d
+        radial, tangential, vertical = (
+            rho_phi * m_phi,
+            phi_rho * m_rho + phi_z * m_z,
+            z_phi * m_phi,
+        )
     else:
-        e = -d if soils[0] == soils[1] else interpolate(values, axes, rho, z_air, z_soil, 1)[3]
-        radial, round_, up = a * outward + d * mz, b * across, c * mz + e * outward
-    return radial * cos - round_ * sin, radial * sin + round_ * cos, up
+        rho_rho, phi_phi, z_z, rho_z = a, b, c, d
+        observer_in_soil, source_in_soil = soils
+        if observer_in_soil == source_in_soil:
+            z_rho = -rho_z
+        else:  # only a table across the surface has a fifth component
+            _, _, _, z_rho = interpolate(values, axes, rho, z_air, z_soil, 1)
+        radial, tangential, vertical = (
+            rho_rho * m_rho + rho_z * m_z,
+            phi_phi * m_phi,
+            z_z * m_z + z_rho * m_rho,
+        )
+    return radial * cos - tangential * sin, radial * sin + tangential * cos, vertical

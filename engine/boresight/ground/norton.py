@@ -52,23 +52,28 @@ def remainder(k1: float, k2: complex, rho: Array, height: Array) -> Array:
     too. As in the integrals, the electrostatic image is then subtracted, which leaves the
     remainder.
     """
-    distance, u = np.hypot(rho, height), k1 / k2
+    distance = np.hypot(rho, height)
+    u = k1 / k2
     cos, sin = height / distance, rho / distance
-    refracted = np.sqrt(1 - (u * sin) ** 2)
+    cos_refracted = np.sqrt(1 - (u * sin) ** 2)  # the cosine of the angle of refraction
     # Fresnel's coefficients, signed as in `fresnel.coefficients`.
-    vertical = (cos - u * refracted) / (cos + u * refracted)
-    horizontal = (refracted - u * cos) / (refracted + u * cos)
+    vertical = (cos - u * cos_refracted) / (cos + u * cos_refracted)
+    horizontal = (cos_refracted - u * cos) / (cos_refracted + u * cos)
+    # F(p) for each polarisation. For the horizontal one, p has 1 / u for the u outside its root.
     scale = cmath.exp(-0.25j * math.pi) * np.sqrt(k1 * distance / 2) / sin
-    f_vertical = _attenuation(scale * (cos + u * refracted))
-    f_horizontal = _attenuation(scale * (cos + refracted / u))
+    f_vertical = _attenuation(scale * (cos + u * cos_refracted))
+    f_horizontal = _attenuation(scale * (cos + cos_refracted / u))
     # Powers of this give the induction and electrostatic fields.
     over_jkr = 1 / (1j * k1 * distance)
-    induction, surface_weight, wave_tilt = over_jkr + over_jkr**2, 1 - vertical, u * refracted
+    induction = over_jkr + over_jkr**2
+    surface_weight = 1 - vertical
+    wave_tilt = u * cos_refracted  # the surface wave's radial field over its vertical field
     horizontal_induction = induction * (1 - u**2 * (1 + vertical + surface_weight * f_vertical))
     surface_correction = (
         u**2 * surface_weight * (f_vertical * (wave_tilt**2 - cos**2 + over_jkr) - over_jkr)
     )
-    # The whole field that the ground adds, and then that of an image in a perfect ground.
+    # The whole field that the ground adds. Each is named for the field's direction, and then the
+    # source's, and lacks the factor exp(-j k1 R) / (4 pi R) until the last line.
     rho_rho = (
         -vertical * cos**2
         - wave_tilt**2 * surface_weight * f_vertical
@@ -91,6 +96,7 @@ def remainder(k1: float, k2: complex, rho: Array, height: Array) -> Array:
         - cos * (vertical + 3 * induction)
     )
     total = (rho_rho, phi_phi, z_z, rho_z)
+    # The same four for an image in a perfect ground.
     image = (
         -(cos**2) - induction * (1 - 3 * sin**2),
         -1 - induction,

@@ -30,17 +30,29 @@ import numpy as np
 from boresight.compiled import inlined, kernel, subroutine
 from boresight.constants import Array
 from boresight.ground.bessel import BESSEL, HANKEL_1, HANKEL_2, cylinder_functions
-from boresight.numerics import GAUSS_W, GAUSS_X, inverse, phasor
+from boresight.numerics import GAUSS_W, GAUSS_X, PANEL_ORDER, inverse, phasor
 
-# The kinds of integral, and their components in order. When the source and the observer are in
-# the same medium, the fields leave out the direct wave, and the image that `image_weight` gives.
-POTENTIALS = 0  # U, Q, W and V of the mixed-potential equation in `solver.galerkin.fill`
-ELECTRIC = 1  # rho-rho, phi-phi, z-z, rho-z and z-rho (field, then source), over -j omega mu
-MAGNETIC = 2  # phi-rho, rho-phi, z-phi and phi-z
+# The kinds of integral. When the source and the observer are in the same medium, the fields leave
+# out the direct wave, and the image that `image_weight` gives.
+POTENTIALS = 0  # of the mixed-potential equation in `solver.galerkin.fill`
+ELECTRIC = 1  # E over -j omega mu
+MAGNETIC = 2  # H
 
-_FADED = 36.0  # nepers of decay, after which a term is below double precision
-_RAY = 45.0  # the length of each of the contour's two rays, times rho
+# The components of each kind, in order. Those of a field are named for the direction of the field,
+# and then for that of the source.
+_U, _Q, _W, _V = range(4)
+_RHO_RHO, _PHI_PHI, _Z_Z, _RHO_Z, _Z_RHO = range(5)
+_PHI_RHO, _RHO_PHI, _Z_PHI, _PHI_Z = range(4)
+_MOST_COMPONENTS = 5
+
+# Once the wave in the soil has decayed by this many nepers over the range, the contour need not go
+# round its branch point.
+SOIL_WAVE_NEPERS = 40
+_NEGLIGIBLE_NEPERS = 36.0  # of decay, after which a term is below double precision
+_RAY_LENGTH = 45.0  # of each of the contour's two rays, times rho
+_PANEL_RADIANS = 6  # the most by which the integrand's phase may change over one panel
 _FUNCTION_ON_LEG = (BESSEL, BESSEL, HANKEL_1, HANKEL_2)
+_FIRST_RAY = 2  # the legs from this one on are the rays
 _REAL, _IMAG = 0, 1  # complex values are kept as two rows of reals, so that the sums vectorise
 
 
@@ -81,32 +93,49 @@ def _spectra(
         te = (R_te + R) / (2 g1),         R_te = (g1 - g2) / (g1 + g2)
 
     where R is `image_weight`; within the soil, the two media change places. The derivative d/dz
-    becomes the factor `a` at the observer and `b` at the source. `delta` is g1 - g2, in a form that
-    does not cancel at large lambda.
+    becomes the factor `a` at the observer and `b` at the source, each of which is -g1 in the air
+    and g2 in the soil. With k the wavenumber at the observer, and J1' = J0 - J1 / x, the fields are
+
+        ELECTRIC                                   MAGNETIC
+        rho-rho = a b tm J1' + te J1 / x           phi-rho = a te J1 / x - k^2 b tm J1'
+        phi-phi = a b tm J1 / x + te J1'           rho-phi = k^2 b tm J1 / x - a te J1'
+        z-z     = lambda^2 tm J0                   z-phi   = -lambda te J1
+        rho-z   = -lambda a tm J1                  phi-z   = k^2 lambda tm J1
+        z-rho   = lambda b tm J1
+
+    `delta` is g1 - g2, in a form that does not cancel at large lambda.
     """
-    (kk1, kk2), (g1, g2), (j0, j1, j1x) = squares, gammas, bessels
+    kk1, kk2 = squares
+    g1, g2 = gammas
+    j0, j1, j1_over_x = bessels
     over_sum, over_n = inverse(g1 + g2), inverse(kk2 * g1 + kk1 * g2)
     delta = (kk2 - kk1) * over_sum
     if kind == POTENTIALS:
-        out[0], out[1] = over_sum * j0, (over_sum - delta * delta * over_n) * j0
-        out[2], out[3] = delta * over_n * j0, over_n * j0
+        out[_U] = over_sum * j0
+        out[_Q] = (over_sum - delta * delta * over_n) * j0
+        out[_W] = delta * over_n * j0
+        out[_V] = over_n * j0
         return
     observer_in_soil, source_in_soil = soils
     a, kk = (g2, kk2) if observer_in_soil else (-g1, kk1)
     b = g2 if source_in_soil else -g1
     tm, te = over_n, over_sum
     if observer_in_soil == source_in_soil:
+        # These are the docstring's tm and te, with their differences taken algebraically.
         common = inverse(a * (kk1 + kk2))
         tm = -(kk1 if observer_in_soil else kk2) * delta * over_n * common
         te = -0.5 * (delta * over_sum * (kk1 + kk2) + kk2 - kk1) * common
     if kind == ELECTRIC:
-        out[0] = a * b * tm * (j0 - j1x) + te * j1x
-        out[1] = a * b * tm * j1x + te * (j0 - j1x)
-        out[2], out[3], out[4] = lam * lam * tm * j0, -lam * j1 * a * tm, lam * j1 * b * tm
+        out[_RHO_RHO] = a * b * tm * (j0 - j1_over_x) + te * j1_over_x
+        out[_PHI_PHI] = a * b * tm * j1_over_x + te * (j0 - j1_over_x)
+        out[_Z_Z] = lam * lam * tm * j0
+        out[_RHO_Z] = -lam * j1 * a * tm
+        out[_Z_RHO] = lam * j1 * b * tm
     else:
-        out[0] = a * te * j1x - kk * b * tm * (j0 - j1x)
-        out[1] = kk * b * tm * j1x - a * te * (j0 - j1x)
-        out[2], out[3] = -lam * j1 * te, kk * lam * j1 * tm
+        out[_PHI_RHO] = a * te * j1_over_x - kk * b * tm * (j0 - j1_over_x)
+        out[_RHO_PHI] = kk * b * tm * j1_over_x - a * te * (j0 - j1_over_x)
+        out[_Z_PHI] = -lam * j1 * te
+        out[_PHI_Z] = kk * lam * j1 * tm
 
 
 @inlined
@@ -122,8 +151,9 @@ def _phase_rate(lam: complex, gamma: complex, heights: Array) -> float:
     It is |z lambda / gamma| at the greatest height z whose term has not yet decayed to nothing,
     with a margin for the curvature near a branch point.
     """
-    z = min(heights[-1], heights[0] + _FADED / max(gamma.real, 1e-300)) / _modulus(gamma)
-    return z * _modulus(lam) + 2 * math.sqrt(z)
+    z = min(heights[-1], heights[0] + _NEGLIGIBLE_NEPERS / max(gamma.real, 1e-300))
+    z_over_gamma = z / _modulus(gamma)
+    return z_over_gamma * _modulus(lam) + 2 * math.sqrt(z_over_gamma)
 
 
 @inlined
@@ -133,7 +163,7 @@ def _decays(gamma: complex, heights: Array, out: Array) -> int:
     Stop once it is negligible beside the first, and return how many were written.
     """
     for i in range(len(heights)):
-        if gamma.real * (heights[i] - heights[0]) > _FADED:
+        if gamma.real * (heights[i] - heights[0]) > _NEGLIGIBLE_NEPERS:
             return i
         decay = math.exp(-gamma.real * heights[i]) * phasor(-gamma.imag * heights[i])
         out[_REAL, i], out[_IMAG, i] = decay.real, decay.imag
@@ -181,39 +211,51 @@ def integrate(
     squares = kk1, kk2 = complex(k1 * k1), k2 * k2
     # J grows as exp(rho Im lambda), so a higher contour would lose digits to cancellation.
     lift = min(0.5 * k1, 2 / rho)
-    # The soil's branch point can be passed by once its wave has died.
-    reach = 2 * k1 if -k2.imag * rho > 40 else 1.2 * abs(k2) + k1
-    corner, fork = complex(lift, lift), complex(max(reach, 2 / rho), lift)
+    # The soil's branch point need not be passed if its wave has died out at this range.
+    past_branch_points = 2 * k1 if -k2.imag * rho > SOIL_WAVE_NEPERS else 1.2 * abs(k2) + k1
+    corner, fork = complex(lift, lift), complex(max(past_branch_points, 2 / rho), lift)
     slant = complex(math.sqrt(0.5), math.sqrt(0.5))
-    origins, headings = (0j, corner, fork, fork), (slant, 1 + 0j, slant, slant.conjugate())
-    lengths = (abs(corner), fork.real - lift, _RAY / rho, _RAY / rho)
-    spectra = np.empty(5, np.complex128)
-    in_air, in_soil = np.empty((2, len(z_air))), np.empty((2, len(z_soil)))
+    origins = (0j, corner, fork, fork)
+    headings = (slant, 1 + 0j, slant, slant.conjugate())
+    lengths = (abs(corner), fork.real - lift, _RAY_LENGTH / rho, _RAY_LENGTH / rho)
+    spectra = np.empty(_MOST_COMPONENTS, np.complex128)
+    air_decays, soil_decays = np.empty((2, len(z_air))), np.empty((2, len(z_soil)))
     for leg in range(4):
-        done = 0.0
-        while done < lengths[leg]:
-            start = origins[leg] + done * headings[leg]
+        travelled = 0.0
+        while travelled < lengths[leg]:
+            start = origins[leg] + travelled * headings[leg]
             g1, g2 = cmath.sqrt(start * start - kk1), cmath.sqrt(start * start - kk2)
-            if start.real > k1 and g1.real * z_air[0] + (g2.real + k2.imag) * z_soil[0] > _FADED:
-                if leg < 2:
+            # Beyond k1 the integrand falls with height. Stop once it is negligible even on the
+            # shortest path, beside what the soil's own loss leaves of a wave.
+            if (
+                start.real > k1
+                and g1.real * z_air[0] + (g2.real + k2.imag) * z_soil[0] > _NEGLIGIBLE_NEPERS
+            ):
+                if leg < _FIRST_RAY:
                     return
                 break
-            # A panel spans at most 6 radians of the integrand, and keeps clear of branch points.
-            phase_rate = rho / (1 + done * rho / 15) if leg > 1 else rho
+
+            # A panel spans only so many radians of the integrand, and keeps clear of the branch
+            # points. Panels may widen along a ray, since the integrand is dying away there.
+            phase_rate = rho / (1 + travelled * rho / 15) if leg >= _FIRST_RAY else rho
             phase_rate += _phase_rate(start, g1, z_air) + _phase_rate(start, g2, z_soil)
-            nearest = min(_modulus(start - k1), _modulus(start - k2))
-            width = min(6 / phase_rate, 0.7 * nearest, lengths[leg] - done + 1e-15 * lengths[leg])
-            done += width
-            half = 0.5 * width * headings[leg]
-            for node in range(8):
-                lam = start + half * (1 + GAUSS_X[8, node])
+            to_branch_point = min(_modulus(start - k1), _modulus(start - k2))
+            to_end = lengths[leg] - travelled + 1e-15 * lengths[leg]
+            width = min(_PANEL_RADIANS / phase_rate, 0.7 * to_branch_point, to_end)
+            travelled += width
+            half_panel = 0.5 * width * headings[leg]
+
+            for node in range(PANEL_ORDER):
+                lam = start + half_panel * (1 + GAUSS_X[PANEL_ORDER, node])
                 g1, g2 = cmath.sqrt(lam * lam - kk1), cmath.sqrt(lam * lam - kk2)
                 j0, j1 = cylinder_functions(lam * rho, _FUNCTION_ON_LEG[leg])
-                weight = half * lam * (GAUSS_W[8, node] / (2 * math.pi))
+                # F is linear in the Bessel functions, so they can carry lambda d lambda / 2 pi.
+                weight = half_panel * lam * (GAUSS_W[PANEL_ORDER, node] / (2 * math.pi))
                 bessels = (j0 * weight, j1 * weight, j1 * weight * inverse(lam * rho))
                 _spectra(kind, soils, squares, (g1, g2), lam, bessels, spectra)
-                heights = _decays(g1, z_air, in_air)
-                for depth in range(_decays(g2, z_soil, in_soil)):
-                    decay = complex(in_soil[_REAL, depth], in_soil[_IMAG, depth])
-                    for part in range(out.shape[1]):
-                        _accumulate(decay * spectra[part], in_air, heights, out[depth, part])
+                height_count = _decays(g1, z_air, air_decays)
+                for depth in range(_decays(g2, z_soil, soil_decays)):
+                    soil_decay = complex(soil_decays[_REAL, depth], soil_decays[_IMAG, depth])
+                    for component in range(out.shape[1]):
+                        factor = soil_decay * spectra[component]
+                        _accumulate(factor, air_decays, height_count, out[depth, component])

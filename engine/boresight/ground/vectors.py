@@ -11,16 +11,25 @@ from numba.extending import intrinsic
 
 from boresight.compiled import inlined
 
-_ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
-_MANTISSA_BITS = 52
+_ROOT_HALF_BITS = 0x3FE6A09E667F3BCD  # the bits of the double sqrt(1/2)
+_MANTISSA_BITS = 52  # of a double, which lie below its exponent
+
+_COMPONENTS = 4  # that are summed at once
+_LANES = 2 * _COMPONENTS  # of a vector, which holds their real and imaginary parts
+_STENCIL = 4  # nodes along each axis, for a cubic
 
 
 @inlined
 def logarithm(x: float) -> float:
-    """Return ln x to 1e-13 for a positive x, without the call that stops a loop vectorising."""
+    """Return ln x to 1e-13 for a positive x, without the call that stops a loop vectorising.
+
+    The bits of x give x = 2^e m, with a mantissa m between sqrt(1/2) and sqrt(2). Then
+
+        ln x = e ln 2 + 2 (s + s^3 / 3 + s^5 / 5 + ...),    s = (m - 1) / (m + 1)
+    """
     bits = np.float64(x).view(np.int64)
     exponent = (bits - _ROOT_HALF_BITS) >> _MANTISSA_BITS
-    mantissa = np.int64(bits - (exponent << _MANTISSA_BITS)).view(np.float64)  # 0.71 to 1.41
+    mantissa = np.int64(bits - (exponent << _MANTISSA_BITS)).view(np.float64)
     s = (mantissa - 1) / (mantissa + 1)
     y = s * s
     series = 1 / 9 + y * (1 / 11 + y * (1 / 13 + y * (1 / 15)))
@@ -31,50 +40,70 @@ def logarithm(x: float) -> float:
 def _weighted_nodes(_context: Any, values: Any, corner: Any, up: Any, along: Any) -> Any:
     """Sum four complex components over four rows of four nodes, as one vector of eight reals.
 
-    `values` is (layer, row, node, component) with its components side by side, and `corner` is
-    the first index on each axis. `up` weights the rows and `along` the nodes. A table of one row
-    gives that row four times.
+    `values` is (layer, row, node, component) with its components side by side, and `corner` is the
+    first index on each axis. `up` weights the rows and `along` the nodes. So a kernel that calls
+    `weighted_nodes(values, corner, up, along)` gets, for c from 0 to 3,
+
+        the sum over i and j from 0 to 3 of
+            up[i] along[j] values[layer, row + i, node + j, component + c]
+
+    A table of one row gives that row four times.
+
+    This is a numba intrinsic. It runs while a kernel is compiled, with the types of the arguments,
+    and returns the call's signature and a function that writes its LLVM instructions.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        table = context.make_array(values)(context, builder, arguments[0])
-        indices, ups, alongs = (cgutils.unpack_tuple(builder, one) for one in arguments[1:])
+        """Write the instructions with `builder`, and return the tuple of the four sums."""
+        table_argument, *tuples = arguments
+        table = context.make_array(values)(context, builder, table_argument)
+        indices, row_weights, node_weights = (cgutils.unpack_tuple(builder, t) for t in tuples)
         shape, strides = (cgutils.unpack_tuple(builder, t) for t in (table.shape, table.strides))
         start = cgutils.get_item_pointer2(
             context, builder, table.data, shape, strides, "A", indices
         )
-        whole, vector, lane = strides[0].type, ir.VectorType(ir.DoubleType(), 8), ir.IntType(32)
-        row_stride = builder.select(
-            builder.icmp_signed(">", shape[1], whole(1)), strides[1], whole(0)
-        )
+        _, row_count, _, _ = shape
+        _, row_stride, node_stride, _ = strides
+        # These are LLVM types, and calling one makes a constant of it.
+        integer, lane = row_stride.type, ir.IntType(32)
+        vector = ir.VectorType(ir.DoubleType(), _LANES)
+        has_rows = builder.icmp_signed(">", row_count, integer(1))
+        row_stride = builder.select(has_rows, row_stride, integer(0))
 
         def weighted_sum(terms: list[Any], weights: list[Any]) -> Any:
             total = None
             for term, weight in zip(terms, weights, strict=True):
-                first = builder.insert_element(vector(ir.Undefined), weight, lane(0))
-                every = builder.shuffle_vector(first, first, ir.VectorType(lane, 8)([0] * 8))
-                term = builder.fmul(term, every, flags=["contract"])
+                # The weight is put in the first lane, and copied from there to all of them.
+                in_first = builder.insert_element(vector(ir.Undefined), weight, lane(0))
+                from_first = ir.VectorType(lane, _LANES)([0] * _LANES)
+                in_all = builder.shuffle_vector(in_first, in_first, from_first)
+                term = builder.fmul(term, in_all, flags=["contract"])
                 total = term if total is None else builder.fadd(total, term, flags=["contract"])
             return total
 
-        def node(row: int, column: int) -> Any:
+        def load_node(row: int, node: int) -> Any:
             offset = builder.add(
-                builder.mul(row_stride, whole(row)), builder.mul(strides[2], whole(column))
+                builder.mul(row_stride, integer(row)), builder.mul(node_stride, integer(node))
             )
-            at = cgutils.pointer_add(builder, start, offset, vector.as_pointer())
-            return builder.load(at, typ=vector, align=8)
+            address = cgutils.pointer_add(builder, start, offset, vector.as_pointer())
+            return builder.load(address, typ=vector, align=8)
 
-        rows = [weighted_sum([node(row, n) for n in range(4)], alongs) for row in range(4)]
-        total, components = weighted_sum(rows, ups), []
-        for component in range(4):
+        row_sums = [
+            weighted_sum([load_node(row, node) for node in range(_STENCIL)], node_weights)
+            for row in range(_STENCIL)
+        ]
+        total = weighted_sum(row_sums, row_weights)
+        components = []
+        for component in range(_COMPONENTS):
             number = context.make_complex(builder, types.complex128)
             number.real = builder.extract_element(total, lane(2 * component))
             number.imag = builder.extract_element(total, lane(2 * component + 1))
             components.append(number._getvalue())
         return context.make_tuple(builder, signature.return_type, components)
 
-    indices = types.UniTuple(types.intp, 4)
-    return types.UniTuple(types.complex128, 4)(values, indices, up, along), generate
+    corner_type = types.UniTuple(types.intp, 4)
+    result_type = types.UniTuple(types.complex128, _COMPONENTS)
+    return result_type(values, corner_type, up, along), generate
 
 
 weighted_nodes: Any = intrinsic(_weighted_nodes)

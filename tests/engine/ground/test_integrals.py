@@ -4,7 +4,7 @@ import pytest
 from scipy import special
 
 from boresight.ground import norton, sommerfeld, tables
-from boresight.ground.bessel import cylinder_functions
+from boresight.ground.bessel import BESSEL, HANKEL_1, HANKEL_2, cylinder_functions
 from boresight.model.ground import SOILS
 from support import ohms
 
@@ -21,9 +21,9 @@ def test_bessel_functions_match_scipy():
     compiled = numba.njit(lambda z, kind: cylinder_functions(z, kind))
     for z in (0.01 + 0.01j, 2 + 1j, 11.9 + 2j, 12.1 - 2j, 300 + 1j):
         for kind, function in (
-            (0, 2 * special.jv([0, 1], z)),
-            (1, special.hankel1([0, 1], z)),
-            (-1, special.hankel2([0, 1], z)),
+            (BESSEL, 2 * special.jv([0, 1], z)),
+            (HANKEL_1, special.hankel1([0, 1], z)),
+            (HANKEL_2, special.hankel2([0, 1], z)),
         ):
             assert compiled(z, kind) == pytest.approx(function / 2, rel=1e-8)
 
