@@ -12,7 +12,7 @@ from boresight.model.ground import Ground, Medium
 
 @dataclass(frozen=True, eq=False)
 class Currents:
-    """All that is needed to compute any field of a solved run. A number times it scales it."""
+    """All that is needed to compute any field of a solved run. `*` scales the currents."""
 
     elements: Elements
     k: float  # the wavenumber in free space, in rad/m

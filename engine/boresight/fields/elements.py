@@ -49,7 +49,7 @@ class Elements:
 
     lines: Array  # (n, 8): the wires, as `lines_of` gives them
     coefficients: Array  # (n, 3): A, B and C, complex peak amperes
-    q: float  # rad/m
+    q: float  # the wavenumber of the current along the wires, in rad/m
     k: float  # the largest wavenumber that the fields will have, for the choice of quadrature
 
     @classmethod
@@ -104,21 +104,22 @@ def moments_of(lines: Array, coefficients: Array, q: float, k: float) -> Array:
     for j in range(len(lines)):
         count += wave_order(2 * k * lines[j, HALF_LENGTH])
     out = np.empty((MOMENT_ROWS, count))
-    at = 0
+    element = 0
     for j in range(len(lines)):
         half = lines[j, HALF_LENGTH]
         order = wave_order(2 * k * half)
         for i in range(order):
             s = half * GAUSS_X[order, i]
-            shape = phasor(q * s)
-            current = coefficients[j, CONSTANT] + coefficients[j, SINE] * shape.imag
-            current += coefficients[j, COSINE] * shape.real
+            cos_sin = phasor(q * s)
+            current = coefficients[j, CONSTANT] + coefficients[j, SINE] * cos_sin.imag
+            current += coefficients[j, COSINE] * cos_sin.real
+            # The current of a wire of no length is a moment already.
             moment = current * (half * GAUSS_W[order, i] if half else 1.0)
             for axis in range(3):
                 centre, direction = lines[j, CENTRE_X + axis], lines[j, DIRECTION_X + axis]
-                out[POSITION_X + axis, at] = centre + s * direction
-                out[REAL_X + axis, at] = moment.real * direction
-                out[IMAG_X + axis, at] = moment.imag * direction
-                out[WIRE_X + axis, at] = centre
-            at += 1
+                out[POSITION_X + axis, element] = centre + s * direction
+                out[REAL_X + axis, element] = moment.real * direction
+                out[IMAG_X + axis, element] = moment.imag * direction
+                out[WIRE_X + axis, element] = centre
+            element += 1
     return out

@@ -75,8 +75,9 @@ def transmission(ground: Ground, k: float, theta: Array) -> tuple[Array, Array]:
     k2 = ground.soil.wavenumber(k)
     cos, sin = np.maximum(np.cos(theta), 1e-9), np.sin(theta)
     k_z = np.sqrt(k2**2 - k**2 + (k * cos) ** 2)
-    vertical = 2 * k**3 * cos / (k2**2 * k * cos + k**2 * k_z)
-    return np.array([vertical * k_z / k, -vertical * sin, 2 * k * cos / (k * cos + k_z)]), k_z
+    t = 2 * k**3 * cos / (k2**2 * k * cos + k**2 * k_z)
+    outward, up, around = t * k_z / k, -t * sin, 2 * k * cos / (k * cos + k_z)
+    return np.array([outward, up, around]), k_z
 
 
 def reflection(ground: Ground, k: float, theta: Array) -> Array:
@@ -85,9 +86,10 @@ def reflection(ground: Ground, k: float, theta: Array) -> Array:
     They are -R_v cos(theta), -R_v sin(theta) and -R_h, with the R of `fresnel.coefficients` and
     `theta` in radians. `far_kernels.add_projections` says how they are used.
     """
-    cos, both = np.cos(theta), np.empty((2, len(theta)), complex)
-    fresnel.tabulate_coefficients(fresnel.distant_ratio(ground, k), cos, both)
-    vertical, horizontal = both
+    cos = np.cos(theta)
+    coefficients = np.empty((2, len(theta)), complex)
+    fresnel.tabulate_coefficients(fresnel.distant_ratio(ground, k), cos, coefficients)
+    vertical, horizontal = coefficients
     return -np.array([vertical * cos, vertical * np.sin(theta), horizontal])
 
 
@@ -95,37 +97,40 @@ def _add_images(
     moments: Array, ground: Ground, k: float, theta: Array, phi: Array, out: Array
 ) -> None:
     """Add the wave that the ground reflects to `out` (2, phi, theta). Angles are in radians."""
-    screened, edge = bool(ground.screen and ground.screen.in_pattern), ground.cliff
-    if not (screened or edge):
+    screened = bool(ground.screen and ground.screen.in_pattern)
+    if not (screened or ground.cliff):
+        # The images radiate towards theta as the elements themselves do towards pi - theta.
         vectors = _vectors_in_air(moments, k, math.pi - theta, phi)
         far_kernels.add_projections(vectors, reflection(ground, k, theta), phi, out)
         return
     mirror = fresnel.fresnel_mirror(ground, k, screened)._replace(
         image_weight=1 + 0j, impedance_ratio=fresnel.distant_ratio(ground, k)
     )
-    cliff = far_kernels.NO_SECOND_GROUND
-    if edge:
-        cliff = far_kernels.SecondGround(
-            edge.medium.impedance_ratio(k),
-            float(edge.distance),
-            float(edge.drop),
-            edge.circular,
+    second_ground = far_kernels.NO_SECOND_GROUND
+    if cliff := ground.cliff:
+        second_ground = far_kernels.SecondGround(
+            cliff.medium.impedance_ratio(k),
+            float(cliff.distance),
+            float(cliff.drop),
+            cliff.circular,
         )
 
     def fill(first: int, last: int) -> None:
         part = np.zeros((2, last - first, len(theta)), complex)
-        far_kernels.add_patchwork_images(moments, k, mirror, cliff, theta, phi[first:last], part)
+        far_kernels.add_patchwork_images(
+            moments, k, mirror, second_ground, theta, phi[first:last], part
+        )
         out[:, first:last] += part
 
-    parallel.for_ranges(_STAGE, fill, len(phi), 3e-8 * len(theta) * moments.shape[1])
+    parallel.for_ranges(_STAGE, fill, len(phi), seconds_each=3e-8 * len(theta) * moments.shape[1])
 
 
-def _sample_angles(radians: float) -> Array:
+def _sample_angles(ka: float) -> Array:
     """Return an odd number of equal steps round a circle, enough to rebuild a pattern to 1e-9.
 
-    `radians` is k a, for sources within a radius a of the origin.
+    `ka` is the wavenumber times a radius round the origin that holds all the sources.
     """
-    count = 2 * math.ceil(radians + 6 * radians ** (1 / 3) + 3) + 1
+    count = 2 * math.ceil(ka + 6 * ka ** (1 / 3) + 3) + 1
     return np.arange(count) * (2 * math.pi / count)
 
 
@@ -135,59 +140,67 @@ def _interpolator(samples: Array, angles: Array) -> Array:
     Its entries are Dirichlet's kernel, sin(n x / 2) / (n sin(x / 2)), where n is the number of
     samples and x is the angle from the sample.
     """
-    half = (angles[:, None] - samples + math.pi) % (2 * math.pi) / 2 - math.pi / 2
-    return np.sinc(len(samples) * half / math.pi) / np.sinc(half / math.pi)
+    half_x = (angles[:, None] - samples + math.pi) % (2 * math.pi) / 2 - math.pi / 2
+    return np.sinc(len(samples) * half_x / math.pi) / np.sinc(half_x / math.pi)
 
 
-def _worth_interpolating(samples: int, angles: int, lines: int, moments: int) -> bool:
+def _worth_interpolating(samples: int, angles: int, other_angles: int, elements: int) -> bool:
     """Return whether interpolating from `samples` is quicker than summing at all the `angles`.
 
-    `lines` is the number of values of the other angle, and `moments` the number of elements. The
-    costs are in units of one element's term in one direction.
+    Each argument is a count. `other_angles` is that of phi if theta is interpolated, and the
+    reverse. The costs are in units of one element's term in one direction.
     """
-    direct = angles * lines * (moments + 5)
-    sampled = samples * lines * (moments + 5) + samples * angles * (20 + 0.2 * lines)
-    return samples < 0.7 * angles and sampled < direct
+    direct_cost = angles * other_angles * (elements + 5)
+    sampling_cost = samples * other_angles * (elements + 5)
+    interpolating_cost = samples * angles * (20 + 0.2 * other_angles)
+    return samples < 0.7 * angles and sampling_cost + interpolating_cost < direct_cost
 
 
 def _vectors_in_air(moments: Array, k: float, theta: Array, phi: Array) -> Array:
     """Return N (3, phi, theta) for elements in the air, interpolating in theta where that pays."""
-    if len(theta) * len(phi) > _FEW_DIRECTIONS and k * np.ptp(moments[POSITION]) < 20 * len(theta):
+    many_directions = len(theta) * len(phi) > _FEW_DIRECTIONS
+    # The second test is a quick way to rule out a model that would need far too many samples.
+    if many_directions and k * np.ptp(moments[POSITION]) < 20 * len(theta):
         # Centred on z = 0 the sources need fewer samples; the weights put the phase back.
         height = (moments[POSITION_Z].min() + moments[POSITION_Z].max()) / 2
-        moved = moments.copy()
-        moved[POSITION_Z] -= height
-        rows = _sample_angles(k * math.sqrt((moved[POSITION] ** 2).sum(axis=0).max()))
-        if _worth_interpolating(len(rows), len(theta), len(phi), moments.shape[1]):
-            weights = _interpolator(rows, theta).T * np.exp(1j * k * height * np.cos(theta))
-            return _radiation_vectors(moved, k * np.sin(rows), k * np.cos(rows) + 0j, phi, weights)
+        centred = moments.copy()
+        centred[POSITION_Z] -= height
+        samples = _sample_angles(k * math.sqrt((centred[POSITION] ** 2).sum(axis=0).max()))
+        if _worth_interpolating(len(samples), len(theta), len(phi), moments.shape[1]):
+            weights = _interpolator(samples, theta).T * np.exp(1j * k * height * np.cos(theta))
+            k_rho, k_z = k * np.sin(samples), k * np.cos(samples) + 0j
+            return _radiation_vectors(centred, k_rho, k_z, phi, weights)
     return _radiation_vectors(moments, k * np.sin(theta), k * np.cos(theta) + 0j, phi)
 
 
 def _radiation_vectors(
     moments: Array, k_rho: Array, k_z: Array, phi: Array, theta_weights: Array | None = None
 ) -> Array:
-    """Return N (3, phi, rows) for rays of these wavenumbers, interpolating in phi where that pays.
+    """Return N (3, phi, rays) for rays of these wavenumbers, interpolating in phi where that pays.
 
-    `theta_weights` (rows, theta), if it is given, interpolates the rows to other angles.
+    `k_rho` and `k_z` are the horizontal and vertical wavenumbers of each ray, in rad/m. If
+    `theta_weights` (rays, theta) is given, it interpolates the result to (3, phi, theta).
     """
-    columns = phi
+    element_count = moments.shape[1]
+    summed_phi = phi  # the azimuths at which the elements are summed
     if len(k_rho) * len(phi) > _FEW_DIRECTIONS:
-        radians = abs(k_rho).max() * np.hypot(moments[POSITION_X], moments[POSITION_Y]).max()
-        if radians < len(phi) and _worth_interpolating(
-            len(_sample_angles(radians)), len(phi), len(k_rho), moments.shape[1]
-        ):
-            columns = _sample_angles(radians)
-    out = np.empty((3, len(columns), len(k_rho)), complex)
+        ka = abs(k_rho).max() * np.hypot(moments[POSITION_X], moments[POSITION_Y]).max()
+        if ka < len(phi):
+            samples = _sample_angles(ka)
+            if _worth_interpolating(len(samples), len(phi), len(k_rho), element_count):
+                summed_phi = samples
+    out = np.empty((3, len(summed_phi), len(k_rho)), complex)
 
     def fill(first: int, last: int) -> None:
-        part = np.empty((3, len(columns), last - first), complex)
-        far_kernels.radiation_vectors(moments, k_rho[first:last], k_z[first:last], columns, part)
+        part = np.empty((3, len(summed_phi), last - first), complex)
+        far_kernels.radiation_vectors(moments, k_rho[first:last], k_z[first:last], summed_phi, part)
         out[:, :, first:last] = part
 
-    parallel.for_ranges(_STAGE, fill, len(k_rho), 2e-9 * (len(columns) + 5) * moments.shape[1])
+    seconds_per_ray = 2e-9 * (len(summed_phi) + 5) * element_count
+    parallel.for_ranges(_STAGE, fill, len(k_rho), seconds_per_ray)
     if theta_weights is not None:
         out = out @ theta_weights
-    if columns is not phi:
-        out = (_interpolator(columns, phi) @ out.view(float)).view(complex)
+    if summed_phi is not phi:
+        # The matrix is real, so it is quicker to apply to the real and imaginary parts as reals.
+        out = (_interpolator(summed_phi, phi) @ out.view(float)).view(complex)
     return out

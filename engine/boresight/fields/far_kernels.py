@@ -29,8 +29,11 @@ E_THETA, E_PHI = 0, 1
 # the azimuth phi, its part along z, and its part along the unit vector of phi.
 OUTWARD, UP, AROUND = 0, 1, 2
 
-# The rows of the work array of `radiation_vectors`.
-_PHASE_X, _PHASE_Y, _REAL, _IMAG = 0, 1, 2, 5  # the last two begin three rows each
+# The rows of the work array of `radiation_vectors`: k_rho x and k_rho y of each element, and then
+# the real and the imaginary parts of its moment times exp(j k_z z).
+_PHASE_X, _PHASE_Y = 0, 1
+_REAL_X, _REAL_Y, _REAL_Z = 2, 3, 4
+_IMAG_X, _IMAG_Y, _IMAG_Z = 5, 6, 7
 _WORK_ROWS = 8
 
 
@@ -68,19 +71,19 @@ def radiation_vectors(moments: Array, level: Array, upward: Array, phi: Array, o
             work[_PHASE_Y, m] = level[row] * moments[POSITION_Y, m]
             for axis in range(3):
                 moment = moment_of(moments, m, axis) * height_factor
-                work[_REAL + axis, m], work[_IMAG + axis, m] = moment.real, moment.imag
+                work[_REAL_X + axis, m], work[_IMAG_X + axis, m] = moment.real, moment.imag
         for column in range(len(phi)):
-            heading = phasor(phi[column])
+            heading = phasor(phi[column])  # cos phi + j sin phi
             # The real and imaginary parts are summed apart, so that the loop vectorises.
             xr = xi = yr = yi = zr = zi = 0.0
             for m in range(count):
-                turn = phasor(work[_PHASE_X, m] * heading.real + work[_PHASE_Y, m] * heading.imag)
-                c, s = turn.real, turn.imag
-                real, imag = work[_REAL, m], work[_IMAG, m]
+                phase = phasor(work[_PHASE_X, m] * heading.real + work[_PHASE_Y, m] * heading.imag)
+                c, s = phase.real, phase.imag
+                real, imag = work[_REAL_X, m], work[_IMAG_X, m]
                 xr, xi = xr + real * c - imag * s, xi + real * s + imag * c
-                real, imag = work[_REAL + 1, m], work[_IMAG + 1, m]
+                real, imag = work[_REAL_Y, m], work[_IMAG_Y, m]
                 yr, yi = yr + real * c - imag * s, yi + real * s + imag * c
-                real, imag = work[_REAL + 2, m], work[_IMAG + 2, m]
+                real, imag = work[_REAL_Z, m], work[_IMAG_Z, m]
                 zr, zi = zr + real * c - imag * s, zi + real * s + imag * c
             out[0, column, row] = complex(xr, xi)
             out[1, column, row] = complex(yr, yi)
@@ -98,12 +101,12 @@ def add_projections(vectors: Array, weights: Array, phi: Array, out: Array) -> N
     `far_field.reflection` and `far_field.transmission` give them for rays that meet the ground.
     """
     for column in range(len(phi)):
-        c, s = math.cos(phi[column]), math.sin(phi[column])
+        cos_phi, sin_phi = math.cos(phi[column]), math.sin(phi[column])
         for row in range(vectors.shape[2]):
             x, y, z = vectors[0, column, row], vectors[1, column, row], vectors[2, column, row]
-            outward = x * c + y * s
+            outward = x * cos_phi + y * sin_phi
             out[E_THETA, column, row] += weights[OUTWARD, row] * outward + weights[UP, row] * z
-            out[E_PHI, column, row] += weights[AROUND, row] * (y * c - x * s)
+            out[E_PHI, column, row] += weights[AROUND, row] * (y * cos_phi - x * sin_phi)
 
 
 @kernel
@@ -131,28 +134,29 @@ def add_patchwork_images(
     1981.
     """
     for row in range(len(theta)):
-        cos, sin = math.cos(theta[row]), math.sin(theta[row])
-        on_first_ground = coefficients(mirror.impedance_ratio, cos)
-        second_vertical, second_horizontal = coefficients(cliff.impedance_ratio, cos)
-        delay = phasor(-2 * k * cliff.drop * cos)
+        cos_theta, sin_theta = math.cos(theta[row]), math.sin(theta[row])
+        on_first_ground = coefficients(mirror.impedance_ratio, cos_theta)
+        second_vertical, second_horizontal = coefficients(cliff.impedance_ratio, cos_theta)
+        delay = phasor(-2 * k * cliff.drop * cos_theta)
         for column in range(len(phi)):
-            c, s = math.cos(phi[column]), math.sin(phi[column])
+            cos_phi, sin_phi = math.cos(phi[column]), math.sin(phi[column])
             for m in range(moments.shape[1]):
-                to_reflection = moments[WIRE_Z, m] * sin / max(cos, 1e-12)
-                x, y = (
-                    moments[WIRE_X, m] + to_reflection * c,
-                    moments[WIRE_Y, m] + to_reflection * s,
-                )
+                # The ray meets the ground at (x, y), which is `distance` from the origin.
+                to_reflection = moments[WIRE_Z, m] * sin_theta / max(cos_theta, 1e-12)
+                x = moments[WIRE_X, m] + to_reflection * cos_phi
+                y = moments[WIRE_Y, m] + to_reflection * sin_phi
                 distance = math.sqrt(x * x + y * y)
                 vertical, horizontal = on_first_ground
-                if 0 < mirror.screen_radius >= distance:
+                if mirror.screen_radius > 0 and distance <= mirror.screen_radius:
                     ratio = screened_ratio(mirror, distance + mirror.solid_radius)
-                    vertical, horizontal = coefficients(ratio, cos)
+                    vertical, horizontal = coefficients(ratio, cos_theta)
                 elif (distance if cliff.circular else x) >= cliff.distance:
                     vertical, horizontal = second_vertical * delay, second_horizontal * delay
-                outward = moments[POSITION_X, m] * c + moments[POSITION_Y, m] * s
-                turn = phasor(k * (outward * sin - moments[POSITION_Z, m] * cos))
+                outward = moments[POSITION_X, m] * cos_phi + moments[POSITION_Y, m] * sin_phi
+                phase = phasor(k * (outward * sin_theta - moments[POSITION_Z, m] * cos_theta))
                 px, py = moment_of(moments, m, 0), moment_of(moments, m, 1)
                 pz = moment_of(moments, m, 2)
-                out[E_THETA, column, row] -= vertical * turn * (cos * (px * c + py * s) + sin * pz)
-                out[E_PHI, column, row] -= horizontal * turn * (py * c - px * s)
+                out[E_THETA, column, row] -= (
+                    vertical * phase * (cos_theta * (px * cos_phi + py * sin_phi) + sin_theta * pz)
+                )
+                out[E_PHI, column, row] -= horizontal * phase * (py * cos_phi - px * sin_phi)

@@ -46,24 +46,25 @@ def wave_at(currents: Currents, distances: Array, heights: Array, phi_deg: Array
     the field is by Sommerfeld's integrals, unless the currents are from NEC-2's method and every
     point is far enough for Norton's formulas. A screen or a cliff is left out.
     """
-    ground, theta = currents.ground, np.arctan2(distances, heights)
+    ground, k = currents.ground, currents.k
+    theta = np.arctan2(distances, heights)
     if ground.kind in (GroundKind.FREE, GroundKind.PERFECT):
-        # No surface wave; NEC gives the far-field formula at that range.
-        r, local = np.hypot(distances, heights), currents.medium.wavenumber(currents.k)
-        space = far_field(currents, Ground(ground.kind), np.degrees(theta), phi_deg)
-        return np.concatenate([space * np.exp(-1j * local * r) / r, np.zeros_like(space[:1])])
+        # There is no surface wave, and NEC-2 gives the far-field formula at that range.
+        r = np.hypot(distances, heights)
+        medium_k = currents.medium.wavenumber(k)
+        space_wave = far_field(currents, Ground(ground.kind), np.degrees(theta), phi_deg)
+        no_radial_field = np.zeros_like(space_wave[:1])
+        return np.concatenate([space_wave * np.exp(-1j * medium_k * r) / r, no_radial_field])
     phi = np.radians(phi_deg)[:, None]
     cos, sin = np.cos(phi), np.sin(phi)
     points = np.stack(np.broadcast_arrays(distances * cos, distances * sin, heights), axis=-1)
     over_soil = replace(currents, ground=Ground(GroundKind.SOMMERFELD, ground.soil))
-    k = currents.k
-    asymptotic = not currents.exact and norton.holds(k, ground.soil.wavenumber(k))
-    asymptotic &= bool(k * distances.min() >= 2 * np.pi * norton.BEYOND)
+    all_far = bool(k * distances.min() >= 2 * np.pi * norton.BEYOND)
+    asymptotic = not currents.exact and norton.holds(k, ground.soil.wavenumber(k)) and all_far
     field = field_at(over_soil, points.reshape(-1, 3), asymptotic=asymptotic)
-    x, y, z = np.moveaxis(field.reshape(points.shape), -1, 0)
-    outward = x * cos + y * sin
-    down, radial = (
-        outward * np.cos(theta) - z * np.sin(theta),
-        outward * np.sin(theta) + z * np.cos(theta),
-    )
-    return np.array([down, y * cos - x * sin, radial])
+    e_x, e_y, e_z = np.moveaxis(field.reshape(points.shape), -1, 0)
+    e_outward = e_x * cos + e_y * sin
+    e_theta = e_outward * np.cos(theta) - e_z * np.sin(theta)
+    e_phi = e_y * cos - e_x * sin
+    e_radial = e_outward * np.sin(theta) + e_z * np.cos(theta)
+    return np.array([e_theta, e_phi, e_radial])

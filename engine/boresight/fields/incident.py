@@ -23,8 +23,13 @@ def incident_field(
     """
     if isinstance(source, PlaneWave):
         return _plane_wave(source, ground, k, points, magnetic)
-    up, around = math.radians(source.elevation), math.radians(source.azimuth)
-    direction = [math.cos(up) * math.cos(around), math.cos(up) * math.sin(around), math.sin(up)]
+    elevation, azimuth = math.radians(source.elevation), math.radians(source.azimuth)
+    horizontal = math.cos(elevation)
+    direction = [
+        horizontal * math.cos(azimuth),
+        horizontal * math.sin(azimuth),
+        math.sin(elevation),
+    ]
     element = Elements.points(
         np.array([source.position]), np.array([direction]), np.array([source.moment]), k
     )
@@ -48,15 +53,25 @@ def reference_power(source: PlaneWave | CurrentElement, k: float) -> float:
 def _plane_wave(wave: PlaneWave, ground: Ground, k: float, points: Array, magnetic: bool) -> Array:
     """Return the direct plus the reflected wave in the air, and the refracted wave in the soil.
 
-    By reciprocity, each has the weights that the far field gives to an element at that point.
+    By reciprocity, each has the weights that the far field gives to an element at that point; see
+    `far_kernels.add_projections`. At the point x, each wave is
+
+        E = (E_theta (w_outward outward + w_up up) + E_phi w_around around) exp(j K . x)
+        H = E x K / (k eta0)
+
+    where K is the wave vector, which points back to where the wave comes from, and eta0 is the
+    impedance of free space.
     """
+    # Each angle is an array of one, which is how `reflection` and `transmission` take theta.
     theta, phi, eta = np.radians([[wave.theta], [wave.phi], [wave.eta]])
-    minor = 1j * wave.axial_ratio
+    minor = 1j * wave.axial_ratio  # the field along the minor axis; that along the major is 1
     e_theta, e_phi = np.cos(eta) - minor * np.sin(eta), np.sin(eta) + minor * np.cos(eta)
-    outward = np.array([math.cos(phi[0]), math.sin(phi[0]), 0])
-    up, around = np.array([0.0, 0.0, 1.0]), np.array([-math.sin(phi[0]), math.cos(phi[0]), 0])
+    cos_phi, sin_phi = math.cos(phi[0]), math.sin(phi[0])
+    outward = np.array([cos_phi, sin_phi, 0])
+    up = np.array([0.0, 0.0, 1.0])
+    around = np.array([-sin_phi, cos_phi, 0])
     axes = np.array([outward, up, around])
-    amplitudes = np.concatenate([e_theta, e_theta, e_phi])
+    amplitudes = np.concatenate([e_theta, e_theta, e_phi])  # for each of those axes
     cos, sin = math.cos(theta[0]), math.sin(theta[0])
     buried = (points[:, 2] < 0) & ground.present
     # Each wave has its weights, its k_z, and the points that it reaches.
@@ -64,13 +79,13 @@ def _plane_wave(wave: PlaneWave, ground: Ground, k: float, points: Array, magnet
     if ground.present:
         waves.append((reflection(ground, k, theta)[:, 0], -k * cos, ~buried))
     if buried.any():
-        transmitted, refracted = transmission(ground, k, theta)
-        waves.append((transmitted[:, 0], refracted[0], buried))
+        transmitted, soil_k_z = transmission(ground, k, theta)
+        waves.append((transmitted[:, 0], soil_k_z[0], buried))
     field = np.zeros((len(points), 3), complex)
-    for weights, k_z, where in waves:
-        towards = k * sin * outward + k_z * up
-        vector = (weights * amplitudes) @ axes
+    for weights, k_z, reached in waves:
+        wave_vector = k * sin * outward + k_z * up
+        at_origin = (weights * amplitudes) @ axes
         if magnetic:
-            vector = np.cross(vector, towards) / (k * ETA)
-        field[where] += np.exp(1j * points[where] @ towards)[:, None] * vector
+            at_origin = np.cross(at_origin, wave_vector) / (k * ETA)
+        field[reached] += np.exp(1j * points[reached] @ wave_vector)[:, None] * at_origin
     return field

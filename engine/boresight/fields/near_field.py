@@ -62,31 +62,40 @@ def field_at(
     ground, since neither reflection coefficients nor a perfect image give the surface wave.
 
     Below the surface, currents that are not `exact` give what NEC-2 does: the formulas for air
-    carried on, as far as they have a value.
+    carried on, as far as they have a value. With `asymptotic`, Norton's formulas take the place of
+    the integrals; they give only the electric field in the air.
     """
-    ground, k, elements = _ground_for(currents, points), currents.k, currents.elements
-    probes = np.column_stack([points, np.zeros(len(points))])
+    ground = _ground_for(currents, points)
+    k, elements = currents.k, currents.elements
+    probes = np.column_stack([points, np.zeros(len(points))])  # as `radiated` takes them
 
     def mark(first: int, last: int) -> None:
         near_kernels.mark_inside_wires(probes[first:last], elements.lines)
 
-    parallel.for_ranges(_STAGE, mark, len(probes), 3e-9 * len(elements))
+    parallel.for_ranges(_STAGE, mark, len(probes), seconds_each=3e-9 * len(elements))
     below = (points[:, 2] < _SURFACE) & ground.present
+
     if ground.kind != GroundKind.SOMMERFELD:
-        medium, lumped = (
-            currents.medium.wavenumber(k),
-            NEVER if magnetic else currents.lumped_beyond,
-        )
+        medium = currents.medium.wavenumber(k)
+        lumped = NEVER if magnetic else currents.lumped_beyond
         field = radiated(elements, probes, k, magnetic, fresnel_mirror(ground, k), medium, lumped)
-        return field[:, 0] * ~(below & currents.exact)[:, None]
-    observers = {False: ~below, True: below}
-    if not currents.exact:
-        observers = {False: ~below | (points[:, 2] + elements.ends[:, 2].min() > 0)}
+        has_field = ~(below & currents.exact)  # an image holds only above the ground
+        return field[:, 0] * has_field[:, None]
+
+    # Each group of points is whether they are taken to be in the soil, and their mask.
+    if currents.exact:
+        groups = [(False, ~below), (True, below)]
+    else:
+        # The integrals for air have a value at any point that is above every image.
+        above_images = points[:, 2] + elements.ends[:, 2].min() > 0
+        groups = [(False, ~below | above_images)]
     field = np.zeros((len(points), 3), complex)
-    for in_soil, chosen in observers.items():
-        for from_soil, part in currents.by_medium if chosen.any() else ():
-            soils = (in_soil, from_soil)
-            field[chosen] += _half_space(
+    for points_in_soil, chosen in groups:
+        if not chosen.any():
+            continue
+        for elements_in_soil, part in currents.by_medium:
+            soils = (points_in_soil, elements_in_soil)
+            field[chosen] += _sommerfeld_field(
                 currents, part, probes[chosen], magnetic, soils, asymptotic
             )
     return field
@@ -101,8 +110,8 @@ def _ground_for(currents: Currents, points: Array) -> Ground:
     if ground.kind not in (GroundKind.FRESNEL, GroundKind.MININEC):
         return ground
     wavelengths = np.linalg.norm(points, axis=1).max(initial=0) * currents.k / (2 * np.pi)
-    reflected = ground.screen or wavelengths > INTEGRATED_WITHIN
-    return replace(ground, kind=GroundKind.FRESNEL if reflected else GroundKind.SOMMERFELD)
+    by_reflection = ground.screen or wavelengths > INTEGRATED_WITHIN
+    return replace(ground, kind=GroundKind.FRESNEL if by_reflection else GroundKind.SOMMERFELD)
 
 
 def radiated(
@@ -118,12 +127,15 @@ def radiated(
     """Return the direct field of some current elements plus that of their image.
 
     Each row of `probes` is x, y and z in metres, then the radius of any wire that the point is in.
-    The result is (probes, columns, 3) in V/m or A/m, and each element adds to its own one of
-    `columns`. Elements further off than `lumped` metres are taken as points.
+    `k` is the wavenumber in free space, and `medium` that round the wires if it differs, in rad/m.
+    Elements further off than `lumped` metres are taken as points.
+
+    The result is (probes, columns, 3) in V/m or A/m. Element j adds to the column `columns[j]`, and
+    by default they all add to a single one.
     """
     probes = np.ascontiguousarray(probes)  # another layout would compile the kernel again
-    summed = np.zeros(len(elements), int) if columns is None else columns
-    out = np.zeros((len(probes), summed.max(initial=0) + 1, 3), complex)
+    column_of = np.zeros(len(elements), int) if columns is None else columns
+    out = np.zeros((len(probes), column_of.max(initial=0) + 1, 3), complex)
     waves = (elements.q, elements.k, complex(medium or k), lumped)
 
     def fill(first: int, last: int) -> None:
@@ -131,18 +143,18 @@ def radiated(
             probes[first:last],
             elements.lines,
             elements.coefficients,
-            summed,
+            column_of,
             waves,
             magnetic,
             mirror,
             out[first:last],
         )
 
-    parallel.for_ranges(_STAGE, fill, len(probes), 2e-7 * len(elements))
+    parallel.for_ranges(_STAGE, fill, len(probes), seconds_each=2e-7 * len(elements))
     return out if magnetic else out * (-1j * k * ETA)
 
 
-def _half_space(
+def _sommerfeld_field(
     currents: Currents,
     elements: Elements,
     probes: Array,
@@ -158,7 +170,9 @@ def _half_space(
     kind = sommerfeld.MAGNETIC if magnetic else sommerfeld.ELECTRIC
     coverage = Coverage.between(kind, soils, probes, elements.ends, step=_TABLE_STEP)
     radius = elements.lines[:, RADIUS].min() or 1e-6 / k
-    if coverage.z_air[0] + coverage.z_soil[0] < radius:  # a point may touch a wire at the surface
+    (least_air, _), (least_soil, _) = coverage.z_air, coverage.z_soil
+    if least_air + least_soil < radius:
+        # A point may touch a wire at the surface, so the range is kept from falling to nothing.
         coverage = Coverage.between(
             kind, soils, probes, elements.ends, (radius, radius), _TABLE_STEP
         )
@@ -179,11 +193,12 @@ def _half_space(
             out[first:last],
         )
 
-    parallel.for_ranges(_STAGE, fill, len(probes), 4e-7 * len(elements))
+    parallel.for_ranges(_STAGE, fill, len(probes), seconds_each=4e-7 * len(elements))
     if not magnetic:
         out *= -1j * k * ETA
     probes_in_soil, elements_in_soil = soils
     if probes_in_soil == elements_in_soil:
+        # Within one medium, the integrals leave out the direct wave and the electrostatic image.
         k2 = soil.wavenumber(k)
         mirror = plain_mirror(sommerfeld.image_weight(k, k2, probes_in_soil))
         out += radiated(elements, probes, k, magnetic, mirror, k2 if probes_in_soil else k)

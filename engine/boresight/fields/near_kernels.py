@@ -31,7 +31,7 @@ from boresight.array_layouts import (
 from boresight.compiled import inlined, kernel, subroutine
 from boresight.constants import Array
 from boresight.ground.fresnel import Mirror, specular
-from boresight.ground.lookup import Vector, dipole_field
+from boresight.ground.lookup import Vector, dipole_field, least_range
 from boresight.nec2_numbers import INSIDE_HALF_LENGTHS, INSIDE_RADIUS_SQUARED
 from boresight.numerics import (
     RULE_SIZE,
@@ -48,10 +48,14 @@ Field = tuple[complex, complex, complex]
 
 _X, _Y, _Z, _ENCLOSING_RADIUS = range(4)  # the columns of `points`
 _NEAR = 8  # half lengths from a wire's centre, within which the quadrature must follow 1/R
+# Beyond that, a wire gets at least four Gauss points, then three and two from these half lengths.
+_THREE_POINTS_FROM, _TWO_POINTS_FROM = 30, 200
 
 
 @subroutine
-def _rule(half: float, along: float, rho2: float, k: float, nodes: Array, weights: Array) -> int:
+def _wire_rule(
+    half: float, along: float, rho2: float, k: float, nodes: Array, weights: Array
+) -> int:
     """Write a quadrature rule along a wire of half length `half`, and return its number of points.
 
     The observer is `along` metres along the axis from the centre, and `rho2` is its squared
@@ -60,19 +64,26 @@ def _rule(half: float, along: float, rho2: float, k: float, nodes: Array, weight
     if half == 0:
         nodes[0], weights[0] = 0.0, 1.0
         return 1
-    squared = (along * along + rho2) / (half * half)
+    squared = (along * along + rho2) / (half * half)  # the distance in half lengths, squared
     if squared < _NEAR**2:
         return line_rule(half, along, math.sqrt(rho2), 1.5 / (1 + k * half), nodes, weights)
-    order = max(wave_order(2 * k * half), 4 if squared < 30**2 else 3 if squared < 200**2 else 2)
-    return gauss_rule(order, half, nodes, weights)
+    order_for_phase = wave_order(2 * k * half)
+    if squared < _THREE_POINTS_FROM**2:
+        order_for_distance = 4
+    elif squared < _TWO_POINTS_FROM**2:
+        order_for_distance = 3
+    else:
+        order_for_distance = 2
+    return gauss_rule(max(order_for_phase, order_for_distance), half, nodes, weights)
 
 
 @inlined
 def _current(abc: Array, q: float, s: float) -> tuple[complex, complex]:
     """Return I(s) = A + B sin(q s) + C cos(q s) in amperes, and its slope dI/ds in A/m."""
-    shape = phasor(q * s)
-    current = abc[CONSTANT] + abc[SINE] * shape.imag + abc[COSINE] * shape.real
-    return current, q * (abc[SINE] * shape.real - abc[COSINE] * shape.imag)
+    cos_sin = phasor(q * s)
+    current = abc[CONSTANT] + abc[SINE] * cos_sin.imag + abc[COSINE] * cos_sin.real
+    slope = q * (abc[SINE] * cos_sin.real - abc[COSINE] * cos_sin.imag)
+    return current, slope
 
 
 @inlined
@@ -87,7 +98,7 @@ def _green(k: complex, squared: float) -> tuple[complex, complex]:
 
 
 @subroutine
-def _free_field(
+def _unbounded_field(
     point: Array,
     flip: float,
     line: Array,
@@ -100,7 +111,13 @@ def _free_field(
     """Return x, y and z of one wire's field in an unbounded medium, by the module's equations.
 
     With a `flip` of -1 rather than 1, it is the field at the point's mirror image in z = 0. `abc`
-    is the wire's row of `coefficients`, and `nodes` and `weights` are work space.
+    is the wire's row of `coefficients`, `waves` is as for `add_direct_and_image`, and `nodes` and
+    `weights` are work space.
+
+    With r the vector from s to the observer, and the d of `_green`, the two integrands are
+
+        for E:  I(s) ((g + d / k^2) t - (g + 3 d / k^2) (t . r) r / R^2)
+        for H:  I(s) d r x t
 
     Close to the wire, the terms of E in 1 / R^3 nearly cancel. There the second term is integrated
     by parts, which gives the field of the charge along the wire and at its two ends:
@@ -111,14 +128,16 @@ def _free_field(
     half = line[HALF_LENGTH]
     along, rho2 = foot_on(line, point[_X], point[_Y], point[_Z], flip)
     rho2 += point[_ENCLOSING_RADIUS] ** 2
-    if rho2 < 1e-18 * half * half:
+    if rho2 < 1e-18 * half * half:  # keeps the field finite on the axis
         rho2 = 1e-18 * half * half
     if rho2 + along * along == 0:
         return 0j, 0j, 0j
-    count = _rule(half, along, rho2, largest_k, nodes, weights)
-    near, over_kk = along * along + rho2 < (_NEAR * half) ** 2, inverse(k * k)
+    count = _wire_rule(half, along, rho2, largest_k, nodes, weights)
+    near = along * along + rho2 < (_NEAR * half) ** 2
+    over_kk = inverse(k * k)
     as_point = along * along + rho2 >= lumped * lumped
-    # E is `axial` times the wire's direction, plus `outward` times the vector from its centre.
+    # With c the vector from the wire's centre to the observer, r = c - s t. So the sums need only
+    # two numbers: E = axial t + outward c, and H = axial c x t.
     axial = outward = 0j
     for i in range(count):
         current, slope = _current(abc, q, nodes[i])
@@ -129,15 +148,15 @@ def _free_field(
             axial += weights[i] * current * d
             continue
         if near and not as_point:  # by charges, since the dipoles' 1/R^3 terms nearly cancel
-            gradient = weights[i] * slope * d * over_kk
+            times_r = weights[i] * slope * d * over_kk
             axial += weights[i] * current * g
         else:
-            gradient = weights[i] * current * (3 * d * over_kk + g) * ((s - along) / squared)
+            times_r = weights[i] * current * (3 * d * over_kk + g) * ((s - along) / squared)
             axial += weights[i] * current * (g + d * over_kk)
-        outward += gradient
-        axial -= gradient * s
+        outward += times_r
+        axial -= times_r * s
     if near and not (as_point or magnetic):
-        for s in (-half, half):
+        for s in (-half, half):  # the charges at the two ends; s / half is the sign of each
             current, _ = _current(abc, q, s)
             _, d = _green(k, rho2 + (along - s) ** 2)
             charge = current * d * over_kk
@@ -181,28 +200,21 @@ def add_direct_and_image(
         for j in range(len(lines)):
             line = lines[j]
             for is_image in range(1 if mirror.image_weight == 0 else 2):
-                x, y, z = _free_field(
-                    point,
-                    1.0 - 2 * is_image,
-                    line,
-                    coefficients[j],
-                    waves,
-                    magnetic,
-                    nodes,
-                    weights,
+                flip = 1.0 - 2 * is_image  # 1 for the wire itself, and -1 for its image
+                x, y, z = _unbounded_field(
+                    point, flip, line, coefficients[j], waves, magnetic, nodes, weights
                 )
                 if is_image:
+                    # A perfect ground reverses the horizontal parts of E, and the vertical of H.
                     weight = mirror.image_weight if magnetic else -mirror.image_weight
                     x, y, z = x * weight, y * weight, -z * weight
                 if is_image and mirror.impedance_ratio != 0:
                     cx, cy, cz = centre_of(line)
-                    in_plane, normal, px, py = specular(
-                        mirror, point[_X], point[_Y], point[_Z], cx, cy, cz
-                    )
+                    r_v, r_h, nx, ny = specular(mirror, point[_X], point[_Y], point[_Z], cx, cy, cz)
                     if magnetic:
-                        in_plane, normal = normal, in_plane
-                    across = (normal - in_plane) * (x * px + y * py)
-                    x, y, z = in_plane * x + across * px, in_plane * y + across * py, in_plane * z
+                        r_v, r_h = r_h, r_v
+                    along_n = (r_h - r_v) * (x * nx + y * ny)
+                    x, y, z = r_v * x + along_n * nx, r_v * y + along_n * ny, r_v * z
                 out[i, columns[j], 0] += x
                 out[i, columns[j], 1] += y
                 out[i, columns[j], 2] += z
@@ -231,15 +243,15 @@ def add_tabulated(
     observer_in_soil, source_in_soil = soils
     # Within one medium the integrals peak at the source's image, and otherwise at the source.
     flip = -1.0 if observer_in_soil == source_in_soil else 1.0
-    least_range = axes[0, 0]  # the smallest rho in the table
+    least_rho = least_range(axes)
     for i in range(len(points)):
         point: Vector = (points[i, _X], points[i, _Y], points[i, _Z])
         for j in range(len(lines)):
             line = lines[j]
             (cx, cy, cz), (u, v, w) = centre_of(line), direction_of(line)
             along, rho2 = foot_on(line, point[_X], point[_Y], point[_Z], flip)
-            rho2 += least_range**2 * 1e-6  # keeps the rule finite for a point on the axis
-            for n in range(_rule(line[HALF_LENGTH], along, rho2, finest, nodes, weights)):
+            rho2 += least_rho**2 * 1e-6  # keeps the rule finite for a point on the axis
+            for n in range(_wire_rule(line[HALF_LENGTH], along, rho2, finest, nodes, weights)):
                 s = nodes[n]
                 source = (cx + s * u, cy + s * v, cz + s * w)
                 field = dipole_field(values, axes, soils, magnetic, point, source, (u, v, w))

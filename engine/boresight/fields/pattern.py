@@ -19,7 +19,7 @@ def decibels(power_ratio: Array) -> Array:
     return np.where(power_ratio < LEAST_GAIN, NO_FIELD_DB, level_db)
 
 
-def _power(field: Array) -> Array:
+def _abs_squared(field: Array) -> Array:
     return field.real**2 + field.imag**2
 
 
@@ -48,16 +48,16 @@ class Pattern:
 
     def row(self, index: int) -> "Pattern":
         """Return the elevation cut at `phi_deg[index]`."""
-        at = slice(index, index + 1)
+        cut = slice(index, index + 1)
         return replace(
-            self, phi_deg=self.phi_deg[at], e_theta=self.e_theta[at], e_phi=self.e_phi[at]
+            self, phi_deg=self.phi_deg[cut], e_theta=self.e_theta[cut], e_phi=self.e_phi[cut]
         )
 
     def column(self, index: int) -> "Pattern":
         """Return the azimuth cut at `theta_deg[index]`."""
-        at = slice(index, index + 1)
-        e_theta, e_phi = self.e_theta[:, at], self.e_phi[:, at]
-        return replace(self, theta_deg=self.theta_deg[at], e_theta=e_theta, e_phi=e_phi)
+        cut = slice(index, index + 1)
+        e_theta, e_phi = self.e_theta[:, cut], self.e_phi[:, cut]
+        return replace(self, theta_deg=self.theta_deg[cut], e_theta=e_theta, e_phi=e_phi)
 
     def field_squared(self, part: str = "total") -> Array:
         """Return |E|^2 of one polarisation, which is one of `PARTS`, or raise `ValueError`.
@@ -68,13 +68,15 @@ class Pattern:
         """
         match part:
             case "total":
-                return _power(self.e_theta) + _power(self.e_phi)
+                return _abs_squared(self.e_theta) + _abs_squared(self.e_phi)
             case "vertical":
-                return _power(self.e_theta)
+                return _abs_squared(self.e_theta)
             case "horizontal":
-                return _power(self.e_phi)
-            case "right" | "left":
-                return _power(self.e_theta + (1j if part == "right" else -1j) * self.e_phi) / 2
+                return _abs_squared(self.e_phi)
+            case "right":
+                return _abs_squared(self.e_theta + 1j * self.e_phi) / 2
+            case "left":
+                return _abs_squared(self.e_theta - 1j * self.e_phi) / 2
             case "major" | "minor":
                 right, left = self._circular
                 return (right + left if part == "major" else right - left) ** 2 / 2
@@ -118,43 +120,43 @@ class Pattern:
     @property
     def tilt_deg(self) -> Array:
         """The angle from the theta direction to the ellipse's major axis, in degrees."""
-        mixed = 2 * (self.e_theta * self.e_phi.conj()).real
-        tilt = np.degrees(np.arctan2(mixed, _power(self.e_theta) - _power(self.e_phi))) / 2
+        # With Stokes's parameters, tan(2 tilt) = U / Q.
+        stokes_u = 2 * (self.e_theta * self.e_phi.conj()).real
+        stokes_q = _abs_squared(self.e_theta) - _abs_squared(self.e_phi)
+        tilt = np.degrees(np.arctan2(stokes_u, stokes_q)) / 2
         return np.where(self.total_dbi > NO_FIELD_DB, tilt, 0)
 
     @property
     def sense(self) -> Array:
         """The sense of rotation: "LINEAR", "RIGHT", "LEFT", or "" where there is no field."""
         right, left = self._circular
-        named = np.where(
-            self.axial_ratio <= LINEAR_AXIAL_RATIO,
-            "LINEAR",
-            np.where(right > left, "RIGHT", "LEFT"),
-        )
-        return np.where(self.total_dbi > NO_FIELD_DB, named, "")
+        handedness = np.where(right > left, "RIGHT", "LEFT")
+        sense = np.where(self.axial_ratio <= LINEAR_AXIAL_RATIO, "LINEAR", handedness)
+        return np.where(self.total_dbi > NO_FIELD_DB, sense, "")
 
     @cached_property
-    def _cells(self) -> tuple[Array, Array]:
+    def _solid_angle_weights(self) -> tuple[Array, Array]:
         """The weights in theta and in phi, whose product is each direction's solid angle.
 
         As in NEC-2, each cell reaches half way to the next direction, so cells at the edges are
         halved.
         """
         asked = (self.request.theta.values, self.request.phi.values)
-        theta, phi = (_edges(np.radians(angles)) for angles in asked)
-        turns, rest = np.divmod(theta, math.pi)  # the integral of |sin|, across the poles too
-        return abs(np.diff(2 * turns - np.cos(rest))), abs(np.diff(phi))
+        theta, phi = (_cell_edges(np.radians(angles)) for angles in asked)
+        # The integral of |sin theta| gains 2 in each half turn, so this holds across the poles too.
+        half_turns, rest = np.divmod(theta, math.pi)
+        return abs(np.diff(2 * half_turns - np.cos(rest))), abs(np.diff(phi))
 
     @property
     def solid_angle(self) -> float:
         """The steradians that the request covers, including any that are under the ground."""
-        bands, sectors = self._cells
+        bands, sectors = self._solid_angle_weights
         return float(bands.sum() * sectors.sum())
 
     @cached_property
     def average_gain(self) -> float:
         """The power gain, as a ratio, averaged over the solid angle that the request covers."""
-        bands, sectors = self._cells
+        bands, sectors = self._solid_angle_weights
         listed = np.isin(self.request.theta.values, self.theta_deg)
         total = float(sectors @ self.field_squared() @ bands[listed])
         return self.gain_factor * total / self.solid_angle if self.solid_angle else 0.0
@@ -163,11 +165,13 @@ class Pattern:
     def peak(self) -> tuple[float, float, float]:
         """The greatest total gain on this grid in dBi, then its theta and its phi in degrees."""
         power = self.field_squared()
-        row, column = np.unravel_index(np.argmax(power >= power.max() * (1 - 1e-9)), power.shape)
+        # Of the directions that tie to within round-off, the first is taken.
+        is_peak = power >= power.max() * (1 - 1e-9)
+        row, column = np.unravel_index(np.argmax(is_peak), power.shape)
         gain = decibels(self.gain_factor * self.directivity_factor * power[row, column])
         return float(gain), float(self.theta_deg[column]), float(self.phi_deg[row])
 
 
-def _edges(angles: Array) -> Array:
+def _cell_edges(angles: Array) -> Array:
     """Return the n + 1 edges of the cells round n angles."""
     return np.concatenate([angles[:1], (angles[1:] + angles[:-1]) / 2, angles[-1:]])

@@ -11,13 +11,13 @@ from boresight.model.ground import Ground, GroundKind, Medium
 from support import SOIL, said, solve
 
 VERTICAL = "GW 1 21 0 0 3 0 0 23.4 .001; GE; {ground}; EX 0 1 11; FR 0 1 0 0 7.1"
-LEVEL = "GW 1 21 0 -10.2 10 0 10.2 10 .001; GE; {ground}; EX 0 1 11; FR 0 1 0 0 7.1"
+HORIZONTAL = "GW 1 21 0 -10.2 10 0 10.2 10 .001; GE; {ground}; EX 0 1 11; FR 0 1 0 0 7.1"
 MONOPOLE = "GW 1 10 0 0 0 0 0 10.3 .002; GE 1; {ground}; FR 0 1 0 0 7.1"
-SHORT = "GW 1 9 0 0 .2 0 0 1.9 .001; GE; GN 2 0 0 0 {soil}; EX 0 1 5; FR 0 1 0 0 3.6"
+SHORT_VERTICAL = "GW 1 9 0 0 .2 0 0 1.9 .001; GE; GN 2 0 0 0 {soil}; EX 0 1 5; FR 0 1 0 0 3.6"
 FRESNEL, MININEC = "GN 0 0 0 0 13 .005", "GN 3 0 0 0 13 .005"
 
 
-def warnings(cards, word):
+def warnings_with(cards, word):
     return [message for message in said(cards, "warning") if word in message]
 
 
@@ -28,7 +28,7 @@ def test_the_near_field_holds_the_surface_wave(ground, solver):
     (near,) = solve(cards, solver).at_power(1000).near_fields
     # Both methods give 0.701 V/m over Sommerfeld ground. MININEC's currents differ a little.
     assert near.peak.item() == pytest.approx(0.701, rel=0.02 if ground == FRESNEL else 0.05)
-    assert warnings(cards, "near field") == []
+    assert warnings_with(cards, "near field") == []
 
 
 @pytest.mark.parametrize("ground", [FRESNEL, MININEC])
@@ -37,7 +37,7 @@ def test_under_a_dipole_each_ampere_gives_the_field_that_it_does_over_sommerfeld
     ground, card
 ):
     def per_ampere(ground):
-        result = solve(LEVEL.format(ground=ground) + f"; {card} 0 3 1 2 0 2 .5 20 0 2")
+        result = solve(HORIZONTAL.format(ground=ground) + f"; {card} 0 3 1 2 0 2 .5 20 0 2")
         return result.near_fields[0].vectors / result.sources[0].current_a
 
     assert per_ampere(ground) == pytest.approx(
@@ -53,7 +53,7 @@ def test_under_a_dipole_each_ampere_gives_the_field_that_it_does_over_sommerfeld
     ],
 )
 def test_a_near_field_without_the_surface_wave_says_so(cards):
-    assert warnings(cards, "lack the surface wave")
+    assert warnings_with(cards, "lack the surface wave")
     assert np.isfinite(solve(cards).near_fields[0].peak).all()
 
 
@@ -76,15 +76,24 @@ def test_a_plane_wave_over_mininec_ground_is_reciprocal(theta, eta, solver):
 @pytest.mark.parametrize("soil", [Medium(15, 0.005), Medium(81, 5)])
 @pytest.mark.parametrize("k", [0.002, 0.075, 3])
 def test_the_loss_to_the_earths_curve_is_that_of_the_residue_series(soil, k):
-    reach, scale, ratio = 0.4, (k * EARTH_RADIUS / 2) ** (1 / 3), soil.impedance_ratio(k)
-    q = -1j * scale * ratio * np.sqrt(1 - ratio**2)
+    fock_distance, fock_scale, ratio = (
+        0.4,
+        (k * EARTH_RADIUS / 2) ** (1 / 3),
+        soil.impedance_ratio(k),
+    )
+    q = -1j * fock_scale * ratio * np.sqrt(1 - ratio**2)
     # The modes move with the surface impedance as dt/dq = 1 / (t - q^2).
     start = -ai_zeros(200)[1] * np.exp(-1j * np.pi / 3)
     modes = solve_ivp(lambda u, t: q / (t - (u * q) ** 2), (0, 1), start, rtol=1e-9).y[:, -1]
-    sphere = np.sqrt(np.pi * reach) * (np.exp(-1j * reach * modes) / (modes - q**2)).sum()
-    root = np.exp(0.25j * np.pi) * np.sqrt(reach) * q
+    sphere = (
+        np.sqrt(np.pi * fock_distance)
+        * (np.exp(-1j * fock_distance * modes) / (modes - q**2)).sum()
+    )
+    root = np.exp(0.25j * np.pi) * np.sqrt(fock_distance) * q
     plane = 1 - 1j * np.sqrt(np.pi) * root * wofz(-root)
-    found = surface_wave_share(Ground(GroundKind.SOMMERFELD, soil), k, reach * EARTH_RADIUS / scale)
+    found = surface_wave_share(
+        Ground(GroundKind.SOMMERFELD, soil), k, fock_distance * EARTH_RADIUS / fock_scale
+    )
     assert found == pytest.approx(abs(sphere / plane), abs=0.01)
 
 
@@ -102,14 +111,14 @@ def test_the_loss_to_the_earths_curve_is_that_of_the_residue_series(soil, k):
     ],
 )
 def test_rp_1_warns_where_the_earths_curve_costs_a_decibel(soil, height, km, warned):
-    cards = SHORT.format(soil=soil) + f"; RP 1 1 1 0 {height} 0 0 0 {km * 1000}"
-    assert bool(warnings(cards, "curve")) == warned
+    cards = SHORT_VERTICAL.format(soil=soil) + f"; RP 1 1 1 0 {height} 0 0 0 {km * 1000}"
+    assert bool(warnings_with(cards, "curve")) == warned
 
 
 @pytest.mark.parametrize("card", ["RP 1 1 1 0 2 0 0 0 1000", "NE 0 1 1 1 90 0 2", "EX 1 1 1 0 80"])
 def test_a_second_ground_that_is_ignored_is_named(card):
     cards = VERTICAL.format(ground=f"{SOIL}; GD 2 0 0 0 81 5 30 0") + f"; {card}"
-    assert warnings(cards, "second")
+    assert warnings_with(cards, "second")
 
 
 @pytest.mark.parametrize(
@@ -123,9 +132,9 @@ def test_a_second_ground_that_is_ignored_is_named(card):
 )
 def test_an_average_on_a_coarse_rp_card_draws_a_warning(cards, warned):
     high = f"GW 1 11 0 -.164 20 0 .164 20 .001; GE; {SOIL}; EX 0 1 6; FR 0 1 0 0 435"
-    assert bool(warnings(f"{high}; {cards}", "too coarse")) == warned
+    assert bool(warnings_with(f"{high}; {cards}", "too coarse")) == warned
 
 
 def test_a_distant_anchor_does_not_make_an_rp_card_coarse():
     wires = "GW 1 11 0 0 -.24 0 0 .24 .001; GW 2 3 100 100 100 100.003 100 100 .0001"
-    assert warnings(f"{wires}; GE; EX 0 1 6; RP 0 37 73 1002 0 0 5 5", "too coarse") == []
+    assert warnings_with(f"{wires}; GE; EX 0 1 6; RP 0 37 73 1002 0 0 5 5", "too coarse") == []

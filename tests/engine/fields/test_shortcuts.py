@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
+from boresight.array_layouts import CENTRE, CONSTANT, DIRECTION
 from boresight.constants import ETA
 from boresight.fields.currents import Currents
 from boresight.fields.elements import Elements
@@ -25,7 +26,7 @@ real_grounds = st.builds(
 )
 grounds = st.sampled_from([Ground(), Ground(GroundKind.PERFECT)]) | real_grounds
 shifts = st.tuples(st.floats(-30, 30), st.floats(-30, 30))
-turns = st.floats(-180, 180)
+angles_deg = st.floats(-180, 180)
 
 
 @st.composite
@@ -44,9 +45,9 @@ def wires(draw, most=60):
 def moved(elements, shift, degrees):
     """Turned about the z axis, and then shifted along the ground."""
     turn, lines = Rotation.from_euler("z", degrees, degrees=True), elements.lines.copy()
-    lines[:, :3], lines[:, 3:6] = (
-        turn.apply(lines[:, :3]) + np.append(shift, 0),
-        turn.apply(lines[:, 3:6]),
+    lines[:, CENTRE], lines[:, DIRECTION] = (
+        turn.apply(lines[:, CENTRE]) + np.append(shift, 0),
+        turn.apply(lines[:, DIRECTION]),
     )
     return replace(elements, lines=lines)
 
@@ -56,9 +57,9 @@ def dipoles(elements):
     nodes, weights = np.polynomial.legendre.leggauss(10)
     centres, directions, halves = np.split(elements.lines[:, :7], [3, 6], axis=1)
     along, (a, b, c) = halves * nodes, elements.coefficients.T[..., None]
-    amounts = (a + b * np.sin(K * along) + c * np.cos(K * along)) * halves * weights
+    ampere_metres = (a + b * np.sin(K * along) + c * np.cos(K * along)) * halves * weights
     positions = centres[:, None] + along[..., None] * directions[:, None]
-    return positions.reshape(-1, 3), (amounts[..., None] * directions[:, None]).reshape(-1, 3)
+    return positions.reshape(-1, 3), (ampere_metres[..., None] * directions[:, None]).reshape(-1, 3)
 
 
 def plain_far_field(elements, ground, theta_deg, phi_deg):
@@ -79,22 +80,22 @@ def plain_far_field(elements, ground, theta_deg, phi_deg):
     return total * -1j * K * ETA / (4 * np.pi)
 
 
-def radiating(elements, ground):
+def currents_over(elements, ground):
     return Currents(elements, K, ground, AIR, exact=True)
 
 
-def close(found, expected, share):
+def agrees_within(found, expected, share):
     return found == pytest.approx(expected, abs=share * abs(expected).max())
 
 
-@given(wires(), grounds, shifts, turns, st.sampled_from([0.5, 1, 5]))
+@given(wires(), grounds, shifts, angles_deg, st.sampled_from([0.5, 1, 5]))
 def test_an_interpolated_pattern_is_the_plain_sum(elements, ground, shift, turn, step):
     elements = moved(elements, np.multiply(shift, step < 1), turn)
     theta, phi = np.arange(0, 90 if ground.present else 180, step), np.arange(0, 360, step)
-    whole = far_field(radiating(elements, ground), ground, theta, phi)
+    whole = far_field(currents_over(elements, ground), ground, theta, phi)
     rows, columns = slice(1, None, len(theta) // 4), slice(2, None, len(phi) // 3)
     plain = [[plain_far_field(elements, ground, t, p) for t in theta[rows]] for p in phi[columns]]
-    assert close(whole[:, columns, rows], np.moveaxis(plain, -1, 0), 1e-5)
+    assert agrees_within(whole[:, columns, rows], np.moveaxis(plain, -1, 0), 1e-5)
 
 
 @given(wires(), soils, st.booleans(), st.floats(0.1, 9))
@@ -105,13 +106,13 @@ def test_a_cliff_of_the_same_soil_and_no_height_changes_nothing(elements, soil, 
         np.arange(0, 360, 50.0),
     )
     patchwork = replace(ground, cliff=Cliff(soil, edge, 0, circular))
-    currents = radiating(elements, ground)
-    assert close(
+    currents = currents_over(elements, ground)
+    assert agrees_within(
         far_field(currents, patchwork, theta, phi), far_field(currents, ground, theta, phi), 1e-9
     )
 
 
-@given(wires(), grounds, st.floats(0, 89), turns, st.booleans())
+@given(wires(), grounds, st.floats(0, 89), angles_deg, st.booleans())
 def test_a_plane_wave_is_reciprocal_to_the_far_field(elements, ground, theta, phi, horizontal):
     positions, moments = dipoles(elements)
     field = incident_field(PlaneWave(theta, phi, 90 * horizontal, 0), ground, K, positions, False)
@@ -121,30 +122,30 @@ def test_a_plane_wave_is_reciprocal_to_the_far_field(elements, ground, theta, ph
     )
 
 
-@given(wires(4), real_grounds, shifts, turns, st.booleans())
+@given(wires(4), real_grounds, shifts, angles_deg, st.booleans())
 def test_near_fields_move_and_turn_with_the_model(elements, ground, shift, degrees, magnetic):
     points = np.array([[0.3, -0.2, 0.02], [7, 1, 0.04], [-4, 8, 9]])
     turn = Rotation.from_euler("z", degrees, degrees=True)
-    before = field_at(radiating(elements, ground), points, magnetic)
-    elsewhere = radiating(moved(elements, shift, degrees), ground)
+    before = field_at(currents_over(elements, ground), points, magnetic)
+    elsewhere = currents_over(moved(elements, shift, degrees), ground)
     after = field_at(elsewhere, turn.apply(points) + np.append(shift, 0), magnetic)
     for found, expected in zip(after, before @ turn.as_matrix().T, strict=True):
-        assert close(found, expected, 2e-3)
+        assert agrees_within(found, expected, 2e-3)
 
 
-@given(wires(4), soils, st.floats(-0.05, 2), st.floats(0.2, 12), turns, st.booleans())
+@given(wires(4), soils, st.floats(-0.05, 2), st.floats(0.2, 12), angles_deg, st.booleans())
 def test_a_ground_table_gives_the_integrals_at_each_point(
-    elements, soil, z, reach, degrees, magnetic
+    elements, soil, z, distance, degrees, magnetic
 ):
     # A table for one dipole and one point holds just the integrals for that pair.
     ground, angle = Ground(GroundKind.SOMMERFELD, soil), np.radians(degrees)
-    point = [reach * np.cos(angle), reach * np.sin(angle), z]
-    centres, directions = elements.lines[:, :3], elements.lines[:, 3:6]
-    sources = Elements.points(centres, directions, elements.coefficients[:, 0], K)
+    point = [distance * np.cos(angle), distance * np.sin(angle), z]
+    centres, directions = elements.lines[:, CENTRE], elements.lines[:, DIRECTION]
+    sources = Elements.points(centres, directions, elements.coefficients[:, CONSTANT], K)
     others = [[-14, 3, 3 * z], [0.1, 0.1, z / 3]]
-    tabulated = field_at(radiating(sources, ground), np.array([point, *others]), magnetic)[0]
+    tabulated = field_at(currents_over(sources, ground), np.array([point, *others]), magnetic)[0]
     each = [
-        field_at(radiating(sources[[index]], ground), np.array([point]), magnetic)[0]
+        field_at(currents_over(sources[[index]], ground), np.array([point]), magnetic)[0]
         for index in range(len(sources))
     ]
     assert tabulated == pytest.approx(np.sum(each, axis=0), abs=2e-3 * np.abs(each).max())
