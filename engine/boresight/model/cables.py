@@ -46,9 +46,9 @@ class Cable:
         """Return the cable with this matched loss at one frequency, and the same curve of loss."""
         if not 0 <= db_per_m < math.inf:
             raise fault(0, "a line's loss cannot be below 0")
-        if not (old := self.loss_db_per_m(mhz)):
+        if not (old_db_per_m := self.loss_db_per_m(mhz)):
             return replace(self, conductor_loss=db_per_m / math.sqrt(mhz))
-        k1, k2 = (k * db_per_m / old for k in (self.conductor_loss, self.dielectric_loss))
+        k1, k2 = (k * db_per_m / old_db_per_m for k in (self.conductor_loss, self.dielectric_loss))
         return replace(self, conductor_loss=k1, dielectric_loss=k2)
 
 
@@ -73,11 +73,13 @@ USUAL_CABLE = CABLES["RG-213"]
 def cable_named(name: str) -> Cable:
     """Return the listed cable whose name starts so, whatever the case, hyphens and spaces."""
 
-    def squeezed(text: str) -> str:
+    def simplified(text: str) -> str:
         return "".join(filter(str.isalnum, text.lower()))
 
-    found = [cable for cable in CABLES.values() if squeezed(cable.name).startswith(squeezed(name))]
-    # RG-8 is another cable than RG-8X, so only the generic lines can be shortened.
-    if len(found) != 1 or not (squeezed(name) == squeezed(found[0].name) or name[0].isdigit()):
+    wanted = simplified(name)
+    found = [cable for cable in CABLES.values() if simplified(cable.name).startswith(wanted)]
+    # RG-8 is another cable than RG-8X, so only the generic lines, which are named by their
+    # impedance, can be shortened.
+    if len(found) != 1 or not (wanted == simplified(found[0].name) or name[0].isdigit()):
         raise fault(0, f"{name!r} is not a listed cable; they are {', '.join(CABLES)}")
     return found[0]

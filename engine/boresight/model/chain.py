@@ -57,7 +57,9 @@ class Part:
     @property
     def towards_antenna(self) -> Place:
         """The place on its antenna's side, which for a part across the chain is the same."""
-        return self.network.places[self.radio_side if self.kind.is_across else 1 - self.radio_side]
+        if self.kind.is_across:
+            return self.towards_radio
+        return self.network.places[1 - self.radio_side]
 
 
 @dataclass(frozen=True)
@@ -83,36 +85,47 @@ def chains_of(run: Run) -> tuple[Chain, ...]:
     for network in run.networks:
         for side, place in enumerate(network.places):
             attached.setdefault(place, []).append((network, side))
-    uses = Counter({place: len(sides) for place, sides in attached.items()})
-    uses.update(source.place for source in run.sources)
-    fed = {source.place for source in run.sources}
+    connections = Counter({place: len(sides) for place, sides in attached.items()})
+    connections.update(source.place for source in run.sources)
+    source_places = {source.place for source in run.sources}
 
     def part_at(network: AnyNetwork, side: int) -> Part:
-        far = network.places[1 - side]
+        """Return the network as a part of a chain that reaches it, from the radio, at `side`."""
+        far_place = network.places[1 - side]
         is_line = isinstance(network, TransmissionLine)
-        if far == SHORT:
+        if far_place == SHORT:
             return Part(PartKind.SHORTED_STUB if is_line else PartKind.SHUNT, network, side)
-        if is_line and isinstance(far, CircuitNode) and uses[far] == 1:
+        if is_line and isinstance(far_place, CircuitNode) and connections[far_place] == 1:
             return Part(PartKind.OPEN_STUB, network, side)
         return Part(_KIND_IN_SERIES[type(network)], network, side)
 
     taken: set[int] = set()  # the identities of networks that are already in a chain
 
-    def chain_of(source: Source) -> Chain:
-        place, parts = source.place, list[Part]()
-        while source.kind != SourceKind.SLOPE and (place == source.place or place not in fed):
-            here = [part_at(*end) for end in attached.get(place, ()) if id(end[0]) not in taken]
-            onward = [part for part in here if not part.kind.is_across]
-            goes_on = isinstance(place, CircuitNode) and len(onward) == 1
-            found = [part for part in reversed(here) if part.kind.is_across] + onward * goes_on
+    def follow(source: Source) -> Chain:
+        """Follow the networks from a source to a wire, another source, a fork or a dead end."""
+        place = source.place
+        if source.kind == SourceKind.SLOPE:  # it is at its segment's end, where no network is
+            return Chain(source, place)
+        parts: list[Part] = []  # from the radio to the antenna
+        while place == source.place or place not in source_places:
+            here = [
+                part_at(network, side)
+                for network, side in attached.get(place, ())
+                if id(network) not in taken
+            ]
+            in_series = [part for part in here if not part.kind.is_across]
+            goes_on = isinstance(place, CircuitNode) and len(in_series) == 1
+            found = [part for part in reversed(here) if part.kind.is_across]
+            if goes_on:
+                found += in_series
             parts += found
             taken.update(id(part.network) for part in found)
             if not goes_on:
                 break
-            place = onward[0].towards_antenna
+            place = in_series[0].towards_antenna
         return Chain(source, place, tuple(reversed(parts)))
 
-    return tuple(map(chain_of, sources_in_order(run)))
+    return tuple(map(follow, sources_in_order(run)))
 
 
 def chain_of(run: Run, source: int = 0) -> Chain:

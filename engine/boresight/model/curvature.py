@@ -13,6 +13,8 @@ from boresight.model.ground import Ground, GroundKind
 
 EARTH_RADIUS = 4 / 3 * 6_371_000  # metres, enlarged for the bending of a standard atmosphere
 _ONE_DB = 1 - 10 ** (-1 / 20)  # as a share of the field
+# Whatever the soil, the surface wave's loss to the curve passes 1 dB between these values of x.
+_NEAR_X, _FAR_X = 0.3, 0.7
 
 
 def curvature_matters(
@@ -23,24 +25,32 @@ def curvature_matters(
     `distance`, and the `heights` of the antenna and the observer, are in metres. `vertical` says
     whether the wave is vertically polarised.
     """
-    scale = (k * EARTH_RADIUS / 2) ** (1 / 3)
-    reach = scale * distance / EARTH_RADIUS  # Fock's unit is the width of the penumbra
-    if k * sum(heights) > scale and _change_between_heights(k, distance, *heights) > _ONE_DB:
+    m, x = _fock_scale_and_distance(k, distance)
+    # Ends that are high enough are linked by rays, rather than by the surface wave alone.
+    if k * sum(heights) > m and _change_between_heights(k, distance, *heights) > _ONE_DB:
         return True
-    if not 0.3 < reach < 0.7:  # whatever the soil, the loss passes 1 dB between these
-        return reach >= 0.7
+    if not _NEAR_X < x < _FAR_X:
+        return x >= _FAR_X
     return surface_wave_share(ground, k, distance, vertical) < 1 - _ONE_DB
 
 
-def _change_between_heights(k: float, distance: float, first: float, second: float) -> float:
+def _fock_scale_and_distance(k: float, distance: float) -> tuple[float, float]:
+    """Return the module's m and x, for a wavenumber in rad/m and a path in metres."""
+    m = (k * EARTH_RADIUS / 2) ** (1 / 3)
+    return m, m * distance / EARTH_RADIUS
+
+
+def _change_between_heights(k: float, distance: float, h1: float, h2: float) -> float:
     """Return the relative change that the curve makes in the sum of the direct and reflected rays.
 
-    Each end stands lower, by d^2 / 2a, above the plane that touches the earth at the reflection.
+    The ends are at the heights h1 and h2, and the reflection divides the path in that ratio. An end
+    that is d metres from the reflection stands lower, by d^2 / 2a, above the plane that touches the
+    earth there. The phase between the rays goes as the product of the heights.
     """
-    bulge = (distance / (first + second)) ** 2 / (2 * EARTH_RADIUS)
-    left = max(1 - bulge * first, 0) * max(1 - bulge * second, 0)
-    half_phase = k * first * second / distance
-    return (1 - left) * max(1, half_phase / 2)
+    bulge = (distance / (h1 + h2)) ** 2 / (2 * EARTH_RADIUS)  # each height h loses bulge h^2
+    share_of_product = max(1 - bulge * h1, 0) * max(1 - bulge * h2, 0)
+    half_phase = k * h1 * h2 / distance
+    return (1 - share_of_product) * max(1, half_phase / 2)
 
 
 def surface_wave_share(ground: Ground, k: float, distance: float, vertical: bool = True) -> float:
@@ -51,22 +61,24 @@ def surface_wave_share(ground: Ground, k: float, distance: float, vertical: bool
         W = F + (1 - s - (1 + 2p) F) / 4q^3 + (1 - s (1 - p) - 2p + 5p^2/6 + (p^2/2 - 1) F) / 4q^6,
 
     where F is Sommerfeld's attenuation function of the numerical distance p = j x q^2, s is
-    j sqrt(pi p), x is Fock's distance, and q is the scaled surface impedance.
+    j sqrt(pi p), x is Fock's distance, and q = -j m Z sqrt(1 - Z^2) for a soil whose
+    impedance ratio is Z.
     """
     from scipy.special import wofz
 
-    scale = (k * EARTH_RADIUS / 2) ** (1 / 3)
-    reach, eighth_turn = scale * distance / EARTH_RADIUS, cmath.exp(0.25j * math.pi)
+    m, x = _fock_scale_and_distance(k, distance)
+    eighth_turn = cmath.exp(0.25j * math.pi)
     ratio = 0j if ground.kind == GroundKind.PERFECT else ground.soil.impedance_ratio(k)
-    q = -1j * scale * ratio * cmath.sqrt(1 - ratio**2)
-    first_order = math.sqrt(math.pi) * eighth_turn * reach**1.5
-    if not vertical or abs(q) > 30:  # the series' limits, where its terms would cancel
-        return abs(1 - first_order / 2 + 5j / 12 * reach**3)
+    q = -1j * m * ratio * cmath.sqrt(1 - ratio**2)
+    first_order = math.sqrt(math.pi) * eighth_turn * x**1.5
+    # For a large or a small q the terms would cancel, so the series' limits are used.
+    if not vertical or abs(q) > 30:
+        return abs(1 - first_order / 2 + 5j / 12 * x**3)
     if abs(q) < 0.05:
-        return abs(1 - first_order / 4 + 7j / 60 * reach**3)
-    root = eighth_turn * math.sqrt(reach) * q
-    p, s = root**2, 1j * math.sqrt(math.pi) * root
-    flat = 1 - s * complex(wofz(-root))
-    first = (1 - s - (1 + 2 * p) * flat) / (4 * q**3)
-    second = (1 - s * (1 - p) - 2 * p + 5 * p**2 / 6 + (p**2 / 2 - 1) * flat) / (4 * q**6)
-    return abs(1 + (first + second) / flat)
+        return abs(1 - first_order / 4 + 7j / 60 * x**3)
+    root_p = eighth_turn * math.sqrt(x) * q
+    p, s = root_p**2, 1j * math.sqrt(math.pi) * root_p
+    f = 1 - s * complex(wofz(-root_p))
+    first_term = (1 - s - (1 + 2 * p) * f) / (4 * q**3)
+    second_term = (1 - s * (1 - p) - 2 * p + 5 * p**2 / 6 + (p**2 / 2 - 1) * f) / (4 * q**6)
+    return abs(1 + (first_term + second_term) / f)

@@ -47,6 +47,6 @@ def without_outliers(centres: Array, strengths: Array, negligible: float) -> Arr
     to no more than `negligible`, and one part is always left.
     """
     distances = np.linalg.norm(centres - centres[np.argmax(strengths)], axis=1)
-    inwards = np.argsort(-distances)
-    dropped = np.searchsorted(np.cumsum(strengths[inwards]), negligible, "right")
-    return inwards[min(dropped, len(inwards) - 1) :]
+    farthest_first = np.argsort(-distances)
+    drop_count = np.searchsorted(np.cumsum(strengths[farthest_first]), negligible, "right")
+    return farthest_first[min(drop_count, len(farthest_first) - 1) :]

@@ -19,7 +19,9 @@ from boresight.model.sources import PlaneWave
 from boresight.problems import Problem
 from boresight.solver_names import GALERKIN, SolverName
 
-_STRAY_WIRE = 0.1  # wavelengths in all; so little, far from the rest, is only an anchor for lines
+# Wires far from the rest that add up to fewer wavelengths than this are only anchors for lines.
+_STRAY_WIRE = 0.1
+_STRAY_SPREAD = 10  # they are ignored if they make the model this many times as large
 
 
 def field_problems(run: Run, solver: SolverName) -> Iterator[Problem]:
@@ -27,20 +29,23 @@ def field_problems(run: Run, solver: SolverName) -> Iterator[Problem]:
     setup = run.setup
     for request in run.requests:
         if isinstance(request, NearFieldRequest):
-            messages = _of_near_field(request, setup, solver)
+            messages = _near_field_warnings(request, setup, solver)
         elif setup.medium.conductivity:
             messages = iter(["a lossy medium has no far field, so RP is left out; use NE"])
         elif isinstance(request, GroundWaveRequest):
-            messages = _of_ground_wave(request, setup)
+            messages = _ground_wave_warnings(request, setup)
         else:
-            messages = _of_pattern(request, setup)
+            messages = _pattern_warnings(request, setup)
         yield from (Problem(request.line, message, "warning") for message in messages)
     if isinstance(run.incident, PlaneWave) and setup.ground.cliff:
         message = "the plane wave is reflected by the first ground alone; the second is ignored"
         yield Problem(run.incident.line, message, "warning")
 
 
-def _of_near_field(request: NearFieldRequest, setup: Setup, solver: SolverName) -> Iterator[str]:
+def _near_field_warnings(
+    request: NearFieldRequest, setup: Setup, solver: SolverName
+) -> Iterator[str]:
+    """Yield a warning for each way in which the near field leaves out part of the ground."""
     ground = setup.ground
     if ground.present and setup.solver(solver) != GALERKIN and request.lowest < -1e-9:
         yield (
@@ -58,18 +63,25 @@ def _of_near_field(request: NearFieldRequest, setup: Setup, solver: SolverName) 
         yield f"beyond {INTEGRATED_WITHIN:,} wavelengths over {ground.kind}, {lacking}; use RP 1"
 
 
-def _of_ground_wave(request: GroundWaveRequest, setup: Setup) -> Iterator[str]:
+def _ground_wave_warnings(request: GroundWaveRequest, setup: Setup) -> Iterator[str]:
+    """Yield a warning if the range is too short or too long, or if a cliff is left out."""
     if request.distance < setup.wavelength:
         yield "the range of RP 1 is under a wavelength, in the near field; use NE there"
     if not setup.ground.present:
         return
     if setup.ground.cliff:
         yield "RP 1 takes the first ground all the way out, and ignores the second"
-    top = max(float(_main_points(setup)[:, 2].max()), 0.0)
-    vertical = bool((abs(setup.structure.segments.direction[:, 2]) > 0.1).any())
+    antenna_height = max(float(_main_points(setup)[:, 2].max()), 0.0)
+    has_vertical_wire = bool((abs(setup.structure.segments.direction[:, 2]) > 0.1).any())
     heights = np.maximum(request.height.values, 0)
     if any(
-        curvature_matters(setup.ground, setup.k, request.distance, (top, float(height)), vertical)
+        curvature_matters(
+            setup.ground,
+            setup.k,
+            request.distance,
+            (antenna_height, float(height)),
+            has_vertical_wire,
+        )
         for height in (heights.min(), heights.max())
     ):
         yield (
@@ -78,16 +90,16 @@ def _of_ground_wave(request: GroundWaveRequest, setup: Setup) -> Iterator[str]:
         )
 
 
-def _of_pattern(request: PatternRequest, setup: Setup) -> Iterator[str]:
+def _pattern_warnings(request: PatternRequest, setup: Setup) -> Iterator[str]:
     ground = request.ground or setup.ground
     if not request.thetas_over(ground).size:
         yield "every direction of this RP is below the ground; theta starts at the zenith"
     elif request.average:
         size = electrical_size(_main_points(setup), ground, setup.wavelength)
-        yield from _of_average(request, size)
+        yield from _average_gain_warnings(request, size)
 
 
-def _of_average(request: PatternRequest, size: ElectricalSize) -> Iterator[str]:
+def _average_gain_warnings(request: PatternRequest, size: ElectricalSize) -> Iterator[str]:
     """Yield a warning if the steps are too coarse for the average gain of a model of this size."""
     for name, steps, fringe in (
         ("theta", request.theta, size.theta_fringe_deg),
@@ -110,5 +122,5 @@ def _main_points(setup: Setup) -> Array:
     stray = min(_STRAY_WIRE * setup.wavelength, segments.length.sum() / 2)
     kept = without_outliers(segments.centre, segments.length, stray)
     main = np.concatenate([segments.start[kept], segments.end[kept]])
-    is_far_flung = np.ptp(structure.points, axis=0).max() > 10 * np.ptp(main, axis=0).max()
-    return main if is_far_flung else structure.points
+    whole_size, main_size = np.ptp(structure.points, axis=0).max(), np.ptp(main, axis=0).max()
+    return main if whole_size > _STRAY_SPREAD * main_size else structure.points

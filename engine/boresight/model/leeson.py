@@ -37,8 +37,9 @@ def uniform_half(lengths: Array, radii: Array) -> tuple[float, float]:
         q  = 1 - 2 (X - 42.545 (1 + 21.13 / K)) / (pi Z)
         K' = q Z + 14.67 + 4253 / K + 68673 / K^2
 
-    All but q are in ohms. The substitute has the length l' = l / q, and the radius 2 l' exp(-K' /
-    120 - 1).
+    All but q are in ohms. The substitute has the length l' = l / q, and the radius
+
+        a' = 2 l' exp(-K' / 120 - 1)
     """
     length = float(lengths.sum())
     mean_radius = math.exp(lengths @ np.log(radii) / length)
@@ -46,17 +47,18 @@ def uniform_half(lengths: Array, radii: Array) -> tuple[float, float]:
     x = np.concatenate([[0.0], np.cumsum(lengths)])
     cosine, sine = np.cos(np.pi * x / length), np.sin(np.pi * x / length)
 
-    def weighted(values: Array) -> float:
+    def over_tubes(values: Array) -> float:
+        """Return S[f], given the values of f at the ends of the tubes."""
         return float(weights @ np.diff(values))
 
     k = 120 * (math.log(2 * length / mean_radius) - 1)
-    m = -21.13 - 60 * weighted(cosine)
-    reactance = (42.545 - 60 * weighted(sine)) * (1 - m / k)
-    slope = k - 2 * m - (1 - m / k) * (56.93 + 120 / length * weighted(x * cosine))
-    slope -= reactance / k * (76.39 + 120 / length * weighted(x * sine))
-    ratio = 1 - 2 * (reactance - 42.545 * (1 + 21.13 / k)) / (math.pi * slope)
-    uniform_k = ratio * slope + 14.67 + 4253 / k + 68673 / k**2
-    return length / ratio, 2 * length / ratio * math.exp(-uniform_k / 120 - 1)
+    m = -21.13 - 60 * over_tubes(cosine)
+    reactance = (42.545 - 60 * over_tubes(sine)) * (1 - m / k)
+    slope = k - 2 * m - (1 - m / k) * (56.93 + 120 / length * over_tubes(x * cosine))
+    slope -= reactance / k * (76.39 + 120 / length * over_tubes(x * sine))
+    q = 1 - 2 * (reactance - 42.545 * (1 + 21.13 / k)) / (math.pi * slope)
+    uniform_k = q * slope + 14.67 + 4253 / k + 68673 / k**2
+    return length / q, 2 * length / q * math.exp(-uniform_k / 120 - 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,40 +77,48 @@ class Element:
         return abs(self.half_length / (wavelength / 4) - 1) <= _NEAR_RESONANCE
 
 
+def _other_end(end: int) -> int:
+    """Return the opposite end of the same segment, where ends are numbered 2 * segment + end."""
+    return end ^ 1
+
+
 def _chains(structure: Structure, earthed_ends: Array) -> Iterator[list[int]]:
     """Yield each unbranched chain of segments from a free tip to another, or to the ground.
 
-    A chain lists the end by which it enters each segment, numbered 2 * segment + end. So `n ^ 1` is
-    the other end of the same segment.
+    A chain lists the end by which it enters each segment, numbered 2 * segment + end.
     """
     one, other = ends_that_meet(np.where(earthed_ends, -1, structure.nodes))
-    meets = np.bincount(one, minlength=earthed_ends.size)
-    onward = dict(zip(one.tolist(), other.tolist(), strict=True))
-    tips = (structure.free_ends & ~earthed_ends).ravel()
-    for tip in np.flatnonzero(tips).tolist():
-        chain = [tip]
-        while meets[chain[-1] ^ 1] == 1:
-            chain.append(onward[chain[-1] ^ 1])
-        last = chain[-1] ^ 1
-        if earthed_ends.flat[last] or (tips[last] and last > tip):
+    neighbour_count = np.bincount(one, minlength=earthed_ends.size)
+    neighbour = dict(zip(one.tolist(), other.tolist(), strict=True))
+    is_tip = (structure.free_ends & ~earthed_ends).ravel()
+    for tip in np.flatnonzero(is_tip).tolist():
+        chain, last = [tip], _other_end(tip)
+        while neighbour_count[last] == 1:
+            chain.append(neighbour[last])
+            last = _other_end(chain[-1])
+        # A chain between two tips is found from both, and is yielded from the lower one.
+        if earthed_ends.flat[last] or (is_tip[last] and last > tip):
             yield chain
 
 
 def _element(segments: Segments, chain: Array, earthed: bool) -> Element | None:
     """Return the chain as an element if it is stepped, straight, and symmetrical or earthed."""
-    own = chain // 2
-    lengths, radii = segments.length[own], segments.radius[own]
+    indices, entry_ends = np.divmod(chain, 2)
+    lengths, radii = segments.length[indices], segments.radius[indices]
     steps = np.flatnonzero(abs(np.diff(np.log(radii))) > 1e-6) + 1
-    directions = segments.direction[own] * (1 - 2 * (chain % 2))[:, None]
+    directions = segments.direction[indices] * np.where(entry_ends == 0, 1, -1)[:, None]
     if not len(steps) or (directions @ directions[0]).min() < _STRAIGHT:
         return None
+    # From here on, there is one length and one radius for each tube, from the tip inwards.
     starts = np.concatenate([[0], steps])
     sections, radii = np.add.reduceat(lengths, starts), radii[starts]
-    tip, far_end = segments.ends.reshape(-1, 3)[[chain[0], chain[-1] ^ 1]]
+    tip, far_end = segments.ends.reshape(-1, 3)[[chain[0], _other_end(chain[-1])]]
     if not earthed:
-        mirrored = np.allclose(sections, sections[::-1], 0, _ALIKE * sections.sum() / 2)
-        if not (mirrored and np.allclose(radii, radii[::-1], _ALIKE, 0)):
+        tolerance = _ALIKE * sections.sum() / 2
+        mirrored_lengths = np.allclose(sections, sections[::-1], rtol=0, atol=tolerance)
+        if not (mirrored_lengths and np.allclose(radii, radii[::-1], rtol=_ALIKE, atol=0)):
             return None
+        # Only the first half is kept, which ends part of the way along the middle tube.
         middle = len(sections) // 2
         sections = np.append(sections[:middle], sections.sum() / 2 - sections[:middle].sum())
         radii = radii[: middle + 1]
@@ -116,13 +126,15 @@ def _element(segments: Segments, chain: Array, earthed: bool) -> Element | None:
         return None
     centre = far_end if earthed else (tip + far_end) / 2
     uniform = uniform_half(sections[::-1], radii[::-1])
-    return Element(own, centre, earthed, float(sections.sum()), *uniform)
+    return Element(indices, centre, earthed, float(sections.sum()), *uniform)
 
 
 def _only_at_centre(element: Element, segments: Segments, gaps: Sequence[Gap]) -> bool:
     """Return whether each gap in the element is at its centre, or on a segment there."""
-    own = set(element.segments.tolist())
-    for gap in (gap for gap in gaps if segment_of(gap) in own):
+    indices = set(element.segments.tolist())
+    for gap in gaps:
+        if segment_of(gap) not in indices:
+            continue
         reach = segments.length[gap] / 2 if isinstance(gap, int) else 0.0
         distance = np.linalg.norm(np.array(position(gap, segments)) - element.centre)
         if distance > reach + _ALIKE * element.half_length:
@@ -136,6 +148,7 @@ class Correction:
 
     drawn: Structure
     elements: tuple[Element, ...]
+    # The corrected structure for each set of elements that has been replaced so far.
     _structures: dict[tuple[Element, ...], Structure] = field(default_factory=dict, repr=False)
 
     @classmethod
@@ -146,11 +159,13 @@ class Correction:
         networks.
         """
         segments = drawn.segments
-        found = (
-            _element(segments, np.array(chain), bool(earthed_ends.flat[chain[-1] ^ 1]))
-            for chain in _chains(drawn, earthed_ends)
-        )
-        return cls(drawn, tuple(e for e in found if e and _only_at_centre(e, segments, gaps)))
+        elements = []
+        for chain in _chains(drawn, earthed_ends):
+            earthed = bool(earthed_ends.flat[_other_end(chain[-1])])
+            element = _element(segments, np.array(chain), earthed)
+            if element and _only_at_centre(element, segments, gaps):
+                elements.append(element)
+        return cls(drawn, tuple(elements))
 
     def replaced(self, wavelength: float) -> tuple[Element, ...]:
         """Return the elements that are replaced at this wavelength, in metres."""
@@ -169,9 +184,10 @@ class Correction:
             old = self.drawn.segments
             ends, radius = old.ends.copy(), old.radius.copy()
             for element in replaced:
-                own, stretch = element.segments, element.uniform_half_length / element.half_length
-                ends[own] = element.centre + (ends[own] - element.centre) * stretch
-                radius[own] = element.uniform_radius
+                indices = element.segments
+                stretch = element.uniform_half_length / element.half_length
+                ends[indices] = element.centre + (ends[indices] - element.centre) * stretch
+                radius[indices] = element.uniform_radius
             segments = replace(old, start=ends[:, 0].copy(), end=ends[:, 1].copy(), radius=radius)
             self._structures.setdefault(replaced, replace(self.drawn, segments=segments))
         return self._structures[replaced]

@@ -16,6 +16,8 @@ _DB_PER_NEPER = 20 / math.log(10)
 _SHORT_OHMS = 1e-6  # a perfect short has no admittance matrix, so it gets this reactance
 # Nor has a perfect transformer, which gets a reactance of this share of its first impedance.
 _LEAKAGE = 1e-7
+_OPEN_OHMS = 1e15  # the reactance that stands for an open circuit
+_SHORTED_SIEMENS = 100  # from this conductance up, a shunt on a line is meant as a short
 
 
 @dataclass(frozen=True)
@@ -67,8 +69,10 @@ class Network(TwoPort):
         """Return it with its susceptances alone, for the average gain test."""
         g11, g12, g22 = (y.real for y in self.siemens)
         y11, y12, y22 = (1j * y.imag for y in self.siemens)
-        if abs(g12) > abs(y12) and abs(g11 * g22 - g12**2) < 1e-3 * g12**2:
-            # A series resistor, or a transformer's winding, becomes a short and not a break.
+        # A series resistor, or a transformer's winding, has a singular matrix of conductances.
+        is_series_resistor = abs(g12) > abs(y12) and abs(g11 * g22 - g12**2) < 1e-3 * g12**2
+        if is_series_resistor:
+            # It must become a short and not a break, so it gets a reactance 10,000 times smaller.
             mutual = math.copysign(math.sqrt(g11 * g22), g12)
             y11, y12, y22 = y11 - 1e4j * g11, y12 - 1e4j * mutual, y22 - 1e4j * g22
         return replace(self, siemens=(y11, y12, y22))
@@ -115,23 +119,24 @@ class TransmissionLine(TwoPort):
         """
         ohms, gamma = self.constants(k)
         # After 100 nepers nothing comes back, and many more would overflow.
-        angle = complex(min(gamma.real * self.length, 100), gamma.imag * self.length)
-        sinh = cmath.sinh(angle)
+        gamma_l = complex(min(gamma.real * self.length, 100), gamma.imag * self.length)
+        sinh = cmath.sinh(gamma_l)
         if abs(sinh) < 1e-8:  # whole half waves have no admittance matrix; this is a hair longer
             sinh = complex(0, math.copysign(1e-8, sinh.imag))
-        own, mutual = cmath.cosh(angle) / (ohms * sinh), -1 / (ohms * sinh)
-        first, second = self.shunts
-        return own + first, -mutual if self.crossed else mutual, own + second
+        y11 = cmath.cosh(gamma_l) / (ohms * sinh)
+        y12 = -1 / (ohms * sinh)
+        first_shunt, second_shunt = self.shunts
+        return y11 + first_shunt, -y12 if self.crossed else y12, y11 + second_shunt
 
     def lossless(self) -> Self:
         """Return it with no attenuation, and with no conductance across its ends."""
-        first, second = (_without_loss(y) for y in self.shunts)
+        first, second = (_lossless_shunt(y) for y in self.shunts)
         return replace(self, shunts=(first, second), conductor_loss=0.0, dielectric_loss=0.0)
 
 
-def _without_loss(shunt: complex) -> complex:
+def _lossless_shunt(shunt: complex) -> complex:
     # A shorted stub is written as a huge conductance, and must stay shorted.
-    return 1j * abs(shunt) if shunt.real >= 100 else 1j * shunt.imag
+    return 1j * abs(shunt) if shunt.real >= _SHORTED_SIEMENS else 1j * shunt.imag
 
 
 @dataclass(frozen=True)
@@ -149,11 +154,11 @@ class Transformer(TwoPort):
 
     def admittances(self, k: float) -> Admittances:
         """Return y, -n y and n^2 y, for a turns ratio n and the winding's admittance y."""
-        first, second = self.impedances
-        turns = math.sqrt(first / second) * (-1 if self.reversed else 1)
-        least = _LEAKAGE * first
-        series = 1 / (complex(self.resistance) if self.resistance > least else 1j * least)
-        return series, -turns * series, turns**2 * series
+        first_ohms, second_ohms = self.impedances
+        turns = math.sqrt(first_ohms / second_ohms) * (-1 if self.reversed else 1)
+        leakage_ohms = _LEAKAGE * first_ohms
+        y = 1 / (complex(self.resistance) if self.resistance > leakage_ohms else 1j * leakage_ohms)
+        return y, -turns * y, turns**2 * y
 
     def lossless(self) -> Self:
         """Return it with no resistance in its winding."""
@@ -185,9 +190,12 @@ class Branch(TwoPort):
 
     def lossless(self) -> Self:
         """Return it without loss. A lone resistor is shorted in series, and open as a shunt."""
-        open_circuit = self.is_shunt and self.values[0]
-        resistor = (LoadKind.IMPEDANCE, (0.0, -1e15 if open_circuit else 0.0, 0.0))
-        kind, values = lumped_without_loss(self.kind, self.values) or resistor
+        if reactive := lumped_without_loss(self.kind, self.values):
+            kind, values = reactive
+        else:
+            resistance, *_ = self.values
+            reactance = -_OPEN_OHMS if self.is_shunt and resistance else 0.0
+            kind, values = LoadKind.IMPEDANCE, (0.0, reactance, 0.0)
         return replace(self, kind=kind, values=values)
 
 

@@ -56,7 +56,8 @@ def place_name(place: Place, segments: Segments) -> str:
     if isinstance(place, CircuitNode):
         return f"circuit node {place.number}"
     if isinstance(place, SegmentEnd):
-        return f"the {('start', 'end')[place.end]} of {segments.name(place.segment)}"
+        end = "end" if place.end else "start"
+        return f"the {end} of {segments.name(place.segment)}"
     return segments.name(place)
 
 
@@ -70,11 +71,11 @@ def nearest_centres(gap: Gap, structure: Structure, earthed_ends: Array) -> dict
     """
     if not isinstance(gap, SegmentEnd):
         return {gap: 1.0}
-    own = (gap.segment, gap.end)
-    if structure.free_ends[own] and not earthed_ends[own]:
+    this_end = (gap.segment, gap.end)
+    if structure.free_ends[this_end] and not earthed_ends[this_end]:
         return {}
-    meeting = np.argwhere(structure.nodes == structure.nodes[own]).tolist()
-    if earthed_ends[own] or len(meeting) != 2:
+    meeting = np.argwhere(structure.nodes == structure.nodes[this_end]).tolist()
+    if earthed_ends[this_end] or len(meeting) != 2:
         return {gap.segment: 1.0}
-    other, other_end = next(pair for pair in meeting if tuple(pair) != own)
+    other, other_end = next(pair for pair in meeting if tuple(pair) != this_end)
     return {gap.segment: 0.5, other: -0.5 if other_end == gap.end else 0.5}

@@ -83,11 +83,8 @@ class NearFieldRequest:
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape of the grid of points, with the axis that changes slowest first."""
-        return (
-            (1, 1, self.axes[0].count)
-            if self.along_line
-            else tuple(a.count for a in self.axes[::-1])
-        )
+        fastest, middle, slowest = (axis.count for axis in self.axes)
+        return (1, 1, fastest) if self.along_line else (slowest, middle, fastest)
 
     @property
     def size(self) -> int:
@@ -97,16 +94,20 @@ class NearFieldRequest:
     @property
     def lowest(self) -> float:
         """The least z of its points."""
-        first, _, last = (axis.values for axis in self.axes)
         if not self.spherical:
-            return float(last.min())
-        return float(np.outer(first[[0, -1]], np.cos(np.radians(last))).min())
+            _, _, z = self.axes
+            return float(z.values.min())
+        r, _, theta = self.axes
+        return float(np.outer(r.values[[0, -1]], np.cos(np.radians(theta.values))).min())
 
     @property
     def farthest(self) -> float:
         """The greatest distance of its points from the origin, or a little more along a line."""
-        reaches = [abs(axis.values[[0, -1]]).max() for axis in self.axes]
-        return float(reaches[0] if self.spherical else np.linalg.norm(reaches))
+        extremes = [abs(axis.values[[0, -1]]).max() for axis in self.axes]
+        if self.spherical:
+            r, _, _ = extremes
+            return float(r)
+        return float(np.linalg.norm(extremes))
 
     @property
     def points(self) -> Array:
@@ -114,12 +115,14 @@ class NearFieldRequest:
         values = [axis.values for axis in self.axes]
         if self.along_line:
             return np.column_stack(values)
-        z, y, x = (grid.ravel() for grid in np.meshgrid(*values[::-1], indexing="ij"))
+        slowest_first = np.meshgrid(*reversed(values), indexing="ij")
+        columns = [grid.ravel() for grid in reversed(slowest_first)]
         if not self.spherical:
-            return np.column_stack([x, y, z])
-        phi, theta = np.radians(y), np.radians(z)
-        level = x * np.sin(theta)
-        return np.column_stack([level * np.cos(phi), level * np.sin(phi), x * np.cos(theta)])
+            return np.column_stack(columns)
+        r, phi_deg, theta_deg = columns
+        phi, theta = np.radians(phi_deg), np.radians(theta_deg)
+        rho = r * np.sin(theta)
+        return np.column_stack([rho * np.cos(phi), rho * np.sin(phi), r * np.cos(theta)])
 
 
 Request = PatternRequest | GroundWaveRequest | NearFieldRequest
@@ -133,8 +136,8 @@ _BYTES_PER_POINT = {  # at the peak of computing them
 
 def require_room(request: Request) -> None:
     """Raise `Refusal` if this computer has too little memory to compute the request."""
-    each, what = _BYTES_PER_POINT[type(request)]
-    limits.require_memory(each * request.size, what)
+    bytes_per_point, what = _BYTES_PER_POINT[type(request)]
+    limits.require_memory(bytes_per_point * request.size, what)
 
 
 @dataclass(frozen=True)
@@ -142,7 +145,7 @@ class PlotFile:
     """A PL card: which columns of which table go to a file for plotting."""
 
     name: str
-    options: tuple[int, int, int, int]
+    options: tuple[int, int, int, int]  # the card's four integers; `formats.plot_file` reads them
     line: int = 0
 
 
@@ -150,7 +153,7 @@ class PlotFile:
 class Listing:
     """What the report prints of the currents and charges."""
 
-    current_style: int = -2  # PT's first field
+    current_style: int = -2  # PT's first field; -2 lists every current, as with no PT card
     current_segments: Array | None = None  # None for all
     charges: bool = False
     charge_segments: Array | None = None

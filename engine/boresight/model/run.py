@@ -1,4 +1,4 @@
-"""What a deck asks to have solved, in a form that no longer depends on the order of its cards.
+"""What a deck asks to have solved, in a form that does not depend on the order of its cards.
 
 A `Model` is one structure with its `Run`s. A run is one frequency and excitation, and its `Setup`
 is the part that fixes the interaction matrix, so runs with one setup can share its factors.
@@ -69,16 +69,15 @@ class Setup:
         NEC-2 leaves them joined even with no ground, if the structure could stand on one.
         """
         segments = self.structure.segments
-        if (
-            not self.ground.present
-            and (segments.below_ground | segments.on_ground.all(axis=1)).any()
-        ):
-            return np.zeros_like(segments.on_ground)
+        if not self.ground.present:
+            in_or_under_plane = segments.below_ground | segments.on_ground.all(axis=1)
+            if in_or_under_plane.any():
+                return np.zeros_like(segments.on_ground)
         return segments.on_ground & self.earthed
 
     @property
     def stranded_ends(self) -> Array:
-        """Whether each segment end (n, 2) is on the ground, with no wire going on into the soil."""
+        """Whether each segment end (n, 2) stops at the ground, with no wire going on into it."""
         segments, nodes = self.structure.segments, self.structure.nodes
         return segments.on_ground & ~np.isin(nodes, nodes[segments.below_ground])
 
@@ -148,10 +147,10 @@ class Run:
     @property
     def gaps(self) -> tuple[Gap, ...]:
         """Where the circuit meets the wires: at sources, networks, and the loads at nodes."""
-        linked = (place for network in self.networks for place in network.places)
+        network_places = (place for network in self.networks for place in network.places)
         places = [
             *(s.place for s in self.sources),
-            *linked,
+            *network_places,
             *self.coupled,
             *self.setup.loaded_nodes,
         ]
@@ -192,8 +191,10 @@ class Model:
 
     def distinct_runs(self) -> list[Run]:
         """Return enough runs to check them all: the ends of sweeps, and each stored structure."""
-        ends = [Run(stored.setup, line=stored.line) for stored in self.stores]
+        chosen = [Run(stored.setup, line=stored.line) for stored in self.stores]
         for _, group in groupby(self.runs, key=lambda run: run.line):
             first, *rest = group
-            ends += [first, *rest[-1:]]
-        return ends
+            chosen.append(first)
+            if rest:
+                chosen.append(rest[-1])
+        return chosen

@@ -21,18 +21,21 @@ def split_sources(run: Run) -> dict[Source, dict[Source, float]]:
         return {}
     structure, earthed = run.setup.structure, run.setup.earthed_ends
     shares = {gap: nearest_centres(gap, structure, earthed) for gap in run.gaps}
-    users = [*(source.place for source in run.sources), *run.coupled, *run.setup.loaded_nodes]
-    users += [place for network in run.networks for place in network.at if place]
-    uses = Counter(i for gap in users if not isinstance(gap, CircuitNode) for i in shares[gap])
+    # Count what is connected in series with each segment. Networks at centres are in parallel.
+    in_series = [*(source.place for source in run.sources), *run.coupled, *run.setup.loaded_nodes]
+    in_series += [place for network in run.networks for place in network.at if place]
+    uses = Counter(
+        segment for gap in in_series if not isinstance(gap, CircuitNode) for segment in shares[gap]
+    )
     split = {}
     for source in at_nodes:
         assert isinstance(source.place, SegmentEnd)
-        own = shares[source.place]
-        if own and all(uses[segment] == 1 for segment in own):
-            each = source.value / (len(own) if source.kind == SourceKind.VOLTAGE else 1)
-            signs = {segment: share / abs(share) for segment, share in own.items()}
+        source_shares = shares[source.place]
+        if source_shares and all(uses[segment] == 1 for segment in source_shares):
+            value = source.value / (len(source_shares) if source.kind == SourceKind.VOLTAGE else 1)
+            signs = {segment: share / abs(share) for segment, share in source_shares.items()}
             split[source] = {
-                replace(source, segment=segment, at=None, value=sign * each): sign
+                replace(source, segment=segment, at=None, value=sign * value): sign
                 for segment, sign in signs.items()
             }
     return split

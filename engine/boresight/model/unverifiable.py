@@ -3,6 +3,7 @@
 These are surface patches, and wires that end on real ground.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,20 +11,26 @@ import numpy as np
 from boresight.constants import Array
 from boresight.geometry.checks import Finding
 from boresight.geometry.junctions import JOIN_TOLERANCE
-from boresight.geometry.structure import Patches
+from boresight.geometry.structure import NORMAL, Patches
 from boresight.model.run import Run, Setup
 from boresight.problems import Problem, ProblemKind
 from boresight.solver_names import GALERKIN
 
-_SAMPLED_PATCHES = 200
-_DENSE_SCREEN = 60  # radials
-_WIDE_SCREEN = 0.2  # wavelengths of radius
+_MOST_SAMPLED_PATCHES = 200
+_LEAST_ENCLOSED = 0.2  # for `_enclosed_shares`, which is ideally 1/2 on a closed surface
+# Patches at the edges of a coarse box see too little of it, so this share may seem exposed.
+_MOST_EXPOSED_SHARE = 0.3
+
+# GN's screen is to be trusted only with at least this many radials, this many wavelengths long.
+_DENSE_SCREEN = 60
+_WIDE_SCREEN = 0.2
 
 
 def on_screen_hub(setup: Setup) -> Array:
     """Return which segment ends (n, 2) stand where the radials of GN's screen meet."""
     segments = setup.structure.segments
-    central = JOIN_TOLERANCE * segments.length[:, None] >= np.hypot(*segments.ends[..., :2].T).T
+    from_z_axis = np.hypot(segments.ends[..., 0], segments.ends[..., 1])
+    central = from_z_axis <= JOIN_TOLERANCE * segments.length[:, None]
     return setup.stranded_ends & central & (setup.ground.screen is not None)
 
 
@@ -71,14 +78,15 @@ def _open_surfaces(setup: Setup) -> Iterator[Problem]:
     patches = setup.structure.patches
     if not len(patches):
         return
-    sampled = np.arange(0, len(patches), -(-len(patches) // _SAMPLED_PATCHES))
+    stride = math.ceil(len(patches) / _MOST_SAMPLED_PATCHES)
+    sampled = np.arange(0, len(patches), stride)
     enclosed = setup.structure.memo(
         ("enclosure", setup.ground.present),
         lambda: _enclosed_shares(patches, sampled, setup.ground.present),
     )
-    # Patches at the edges of a coarse box see too little of it, so a few do not count.
-    if (exposed := enclosed < 0.2).mean() > 0.3:
-        inward = np.median(enclosed[exposed]) < -0.2
+    exposed = enclosed < _LEAST_ENCLOSED
+    if exposed.mean() > _MOST_EXPOSED_SHARE:
+        inward = np.median(enclosed[exposed]) < -_LEAST_ENCLOSED
         message = (
             "these patches face inwards, so the answer is wrong; reverse the order of their corners"
             if inward
@@ -91,15 +99,18 @@ def _open_surfaces(setup: Setup) -> Iterator[Problem]:
 def _enclosed_shares(patches: Patches, sampled: Array, mirrored: bool) -> Array:
     """Return the share of all directions that the other patches fill, from each sampled one.
 
-    It is the sum of A n . r / (4 pi r^3). On a closed surface that faces outwards it is 1/2, on a
-    flat sheet 0, and on a surface that faces inwards -1/2.
+    It is the sum of A n . r / (4 pi |r|^3), for a patch of area A and normal n at the offset r. On
+    a closed surface that faces outwards it is 1/2, on a flat sheet 0, and on a surface that faces
+    inwards -1/2. If `mirrored`, the patches' images in the ground count too.
     """
-    centres, faces = patches.centre, patches.axes[:, 2] * patches.area[:, None]
+    centres, area_vectors = patches.centre, patches.axes[:, NORMAL] * patches.area[:, None]
     if mirrored:
-        centres, faces = (np.concatenate([v, v * [1, 1, -1]]) for v in (centres, faces))
+        centres, area_vectors = (
+            np.concatenate([v, v * [1, 1, -1]]) for v in (centres, area_vectors)
+        )
     shares = np.empty(len(sampled))
     for i, centre in enumerate(patches.centre[sampled]):
         offsets = centres - centre
         cubed = np.maximum(np.linalg.norm(offsets, axis=1) ** 3, 1e-300)
-        shares[i] = (np.einsum("ij,ij->i", offsets, faces) / cubed).sum() / (4 * np.pi)
+        shares[i] = (np.einsum("ij,ij->i", offsets, area_vectors) / cubed).sum() / (4 * np.pi)
     return shares
