@@ -22,10 +22,11 @@ SWITCH = "BORESIGHT_BACKGROUND_COMPILE"  # with this variable at 0, no process i
 REQUEST_SUFFIX = ".wanted"
 POLL_SECONDS = 0.02
 
-_PATIENCE_SECONDS = 120.0  # for one kernel, in case the process hangs or has been suspended
+_LONGEST_WAIT_SECONDS = 120.0  # for one kernel, in case the process hangs or has been suspended
 
 
 def _try_lock(file: BinaryIO) -> bool:
+    """Lock a file until it is closed, without waiting. Return False if it is locked already."""
     try:
         if sys.platform == "win32":
             import msvcrt
@@ -42,29 +43,34 @@ def _try_lock(file: BinaryIO) -> bool:
     return True
 
 
-def _installation() -> str:
-    """What compiled code depends on besides the source, found without importing numba."""
-    numba, stamp = find_spec("numba"), 0.0
+def _installation_digest() -> str:
+    """Return a digest of what compiled code depends on besides the source.
+
+    That is Python, numba and the computer. Importing numba is slow, so the time of its file stands
+    for its version.
+    """
+    numba = find_spec("numba")
+    numba_time = 0.0
     with suppress(OSError):
-        stamp = os.path.getmtime((numba and numba.origin) or sys.executable)
-    return kernel_cache.short_digest(sys.version, stamp, socket.gethostname())
+        numba_time = os.path.getmtime((numba and numba.origin) or sys.executable)
+    return kernel_cache.short_digest(sys.version, numba_time, socket.gethostname())
 
 
 @contextmanager
 def turn_to_compile() -> Iterator[bool]:
     """Take the lock if it is free, and yield whether it was. The system frees it at a crash."""
-    with open(kernel_cache.folder() / f"{_installation()}.lock", "ab") as file:
+    with open(kernel_cache.folder() / f"{_installation_digest()}.lock", "ab") as file:
         yield _try_lock(file)
 
 
 def all_compiled() -> bool:
     """Say whether every kernel has been compiled for this installation on this computer."""
-    return kernel_cache.read(f"{_installation()}.complete") is not None
+    return kernel_cache.read(f"{_installation_digest()}.complete") is not None
 
 
 def note_all_compiled() -> bool:
     """Record that every kernel is compiled, and say whether the record could be written."""
-    return kernel_cache.write(f"{_installation()}.complete", b"")
+    return kernel_cache.write(f"{_installation_digest()}.complete", b"")
 
 
 class _Compiler:
@@ -72,7 +78,7 @@ class _Compiler:
 
     def __init__(self) -> None:
         self.work_here = False  # this process compiles for itself, whatever else is running
-        self._command: Sequence[str] = ()
+        self._command: Sequence[str] = ()  # empty if no process is to be started
         self._process: subprocess.Popen[bytes] | None = None
         self._starting = threading.Lock()
 
@@ -97,14 +103,14 @@ class _Compiler:
             return False
 
     def _start(self) -> bool:
-        """Say whether the process is now running."""
+        """Start the process if it is needed and can be started. Say whether one is running."""
         with self._starting:
             if self.running():
                 return True
             if not (self._command and kernel_cache.write("writable", b"")):
                 return False
             try:
-                self._process = _detached(self._command)
+                self._process = _start_detached(self._command)
             except OSError:
                 return False
             threading.Thread(target=self._process.wait, daemon=True).start()  # leaves no zombie
@@ -112,13 +118,13 @@ class _Compiler:
 
     def wait_for(self, name: str, request: bytes) -> None:
         """Wait until the cache has the file `name`, or until it is plain that it will not come."""
-        wanted = name + REQUEST_SUFFIX
-        if self.work_here or not (self._start() and kernel_cache.write(wanted, request)):
+        request_file = name + REQUEST_SUFFIX
+        if self.work_here or not (self._start() and kernel_cache.write(request_file, request)):
             return
         progress.announce(progress.COMPILING)
-        deadline = time.monotonic() + _PATIENCE_SECONDS
+        deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
         may_restart = True  # the process may have been about to end as the request was left
-        while (kernel_cache.folder() / wanted).exists() and kernel_cache.read(name) is None:
+        while (kernel_cache.folder() / request_file).exists() and kernel_cache.read(name) is None:
             progress.checkpoint()  # the request stays, since the kernel will be wanted again
             if not self.running():
                 if not (may_restart and self._start()):
@@ -129,10 +135,10 @@ class _Compiler:
                 self.work_here = True
                 break
             time.sleep(POLL_SECONDS)
-        kernel_cache.discard(wanted)
+        kernel_cache.discard(request_file)
 
 
-def _detached(command: Sequence[str]) -> "subprocess.Popen[bytes]":
+def _start_detached(command: Sequence[str]) -> "subprocess.Popen[bytes]":
     """Start a process that holds none of this one's streams, terminal or working folder."""
     options: dict[str, Any] = {"start_new_session": True}
     if sys.platform == "win32":

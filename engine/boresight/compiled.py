@@ -27,20 +27,30 @@ KERNELS: dict[str, Any] = {}  # those imported so far, by module and name
 
 _njit: Any = numba.njit  # its type hints leave out some options
 
-# No reassociation: the kernels order their sums to avoid cancellation.
-_FAST = {"nnan", "ninf", "nsz", "arcp", "contract"}
+# LLVM may assume that there is no NaN, infinity or signed zero, divide by multiplying by a
+# reciprocal, and fuse a product with a sum. It may not reorder sums, since the kernels order theirs
+# to avoid cancellation.
+_FAST_MATH = {"nnan", "ninf", "nsz", "arcp", "contract"}
 
-# These can load a kernel without importing their whole compiler, which takes a quarter of a start.
+# These versions of numba can load a kernel without importing their whole compiler, which would take
+# a quarter of the time to start.
 # Another version might crash if it did, so add one only after running the tests with it.
 _QUICK_LOAD_VERSIONS = ("0.68.",)
 
 
 class _Cache(caching.NullCache):
+    """One kernel's store of compiled code, in the files of `kernel_cache`.
+
+    `dispatcher` is the object that numba makes of the function. It calls `load_overload` and
+    `save_overload` with a signature, which is one set of argument types.
+    """
+
     def __init__(self, name: str, dispatcher: Any) -> None:
         self._name, self._dispatcher = name, dispatcher
         self._load_or_compile = dispatcher.compile
 
-    def _file(self, signature: Any) -> str:
+    def _file_name(self, signature: Any) -> str:
+        """Return a name that changes with the argument types, the processor and the compiler."""
         arguments, _ = sigutils.normalize_signature(signature)
         processor = self._dispatcher.targetctx.codegen().magic_tuple()
         tools = sys.version_info[:2], numba.__version__, llvmlite.__version__
@@ -49,12 +59,13 @@ class _Cache(caching.NullCache):
 
     def compile(self, signature: Any) -> Any:
         """Wait for the background process first, while numba's lock is still free for others."""
-        if kernel_cache.read(file := self._file(signature)) is None:
+        if kernel_cache.read(file := self._file_name(signature)) is None:
             background.compiler.wait_for(file, serialize.dumps((self._name, signature)))
         return self._load_or_compile(signature)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        if (stored := kernel_cache.read(self._file(sig))) is None:
+        """Return the compiled code for a signature, or None if it has to be compiled."""
+        if (stored := kernel_cache.read(self._file_name(sig))) is None:
             return None
         try:
             if numba.__version__.startswith(_QUICK_LOAD_VERSIONS):
@@ -68,7 +79,7 @@ class _Cache(caching.NullCache):
     def save_overload(self, sig: Any, cres: Any) -> None:
         with suppress(Exception):
             if not cres.library.has_dynamic_globals:  # addresses hold only in this process
-                kernel_cache.write(self._file(sig), serialize.dumps(cres._reduce()))
+                kernel_cache.write(self._file_name(sig), serialize.dumps(cres._reduce()))
 
 
 def import_kernels() -> None:
@@ -83,7 +94,11 @@ def serve(request: bytes) -> None:
     KERNELS[name].compile(signature)
 
 
-def _compile(function: Function, fastmath: set[str], nogil: bool = True) -> Function:
+def _as_kernel(function: Function, fastmath: set[str], nogil: bool = True) -> Function:
+    """Return the function as a kernel, which is compiled or loaded when it is first called.
+
+    With `nogil`, other threads can run Python while it works.
+    """
     dispatcher = _njit(nogil=nogil, error_model="numpy", fastmath=fastmath)(function)
     if dispatcher is not function:  # NUMBA_DISABLE_JIT leaves it as it is
         name = f"{function.__module__}.{function.__name__}"
@@ -95,42 +110,45 @@ def _compile(function: Function, fastmath: set[str], nogil: bool = True) -> Func
 
 def kernel(function: Function) -> Function:
     """Compile and cache a function that Python calls."""
-    return _compile(function, _FAST)
+    return _as_kernel(function, _FAST_MATH)
 
 
 def brief_kernel(function: Function) -> Function:
-    """A kernel that is done sooner than another thread could be handed the interpreter."""
-    return _compile(function, _FAST, nogil=False)
+    """Compile a `kernel` that keeps the interpreter's lock, as releasing it would take longer."""
+    return _as_kernel(function, _FAST_MATH, nogil=False)
 
 
 def summing_kernel(function: Function) -> Function:
-    """A kernel whose sums may be reordered, which lets them vectorise."""
-    return _compile(function, _FAST | {"reassoc"})
+    """Compile a `kernel` whose sums may be reordered, which lets them vectorise."""
+    return _as_kernel(function, _FAST_MATH | {"reassoc"})
 
 
-def _helper(function: Function, inline: bool) -> Function:
+def _as_subroutine(function: Function, inline: bool) -> Function:
+    """Compile a function for kernels alone. Python cannot call it, and it cannot allocate."""
     compiler = _njit(
         error_model="numpy",
-        fastmath=_FAST,
+        fastmath=_FAST_MATH,
         forceinline=inline,
         no_cpython_wrapper=True,
         no_cfunc_wrapper=True,
-        _nrt=False,  # helpers only borrow arrays, and counting references costs more than they do
+        _nrt=False,  # it only borrows arrays, and counting references would cost more than its work
     )
     return cast(Function, compiler(function))
 
 
 def subroutine(function: Function) -> Function:
-    """A function that only kernels call; it is cached as part of them."""
-    return _helper(function, inline=False)
+    """Compile a function that only kernels call; it is cached as part of them."""
+    return _as_subroutine(function, inline=False)
 
 
 def inlined(function: Function) -> Function:
-    """A subroutine in an inner loop, which could not vectorise round a call."""
-    return _helper(function, inline=True)
+    """Compile a `subroutine` into its callers, since a loop cannot vectorise round a call."""
+    return _as_subroutine(function, inline=True)
 
 
 class _CompileNotice(event.Listener):
+    """Tells whoever is watching progress that numba has begun to compile."""
+
     def on_start(self, event: Any) -> None:
         progress.announce(progress.COMPILING)
 

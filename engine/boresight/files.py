@@ -14,12 +14,15 @@ from typing import BinaryIO
 
 from boresight.problems import Refusal
 
+# Windows takes these names for devices, in any folder and with any extension.
 _DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 # On Windows a file cannot be renamed while a virus scanner or an indexer has it open.
 _RENAME_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8) if sys.platform == "win32" else ()  # s
+_LONGEST_NAME_BYTES = 200  # most file systems allow 255
 
 
 def _rename(draft: Path, target: Path) -> None:
+    """Move `draft` over `target`, trying again for a while if Windows says that it is in use."""
     for pause in _RENAME_PAUSES:
         with suppress(PermissionError):
             os.replace(draft, target)
@@ -71,13 +74,16 @@ def plain_name(name: str) -> str:
         raise Refusal(
             f"{name!r} is not a plain file name; a deck may use files only in its own folder"
         )
-    if len(name.encode(errors="replace")) > 200:
+    if len(name.encode(errors="replace")) > _LONGEST_NAME_BYTES:
         raise Refusal("the file name is too long")
     return name
 
 
 def require_replaceable(path: Path, signature: bytes, kind: str) -> None:
-    """Refuse unless `path` is free, or holds a file that starts with `signature`."""
+    """Refuse unless `path` is free, or holds a file that starts with `signature`.
+
+    `kind` names that sort of file in the message.
+    """
     if path.is_symlink():
         raise Refusal(f"{path.name} is a link; a deck may write only in its own folder")
     if path.exists():

@@ -23,6 +23,7 @@ KEPT_DAYS = 30  # since a folder was last used
 
 _PACKAGE = Path(__file__).parent
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+# Sources are searched as text, since importing them would load numba.
 _DEFINES_KERNELS = b"\nfrom boresight.compiled import"
 _IMPORT = re.compile(rb"^from (boresight[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _CONSTANT = re.compile(rb"\b[A-Z][A-Z0-9_]+\b")
@@ -56,9 +57,9 @@ def _module_source(name: str) -> bytes:
 def compiled_modules() -> list[str]:
     """Return the names of the modules whose code or constants are compiled into kernels."""
     names = {"boresight.compiled", "boresight.nec2_numbers", *kernel_modules()}
-    for user in kernel_modules():
-        for module, imported in _IMPORT.findall(_module_source(user)):
-            if _CONSTANT.search(imported):
+    for importer in kernel_modules():
+        for module, imported_names in _IMPORT.findall(_module_source(importer)):
+            if _CONSTANT.search(imported_names):
                 names.add(module.decode())
     return sorted(names)
 
@@ -69,11 +70,11 @@ def folder() -> Path:
     sources = map(_module_source, compiled_modules())
     digest = short_digest(__version__, hashlib.sha256(b"".join(sources)).digest())
     root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("boresight", appauthor=False)
-    own = Path(root, "kernels", digest).absolute()
+    path = Path(root, "kernels", digest).absolute()
     with suppress(OSError):
-        own.mkdir(parents=True, exist_ok=True)
-        os.utime(own)  # which tells other versions that it is still in use
-    return own
+        path.mkdir(parents=True, exist_ok=True)
+        os.utime(path)  # which tells other versions that it is still in use
+    return path
 
 
 def read(name: str) -> bytes | None:
@@ -113,6 +114,9 @@ def prune() -> None:
 
 
 def _last_used(other: Path) -> float:
-    """Version 1.0.0 does not touch its folder, so the times when files were read count too."""
+    """Return when a folder of kernels was last used, in seconds since the epoch.
+
+    Version 1.0.0 does not touch its folder, so the times when files were read count too.
+    """
     files = (path.stat() for path in other.rglob("*") if path.is_file())
     return max([other.stat().st_mtime, *(max(file.st_atime, file.st_mtime) for file in files)])

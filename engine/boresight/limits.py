@@ -5,12 +5,12 @@ from pathlib import Path
 
 from boresight.problems import Refusal, Shortage
 
-TEXT_BYTES = 32_000_000
+TEXT_BYTES = 32_000_000  # of one deck
 SEGMENTS = 200_000  # segments and patches of one structure
 DECK_SEGMENTS = 1_000_000  # of all the structures that NX separates
 RUNS = 200_000  # frequencies times excitations
 FIELD_POINTS = 50_000_000  # in all the patterns and near fields of a deck
-BRACKET_DEPTH = 200
+BRACKET_DEPTH = 200  # of nested brackets in an expression
 MAGNITUDE = 1e30  # of any number; its squares and cubes must not overflow
 ERRORS = 200  # after so many the file is not a deck
 COMPRESSED_BYTES = 12_000  # for each unknown: the least that a compressed matrix takes
@@ -43,7 +43,7 @@ def require_memory(size: float, what: str) -> None:
 
 
 def free_memory() -> float:
-    """Bytes that this process may still take, under any cap on it or on its container."""
+    """Return the bytes that this process may still take, under any cap on it or its container."""
     import psutil
 
     free = float(psutil.virtual_memory().available)
@@ -51,7 +51,7 @@ def free_memory() -> float:
         process = psutil.Process()
         used = process.memory_info()
         for kind, taken in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):
-            cap = process.rlimit(kind)[0]
+            cap, _hard_cap = process.rlimit(kind)
             if cap != psutil.RLIM_INFINITY:
                 free = min(free, cap - taken)
         container = Path("/sys/fs/cgroup/memory.max")

@@ -22,16 +22,26 @@ Outcome = TypeVar("Outcome")
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
-_AHEAD = 1024  # items that another executor is given at a time
+# Only so many items are submitted at a time, so that a cancel has little to take back.
+_AHEAD_PER_CORE = 8  # to the local pool
+_AHEAD_ON_EXECUTOR = 1024
+
+# A block should last long enough to pay for a thread, and be short enough to cancel promptly.
+_SHORTEST_BLOCK_SECONDS, _LONGEST_BLOCK_SECONDS = 0.002, 0.03
+_BLOCKS_PER_CORE = 4  # where there is enough work, so that the cores finish at about the same time
+
 _inside_block: ContextVar[bool] = ContextVar("inside_block", default=False)
 
 
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
-    # Keyed by process, since a forked child has none of its parent's threads.
+    """Return the pool with a thread for each core.
+
+    It is cached by the id of the `process`, since a forked child has none of its parent's threads.
+    """
     _Blas.controller()  # BLAS counts the cores that the thread which loads it may use
     cores = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
-    return ThreadPoolExecutor(CORES, "boresight-core", _take_core, (cores,))
+    return ThreadPoolExecutor(CORES, "boresight-core", initializer=_take_core, initargs=(cores,))
 
 
 def _take_core(free: list[int]) -> None:
@@ -66,18 +76,20 @@ def each(
             yield work(item)
         return
     progress.advance(stage, 0.0)
-    waiting, futures = iter(items), deque[Future[Outcome]]()
+    waiting = iter(items)
+    futures: deque[Future[Outcome]] = deque()
+    ahead = _AHEAD_ON_EXECUTOR if executor else _AHEAD_PER_CORE * CORES
     try:
         for done in range(1, len(items) + 1):
-            # Only a few ahead, so that a cancel has little to take back.
-            for item in islice(waiting, (_AHEAD if executor else 8 * CORES) - len(futures)):
+            for item in islice(waiting, ahead - len(futures)):
                 if executor is None:
                     futures.append(
                         _pool(os.getpid()).submit(copy_context().run, _as_block, work, item)
                     )
                 else:
                     futures.append(executor.submit(work, item))
-            while executor is not None and not wait([futures[0]], 0.1).done:
+            # Local blocks look for a cancel themselves, but another executor's cannot.
+            while executor is not None and not wait([futures[0]], timeout=0.1).done:
                 progress.checkpoint()
             yield futures.popleft().result()
             progress.advance(stage, done / len(items))
@@ -93,12 +105,16 @@ def for_ranges(
     """Cut `range(count)` into blocks, and call `work(first, last)` for each, on all cores.
 
     `last` is one past the block's end, and each block starts at a multiple of `unit`.
-    `seconds_each` is an estimate of the time for one item. From it, blocks are made to last 2 to 30
-    ms: long enough to pay for a thread, and short enough to cancel promptly.
+    `seconds_each` is an estimate of the time for one item. From it, blocks are made to last between
+    2 and 30 ms.
     """
-    total = max(count * seconds_each, 1e-9)
-    seconds = 0.03 if _inside_block.get() else min(0.03, max(0.002, total / (4 * CORES)))
-    size = unit * max(1, round(count * seconds / total / unit))
+    total_seconds = max(count * seconds_each, 1e-9)
+    if _inside_block.get():  # the blocks will share one thread, and are only for cancelling
+        block_seconds = _LONGEST_BLOCK_SECONDS
+    else:
+        even_share = total_seconds / (_BLOCKS_PER_CORE * CORES)
+        block_seconds = min(_LONGEST_BLOCK_SECONDS, max(_SHORTEST_BLOCK_SECONDS, even_share))
+    size = unit * max(1, round(count * block_seconds / total_seconds / unit))
     if 0 < count <= size:
         progress.advance(stage, 0.0)
         work(0, count)

@@ -15,7 +15,7 @@ class ProblemKind(StrEnum):
     GENERAL = "general"
     NO_WIRES = "no wires"  # the model is still empty
     NO_SOURCE = "no source"  # nothing drives the model yet
-    RULE_OF_THUMB = "rule of thumb"  # only a risk; a note once the answer proves sound
+    RULE_OF_THUMB = "rule of thumb"  # only a risk; a note once the answer is checked
     VERDICT = "verdict"  # what checking the answer found
     COMPUTER = "computer"  # memory or a cluster failed, through no fault of the model
 
@@ -36,7 +36,7 @@ class Problem:
     line: int  # counted from 1; 0 for the deck as a whole
     message: str  # what is wrong, in words for people
     severity: Severity = "error"  # "error", "warning" or "note"
-    segments: tuple[int, ...] = ()  # indices into the structure, for a viewer to light up
+    segments: tuple[int, ...] = ()  # indices into the structure, for a viewer to highlight
     kind: ProblemKind = ProblemKind.GENERAL  # what sort of problem it is, for code to act on
 
     def describe(self, file: str = "deck") -> str:

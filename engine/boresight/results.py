@@ -83,28 +83,31 @@ class RunResult(Solution):
     def of_sweep(cls, solutions: Sequence[Solution]) -> list["RunResult"]:
         """Return `of` for each solution of one structure, computing small patterns all at once."""
         sweeps = groupby(solutions, lambda solution: solution.run.requests)
-        return [result for _, alike in sweeps for result in cls._of_alike(list(alike))]
+        return [result for _, group in sweeps for result in cls._of_same_requests(list(group))]
 
     @classmethod
-    def _of_alike(cls, solutions: list[Solution]) -> list["RunResult"]:
+    def _of_same_requests(cls, solutions: list[Solution]) -> list["RunResult"]:
         """Do the work of `of_sweep` for solutions that have the same requests."""
-        run, currents = solutions[0].run, [one.distribution.currents for one in solutions]
-        summed: dict[Request, Array] = {}
+        run = solutions[0].run
+        currents = [solution.distribution.currents for solution in solutions]
+        swept_fields: dict[Request, Array] = {}
         for request in run.requests:
             if isinstance(request, PatternRequest):
                 ground = request.ground or run.setup.ground
                 angles = request.thetas_over(ground), request.phi.values
                 if (fields := swept_far_fields(currents, ground, *angles)) is not None:
-                    summed[request] = fields
+                    swept_fields[request] = fields
 
         def finish(i: int) -> RunResult:
-            return cls.of(solutions[i], {request: each[i] for request, each in summed.items()})
+            known = {request: fields[i] for request, fields in swept_fields.items()}
+            return cls.of(solutions[i], known)
 
-        if len(summed) == len(run.requests):  # what is left is too brief to share out
+        if len(swept_fields) == len(run.requests):  # what is left is too brief to share out
             return list(map(finish, range(len(solutions))))
         return list(parallel.each("Computing the fields", finish, range(len(solutions))))
 
     def _field(self, request: Request) -> Field:
+        """Compute the field that a request asks for, or raise `DeckError` on its card's line."""
         try:
             if isinstance(request, PatternRequest):
                 return self.pattern(request)
@@ -205,24 +208,26 @@ class RunResult(Solution):
         The power gain is 4 pi |r E|^2 n / (2 eta P), for the power P in a medium of refractive
         index n.
         """
-        currents, ground = self.distribution.currents, request.ground or self.run.setup.ground
-        index = math.sqrt(currents.medium.permittivity)
-        gain = 2 * math.pi * index / (ETA * self.reference_power_w)
+        currents = self.distribution.currents
+        ground = request.ground or self.run.setup.ground
+        refractive_index = math.sqrt(currents.medium.permittivity)
+        gain_factor = 2 * math.pi * refractive_index / (ETA * self.reference_power_w)
         if distance := request.range_m:
-            fields = fields * (np.exp(-1j * currents.k * index * distance) / distance)
-            gain *= distance**2
+            fields = fields * (np.exp(-1j * currents.k * refractive_index * distance) / distance)
+            gain_factor *= distance**2
         directive = request.directive and bool(self.sources) and self.radiated_power_w > 0
-        raised = 100 / self.efficiency_percent if directive else 1.0
+        directivity_factor = 100 / self.efficiency_percent if directive else 1.0
+        e_theta, e_phi = fields
         return Pattern(
             request.thetas_over(ground),
             request.phi.values,
-            fields[0],
-            fields[1],
-            gain,
+            e_theta,
+            e_phi,
+            gain_factor,
             self.frequency_mhz,
             ground.present,
             request,
-            raised,
+            directivity_factor,
         )
 
     def at_power(self, watts: float) -> "RunResult":
@@ -234,15 +239,16 @@ class RunResult(Solution):
             raise fault(0, "the power must be above 0 (1e-30 to 1e30 W)")
         if not self.sources:
             raise fault(self.run.line, "an incident field has no input power to set")
-        ratio = watts / self.reference_power_w
-        factor, old = math.sqrt(ratio), self.distribution
+        power_ratio = watts / self.reference_power_w
+        factor = math.sqrt(power_ratio)
+        old = self.distribution
         distribution = replace(
             old,
             currents=old.currents * factor,
             segment_currents=old.segment_currents * factor,
             segment_slopes=old.segment_slopes * factor,
             patch_currents=old.patch_currents * factor,
-            load_loss=old.load_loss * ratio,
+            load_loss=old.load_loss * power_ratio,
         )
         return replace(
             self,
@@ -250,7 +256,7 @@ class RunResult(Solution):
             sources=tuple(source.scaled(factor) for source in self.sources),
             network_ports=tuple(port.scaled(factor) for port in self.network_ports),
             reference_power_w=watts,
-            network_loss_w=self.network_loss_w * ratio,
+            network_loss_w=self.network_loss_w * power_ratio,
             fields=tuple(found.scaled(factor) for found in self.fields),
         )
 
@@ -283,18 +289,20 @@ class Results:
     # The structures, one for each part of the deck between NX cards.
     models: tuple[Model, ...] = field(repr=False)
     runs: tuple[RunResult, ...] = field(repr=False)  # one for each frequency and excitation
+    # Runs the checks of the deck and the model, which is put off until problems are asked for.
     _check: Callable[[], tuple[Problem, ...]] = field(repr=False)
-    _written: tuple[Problem, ...] = ()  # about files
+    _file_problems: tuple[Problem, ...] = ()  # about the files that the deck writes
     _cards: tuple[tuple[str, int], ...] = field(default=(), repr=False)  # each one's name and line
 
     def card_line(self, name: str, line: int) -> int:
         """Return the line of the last `name` card up to `line`, or `line` if there is none."""
-        return max((at for card, at in self._cards if card == name and at <= line), default=line)
+        lines = (number for card, number in self._cards if card == name and number <= line)
+        return max(lines, default=line)
 
     @property
     def solver_problems(self) -> tuple[Problem, ...]:
         """The warnings that only solving could find."""
-        return in_order([*self._written, *(p for run in self.runs for p in run.problems)])
+        return in_order([*self._file_problems, *(p for run in self.runs for p in run.problems)])
 
     @cached_property
     def unverified_problems(self) -> tuple[Problem, ...]:

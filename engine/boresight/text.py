@@ -12,20 +12,23 @@ from boresight import limits
 from boresight.files import replacing
 from boresight.problems import fault
 
-_MARKS = (
+# UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-_WORDS = {
+_WORD_IN_CODE_PAGE = {
     # Three Cyrillic letters, not all alike, that no Latin letter touches.
     "cp1251": re.compile(rb"(?<![A-Za-z])([\xc0-\xff])(?!\1)[\xc0-\xff]{2,}(?![A-Za-z])"),
     # Two kana or common kanji of Shift-JIS, which take two bytes each.
     "cp932": re.compile(rb"(?:[\x81-\x98][\x40-\xfc]){2}"),
 }
 _LINE_END = re.compile(r"(\r\r\n|\r\n|\r|\n|\u2028|\u2029)")
+_CODE_PAGE_SAMPLE_BYTES = 20_000
+_UTF_16_SAMPLE_BYTES = 400
 
 
 @dataclass(frozen=True)
@@ -58,10 +61,11 @@ def _code_pages(data: bytes) -> Iterator[str]:
     Western text has accents and signs only here and there, which is too little to judge by. So
     another script is considered only if the bytes spell a word in it, and write back unchanged.
     """
-    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:20_000]
+    non_ascii_lines = (line for line in data.splitlines() if not line.isascii())
+    sample = b"\n".join(non_ascii_lines)[:_CODE_PAGE_SAMPLE_BYTES]
     possible = [
         page
-        for page, word in _WORDS.items()
+        for page, word in _WORD_IN_CODE_PAGE.items()
         if word.search(sample) and data.decode(page, "replace").encode(page, "replace") == data
     ]
     if len(possible) > 1:
@@ -71,22 +75,35 @@ def _code_pages(data: bytes) -> Iterator[str]:
     yield from (*possible, "cp1252")
 
 
+def _evident_encoding(data: bytes) -> tuple[bytes, str]:
+    """Return a file's byte-order mark, and the encoding that it or the file's zero bytes show.
+
+    Either is empty if there is none.
+    """
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return mark, encoding
+    # In UTF-16, every other byte of plain ASCII is zero.
+    head = data[:_UTF_16_SAMPLE_BYTES]
+    if head.count(0) > len(head) / 4:
+        zeros_come_second = head[1::2].count(0) > head[::2].count(0)
+        return b"", "utf-16-le" if zeros_come_second else "utf-16-be"
+    return b"", ""
+
+
 def decode(data: bytes) -> tuple[str, TextStyle]:
     """Return a file's text, with "\\n" for its line ends, and the style to write it back in."""
-    mark, marked = next(((m, e) for m, e in _MARKS if data.startswith(m)), (b"", ""))
-    head = data[:400]
-    if not mark and head.count(0) > len(head) / 4:
-        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    mark, evident = _evident_encoding(data)
     # Latin-1 takes any bytes, so that they survive even if their code page is not found.
-    for encoding in filter(None, chain((marked, "utf-8"), _code_pages(data), ("latin-1",))):
+    for encoding in filter(None, chain((evident, "utf-8"), _code_pages(data), ("latin-1",))):
         try:
             text = data[len(mark) :].decode(encoding)
             break
         except UnicodeError:
             continue
     ends = [end for end in _LINE_END.findall(text) if end.isascii()] if "\r" in text else ["\n"]
-    kinds = sorted(set(ends), key=ends.count)
-    style = TextStyle(encoding, mark, kinds[-1], text if len(kinds) > 1 else "")
+    *rarer_ends, usual_end = sorted(set(ends), key=ends.count)
+    style = TextStyle(encoding, mark, usual_end, mixed=text if rarer_ends else "")
     return plain_line_ends(text), style
 
 
@@ -94,12 +111,15 @@ def encode(text: str, style: TextStyle) -> bytes:
     """Return the bytes of `text` in a style. If line ends were mixed, each line keeps its own."""
     if not style.mixed:
         return style.mark + text.replace("\n", style.line_end).encode(style.encoding)
-    parts = _LINE_END.split(style.mixed)
-    ends: defaultdict[str, deque[str]] = defaultdict(deque)
+    # Lines may have moved, so each is known by its text. Equal lines take their old ends in turn.
+    parts = _LINE_END.split(style.mixed)  # a line, its end, the next line, and so on
+    old_ends: defaultdict[str, deque[str]] = defaultdict(deque)
     for line, end in zip(parts[::2], parts[1::2], strict=False):
-        ends[line].append(end if end.isascii() else style.line_end)
+        old_ends[line].append(end if end.isascii() else style.line_end)
     *lines, last = text.split("\n")
-    ended = (line + (ends[line].popleft() if ends[line] else style.line_end) for line in lines)
+    ended = (
+        line + (old_ends[line].popleft() if old_ends[line] else style.line_end) for line in lines
+    )
     return style.mark + ("".join(ended) + last).encode(style.encoding)
 
 
