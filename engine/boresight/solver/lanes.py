@@ -1,7 +1,13 @@
-"""Observers taken 32 at a time, in the slots of one flat array, so that loops over them vectorise.
+"""Working on 32 observers at a time, so that the processor's vector instructions can be used.
 
-A slot is `LANES` numbers at a fixed offset. That of a complex number is followed by one for the
-imaginary part.
+Each observer has a lane, numbered i from 0 to 31. All their variables are in one flat array of
+floats, called `lanes`. Each variable has a slot in it, which is `LANES` numbers in a row. A kernel
+names its slots by their offsets, so `lanes[_X + i]` is simply x of observer i. A complex variable
+takes two slots, for its real and imaginary parts, and goes through `read` and `write`.
+
+With one array and constant offsets, the compiler can tell that the variables do not overlap, and so
+vectorises a loop over the lanes. Such a loop must not branch. That is why a kernel may work out a
+value for every lane, and then multiply it by a condition to drop it from some.
 """
 
 from boresight.compiled import inlined
@@ -26,32 +32,38 @@ def write(lanes: Array, at: int, value: complex) -> None:
 
 @inlined
 def scaled(z: complex, x: float) -> complex:
-    """Multiply without making a complex number of x."""
+    """Return z x in two multiplications. Plain `z * x` would make x complex, and take four."""
     return complex(z.real * x, z.imag * x)
 
 
 @inlined
 def write_stencil(lanes: Array, at: int, place: tuple[float, float]) -> None:
-    """Fill five slots from `lookup.place_on`: the first node, and the weights of four."""
-    lanes[at], weights = place[0], cubic_weights(place[1])
-    lanes[at + LANES], lanes[at + 2 * LANES] = weights[0], weights[1]
-    lanes[at + 3 * LANES], lanes[at + 4 * LANES] = weights[2], weights[3]
+    """Fill five slots from `lookup.place_on`: the first of four nodes, and their four weights."""
+    first_node, steps_beyond = place
+    weight0, weight1, weight2, weight3 = cubic_weights(steps_beyond)
+    lanes[at] = first_node
+    lanes[at + LANES], lanes[at + 2 * LANES] = weight0, weight1
+    lanes[at + 3 * LANES], lanes[at + 4 * LANES] = weight2, weight3
 
 
 @inlined
-def _weights(lanes: Array, at: int) -> tuple[float, float, float, float]:
+def _stencil_weights(lanes: Array, at: int) -> tuple[float, float, float, float]:
     return lanes[at + LANES], lanes[at + 2 * LANES], lanes[at + 3 * LANES], lanes[at + 4 * LANES]
 
 
 @inlined
 def look_up(lanes: Array, values: Array, by_height: int, by_range: int, into: int) -> None:
-    """Interpolate a table of one layer at every lane's two stencils, into four complex slots."""
+    """Interpolate a ground table's first four components for every lane, with both ends in the air.
+
+    `by_height` and `by_range` are the slots of two stencils from `write_stencil`. The results go in
+    four complex slots, from `into` on.
+    """
     for i in range(LANES):
         corner = (0, int(lanes[by_height + i]), int(lanes[by_range + i]), 0)
-        sums = weighted_nodes(
-            values, corner, _weights(lanes, by_height + i), _weights(lanes, by_range + i)
-        )
-        write(lanes, into + i, sums[0])
-        write(lanes, into + 2 * LANES + i, sums[1])
-        write(lanes, into + 4 * LANES + i, sums[2])
-        write(lanes, into + 6 * LANES + i, sums[3])
+        height_weights = _stencil_weights(lanes, by_height + i)
+        range_weights = _stencil_weights(lanes, by_range + i)
+        first, second, third, fourth = weighted_nodes(values, corner, height_weights, range_weights)
+        write(lanes, into + i, first)
+        write(lanes, into + 2 * LANES + i, second)
+        write(lanes, into + 4 * LANES + i, third)
+        write(lanes, into + 6 * LANES + i, fourth)

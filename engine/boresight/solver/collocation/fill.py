@@ -6,6 +6,12 @@ Segment i has the length l in metres, the direction t and the centre c. E_j is t
 basis function I_j and of its image, for one ampere, so Z is in ohms. Beyond `lumped_beyond` metres
 a segment acts as a current element. See Burke and Poggio, "Numerical Electromagnetics Code (NEC):
 Method of Moments", 1981.
+
+Segment i is the observer, and each segment that I_j lies on is a source. For each source, the
+fields of the currents 1, sin ks and cos ks are found once, by `segment_field`. They are then added
+to the column of each function on that source, times its A, B and C. `solver.lanes` explains the
+lanes and slots that hold the observers. A `flip` of -1 takes the source's image, by mirroring the
+observers in z = 0. Start at `add_wires`.
 """
 
 import math
@@ -32,40 +38,48 @@ from boresight.solver.collocation import segment_field
 from boresight.solver.collocation.segment_field import Source, Three
 from boresight.solver.lanes import LANES, read, scaled, write
 
-Place = tuple[float, float, float, float, float, float]  # a segment's centre and direction
+_Element = tuple[float, float, float, float, float, float]  # a centre, and then a direction
 
 
 class Basis(NamedTuple):
     """The basis functions whose columns are wanted."""
 
     sources: Array  # the segments on which they lie
-    first: Array  # as in `Topology`
-    functions: Array  # of each entry
-    columns: Array  # of each function in the output; -1 for none
-    shapes: Array  # (entries, 3)
+    first: Array  # `Topology.first`: where each segment's entries start
+    functions: Array  # `Topology.column`: the function of each entry
+    columns: Array  # the column of the output for each function, or -1 for none
+    shapes: Array  # (entries, 3): A, B and C
 
 
-# Slots. Those of complex numbers are followed by one for the imaginary part.
+# The slots. First come the observer's centre and squared radius, and then where it is from the
+# present source, in the terms of `segment_field`.
 _X, _Y, _Z, _RADIUS2, _ALONG, _RHO2, _AXIAL, _RADIAL = (LANES * n for n in range(8))
-_TANGENT, _ACROSS = LANES * 8, LANES * 11  # three slots each
+# Three slots each: the observer's direction, and the normal to the plane of incidence on the soil.
+_TANGENT, _ACROSS = LANES * 8, LANES * 11
+# Complex slots: the weights of the fields along those two directions, the integral of G, and the
+# fields of the three currents.
 _WEIGHT, _ACROSS_WEIGHT, _INTEGRAL, _CONSTANT, _SINE, _COSINE = (
     LANES * n for n in range(14, 26, 2)
 )
-_SCALE = LANES * 26
+_SCALE = LANES * 26  # l eta / 4 pi k: a field from `segment_field`, times j and this, is in ohms
 _SIZE = LANES * 27
+
 _TILE = 8  # sets of lanes that go through the sources together, so that writes are long runs
 _CLOSE = 5.2  # half lengths, within which Hermite's rule errs by more than 1e-7
+_LONG_RADIANS = 0.6  # if k half is this or more, that rule is not used at any distance
+_ROUNDING_MARGIN = 1.000001  # on a squared distance that two loops might round differently
 
 
 @inlined
-def _add(lanes: Array, i: int, fields: Three, weight: complex) -> None:
-    write(lanes, _CONSTANT + i, read(lanes, _CONSTANT + i) + fields[0] * weight)
-    write(lanes, _SINE + i, read(lanes, _SINE + i) + fields[1] * weight)
-    write(lanes, _COSINE + i, read(lanes, _COSINE + i) + fields[2] * weight)
+def _add_fields(lanes: Array, i: int, fields: Three, weight: complex) -> None:
+    constant, sine, cosine = fields
+    write(lanes, _CONSTANT + i, read(lanes, _CONSTANT + i) + constant * weight)
+    write(lanes, _SINE + i, read(lanes, _SINE + i) + sine * weight)
+    write(lanes, _COSINE + i, read(lanes, _COSINE + i) + cosine * weight)
 
 
 @inlined
-def _place(lanes: Array, i: int) -> tuple[float, float, float, float]:
+def _location(lanes: Array, i: int) -> tuple[float, float, float, float]:
     return lanes[_ALONG + i], lanes[_RHO2 + i], lanes[_AXIAL + i], lanes[_RADIAL + i]
 
 
@@ -73,7 +87,11 @@ def _place(lanes: Array, i: int) -> tuple[float, float, float, float]:
 def _locate(
     lanes: Array, line: Array, flip: float, close2: float, lumped2: float
 ) -> tuple[int, int]:
-    """Put the observers in the source's frame; count those that are close, and those lumped."""
+    """Find each observer's `along`, `rho2`, `axial` and `radial` from the source `line`.
+
+    Return how many are within the squared distance `close2` of its centre, and how many are at
+    `lumped2` or beyond.
+    """
     (cx, cy, cz), (u, v, w) = centre_of(line), direction_of(line)
     close = lumped = 0
     for i in range(LANES):
@@ -95,42 +113,50 @@ def _locate(
 def _add_segment(
     lanes: Array, line: Array, flip: float, source: Source, lumped2: float, extended: Array
 ) -> None:
-    """Add the three fields of one segment, or of its image, times each lane's weight."""
-    k, half, sine, _ = source
-    close2 = (_CLOSE * half) ** 2 if k * half < 0.6 else 1e200
-    close, lumped = _locate(lanes, line, flip, close2, lumped2)
-    if lumped:
-        moment = 2 * sine / k
+    """Add the three fields of one segment, or of its image, times each lane's weight.
+
+    Observers at the squared distance `lumped2` or beyond see a current element. The others see the
+    extended kernel if `extended` has the flags of the two ends, and the thin-wire kernel if it is
+    empty.
+    """
+    k, half, sin_kh, _ = source
+    close2 = (_CLOSE * half) ** 2 if k * half < _LONG_RADIANS else 1e200
+    close_count, lumped_count = _locate(lanes, line, flip, close2, lumped2)
+    if lumped_count:
+        # The moments of the constant, the sine and the cosine are 2 half, 0 and this.
+        cosine_moment = 2 * sin_kh / k
         for i in range(LANES):
-            along, rho2, axial, radial = _place(lanes, i)
+            along, rho2, axial, radial = _location(lanes, i)
             field = segment_field.current_element(k, along, rho2, axial, radial)
             field *= read(lanes, _WEIGHT + i) * (rho2 + along * along >= lumped2)
             write(lanes, _CONSTANT + i, read(lanes, _CONSTANT + i) + field * (2 * half))
-            write(lanes, _COSINE + i, read(lanes, _COSINE + i) + field * moment)
-    if lumped == LANES:
+            write(lanes, _COSINE + i, read(lanes, _COSINE + i) + field * cosine_moment)
+    if lumped_count == LANES:
         return
     if len(extended):
         for i in range(LANES):
-            along, rho2, axial, radial = _place(lanes, i)
+            along, rho2, axial, radial = _location(lanes, i)
             if rho2 + along * along < lumped2:
                 ends = (extended[0], extended[1])
                 fields = segment_field.tube(source, line[RADIUS], ends, along, rho2, axial, radial)
-                _add(lanes, i, fields, read(lanes, _WEIGHT + i))
+                _add_fields(lanes, i, fields, read(lanes, _WEIGHT + i))
         return
-    for i in range(LANES if close else 0):
+    # The integral for close observers has a loop of its own, so that the last loop can vectorise.
+    for i in range(LANES if close_count else 0):
         along, rho2 = lanes[_ALONG + i], lanes[_RHO2 + i]
-        if rho2 + along * along < close2 * 1.000001:
+        if rho2 + along * along < close2 * _ROUNDING_MARGIN:
             write(lanes, _INTEGRAL + i, segment_field.green_integral(k, half, along, rho2))
     for i in range(LANES):
-        along, rho2, axial, radial = _place(lanes, i)
+        along, rho2, axial, radial = _location(lanes, i)
         squared, integral = rho2 + along * along, read(lanes, _INTEGRAL + i)
-        known = (squared < close2) & (close > 0)
+        known = (squared < close2) & (close_count > 0)
         fields = segment_field.filament(source, along, rho2, axial, radial, known, integral)
-        _add(lanes, i, fields, read(lanes, _WEIGHT + i) * (squared < lumped2))
+        _add_fields(lanes, i, fields, read(lanes, _WEIGHT + i) * (squared < lumped2))
 
 
 @inlined
 def _swap_directions(lanes: Array) -> None:
+    """Exchange each observer's direction with the normal to its plane of incidence."""
     for i in range(3 * LANES):
         lanes[_TANGENT + i], lanes[_ACROSS + i] = lanes[_ACROSS + i], lanes[_TANGENT + i]
 
@@ -139,7 +165,15 @@ def _swap_directions(lanes: Array) -> None:
 def _add_image(
     lanes: Array, line: Array, source: Source, lumped2: float, extended: Array, mirror: Mirror
 ) -> None:
-    """Over soil, the field across the plane of incidence takes the other coefficient."""
+    """Add the three fields that the ground reflects.
+
+    Let E be the field of the segment's mirror image, with its current mirrored too. A perfect
+    ground reflects -E. Soil reflects, along the observer's direction t,
+
+        -R_v t . E + (R_v - R_h) (t . p) p . E
+
+    where p is the normal to the plane of incidence, and R_v and R_h are those of `ground.fresnel`.
+    """
     if mirror.impedance_ratio == 0:
         for i in range(LANES):
             write(lanes, _WEIGHT + i, -mirror.image_weight)
@@ -148,12 +182,13 @@ def _add_image(
     cx, cy, cz = centre_of(line)
     for i in range(LANES):
         x, y, z = lanes[_X + i], lanes[_Y + i], lanes[_Z + i]
-        vertical, horizontal, px, py = specular(mirror, x, y, z, cx, cy, cz)
+        r_vertical, r_horizontal, px, py = specular(mirror, x, y, z, cx, cy, cz)
         lanes[_ACROSS + i], lanes[_ACROSS + LANES + i] = px, py
-        share = px * lanes[_TANGENT + i] + py * lanes[_TANGENT + LANES + i]
-        write(lanes, _WEIGHT + i, -vertical)
-        write(lanes, _ACROSS_WEIGHT + i, (vertical - horizontal) * share)
+        t_dot_p = px * lanes[_TANGENT + i] + py * lanes[_TANGENT + LANES + i]
+        write(lanes, _WEIGHT + i, -r_vertical)
+        write(lanes, _ACROSS_WEIGHT + i, (r_vertical - r_horizontal) * t_dot_p)
     _add_segment(lanes, line, -1.0, source, lumped2, extended)
+    # The second term is the same sum again, with p in the place of t.
     for i in range(LANES):
         write(lanes, _WEIGHT + i, read(lanes, _ACROSS_WEIGHT + i))
     _swap_directions(lanes)
@@ -163,46 +198,50 @@ def _add_image(
 
 @inlined
 def _all_lumped(lanes: Array, line: Array, flip: float, lumped2: float) -> bool:
-    """Tell whether every observer is lumped, and by more than rounding could undo."""
-    (cx, cy, cz), count = centre_of(line), 0
+    """Tell whether every observer is far enough to see the source as a current element."""
+    cx, cy, cz = centre_of(line)
+    count = 0
     for i in range(LANES):
         x, y, z = lanes[_X + i] - cx, lanes[_Y + i] - cy, flip * lanes[_Z + i] - cz
-        count += x * x + y * y + z * z > lumped2 * 1.000001
+        count += x * x + y * y + z * z > lumped2 * _ROUNDING_MARGIN
     return count == LANES
 
 
 @inlined
-def _distant_field(lanes: Array, i: int, place: Place, flip: float, k: float) -> complex:
-    """Return `segment_field.current_element` times j and the lane's scale, in fewer steps."""
-    cx, cy, cz, u, v, w = place
+def _distant_entry(lanes: Array, i: int, element: _Element, flip: float, k: float) -> complex:
+    """Return a lane's entry, in ohms a metre, for a current element.
+
+    It is `segment_field.current_element` times j and the lane's scale, in fewer steps.
+    """
+    cx, cy, cz, u, v, w = element
     x, y, z = lanes[_X + i] - cx, lanes[_Y + i] - cy, flip * lanes[_Z + i] - cz
     tx, ty = lanes[_TANGENT + i], lanes[_TANGENT + LANES + i]
     tz = flip * lanes[_TANGENT + 2 * LANES + i]
     distance = math.sqrt(x * x + y * y + z * z + lanes[_RADIUS2 + i])
-    over, axial = 1 / distance, tx * u + ty * v + tz * w
-    aim = (x * u + y * v + z * w) * (x * tx + y * ty + z * tz) * (over * over)
-    induction = (axial - 3 * aim) * over
-    size = complex(k * induction, k * k * (axial - aim) - induction * over)
-    return phasor(-k * distance) * scaled(size, over * lanes[_SCALE + i])
+    over_r, axial = 1 / distance, tx * u + ty * v + tz * w
+    aim = (x * u + y * v + z * w) * (x * tx + y * ty + z * tz) * (over_r * over_r)
+    induction = (axial - 3 * aim) * over_r
+    amplitude = complex(k * induction, k * k * (axial - aim) - induction * over_r)
+    return phasor(-k * distance) * scaled(amplitude, over_r * lanes[_SCALE + i])
 
 
 @subroutine
-def _find_distant(lanes: Array, line: Array, k: float, image_weight: complex) -> None:
-    """Put the entries for a unit moment, and its image, in the slot of the constant current."""
-    place = centre_of(line) + direction_of(line)
+def _find_distant_entries(lanes: Array, line: Array, k: float, image_weight: complex) -> None:
+    """Put the entries for a current element and its image in the constant current's slot."""
+    element = centre_of(line) + direction_of(line)  # the two tuples end to end
     for i in range(LANES):
-        write(lanes, _CONSTANT + i, _distant_field(lanes, i, place, 1.0, k))
+        write(lanes, _CONSTANT + i, _distant_entry(lanes, i, element, 1.0, k))
     for i in range(LANES if image_weight != 0 else 0):
-        image = _distant_field(lanes, i, place, -1.0, k) * image_weight
+        image = _distant_entry(lanes, i, element, -1.0, k) * image_weight
         write(lanes, _CONSTANT + i, read(lanes, _CONSTANT + i) - image)
 
 
 @subroutine
-def _add_source(
+def _find_fields(
     lanes: Array, line: Array, source: Source, lumped2: float, extended: Array, mirror: Mirror
 ) -> None:
-    """Find the three fields of a segment and its image."""
-    for i in range(6 * LANES):
+    """Put the three fields of a segment and its image in their slots."""
+    for i in range(6 * LANES):  # the real and imaginary slots of all three
         lanes[_CONSTANT + i] = 0.0
     for i in range(LANES):
         write(lanes, _WEIGHT + i, 1 + 0j)
@@ -224,50 +263,58 @@ def add_wires(
     loads: Array,
     out: Array,
 ) -> None:
-    """Add direct and image fields and loads into `out` (columns, rows), for a span of `rows`.
+    """Add the module's Z to `out` (columns, rows), for the observers `rows[span[0]:span[1]]`.
 
-    `extended` is (segments, 2) for the extended kernel, and (segments, 0) without it.
+    `lines` holds all the segments, and `loads` the ohms in each. k is in rad/m. `extended` is
+    `Topology.extended_ends` for the extended kernel, and has the shape (segments, 0) without it.
     """
     sources, first, functions, columns, shapes = basis
-    tile, lumped2 = np.zeros((_TILE, _SIZE)), lumped_beyond**2
-    for start in range(span[0], span[1], _TILE * LANES):
-        stop = min(start + _TILE * LANES, span[1])
+    span_start, span_stop = span
+    tile = np.zeros((_TILE, _SIZE))
+    lumped2 = lumped_beyond**2
+    # The observers from `start` to `stop` fill the tile, and those from `top` one set of its lanes.
+    for start in range(span_start, span_stop, _TILE * LANES):
+        stop = min(start + _TILE * LANES, span_stop)
         for top in range(start, stop, LANES):
-            _load(tile[(top - start) // LANES], lines, rows[top:stop], k)
+            _load_observers(tile[(top - start) // LANES], lines, rows[top:stop], k)
         for j in sources:
             line, half = lines[j], lines[j, HALF_LENGTH]
-            turn = phasor(k * half)
-            source = (k, half, turn.imag, turn.real)
+            phase = phasor(k * half)
+            sin_kh, cos_kh = phase.imag, phase.real
+            source = (k, half, sin_kh, cos_kh)
             for top in range(start, stop, LANES):
                 lanes = tile[(top - start) // LANES]
+                # Most pairs in a large model are far apart, and need only one field, not three.
                 distant = (
                     mirror.impedance_ratio == 0
                     and _all_lumped(lanes, line, 1.0, lumped2)
                     and (mirror.image_weight == 0 or _all_lumped(lanes, line, -1.0, lumped2))
                 )
                 if distant:
-                    _find_distant(lanes, line, k, mirror.image_weight)
+                    _find_distant_entries(lanes, line, k, mirror.image_weight)
                 else:
-                    _add_source(lanes, line, source, lumped2, extended[j], mirror)
+                    _find_fields(lanes, line, source, lumped2, extended[j], mirror)
                 for entry in range(first[j], first[j + 1]):
                     column = columns[functions[entry]]
                     if column >= 0 and distant:
                         moment = 2 * (
-                            shapes[entry, CONSTANT] * half + shapes[entry, COSINE] * turn.imag / k
+                            shapes[entry, CONSTANT] * half + shapes[entry, COSINE] * sin_kh / k
                         )
-                        _scatter_moment(lanes, moment, out[column, top:stop])
+                        _add_moment_to_column(lanes, moment, out[column, top:stop])
                     elif column >= 0:
-                        _scatter(lanes, shapes[entry], out[column, top:stop])
-    for place in range(span[0], span[1]):
-        for entry in range(first[rows[place]], first[rows[place] + 1]):
+                        _add_to_column(lanes, shapes[entry], out[column, top:stop])
+    # Each load drops its ohms times the current at the centre of its segment.
+    for row in range(span_start, span_stop):
+        for entry in range(first[rows[row]], first[rows[row] + 1]):
             column = columns[functions[entry]]
             if column >= 0:
                 at_centre = shapes[entry, CONSTANT] + shapes[entry, COSINE]
-                out[column, place] += loads[rows[place]] * at_centre
+                out[column, row] += loads[rows[row]] * at_centre
 
 
 @subroutine
-def _load(lanes: Array, lines: Array, rows: Array, k: float) -> None:
+def _load_observers(lanes: Array, lines: Array, rows: Array, k: float) -> None:
+    """Put the first `LANES` segments of `rows` in the lanes, repeating the last if need be."""
     for i in range(LANES):
         row = rows[min(i, len(rows) - 1)]
         for axis in range(3):
@@ -278,7 +325,8 @@ def _load(lanes: Array, lines: Array, rows: Array, k: float) -> None:
 
 
 @inlined
-def _scatter(lanes: Array, shape: Array, out: Array) -> None:
+def _add_to_column(lanes: Array, shape: Array, out: Array) -> None:
+    """Add to `out` the ohms of the current whose A, B and C are `shape`, from the three fields."""
     a, b, c = shape[CONSTANT], shape[SINE], shape[COSINE]
     for i in range(min(len(out), LANES)):
         field = a * read(lanes, _CONSTANT + i) + b * read(lanes, _SINE + i)
@@ -287,6 +335,7 @@ def _scatter(lanes: Array, shape: Array, out: Array) -> None:
 
 
 @inlined
-def _scatter_moment(lanes: Array, moment: float, out: Array) -> None:
+def _add_moment_to_column(lanes: Array, moment: float, out: Array) -> None:
+    """Add to `out` what `_find_distant_entries` found, times the integral of a current."""
     for i in range(min(len(out), LANES)):
         out[i] += scaled(read(lanes, _CONSTANT + i), moment)

@@ -1,16 +1,22 @@
 """The field of a constant, a sine and a cosine current on one segment, over -j eta / 4 pi k.
 
-G = exp(-jkR) / R. The observer is `along` the axis and rho from it, with its own radius added to
-rho in quadrature. Its direction has the part `axial` along the segment, and `radial` times rho
-across it. u is the distance along the axis from the observer to an end. Lengths are in metres.
+The segment runs from s = -half to half, and lengths are in metres. Each function gives the part of
+the field that lies along an observer's direction t. The observer is described by
 
-For a current I(s) on the segment, the part of the field along the axis is
+    along       its distance along the segment's axis, from the centre
+    rho2        rho^2: the square of its distance from the axis, plus that of its own radius
+    axial       the part of t that lies along the axis
+    radial      the part of t that points away from the axis, divided by rho
 
-    E = [I dG/ds - I' G] between the ends + int (I'' + k^2 I) G ds
+With u = s - along, R^2 = rho^2 + u^2, G = exp(-jkR) / R and D = (dG/dR) / R, a current I(s) gives
 
-so a sinusoid needs only the ends, and a constant needs one integral. Both the thin-wire and the
-extended kernel follow Burke and Poggio, "Numerical Electromagnetics Code (NEC): Method of Moments",
-1981.
+    E_axis = [I u D - I' G] + int (I'' + k^2 I) G ds
+    E_rho  = [-I rho D]                                          if I is constant
+    E_rho  = [-I rho D - (j k I exp(-jkR) + I' u G) / rho]       if I is a sinusoid
+
+where I' is dI/ds, and [ ] is the value at the second end less that at the first. So a sinusoid
+needs only the ends, and a constant needs one integral. Both the thin-wire and the extended kernel
+follow Burke and Poggio, "Numerical Electromagnetics Code (NEC): Method of Moments", 1981.
 """
 
 import math
@@ -18,39 +24,51 @@ import math
 from boresight.compiled import inlined, subroutine
 from boresight.numerics import GAUSS_W, GAUSS_X, MAX_ORDER, phasor
 
-Three = tuple[complex, complex, complex]
+Three = tuple[complex, complex, complex]  # the fields of the currents 1, sin ks and cos ks
+# What multiplies a constant I, a sinusoidal I, and that sinusoid's I', in [ ] at one end.
+_EndFactors = tuple[complex, complex, complex]
 Source = tuple[float, float, float, float]  # k, half the length, and the sine and cosine of k half
 
 
 @inlined
 def green(k: float, squared: float) -> tuple[complex, complex, complex]:
-    """Return exp(-jkR), G and G'/R, for the square of R."""
+    """Return exp(-jkR), G and D, where `squared` is R^2. D is -(1 / R^2 + j k / R) G."""
     distance = math.sqrt(squared)
-    over = 1 / distance
-    turn = phasor(-k * distance)
-    g = turn * over
-    return turn, g, g * complex(-over * over, -k * over)
+    over_r = 1 / distance
+    phase = phasor(-k * distance)
+    g = phase * over_r
+    return phase, g, g * complex(-over_r * over_r, -k * over_r)
 
 
 @inlined
-def _combine(source: Source, first: Three, second: Three, integral: complex) -> Three:
-    """Each end gives its factors of a constant current, of a sinusoid, and of its slope."""
-    k, _, sin, cos = source
-    (constant1, sinusoid1, slope1), (constant2, sinusoid2, slope2) = first, second
+def _fields_from_ends(
+    source: Source, first: _EndFactors, second: _EndFactors, integral: complex
+) -> Three:
+    """Return the three fields: the second end less the first, plus `integral` for the constant.
+
+    At s = +-half, sin ks is +-sin_kh with the slope k cos_kh, and cos ks is cos_kh with the slope
+    -+k sin_kh.
+    """
+    k, _, sin_kh, cos_kh = source
+    constant1, sinusoid1, slope1 = first
+    constant2, sinusoid2, slope2 = second
     return (
         constant2 - constant1 + integral,
-        sin * (sinusoid2 + sinusoid1) + k * cos * (slope2 - slope1),
-        cos * (sinusoid2 - sinusoid1) - k * sin * (slope2 + slope1),
+        sin_kh * (sinusoid2 + sinusoid1) + k * cos_kh * (slope2 - slope1),
+        cos_kh * (sinusoid2 - sinusoid1) - k * sin_kh * (slope2 + slope1),
     )
 
 
 @inlined
 def _filament_end(
     k: float, u: float, rho2: float, axial: float, radial: float
-) -> tuple[Three, complex, complex]:
-    turn, g, d = green(k, rho2 + u * u)
-    charge = d * (axial * u - radial * rho2)
-    return (charge, charge + turn * complex(0, -k * radial), g * -(axial + radial * u)), g, d * u
+) -> tuple[_EndFactors, complex, complex]:
+    """Return the factors at one end, from the module's equations, and then G and dG/ds there."""
+    phase, g, d = green(k, rho2 + u * u)
+    constant = d * (axial * u - radial * rho2)
+    sinusoid = constant + phase * complex(0, -k * radial)
+    slope = g * -(axial + radial * u)
+    return (constant, sinusoid, slope), g, d * u
 
 
 @inlined
@@ -65,20 +83,27 @@ def filament(
 ) -> Three:
     """Return the fields of the three currents by the thin-wire kernel.
 
-    `integral` is that of G along the segment if it is `known`; otherwise Hermite's five-term rule
-    gives it.
+    `integral` is that of G along the segment, if it is `known`. Otherwise Hermite's rule gives it
+    from what the ends (1 and 2) have needed already, and from G at the centre:
+
+        int G ds = half [7 (G1 + G2) + 16 G_centre - half (dG2/ds - dG1/ds)] / 15
     """
     k, half, _, _ = source
     first, g1, slope1 = _filament_end(k, -half - along, rho2, axial, radial)
     second, g2, slope2 = _filament_end(k, half - along, rho2, axial, radial)
-    middle = green(k, rho2 + along * along)[1]
-    rule = ((g1 + g2) * (7 / 15) + middle * (16 / 15) - (slope2 - slope1) * (half / 15)) * half
-    return _combine(source, first, second, (integral if known else rule) * (k * k * axial))
+    _, g_centre, _ = green(k, rho2 + along * along)
+    rule = ((g1 + g2) * (7 / 15) + g_centre * (16 / 15) - (slope2 - slope1) * (half / 15)) * half
+    return _fields_from_ends(source, first, second, (integral if known else rule) * (k * k * axial))
 
 
 @inlined
 def current_element(k: float, along: float, rho2: float, axial: float, radial: float) -> complex:
-    """Return the field of a unit moment at the segment's centre."""
+    """Return the field of a moment of one ampere metre at the segment's centre:
+
+        t . E = k^2 G (axial - aim) + D (axial - 3 aim)
+
+    `aim` is the product of the cosines that the segment and t make with the line between them.
+    """
     squared = rho2 + along * along
     _, g, d = green(k, squared)
     aim = along * (along * axial + radial * rho2) / squared
@@ -87,9 +112,16 @@ def current_element(k: float, along: float, rho2: float, axial: float, radial: f
 
 @subroutine
 def green_integral(k: float, half: float, along: float, rho2: float) -> complex:
-    """Return the integral of G along the segment, with 1/R - k^2 R / 2 taken in closed form."""
+    """Return the integral of G along the segment, for an observer that may be close to it.
+
+    The first terms of its real part, 1 / R - k^2 R / 2, are not smooth there. They are taken in
+    closed form, between the ends 1 and 2, and the rest by Gauss's rule:
+
+        int ds / R = L = ln[(u2 + R2) / (u1 + R1)]        int R ds = (u2 R2 - u1 R1 + rho^2 L) / 2
+    """
     u1, u2 = abs(along) - half, abs(along) + half
     r1, r2 = math.sqrt(rho2 + u1 * u1), math.sqrt(rho2 + u2 * u2)
+    # The second form avoids cancellation in u1 + r1, where the observer is beside the segment.
     log = math.log((u2 + r2) / (u1 + r1) if u1 >= 0 else (u2 + r2) * (r1 - u1) / rho2)
     total = complex(log - 0.25 * k * k * (u2 * r2 - u1 * r1 + rho2 * log))
     order = min(3 + int(8 * k * half), MAX_ORDER)
@@ -103,24 +135,36 @@ def green_integral(k: float, half: float, along: float, rho2: float) -> complex:
 @subroutine
 def _tube_end(
     k: float, u: float, rho2: float, radius2: float, axial: float, radial: float
-) -> Three:
-    """As `_filament_end`, to second order in the smaller of rho and the tube's radius."""
-    large, q = max(rho2, radius2), 0.25 * min(rho2, radius2)
-    squared = large + u * u
+) -> _EndFactors:
+    """Return the factors at one end, for a current that flows on a tube of the squared `radius2`.
+
+    G gives way to its mean round the tube. Let b be the larger of rho and the radius, and c the
+    smaller. To second order in c, and with G and its derivatives taken at R^2 = b^2 + u^2,
+
+        mean = G + (c^2 / 4) (2 D + b^2 D2),    D2 = (dD/dR) / R,    D3 = (dD2/dR) / R
+
+    A sinusoid's E_rho is [I (M + u dM/ds) - I' u M] / rho. That is the module's equation if M = G.
+    Here M is G + (c^2 / 4) rho^2 D2 outside the tube, and rho^2 D / 2 inside it.
+    """
+    b2, quarter_c2 = max(rho2, radius2), 0.25 * min(rho2, radius2)
+    squared = b2 + u * u
     _, g, d = green(k, squared)
     d2 = -(3 * d + k * k * g) / squared
     d3 = -(5 * d2 + k * k * d) / squared
-    mean, slope = g + q * (2 * d + large * d2), u * (d + q * (2 * d2 + large * d3))
+    mean = g + quarter_c2 * (2 * d + b2 * d2)
+    mean_slope = u * (d + quarter_c2 * (2 * d2 + b2 * d3))  # d(mean)/ds
+    # `outward` is rho d(mean)/d(rho).
     if rho2 < radius2:
-        m, m_slope, outward = 0.5 * rho2 * d, 0.5 * rho2 * u * d2, rho2 * (d + 0.5 * large * d2)
+        m, m_slope = 0.5 * rho2 * d, 0.5 * rho2 * u * d2
+        outward = rho2 * (d + 0.5 * b2 * d2)
     else:
-        m, m_slope = g + q * rho2 * d2, u * (d + q * rho2 * d3)
-        outward = rho2 * (d + q * (4 * d2 + rho2 * d3))
-    return (
-        axial * (slope - k * k * q * u * d) - radial * outward,
-        axial * slope + radial * (m + u * m_slope),
-        -(axial * mean + radial * u * m),
-    )
+        m, m_slope = g + quarter_c2 * rho2 * d2, u * (d + quarter_c2 * rho2 * d3)
+        outward = rho2 * (d + quarter_c2 * (4 * d2 + rho2 * d3))
+    # The constant has the end's share of the integral of the mean, which `tube` gives.
+    constant = axial * (mean_slope - k * k * quarter_c2 * u * d) - radial * outward
+    sinusoid = axial * mean_slope + radial * (m + u * m_slope)
+    slope = -(axial * mean + radial * u * m)
+    return constant, sinusoid, slope
 
 
 @subroutine
@@ -133,16 +177,23 @@ def tube(
     axial: float,
     radial: float,
 ) -> Three:
-    """Return the fields of the three currents, by the extended kernel at the `extended` ends."""
-    (k, half, _, _), radius2 = source, radius * radius
+    """Return the fields of the three currents by the extended kernel, for a wire of this `radius`.
+
+    An end that is not `extended` takes the thin-wire kernel. In the symbols of `_tube_end`, the
+    constant current's integral is
+
+        int mean ds = (1 - k^2 c^2 / 4) int G ds - (c^2 / 4) [u D]
+    """
+    k, half, _, _ = source
+    radius2 = radius * radius
     if extended[0]:
         first = _tube_end(k, -half - along, rho2, radius2, axial, radial)
     else:
-        first = _filament_end(k, -half - along, rho2, axial, radial)[0]
+        first, _, _ = _filament_end(k, -half - along, rho2, axial, radial)
     if extended[1]:
         second = _tube_end(k, half - along, rho2, radius2, axial, radial)
     else:
-        second = _filament_end(k, half - along, rho2, axial, radial)[0]
+        second, _, _ = _filament_end(k, half - along, rho2, axial, radial)
     integral = green_integral(k, half, along, max(rho2, radius2))
     weight = k * k * axial * (1 - 0.25 * k * k * min(rho2, radius2))
-    return _combine(source, first, second, integral * weight)
+    return _fields_from_ends(source, first, second, integral * weight)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,10 +28,25 @@ from boresight.nec2_numbers import NORTON_BEYOND
 from boresight.solver.collocation import fill
 from boresight.solver.collocation.basis import EARTHED, Topology
 from boresight.solver.collocation.ground_fill import add_ground
-from boresight.solver.collocation.surfaces import Surfaces
+from boresight.solver.collocation.surfaces import JOINT_UNKNOWNS, Surfaces
 from boresight.solver.lanes import LANES
 from boresight.solver.system import Distribution, Fingerprints, IncidentField, Layout, blank_matrix
 from boresight.solver_names import NEC2
+
+
+class _GroundTable(NamedTuple):
+    """A table of the soil's field, and the pairs of segments that it serves."""
+
+    table: Table
+    distances: tuple[float, float]  # m: the least and the most, from the source's image
+    is_norton: bool  # it holds Norton's formulas, for which a source is taken as a point
+
+
+def _entry_seconds(setup: Setup) -> float:
+    """Return about how long one core takes over an entry of the matrix."""
+    if setup.extended_kernel:
+        return 8e-8
+    return 6e-8 if setup.ground.is_soil else 1.5e-8
 
 
 class Collocation:
@@ -43,146 +59,168 @@ class Collocation:
     def __init__(self, setup: Setup, tables: SweptTables) -> None:
         structure = setup.structure
         self.setup, self._tables, self._k = setup, tables, setup.k
-        self._key = (self.name, setup.earthed, setup.ground.present)
-        self._topology = structure.memo(self._key, lambda: Topology.of(setup))
-        self._wires = len(structure.segments)
-        self.size = self._wires + 2 * len(structure.patches)
+        self._topology_key = (self.name, setup.earthed, setup.ground.present)
+        self._topology = structure.memo(self._topology_key, lambda: Topology.of(setup))
+        self._segment_count = len(structure.segments)
+        self.size = self._segment_count + 2 * len(structure.patches)
         self._shapes = self._topology.shapes(self._k)
         self._loads = segment_impedances(setup.loads, structure.segments, self._k)
         self._surfaces = Surfaces(setup, self._topology) if len(structure.patches) else None
-        self.entry_seconds = (
-            8e-8 if setup.extended_kernel else 6e-8 if setup.ground.is_soil else 1.5e-8
-        )
+        self.entry_seconds = _entry_seconds(setup)
 
     @cached_property
-    def _ground_tables(self) -> list[tuple[Table, tuple[float, float], bool]]:
-        """List each table, the distances from the image that it serves, and if it is Norton's."""
+    def _ground_tables(self) -> list[_GroundTable]:
+        """The tables for GN 2: Sommerfeld's near the image, and Norton's beyond, if they hold."""
         setup, k, segments = self.setup, self._k, self.setup.structure.segments
-        if setup.ground.kind != GroundKind.SOMMERFELD or not self._wires:
+        if setup.ground.kind != GroundKind.SOMMERFELD or not self._segment_count:
             return []
 
-        def cover() -> Coverage:
+        def find_coverage() -> Coverage:
             ends = segments.ends.reshape(-1, 3)
             return Coverage.between(sommerfeld.ELECTRIC, (False, False), segments.centre, ends)
 
-        whole, soil = setup.structure.memo((self.name, "coverage"), cover), setup.ground.soil
-        border = NORTON_BEYOND * setup.wavelength
-        if (
-            not norton.holds(k, soil.wavenumber(k))
-            or math.hypot(whole.rho[1], whole.z_air[1]) < border
-        ):
-            return [(self._tables.table(whole, soil, k), (0.0, NEVER), False)]
-        tables = [
-            (self._tables.table(replace(whole, asymptotic=True), soil, k), (border, NEVER), True)
-        ]
-        if whole.z_air[0] < border:
+        coverage = setup.structure.memo((self.name, "coverage"), find_coverage)
+        (_, most_rho), (least_height, most_height) = coverage.rho, coverage.z_air
+        soil = setup.ground.soil
+        norton_from = NORTON_BEYOND * setup.wavelength
+        all_are_near = math.hypot(most_rho, most_height) < norton_from
+        if not norton.holds(k, soil.wavenumber(k)) or all_are_near:
+            table = self._tables.table(coverage, soil, k)
+            return [_GroundTable(table, (0.0, NEVER), is_norton=False)]
+        far_table = self._tables.table(replace(coverage, asymptotic=True), soil, k)
+        tables = [_GroundTable(far_table, (norton_from, NEVER), is_norton=True)]
+        if least_height < norton_from:
             # Rounded up to a power of 2, so that the frequencies of a sweep ask for the same.
-            inner = whole.within(2 ** math.ceil(math.log2(border + segments.length.max())))
-            tables.append((self._tables.table(inner, soil, k), (0.0, border), False))
+            reach = 2 ** math.ceil(math.log2(norton_from + segments.length.max()))
+            near_table = self._tables.table(coverage.within(reach), soil, k)
+            tables.append(_GroundTable(near_table, (0.0, norton_from), is_norton=False))
         return tables
 
     def block(self, rows: Array, columns: Array) -> Array:
         return self._block(rows, columns, self._shapes)
 
     def _block(self, rows: Array, columns: Array, shapes: Array) -> Array:
+        """Return the entries (rows, columns), for basis functions whose A, B and C are `shapes`."""
         setup, topology, k = self.setup, self._topology, self._k
-        place = np.full(self.size, -1, np.int32)
-        place[columns] = np.arange(len(columns))
-        sources = topology.segments_under(columns[columns < self._wires])
-        basis = fill.Basis(sources, topology.first, topology.column, place, shapes)
+        column_of = np.full(self.size, -1, np.int32)
+        column_of[columns] = np.arange(len(columns))
+        sources = topology.segments_under(columns[columns < self._segment_count])
+        basis = fill.Basis(sources, topology.first, topology.column, column_of, shapes)
         out = blank_matrix(len(columns), len(rows))
-        count = int(np.searchsorted(rows, self._wires)) if self._surfaces else len(rows)
-        extended = (
-            topology.extended_ends if setup.extended_kernel else np.empty((self._wires, 0), bool)
-        )
-        mirror, tables = fresnel_mirror(setup.ground, k), self._ground_tables
-        if tables:
-            mirror = plain_mirror(
-                sommerfeld.image_weight(k, setup.ground.soil.wavenumber(k), False)
-            )
+        wire_rows = int(np.searchsorted(rows, self._segment_count)) if self._surfaces else len(rows)
+        if setup.extended_kernel:
+            extended = topology.extended_ends
+        else:
+            extended = np.empty((self._segment_count, 0), bool)
+        tables = self._ground_tables
+        if tables:  # they hold all of the soil's field but this image
+            soil_k = setup.ground.soil.wavenumber(k)
+            mirror = plain_mirror(sommerfeld.image_weight(k, soil_k, False))
+        else:
+            mirror = fresnel_mirror(setup.ground, k)
         lumped = setup.lumped_beyond * setup.wavelength
 
-        def fill_rows(*span: int) -> None:
-            lines, rest = topology.lines, (span[0], span[1])
-            fill.add_wires(lines, rows, rest, basis, k, lumped, extended, mirror, self._loads, out)
-            for table, distances, as_points in tables:
-                add_ground(lines, rows, rest, basis, k, *table, distances, as_points, out)
+        def fill_rows(first: int, last: int) -> None:
+            lines, span = topology.lines, (first, last)
+            fill.add_wires(lines, rows, span, basis, k, lumped, extended, mirror, self._loads, out)
+            for table, distances, is_norton in tables:
+                add_ground(lines, rows, span, basis, k, *table, distances, is_norton, out)
 
-        parallel.for_ranges(
-            "Filling the matrix", fill_rows, count, self.entry_seconds * len(columns), LANES
-        )
+        row_seconds = self.entry_seconds * len(columns)
+        parallel.for_ranges("Filling the matrix", fill_rows, wire_rows, row_seconds, unit=LANES)
         if self._surfaces:
-            self._surfaces.add_to(out.T, rows, place, shapes)
+            self._surfaces.add_to(out.T, rows, column_of, shapes)
         return out.T
 
     def layout(self) -> Layout:
+        """Place each unknown at the centre of its segment or patch."""
         setup, topology, surfaces = self.setup, self._topology, self._surfaces
         segments = setup.structure.segments
+        centres, lengths = segments.centre, segments.length
+        directions = topology.lines[:, DIRECTION].copy()
         low, high = segments.ends.min(axis=1), segments.ends.max(axis=1)
-        if self._wires:  # a function reaches over the segments that join its own
+        if self._segment_count:  # a function reaches over the segments that join its own
             low = np.minimum.reduceat(low[topology.column], topology.first[:-1])
             high = np.maximum.reduceat(high[topology.column], topology.first[:-1])
-        parts = [(segments.centre, topology.lines[:, DIRECTION], segments.length, low, high)]
         if surfaces:
-            centres, reach = surfaces.centres, surfaces.sides[:, None]
-            parts.append(
-                (centres, surfaces.tangents, surfaces.sides, centres - reach, centres + reach)
-            )
+            centres = np.concatenate([centres, surfaces.centres])
+            directions = np.concatenate([directions, surfaces.tangents])
+            lengths = np.concatenate([lengths, surfaces.sides])
+            low = np.concatenate([low, surfaces.centres - surfaces.sides[:, None]])
+            high = np.concatenate([high, surfaces.centres + surfaces.sides[:, None]])
         jumps = (setup.lumped_beyond * setup.wavelength,)
-        borders = tuple(start for _, (start, _), _ in self._ground_tables if start)
-        centres, directions, lengths, low, high = map(np.concatenate, zip(*parts, strict=True))
-        image_jumps = jumps + borders if setup.ground.present else ()
+        to_norton = tuple(least for _, (least, _), is_norton in self._ground_tables if is_norton)
+        image_jumps = jumps + to_norton if setup.ground.present else ()
         return Layout(centres, directions, lengths, low, high, jumps, image_jumps)
 
-    def _outline(self, wire_traits: Array) -> Fingerprints:
+    def _fingerprints_with(self, wire_traits: Array) -> Fingerprints:
+        """Describe every unknown by its geometry, and each segment by `wire_traits` too."""
         segments, surfaces = self.setup.structure.segments, self._surfaces
         traits = np.column_stack([segments.radius, wire_traits])
         wires = Fingerprints(segments.centre, segments.end - segments.start, traits)
         if not surfaces:
             return wires
-        sides = surfaces.sides[:, None]  # a patch is placed at the tip of its normal
-        patches = surfaces.centres + surfaces.normals * sides / 7, surfaces.tangents * sides
-        blank = np.zeros((len(sides), traits.shape[1]))
-        return Fingerprints(*map(np.concatenate, zip(wires, (*patches, blank), strict=True)))
+        sides = surfaces.sides[:, None]
+        # A patch is placed a little way along its normal, so that it tells which way it faces.
+        patch_centres = surfaces.centres + surfaces.normals * sides / 7
+        return Fingerprints(
+            np.concatenate([wires.centres, patch_centres]),
+            np.concatenate([wires.vectors, surfaces.tangents * sides]),
+            np.concatenate([traits, np.zeros((len(sides), traits.shape[1]))]),
+        )
 
     def fingerprints(self) -> Fingerprints:
+        """Describe each segment by its geometry, its load and what its ends meet."""
         topology = self._topology
-        tails = np.diff(topology.first)
-        traits = [self._loads.real, self._loads.imag, tails, topology.end_kinds @ [1, 4]]
-        flags: Array = np.zeros(self._wires)
+        entry_counts = np.diff(topology.first)
+        both_kinds = topology.end_kinds @ [1, 4]  # one number for the two, as digits in base 4
+        extended_counts: Array = np.zeros(self._segment_count)  # over each function's segments
         if self.setup.extended_kernel:
-            flags = np.bincount(
-                topology.column, topology.extended_ends.sum(axis=1)[topology.segment]
-            )
-        return self._outline(np.column_stack([*traits, flags]))
+            by_entry = topology.extended_ends.sum(axis=1)[topology.segment]
+            extended_counts = np.bincount(topology.column, by_entry)
+        traits = [self._loads.real, self._loads.imag, entry_counts, both_kinds, extended_counts]
+        return self._fingerprints_with(np.column_stack(traits))
 
     def symmetry(self) -> Symmetry | None:
-        key = (*self._key, self.setup.loads, self.setup.extended_kernel, self.setup.ground.screen)
+        key = (
+            *self._topology_key,
+            self.setup.loads,
+            self.setup.extended_kernel,
+            self.setup.ground.screen,
+        )
         return self.setup.structure.memo(key, self._find_symmetry)
 
     def _find_symmetry(self) -> Symmetry | None:
+        """Search for turns and mirrors that take each basis function onto one like it."""
         structure, kinds = self.setup.structure, self._topology.end_kinds
-        traits = [load_labels(self.setup.loads, self._wires), (kinds**2).sum(axis=1)]
+        # An image may run the other way, so this number for the two kinds ignores their order.
+        both_kinds = (kinds**2).sum(axis=1)
+        traits = [load_labels(self.setup.loads, self._segment_count), both_kinds]
         if self.setup.extended_kernel:
             traits.append(self._topology.extended_ends.sum(axis=1))
-        matcher = Matcher(*self._outline(np.column_stack(traits)))
+        matcher = Matcher(*self._fingerprints_with(np.column_stack(traits)))
 
-        def act(operation: Transform) -> Mapping:
+        def map_unknowns(operation: Transform) -> Mapping:
             mapping = matcher(operation)
-            if self._wires:  # a function reaches onto its neighbours, so they must go with it
-                whole = intact_nodes(structure.nodes, mapping)[1].all(axis=1)
-                mapping.image[: self._wires][~whole] = -1
-                for segment, _, patch in structure.joints:
-                    if (mapping.image[self._wires + 2 * patch :][:8] < 0).any():
-                        mapping.image[segment] = -1
+            if self._segment_count:  # a function reaches onto its neighbours, so they must go too
+                segment_images = mapping.image[: self._segment_count]
+                patch_images = mapping.image[self._segment_count :]
+                _, node_is_intact = intact_nodes(structure.nodes, mapping)
+                segment_images[~node_is_intact.all(axis=1)] = -1
+                for segment, _, first_patch in structure.joints:
+                    first = 2 * first_patch
+                    if (patch_images[first : first + JOINT_UNKNOWNS] < 0).any():
+                        segment_images[segment] = -1
             return mapping
 
         ground = self.setup.ground
         screened = ground.screen is not None
-        return find_symmetry(matcher.centres, self.size, ground.present, act, about_z_axis=screened)
+        return find_symmetry(
+            matcher.centres, self.size, ground.present, map_unknowns, about_z_axis=screened
+        )
 
-    def _shares(self, gaps: Sequence[Gap]) -> Iterator[tuple[int, int, float]]:
-        """The number of each gap, with each segment that has a share of it and that share."""
+    def _gap_shares(self, gaps: Sequence[Gap]) -> Iterator[tuple[int, int, float]]:
+        """Yield the number of a gap, a segment that has a share of that gap, and the share."""
         earthed = self._topology.end_kinds == EARTHED
         for number, gap in enumerate(gaps):
             for segment, share in nearest_centres(gap, self.setup.structure, earthed).items():
@@ -190,71 +228,89 @@ class Collocation:
 
     def gap_drives(self, gaps: Sequence[Gap]) -> Array:
         drives = np.zeros((self.size, len(gaps)), complex, order="F")
-        for number, segment, share in self._shares(gaps):
+        for number, segment, share in self._gap_shares(gaps):
             drives[segment, number] = share
         return drives
 
     def gap_currents(self, gaps: Sequence[Gap], solutions: Array) -> Array:
         first, column = self._topology.first, self._topology.column
         currents = np.zeros((len(gaps), solutions.shape[1]), complex)
-        for number, segment, share in self._shares(gaps):
+        for number, segment, share in self._gap_shares(gaps):
             entries = slice(first[segment], first[segment + 1])
             at_centre = self._shapes[entries, CONSTANT] + self._shapes[entries, COSINE]
             currents[number] += share * at_centre @ solutions[column[entries]]
         return currents
 
     def incident_drive(self, field: IncidentField) -> Array:
+        """Return l t . E at each segment's centre, and then n x H at each patch's, as volts."""
         segments, surfaces = self.setup.structure.segments, self._surfaces
-        parts = [(field(segments.centre, False) * (segments.end - segments.start)).sum(axis=1)]
+        electric = field(segments.centre, False)
+        volts = [(electric * (segments.end - segments.start)).sum(axis=1)]
         if surfaces:
-            parts.append((field(surfaces.centres, True) * surfaces.testers).sum(axis=1))
-        return np.concatenate(parts)
+            magnetic = field(surfaces.centres, True)
+            volts.append((magnetic * surfaces.testers).sum(axis=1))
+        return np.concatenate(volts)
 
     def _slope_function(self, source: Source) -> tuple[Array, complex]:
-        """A function whose slope jumps at the source, and its amplitude, from the bicone's Z0."""
+        """Return the `shapes` with an EX 5 source's segment opened, and that function's amperes.
+
+        The source is taken as the feed of a biconical line. V volts then make the slope of the
+        current jump, at the start of a segment of length l and radius a, by
+
+            dI/ds = -j k V / (60 (ln(l / a) - 1))
+
+        See Burke and Poggio, "Numerical Electromagnetics Code (NEC): Method of Moments", 1981.
+        """
         shapes = self._topology.shapes(self._k, source.segment)
         _, sine, cosine = shapes[self._topology.first[source.segment]]
         half, radius = self._topology.lines[source.segment, [HALF_LENGTH, RADIUS]]
-        slope = sine * math.cos(self._k * half) + cosine * math.sin(self._k * half)
+        slope = sine * math.cos(self._k * half) + cosine * math.sin(self._k * half)  # over k
         return shapes, -1j * source.value / (60 * (math.log(2 * half / radius) - 1) * slope)
 
     def _slope_coefficients(self, sources: Sequence[Source]) -> Array:
-        total = np.zeros((self._wires, 3), complex)
+        """Return A, B and C (segments, 3) of the known currents that EX 5 sources add."""
+        total = np.zeros((self._segment_count, 3), complex)
         for source in sources:
             shapes, amplitude = self._slope_function(source)
-            total += self._topology.combine(
-                shapes, amplitude * (np.arange(self._wires) == source.segment)
-            )
+            amplitudes = amplitude * (np.arange(self._segment_count) == source.segment)
+            total += self._topology.combine(shapes, amplitudes)
         return total
 
     def slope_drive(self, sources: Sequence[Source]) -> tuple[Array, Array]:
+        """Move the field of each source's known current to the right-hand side."""
         drive = np.zeros(self.size, complex)
         for source in sources:
             shapes, amplitude = self._slope_function(source)
-            drive -= (
-                amplitude
-                * self._block(np.arange(self.size), np.array([source.segment]), shapes)[:, 0]
-            )
-        return drive, self._slope_coefficients(sources) @ [1, 0, 1]
+            column = self._block(np.arange(self.size), np.array([source.segment]), shapes)[:, 0]
+            drive -= amplitude * column
+        at_centres = self._slope_coefficients(sources) @ [1, 0, 1]  # A + C
+        return drive, at_centres
 
     def distribution(self, solution: Array, slope_sources: Sequence[Source]) -> Distribution:
+        """Sum the basis functions into A, B and C on each segment, and add the patches."""
         setup, k, lines = self.setup, self._k, self._topology.lines
         coefficients = self._topology.combine(self._shapes, solution)
         if slope_sources:
             coefficients += self._slope_coefficients(slope_sources)
-        elements, densities = Elements(lines, coefficients, k, k), np.zeros((0, 3), complex)
+        elements = Elements(lines, coefficients, k, k)
+        densities = np.zeros((0, 3), complex)
         if self._surfaces:
-            elements += self._surfaces.elements(solution[self._wires :])
-            densities = self._surfaces.densities(solution[self._wires :])
-        exact = setup.ground.kind == GroundKind.SOMMERFELD
-        lumped = NEVER if exact else setup.lumped_beyond * setup.wavelength
-        centres = coefficients[:, CONSTANT] + coefficients[:, COSINE]
-        angles = ((s.segment, k * lines[s.segment, HALF_LENGTH]) for s in slope_sources)
+            on_patches = solution[self._segment_count :]
+            elements += self._surfaces.elements(on_patches)
+            densities = self._surfaces.densities(on_patches)
+        is_sommerfeld = setup.ground.kind == GroundKind.SOMMERFELD
+        lumped = NEVER if is_sommerfeld else setup.lumped_beyond * setup.wavelength
+        at_centres = coefficients[:, CONSTANT] + coefficients[:, COSINE]
+
+        def at_start(segment: int) -> complex:
+            kh = k * lines[segment, HALF_LENGTH]
+            return complex(coefficients[segment] @ [1, -math.sin(kh), math.cos(kh)])
+
         return Distribution(
             Currents(elements, k, setup.ground, setup.medium, lumped_beyond=lumped),
-            centres,
-            k * coefficients[:, SINE],
-            densities,
-            float(np.vdot(centres, self._loads * centres).real) / 2,
-            tuple(complex(coefficients[i] @ [1, -math.sin(a), math.cos(a)]) for i, a in angles),
+            segment_currents=at_centres,
+            segment_slopes=k * coefficients[:, SINE],
+            patch_currents=densities,
+            load_loss=float(np.vdot(at_centres, self._loads * at_centres).real) / 2,
+            slope_source_currents=tuple(at_start(source.segment) for source in slope_sources),
         )
