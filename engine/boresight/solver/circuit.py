@@ -1,4 +1,10 @@
-"""Sources, networks and the loads at nodes: the circuit that the wires' gaps are part of."""
+"""Sources, networks and the loads at nodes: the circuit that the wires' gaps are part of.
+
+Seen from their gaps, the wires are a small admittance matrix, which one solve for each gap gives.
+The circuit is solved with that by nodal analysis. The currents on the wires are then the sum of
+those solves, each times the volts across its gap. A place is a pair of terminals: a gap in a wire,
+or a circuit node, which is on no wire.
+"""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -27,6 +33,9 @@ from boresight.solver.factorisation import Inverse
 from boresight.solver.lu import SINGULAR
 from boresight.solver.system import System
 
+# The cases that `_responses` solves: the circuit's places all shorted, and then one volt on each.
+_SHORTED, _ONE_VOLT = 0, slice(1, None)
+
 
 @dataclass(frozen=True)
 class Port:
@@ -48,7 +57,7 @@ class Port:
             return f"circuit node {self.tag_segment}"
         name = f"tag {self.tag} segment {self.tag_segment}"
         if isinstance(self.place, SegmentEnd):
-            return f"the {('start', 'end')[self.place.end]} of {name}"
+            return f"the {'end' if self.place.end else 'start'} of {name}"
         return name
 
     @property
@@ -76,17 +85,18 @@ class PartFlow:
     @property
     def loss_w(self) -> float:
         """The power that goes in at both sides together, which it turns into heat."""
-        return self.sides[0].power_w + self.sides[1].power_w
+        first, second = self.sides
+        return first.power_w + second.power_w
 
 
 @dataclass(frozen=True)
 class Coupling:
     """The most power that can pass between two segments, and the match that gives it."""
 
-    segments: tuple[int, int]
+    segments: tuple[int, int]  # their indices
     gain_db: float | None  # None where the model is not passive
-    load_ohm: complex = 0j
-    input_ohm: complex = 0j
+    load_ohm: complex = 0j  # on the second segment
+    input_ohm: complex = 0j  # of the first, with that load on the second
 
 
 def port(run: Run, place: Place, voltage: complex, current: complex) -> Port:
@@ -119,7 +129,7 @@ def part_flows(run: Run, network_ports: tuple[Port, ...]) -> tuple[PartFlow, ...
 class Driven:
     """The solution of the wires together with their circuit."""
 
-    solution: Array
+    solution: Array  # (size,): the unknowns of the system
     sources: dict[Place, Port]  # without EX 5
     network_ports: tuple[Port, ...]  # with the current that goes into the wire
     network_loss_w: float
@@ -130,72 +140,89 @@ class Driven:
 def drive(run: Run, system: System, inverse: Inverse, fixed: Array, added: Array | None) -> Driven:
     """Solve (Y_wires + Y_networks) V = I_sources - I_shorted at the places whose V is not given.
 
-    `fixed` is the right-hand side of other excitation, and `added` its own current in each segment.
+    I_shorted is the current into the wires with the circuit's places shorted. `fixed` (size,) is
+    the right-hand side of any other excitation, and `added` the amperes that EX 5 adds in each
+    segment besides those of the solution.
     """
-    volts = {s.place: s.value for s in run.sources if s.kind == SourceKind.VOLTAGE}
-    amperes = {s.place: s.value for s in run.sources if s.kind == SourceKind.CURRENT}
+    source_volts = {s.place: s.value for s in run.sources if s.kind == SourceKind.VOLTAGE}
+    source_amperes = {s.place: s.value for s in run.sources if s.kind == SourceKind.CURRENT}
     loads = node_impedances(run.setup.loads, run.setup.k)
     sides = (place for network in run.networks for place in network.places)
-    linked = [place for place in dict.fromkeys(sides) if place != SHORT]
-    circuit: list[Place] = list(dict.fromkeys([*linked, *amperes, *run.coupled, *loads]))
-    places, count = circuit + [place for place in volts if place not in circuit], len(circuit)
+    on_networks = [place for place in dict.fromkeys(sides) if place != SHORT]
+    # The circuit's places come first, and need a solve each. The plain voltage sources follow, and
+    # all share one solve.
+    circuit: list[Place] = list(
+        dict.fromkeys([*on_networks, *source_amperes, *run.coupled, *loads])
+    )
+    count = len(circuit)
+    places = circuit + [place for place in source_volts if place not in circuit]
     limits.require_memory(64.0 * (system.size + count) * len(places), "the sources and networks")
-    voltages = np.array([volts.get(place, 0j) for place in places], complex)
+    voltages = np.array([source_volts.get(place, 0j) for place in places], complex)
+
     responses, currents = _responses(system, inverse, places, voltages[count:], fixed)
     if added is not None:
-        currents[:, 0] += [
-            0 if isinstance(p, CircuitNode) else added[segment_of(p)] for p in places
+        currents[:, _SHORTED] += [
+            0 if isinstance(place, CircuitNode) else added[segment_of(place)] for place in places
         ]
-    loaded, ohms = [circuit.index(gap) for gap in loads], np.array([*loads.values()], complex)
+    loaded = [circuit.index(gap) for gap in loads]
+    load_ohms = np.array([*loads.values()], complex)
     if loads:
-        responses, currents = _with_series_loads(responses, currents, loaded, ohms)
-    solution, into_wires = responses[:, 0], currents[:, 0]
+        responses, currents = _with_series_loads(responses, currents, loaded, load_ohms)
+
+    solution, into_wires = responses[:, _SHORTED], currents[:, _SHORTED]
     into_networks = np.zeros(len(places), complex)
     couplings: tuple[Coupling, ...] = ()
     if circuit:
-        networks = network_admittances(run, circuit)
-        total = currents[:count, 1:] + networks
-        # A side of a network that nothing draws current from is left at no volts.
-        floating = [
-            p in linked and p not in volts and total[i].any() for i, p in enumerate(circuit)
-        ]
-        free = [i for i, place in enumerate(circuit) if place in amperes or floating[i]]
-        wanted = np.array([amperes.get(place, 0j) for place in circuit])
-        lacking = wanted - into_wires[:count] - total @ voltages[:count]
-        voltages[free] = _solve(total[np.ix_(free, free)], lacking[free])
-        solution = solution + responses[:, 1:] @ voltages[:count]
-        into_wires = into_wires + currents[:, 1:] @ voltages[:count]
-        into_networks[:count] = networks @ voltages[:count]
-        couplings = _couplings(run, circuit, total, linked)
-    fed = {
-        place: port(run, place, voltages[i], amperes.get(place, into_wires[i] + into_networks[i]))
-        for i, place in enumerate(places)
-        if place in volts or place in amperes
-    }
+        y_networks = network_admittances(run, circuit)
+        y_total = currents[:count, _ONE_VOLT] + y_networks
+
+        def is_unknown(i: int, place: Place) -> bool:
+            if place in source_amperes:
+                return True
+            # A side of a network that nothing draws current from is left at no volts.
+            return place in on_networks and place not in source_volts and y_total[i].any()
+
+        unknown = [i for i, place in enumerate(circuit) if is_unknown(i, place)]
+        injected = np.array([source_amperes.get(place, 0j) for place in circuit])
+        unbalanced = injected - into_wires[:count] - y_total @ voltages[:count]
+        voltages[unknown] = _solve(y_total[np.ix_(unknown, unknown)], unbalanced[unknown])
+        solution = solution + responses[:, _ONE_VOLT] @ voltages[:count]
+        into_wires = into_wires + currents[:, _ONE_VOLT] @ voltages[:count]
+        into_networks[:count] = y_networks @ voltages[:count]
+        couplings = _couplings(run, circuit, y_total, on_networks)
+
+    sources = {}
+    for i, place in enumerate(places):
+        if place in source_volts or place in source_amperes:
+            current = source_amperes.get(place, into_wires[i] + into_networks[i])
+            sources[place] = port(run, place, voltages[i], current)
     return Driven(
         solution,
-        fed,
-        tuple(port(run, place, voltages[i], into_wires[i]) for i, place in enumerate(linked)),
-        float(np.vdot(into_networks, voltages).real) / 2,
-        couplings,
-        float(ohms.real @ abs(into_wires[loaded]) ** 2) / 2,
+        sources,
+        network_ports=tuple(
+            port(run, place, voltages[i], into_wires[i]) for i, place in enumerate(on_networks)
+        ),
+        network_loss_w=float(np.vdot(into_networks, voltages).real) / 2,
+        couplings=couplings,
+        node_load_loss_w=float(load_ohms.real @ abs(into_wires[loaded]) ** 2) / 2,
     )
 
 
 def _responses(
-    system: System, inverse: Inverse, places: list[Place], given: Array, fixed: Array
+    system: System, inverse: Inverse, places: list[Place], given_volts: Array, fixed: Array
 ) -> tuple[Array, Array]:
     """Return solutions (size, cases), and the amperes that they send into wires (places, cases).
 
-    The first case has `fixed` and the volts `given` to the last places. Each of the other places
-    then has a case, with one volt across it alone.
+    The first case has `fixed`, and `given_volts` across the last of the places. Each of the other
+    places then has a case, with one volt across it alone.
     """
     gaps: dict[int, Gap] = {i: p for i, p in enumerate(places) if not isinstance(p, CircuitNode)}
-    on_wires, count = list(gaps), len(places) - len(given)
+    on_wires = list(gaps)
+    count = len(places) - len(given_volts)
     drives = np.zeros((system.size, len(places)), complex, order="F")
     drives[:, on_wires] = system.gap_drives(list(gaps.values()))
-    first = fixed + drives[:, count:] @ given
-    responses = inverse.solve(np.column_stack([first, drives[:, :count]]))
+    shorted_drive = fixed + drives[:, count:] @ given_volts
+    responses = inverse.solve(np.column_stack([shorted_drive, drives[:, :count]]))
     currents = np.zeros((len(places), count + 1), complex)
     currents[on_wires] = system.gap_currents(list(gaps.values()), responses)
     return responses, currents
@@ -204,15 +231,16 @@ def _responses(
 def _with_series_loads(
     responses: Array, currents: Array, loaded: list[int], ohms: Array
 ) -> tuple[Array, Array]:
-    """Return what `_responses` gives once impedances Z are in series with some of the gaps.
+    """Return what `_responses` gives once impedances Z are in series with the `loaded` places.
 
     Each takes the voltage Z I from its gap, so their currents obey (1 + Y Z) I = I_unloaded.
     """
-    cases = [1 + place for place in loaded]
-    through = _solve(np.eye(len(loaded)) + currents[np.ix_(loaded, cases)] * ohms, currents[loaded])
-    drops = ohms[:, None] * through
+    cases = [_ONE_VOLT.start + place for place in loaded]
+    admittances = currents[np.ix_(loaded, cases)]
+    in_loads = _solve(np.eye(len(loaded)) + admittances * ohms, currents[loaded])
+    drops = ohms[:, None] * in_loads
     currents = currents - currents[:, cases] @ drops
-    currents[loaded] = through  # the difference above loses its digits behind a large load
+    currents[loaded] = in_loads  # the difference above loses its digits behind a large load
     return responses - responses[:, cases] @ drops, currents
 
 
@@ -231,39 +259,48 @@ def network_admittances(run: Run, places: list[Place]) -> Array:
     for network in run.networks:
         a, b = (index[place] for place in network.places)
         y11, y12, y22 = network.admittances(run.setup.k)
-        for at, value in (((a, a), y11), ((a, b), y12), ((b, a), y12), ((b, b), y22)):
-            matrix[at] += value
+        matrix[a, a] += y11
+        matrix[a, b] += y12
+        matrix[b, a] += y12
+        matrix[b, b] += y22
     return matrix[:-1, :-1]
 
 
 def port_admittances(total: Array, outer: list[int], inner: list[int]) -> Array:
-    """Return the admittance matrix of the `outer` gaps, with no current fed to the `inner` ones."""
+    """Return the admittance matrix of the `outer` gaps, with no current fed to the `inner` ones.
+
+    Both are indices into the nodal matrix `total`, whose other places are shorted. The result is
+    Y_oo - Y_oi Y_ii^-1 Y_io, in siemens.
+    """
     through = _solve(total[np.ix_(inner, inner)], total[np.ix_(inner, outer)])
     return total[np.ix_(outer, outer)] - total[np.ix_(outer, inner)] @ through
 
 
 def _couplings(
-    run: Run, gaps: list[Place], total: Array, linked: list[Place]
+    run: Run, places: list[Place], y_total: Array, on_networks: list[Place]
 ) -> tuple[Coupling, ...]:
     """Return the greatest power gain between each pair of segments that CP cards name.
 
     With both ports conjugately matched it is G = C / (1 + sqrt(1 - C^2)), where Linvill's factor is
     C = |Y12 Y21| / (2 Re Y11 Re Y22 - Re(Y12 Y21)). See J. G. Linvill and J. F. Gibbons,
-    Transistors and Active Circuits, 1961.
+    Transistors and Active Circuits, 1961. The load that gives it has the admittance
+    ((1 - rho) / (1 + rho) + 1) Re Y22 - Y22, where rho = G (Y12 Y21)* / |Y12 Y21|.
     """
-    found = []
+    couplings = []
     for pair in combinations(run.coupled, 2):
-        inner = [gaps.index(segment) for segment in linked if segment not in pair]
-        y = port_admittances(total, [gaps.index(segment) for segment in pair], inner)
-        mutual = complex((y[0, 1] + y[1, 0]) / 2) ** 2
-        margin = 2 * y[0, 0].real * y[1, 1].real - mutual.real
-        if not 0 < abs(mutual) < margin or y[1, 1].real <= 0:
-            found.append(Coupling(pair, None))
+        inner = [places.index(place) for place in on_networks if place not in pair]
+        outer = [places.index(segment) for segment in pair]
+        (y11, y12), (y21, y22) = port_admittances(y_total, outer, inner)
+        y12_y21 = complex((y12 + y21) / 2) ** 2  # they differ only by the method's error
+        denominator = 2 * y11.real * y22.real - y12_y21.real
+        if not 0 < abs(y12_y21) < denominator or y22.real <= 0:
+            couplings.append(Coupling(pair, None))
             continue
-        c = abs(mutual) / margin
+        c = abs(y12_y21) / denominator
         gain = c / (1 + math.sqrt(1 - c * c))
-        rho = gain * mutual.conjugate() / abs(mutual)
-        load = ((1 - rho) / (1 + rho) + 1) * y[1, 1].real - y[1, 1]
-        entry = y[0, 0] - mutual / (y[1, 1] + load)
-        found.append(Coupling(pair, 10 * math.log10(gain), complex(1 / load), complex(1 / entry)))
-    return tuple(found)
+        rho = gain * y12_y21.conjugate() / abs(y12_y21)
+        y_load = ((1 - rho) / (1 + rho) + 1) * y22.real - y22
+        y_input = y11 - y12_y21 / (y22 + y_load)
+        gain_db = 10 * math.log10(gain)
+        couplings.append(Coupling(pair, gain_db, complex(1 / y_load), complex(1 / y_input)))
+    return tuple(couplings)

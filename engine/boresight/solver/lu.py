@@ -1,4 +1,12 @@
-"""Dense LU factors by LAPACK; large ones in single precision, refined to double."""
+"""Dense LU factors by LAPACK; large ones in single precision, refined to double.
+
+Factoring in single precision is quicker, and iterative refinement wins the digits back:
+
+    x <- x + (LU)^-1 (b - Z x)
+
+where only the residual b - Z x needs double precision. See G. H. Golub and C. F. Van Loan, "Matrix
+Computations", 2013. Throughout, `sides` are right-hand sides b, with a column for each case.
+"""
 
 from dataclasses import dataclass
 from functools import cache
@@ -12,12 +20,17 @@ from boresight.constants import Array
 from boresight.lazy import cached_property
 from boresight.problems import Refusal
 
-_THREADED = 350  # unknowns
-_SINGLE = 400
+_LEAST_THREADED_SIZE = 350  # unknowns; a smaller matrix is factored on one core
+_LEAST_THREADED_PRODUCTS = 2e7  # multiplications; a smaller substitution is done on one core
+
+# Single precision pays from this many unknowns, plus so many for each right-hand side to refine.
+_LEAST_SINGLE_SIZE, _SIZE_FOR_EACH_SIDE = 400, 60
 _REFINED = 1e-10  # relative change at which refinement stops
+_STALLED = 0.6  # refinement is given up if a change is this share of the one before, or more
+_TINY = 1e-300  # keeps a column of zeros from being divided by zero
 
 # Ratios of the smallest pivot to the median.
-SOUND = 1e-4  # sound models stay above this, and single precision can serve them
+WELL_CONDITIONED = 1e-4  # good models stay above this, and single precision can serve them
 DOUBTFUL = 1e-6  # below this, the answer carries a warning
 LEAST_PIVOT_RATIO = 1e-12  # below this, the matrix counts as singular
 
@@ -37,9 +50,11 @@ class Inverse(Protocol):
     """Anything that solves a system for right-hand sides (size, cases)."""
 
     @property
-    def pivot_ratio(self) -> float: ...
+    def pivot_ratio(self) -> float:
+        """The smallest pivot over the median, which is tiny if the matrix is nearly singular."""
 
-    def solve(self, sides: Array) -> Array: ...
+    def solve(self, sides: Array) -> Array:
+        """Return the solutions (size, cases)."""
 
 
 class PlainFactors(NamedTuple):
@@ -50,22 +65,24 @@ class PlainFactors(NamedTuple):
 
     @classmethod
     def of(cls, matrix: Array) -> "PlainFactors":
-        """Consume `matrix`, which is best in Fortran order."""
+        """Factor `matrix`, which may be overwritten. It is best in Fortran order."""
         if not matrix.size:
             return cls(matrix, np.zeros(0, np.int32))
         lu, pivots, _ = routine("getrf", matrix.dtype)(matrix, overwrite_a=True)
         return cls(lu, pivots)
 
     @property
-    def sizes(self) -> Array:
+    def pivot_sizes(self) -> Array:
         """The magnitude of each pivot."""
         return abs(self.lu.diagonal())
 
     def solve(self, sides: Array, transposed: bool = False) -> Array:
+        """Return the solutions for `sides` (size, cases), with the matrix or with its transpose."""
         if not sides.size:
             return sides
         getrs = routine("getrs", self.lu.dtype)
-        return getrs(self.lu, self.pivots.copy(), sides, trans=int(transposed))[0]
+        solutions, _ = getrs(self.lu, self.pivots.copy(), sides, trans=int(transposed))
+        return solutions
 
 
 @dataclass(eq=False)
@@ -86,11 +103,18 @@ class Factors:
         if not size:  # LAPACK prints a complaint about an empty matrix
             return cls(matrix, np.zeros(0, np.int32))
         progress.advance("Factoring the matrix", 0.0)
-        few = right_sides is not None and size >= _SINGLE + 60 * right_sides
-        with parallel.blas.threaded(size >= _THREADED), np.errstate(all="ignore"):
-            if few and limits.fits_in_memory(8.0 * size**2 + 2e8 * (size > 3000)):
-                lu, pivots, _ = scipy.linalg.lapack.cgetrf(_single(matrix), overwrite_a=True)
-                if (rough := cls(lu, pivots, matrix)).pivot_ratio > SOUND:
+        single_pays = (
+            right_sides is not None
+            and size >= _LEAST_SINGLE_SIZE + _SIZE_FOR_EACH_SIDE * right_sides
+        )
+        spare_bytes = 2e8 if size > 3000 else 0.0  # to leave free, besides the copy of the matrix
+        with parallel.blas.threaded(size >= _LEAST_THREADED_SIZE), np.errstate(all="ignore"):
+            if single_pays and limits.fits_in_memory(8.0 * size**2 + spare_bytes):
+                lu, pivots, _ = scipy.linalg.lapack.cgetrf(
+                    _single_precision_copy(matrix), overwrite_a=True
+                )
+                rough = cls(lu, pivots, matrix)
+                if rough.pivot_ratio > WELL_CONDITIONED:
                     return rough
                 del rough, lu
             lu, pivots, _ = scipy.linalg.lapack.zgetrf(matrix, overwrite_a=True)
@@ -105,44 +129,55 @@ class Factors:
         pivots = np.sort(abs(self.lu.diagonal()))
         if not len(pivots):
             return 1.0
-        return (
-            float(pivots[0] / pivots[len(pivots) // 2])
-            if pivots[0] > 0 and pivots[-1] < np.inf
-            else 0.0
-        )
+        smallest, median, largest = pivots[0], pivots[len(pivots) // 2], pivots[-1]
+        if smallest > 0 and largest < np.inf:
+            return float(smallest / median)
+        return 0.0
 
     def solve(self, sides: Array) -> Array:
         """Return the solutions for `sides` (size, cases)."""
-        # scipy shifts the pivots in place during the call, so threads cannot share them.
-        pivots, size = self.pivots.copy(), len(self.lu)
         if not sides.size:
             return sides
-        with parallel.blas.threaded(size * size * sides.shape[1] > 2e7):
+        # scipy shifts the pivots in place during the call, so threads cannot share them.
+        pivots = self.pivots.copy()
+        size = len(self.lu)
+        with parallel.blas.threaded(size * size * sides.shape[1] > _LEAST_THREADED_PRODUCTS):
             if self.matrix is None:
-                return scipy.linalg.lapack.zgetrs(self.lu, pivots, sides)[0]
-            solution, residual, last = np.zeros_like(sides, order="F"), sides, 2.0
-            while last > _REFINED:
-                scale = abs(residual).max(axis=0) + 1e-300
-                rough = (residual / scale).astype(np.complex64)
-                step = scipy.linalg.lapack.cgetrs(self.lu, pivots, rough)[0] * scale
-                solution += step
-                change = (abs(step).max(axis=0) / (abs(solution).max(axis=0) + 1e-300)).max()
-                if not change < 0.6 * last:
-                    break
-                # Each step shrinks the error by about the same ratio.
-                if (last <= 1 and change * change / last < _REFINED) or change == 0:
-                    return solution
-                last = change
-                residual = scipy.linalg.blas.zgemm(-1, self.matrix, solution, 1, sides)
-            else:
+                solution, _ = scipy.linalg.lapack.zgetrs(self.lu, pivots, sides)
                 return solution
-        matrix, self.matrix, self.lu = self.matrix, None, np.zeros((0, 0))
+            if (solution := self._refine(sides, pivots)) is not None:
+                return solution
+        # Single precision will not do. Free its factors, and factor again in double.
+        matrix = self.matrix
+        self.matrix, self.lu = None, np.zeros((0, 0))
         exact = Factors.of(matrix)
         self.lu, self.pivots, self.pivot_ratio = exact.lu, exact.pivots, exact.pivot_ratio
         return self.solve(sides)
 
+    def _refine(self, sides: Array, pivots: Array) -> Array | None:
+        """Solve by the module's iteration, or return None if it stalls."""
+        solution, residual = np.zeros_like(sides, order="F"), sides
+        last_change = 2.0  # the first step's is 1, which must not count as stalling
+        while last_change > _REFINED:
+            # Each column is scaled to 1, so that it neither overflows nor vanishes in single.
+            scale = abs(residual).max(axis=0) + _TINY
+            scaled_residual = (residual / scale).astype(np.complex64)
+            scaled_step, _ = scipy.linalg.lapack.cgetrs(self.lu, pivots, scaled_residual)
+            step = scaled_step * scale
+            solution += step
+            change = (abs(step).max(axis=0) / (abs(solution).max(axis=0) + _TINY)).max()
+            if not change < _STALLED * last_change:
+                return None
+            # Each step shrinks the error by about the same ratio, which foretells the next change.
+            next_is_negligible = last_change <= 1 and change * change / last_change < _REFINED
+            if next_is_negligible or change == 0:
+                return solution
+            last_change = change
+            residual = scipy.linalg.blas.zgemm(-1, self.matrix, solution, 1, sides)  # b - Z x
+        return solution
 
-def _single(matrix: Array) -> Array:
+
+def _single_precision_copy(matrix: Array) -> Array:
     copy = np.empty(matrix.shape, np.complex64, order="F")
 
     def convert(first: int, last: int) -> None:

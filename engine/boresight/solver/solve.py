@@ -21,6 +21,9 @@ from boresight.solver.lu import DOUBTFUL, SINGULAR
 from boresight.solver.system import Distribution, System
 from boresight.solver_names import NEC2
 
+# An input power outside this range is not physical, or would overflow in the gains.
+LEAST_WATTS, MOST_WATTS = 1e-200, 1e200
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -58,10 +61,13 @@ def conditions(setup: Setup) -> tuple[object, ...]:
     return setup.frequency_mhz, ground, setup.extended_kernel, setup.lumped_beyond, setup.medium
 
 
-def _whole_port(
+def _combined_port(
     run: Run, source: Source, halves: dict[Source, float], ports: dict[Place, circuit.Port]
 ) -> circuit.Port:
-    """The one port of a split source. As in EZNEC, its impedance is the sum of its halves'."""
+    """Return the one port of a split source. As in EZNEC, its impedance is the sum of its halves'.
+
+    `halves` gives the sign of each half, which is -1 where its segment runs against the source.
+    """
     ohms = sum(ports[half.place].impedance_ohm for half in halves)
     voltage = sum(sign * ports[half.place].voltage_v for half, sign in halves.items())
     current = sum(sign * ports[half.place].current_a for half, sign in halves.items()) / len(halves)
@@ -71,7 +77,7 @@ def _whole_port(
 
 
 class Solver:
-    """A factored system, which solves any excitation of it."""
+    """A system that is factored on its first solve, and then solves any excitation of it."""
 
     def __init__(
         self,
@@ -88,10 +94,12 @@ class Solver:
 
     @property
     def _compressed(self) -> Compressed | None:
+        """The inverse, if it is a compressed one that has not given way to factors."""
         inverse = self._inverse
         return inverse if isinstance(inverse, Compressed) and not inverse.replacement else None
 
     def _factor(self) -> Inverse:
+        """Choose a route, and return its inverse: stored factors, new ones, or compression."""
         system = self._system
         if self._stored and (resumed := factorisation.resume(system, self._stored)):
             self._route = "from the stored structure"
@@ -104,10 +112,12 @@ class Solver:
         size, entry_seconds = system.size, system.entry_seconds
         if self._compress is False or not routes.compression_wins(size, entry_seconds, symmetry):
             return factor()
+        # Compression may still fail or prove slow, and can then fall back on factors that fit.
         alternative = Alternative(factor, routes.factored_seconds(size, entry_seconds, symmetry))
         return Compressed(system, alternative if routes.factors_fit(size, symmetry) else None)
 
     def _drive(self, run: Run, fixed: Array, added: Array | None) -> circuit.Driven:
+        """Call `circuit.drive`, and try again with the whole matrix if a shortcut is singular."""
         self._inverse = self._inverse or self._factor()
         try:
             return circuit.drive(run, self._system, self._inverse, fixed, added)
@@ -119,16 +129,19 @@ class Solver:
         return self._drive(run, fixed, added)
 
     def solve(self, run: Run) -> Solution:
-        """Solve a run of this system's setup, or raise `Refusal` if it has no sound answer."""
+        """Solve a run of this system's setup, or raise `Refusal` if it has no valid answer."""
         system, setup = self._system, run.setup
         slopes = [source for source in run.sources if source.kind == SourceKind.SLOPE]
-        fixed, added = (
-            system.slope_drive(slopes) if slopes else (np.zeros(system.size, complex), None)
-        )
+        added: Array | None = None
+        if slopes:
+            fixed, added = system.slope_drive(slopes)
+        else:
+            fixed = np.zeros(system.size, complex)
         if run.incident:
             fixed = system.incident_drive(
                 partial(incident_field, run.incident, setup.ground, setup.k)
             )
+        # NEC-2's method has gaps only at centres, so it splits a source at a node between two.
         split = split_sources(run) if system.name == NEC2 else {}
         driven = self._drive(with_split(run, split), fixed, added)
         if not np.isfinite(driven.solution).all():
@@ -141,19 +154,18 @@ class Solver:
             source.segment: circuit.port(run, source.segment, source.value, current)
             for source, current in zip(slopes, distribution.slope_source_currents, strict=True)
         }
-        in_order = sorted(run.sources, key=lambda source: source.kind == SourceKind.SLOPE)
+        slopes_last = sorted(run.sources, key=lambda source: source.kind == SourceKind.SLOPE)
         sources = tuple(
-            _whole_port(run, source, split[source], ports)
+            _combined_port(run, source, split[source], ports)
             if source in split
             else ports[source.place]
-            for source in in_order
+            for source in slopes_last
         )
-        power = (
-            reference_power(run.incident, setup.k)
-            if run.incident
-            else sum(s.power_w for s in ports.values())
-        )
-        if not 1e-200 < power < 1e200:
+        if run.incident:
+            power = reference_power(run.incident, setup.k)
+        else:
+            power = sum(port.power_w for port in ports.values())
+        if not LEAST_WATTS < power < MOST_WATTS:
             raise Refusal(
                 f"the input power at {run.frequency_mhz:g} MHz comes out as {power:.3g} W, so the "
                 "solution is not physical; look for very short or overlapping segments, steps in "
@@ -169,11 +181,13 @@ class Solver:
             driven.couplings,
             power,
             driven.network_loss_w,
-            self._doubts(run),
+            self._warnings(run),
         )
 
-    def _doubts(self, run: Run) -> tuple[Problem, ...]:
+    def _warnings(self, run: Run) -> tuple[Problem, ...]:
+        """Return a warning if compression fell short, or the matrix is badly conditioned."""
         if self._compressed and self._compressed.error >= ACCEPTED:
+            # The percentage is twice the estimate, which can be that much too low.
             message = (
                 f"the currents may be about {200 * self._compressed.error:.2g}% out: the matrix "
                 "compresses badly, and does not fit in memory whole; look for overlapping wires, "

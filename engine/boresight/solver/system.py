@@ -14,15 +14,18 @@ from boresight.model.places import Gap
 from boresight.model.run import Setup
 from boresight.model.sources import Source
 
-IncidentField = Callable[[Array, bool], Array]  # of points, and whether it is H that is wanted
+# Takes points (n, 3) in metres and whether H is wanted, and gives E in V/m or H in A/m, (n, 3).
+IncidentField = Callable[[Array, bool], Array]
+
+_LEAST_PARALLEL_ZEROS = 500_000  # entries; a smaller matrix is cleared on one core
 
 
 class Fingerprints(NamedTuple):
     """Unknowns that agree in these have the same basis function and the same equation."""
 
-    centres: Array
-    vectors: Array
-    traits: Array
+    centres: Array  # (size, 3), m: where each lies
+    vectors: Array  # (size, 3), m: which way its current flows, and over about what length
+    traits: Array  # (size, any number): all else that its entries depend on, such as its radius
 
 
 class Layout(NamedTuple):
@@ -41,12 +44,12 @@ class Layout(NamedTuple):
 class Distribution:
     """The currents on wires and patches that a solution vector stands for, and their loss."""
 
-    currents: Currents
+    currents: Currents  # as the fields are computed from them
     segment_currents: Array  # A, at centres
     segment_slopes: Array  # A/m, at centres
     patch_currents: Array  # (patches, 3), A/m
     load_loss: float  # W
-    slope_source_currents: tuple[complex, ...] = ()
+    slope_source_currents: tuple[complex, ...] = ()  # A, at each EX 5 source
 
 
 def blank_matrix(columns: int, rows: int) -> Array:
@@ -55,7 +58,7 @@ def blank_matrix(columns: int, rows: int) -> Array:
     Those of `np.zeros` would fault twice on each page that is added to.
     """
     out = np.empty((columns, rows), complex)
-    if out.size < 500_000:
+    if out.size < _LEAST_PARALLEL_ZEROS:
         out.fill(0)
     else:
         parallel.for_ranges(
@@ -71,7 +74,7 @@ class System(Protocol):
     revision: int  # rises when entries change, which retires factors stored by older releases
     reciprocal: bool  # the matrix equals its transpose
     setup: Setup
-    size: int
+    size: int  # the number of unknowns
     entry_seconds: float  # about how long one core takes over an entry of the whole matrix
 
     def block(self, rows: Array, columns: Array) -> Array:

@@ -129,7 +129,9 @@ def test_iterating_on_the_whole_matrix_equals_its_factors(seed, monkeypatch):
     assert abs(found - wanted).max() < 1e-7 * abs(wanted).max()
 
 
-@pytest.mark.parametrize(("name", "value"), [("_MOST_STEPS", 1), ("_MOST_KEPT", 0), ("SOUND", 9)])
+@pytest.mark.parametrize(
+    ("name", "value"), [("_MOST_STEPS", 1), ("_MOST_KEPT", 0), ("WELL_CONDITIONED", 9)]
+)
 def test_iteration_gives_way_to_factors(monkeypatch, name, value):
     monkeypatch.setattr(whole, name, value)
     system = system_for(deck(model(dipoles)).runs[0], "nec2", SweptTables())

@@ -117,7 +117,7 @@ def test_single_precision_changes_nothing(model):
     run = deck(model.cards()).runs[0]
     system = system_for(run, model.solver, SweptTables())
     double = Solver(system, use_symmetry=False).solve(run)
-    with patch.object(lu, "_SINGLE", -1000):
+    with patch.object(lu, "_LEAST_SINGLE_SIZE", -1000):
         assert_same_currents(Solver(system, use_symmetry=False).solve(run), double, "nec2")
 
 

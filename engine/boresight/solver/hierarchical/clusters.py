@@ -11,7 +11,12 @@ from boresight.solver.system import Layout
 
 LEAF = 128  # the most unknowns in a cluster that is not divided
 _SEPARATION = 0.3  # the least gap between far clusters, as a share of the larger one's diagonal
-_CUTS = np.array([0.5, 0.47, 0.53, 0.44, 0.56, 0.4, 0.6, 0.35, 0.65])  # shares, the best first
+_MUCH_LARGER = 1.5  # a cluster this many times the size of a near one is divided alone
+# The shares of a cluster's unknowns that its first half may have, the best first.
+_CUTS = np.array([0.5, 0.47, 0.53, 0.44, 0.56, 0.4, 0.6, 0.35, 0.65])
+
+_LOW, _HIGH = 0, 1  # the two corners of a box (2, 3)
+_ONE, _OTHER = 0, 1  # the two clusters of a pair
 
 
 @dataclass(eq=False)
@@ -20,7 +25,7 @@ class Cluster:
 
     unknowns: Array  # in rising order
     support: Array  # (2, 3): the corners of a box that holds their basis functions
-    tested: Array  # (2, 3): the corners of a box that holds their centres
+    centre_box: Array  # (2, 3): the corners of a box that holds their centres
     parent: "Cluster | None" = None
     children: list["Cluster"] = field(default_factory=list)
     near: list["Cluster"] = field(default_factory=list)  # leaves whose entries are kept whole
@@ -33,50 +38,60 @@ class Cluster:
             yield from self.parent.lineage()
 
 
-def levels_of(root: Cluster, leaf: int = 0) -> list[list[Cluster]]:
-    """List the clusters from the deepest level up, leaving those of `leaf` unknowns undivided."""
+def levels_of(root: Cluster, leaf_size: int = 0) -> list[list[Cluster]]:
+    """List the clusters level by level, from the deepest up to the root.
+
+    A cluster of no more than `leaf_size` unknowns is taken as having no children.
+    """
     levels = [[root]]
-    while below := [c for one in levels[-1] if len(one.unknowns) > leaf for c in one.children]:
+    while True:
+        divided = (cluster for cluster in levels[-1] if len(cluster.unknowns) > leaf_size)
+        below = [child for cluster in divided for child in cluster.children]
+        if not below:
+            return levels[::-1]
         levels.append(below)
-    return levels[::-1]
 
 
 def cluster_tree(layout: Layout) -> Cluster:
     """Halve the unknowns again and again, and fill in each cluster's `near` and `far`."""
-    root = _cluster(layout, np.arange(len(layout.centres)), None, LEAF)
+    root = _subtree(layout, np.arange(len(layout.centres)), None, LEAF)
     _pair_up(root, layout)
     return root
 
 
-def leaves_of(layout: Layout, leaf: int) -> list[Array]:
-    """Halve the unknowns until no part has more than `leaf`, and return the parts."""
-    root = _cluster(layout, np.arange(len(layout.centres)), None, leaf)
+def leaves_of(layout: Layout, leaf_size: int) -> list[Array]:
+    """Halve the unknowns until no part has more than `leaf_size`, and return the parts."""
+    root = _subtree(layout, np.arange(len(layout.centres)), None, leaf_size)
     return [one.unknowns for level in levels_of(root) for one in level if not one.children]
 
 
-def _cluster(layout: Layout, unknowns: Array, parent: Cluster | None, leaf: int) -> Cluster:
+def _subtree(layout: Layout, unknowns: Array, parent: Cluster | None, leaf_size: int) -> Cluster:
+    """Return the cluster of these unknowns, halved across its longest side down to `leaf_size`."""
     centres, low, high = layout.centres[unknowns], layout.low[unknowns], layout.high[unknowns]
     support = np.array([low.min(axis=0), high.max(axis=0)])
-    tested = np.array([centres.min(axis=0), centres.max(axis=0)])
-    cluster = Cluster(unknowns, support, tested, parent)
-    if len(unknowns) > leaf:
-        axis = np.ptp(tested, axis=0).argmax()
-        first = _first_half(centres[:, axis], low[:, axis], high[:, axis])
-        if first.any() and not first.all():
+    centre_box = np.array([centres.min(axis=0), centres.max(axis=0)])
+    cluster = Cluster(unknowns, support, centre_box, parent)
+    if len(unknowns) > leaf_size:
+        axis = np.ptp(centre_box, axis=0).argmax()
+        in_first = _first_half(centres[:, axis], low[:, axis], high[:, axis])
+        if in_first.any() and not in_first.all():
             cluster.children = [
-                _cluster(layout, unknowns[half], cluster, leaf) for half in (first, ~first)
+                _subtree(layout, unknowns[half], cluster, leaf_size)
+                for half in (in_first, ~in_first)
             ]
     return cluster
 
 
 def _first_half(centres: Array, low: Array, high: Array) -> Array:
-    """Choose a cut near the middle that few basis functions cross, since each adds to the rank.
+    """Return whether each unknown goes in the first half. The arguments are along one axis.
 
-    Unknowns at one place stay together, as a junction's constraint and its currents must.
+    The cut is one near the middle that few basis functions cross, since each of those adds to the
+    rank. Unknowns at one place stay together, as a junction's constraint and its currents must.
     """
     cuts = np.sort(centres)[(_CUTS * len(centres)).astype(int)]
     crossing = ((low < cuts[:, None]) & (high > cuts[:, None])).sum(axis=1)
-    cut = cuts[((crossing + 4) * (1 + 4 * abs(_CUTS - 0.5))).argmin()]
+    cost = (crossing + 4) * (1 + 4 * abs(_CUTS - 0.5))  # an uneven cut must save crossings
+    cut = cuts[cost.argmin()]
     return centres < cut if cut > centres.min() else centres <= cut
 
 
@@ -86,12 +101,12 @@ def _pair_up(root: Cluster, layout: Layout) -> None:
     while pairs:
         progress.checkpoint()
         supports = np.array([(one.support, other.support) for one, other in pairs])
-        tested = np.array([(one.tested, other.tested) for one, other in pairs])
+        centre_boxes = np.array([(one.centre_box, other.centre_box) for one, other in pairs])
         diagonals = np.linalg.norm(np.ptp(supports, axis=2), axis=-1)
-        gaps, _ = _distances(supports[:, 0], supports[:, 1])
+        gaps, _ = _distances(supports[:, _ONE], supports[:, _OTHER])
         far = gaps > _SEPARATION * diagonals.max(axis=1)
-        far &= ~_spans_jump(tested[:, 0], supports[:, 1], layout)
-        far &= ~_spans_jump(tested[:, 1], supports[:, 0], layout)
+        far &= ~_spans_jump(centre_boxes[:, _ONE], supports[:, _OTHER], layout)
+        far &= ~_spans_jump(centre_boxes[:, _OTHER], supports[:, _ONE], layout)
         divided = []
         for (one, other), is_far, (size, other_size) in zip(pairs, far, diagonals, strict=True):
             if is_far:
@@ -99,19 +114,20 @@ def _pair_up(root: Cluster, layout: Layout) -> None:
             elif not (one.children or other.children):
                 one.near.append(other)
             else:
-                ones = _parts(one, other_size > 1.5 * size and bool(other.children))
-                others = _parts(other, size > 1.5 * other_size and bool(one.children))
+                keep_one = other_size > _MUCH_LARGER * size and bool(other.children)
+                keep_other = size > _MUCH_LARGER * other_size and bool(one.children)
+                ones, others = _halves_or_whole(one, keep_one), _halves_or_whole(other, keep_other)
                 divided += [(a, b) for a in ones for b in others]
         pairs = divided
 
 
-def _parts(cluster: Cluster, keep_whole: bool) -> list[Cluster]:
+def _halves_or_whole(cluster: Cluster, keep_whole: bool) -> list[Cluster]:
     return [cluster] if keep_whole or not cluster.children else cluster.children
 
 
 def _distances(boxes: Array, others: Array) -> tuple[Array, Array]:
     """Return the least and the greatest distance between the points of two boxes (pairs, 2, 3)."""
-    ahead, behind = others[:, 0] - boxes[:, 1], boxes[:, 0] - others[:, 1]
+    ahead, behind = others[:, _LOW] - boxes[:, _HIGH], boxes[:, _LOW] - others[:, _HIGH]
     least = np.maximum(np.maximum(ahead, behind), 0)
     return np.linalg.norm(least, axis=1), np.linalg.norm(np.minimum(ahead, behind), axis=1)
 
@@ -119,6 +135,7 @@ def _distances(boxes: Array, others: Array) -> tuple[Array, Array]:
 def _spans_jump(observers: Array, sources: Array, layout: Layout) -> Array:
     """Tell which pairs of boxes hold a change of formula, across which no block has low rank."""
     spans = np.zeros(len(observers), bool)
+    # In a box's image in the ground, the two corners swap their heights, and negate them.
     images = sources[:, ::-1] * [0, 0, -1] + sources * [1, 1, 0]
     for boxes, jumps in ((sources, layout.jumps), (images, layout.image_jumps)):
         least, greatest = _distances(observers, boxes)

@@ -16,7 +16,7 @@ def scales_of(layout: Layout, k: float) -> Array:
 
 def precision_for(layout: Layout, k: float, tolerance: float) -> type:
     """Return single precision if its rounding of the largest entry is within the tolerance."""
-    largest = (k * layout.lengths.min()) ** -2
+    largest = (k * layout.lengths.min()) ** -2  # the charge's term, on the shortest segment
     return np.complex64 if largest * SINGLE_ROUNDING < tolerance else complex
 
 
@@ -44,9 +44,10 @@ class Entries:
         else:
             rising, places = np.unique(rows, return_inverse=True)
             block = self._system.block(rising, columns).T.take(places, axis=1).T
-        parts = block.T.view(float)  # numpy would make complex numbers of real factors
-        parts *= np.repeat(self.scales[rows], 2)
-        parts *= self.scales[columns, None]
+        # The real and imaginary parts are scaled as floats, or numpy would make the scales complex.
+        as_floats = block.T.view(float)
+        as_floats *= np.repeat(self.scales[rows], 2)
+        as_floats *= self.scales[columns, None]
         return block
 
     def sample(self, cluster: Cluster, among: Array, count: int) -> tuple[Array, Array]:
@@ -57,12 +58,15 @@ class Entries:
         """
         if len(among) <= count:
             return np.sort(among), np.ones(len(among))
-        squares = np.zeros(len(among))
-        for low, high, (first, last) in zip(self._low, self._high, cluster.support.T, strict=True):
-            squares += np.maximum(np.maximum(low[among] - last, first - high[among]), 0) ** 2
-        among = among[np.argsort(squares)]
-        touching = np.count_nonzero(squares == 0)
-        shares = self._rarity[among[touching:]] / (np.arange(len(among) - touching) + count / 4)
+        distances2 = np.zeros(len(among))  # squared, from each one's box to the cluster's
+        by_axis = zip(self._low, self._high, cluster.support.T, strict=True)
+        for low, high, (cluster_low, cluster_high) in by_axis:
+            apart = np.maximum(low[among] - cluster_high, cluster_low - high[among])
+            distances2 += np.maximum(apart, 0) ** 2
+        among = among[np.argsort(distances2)]
+        touching = np.count_nonzero(distances2 == 0)
+        ranks = np.arange(len(among) - touching)
+        shares = self._rarity[among[touching:]] / (ranks + count / 4)
         chances = np.ones(len(among))
         if len(shares):
             chances[touching:] = np.minimum(shares * (count / shares.sum()), 1)
@@ -75,15 +79,16 @@ class Entries:
 
 
 def _draw(among: Array, chances: Array) -> tuple[Array, Array]:
-    """Take one unknown at random from each run whose chances add up to 1, so none is far away.
+    """Draw from `among` with these chances. Return those drawn, rising, and 1 / sqrt(chance).
 
-    Even steps would fall in with the pattern of a grid. The seed makes a solve repeatable.
+    One is taken at random from each run whose chances add up to 1, so that no long stretch is
+    missed. Even steps would fall in with the pattern of a grid. The seed makes a solve repeatable.
     """
-    certain, doubtful = np.flatnonzero(chances == 1), np.flatnonzero(chances < 1)
-    summed = np.cumsum(chances[doubtful])
-    count = int(summed[-1]) if len(summed) else 0
+    certain, uncertain = np.flatnonzero(chances == 1), np.flatnonzero(chances < 1)
+    running_total = np.cumsum(chances[uncertain])
+    count = int(running_total[-1]) if len(running_total) else 0
     marks = np.arange(count) + np.random.default_rng(len(among)).random(count)
-    drawn = np.union1d(certain, doubtful[np.searchsorted(summed, marks)])
+    drawn = np.union1d(certain, uncertain[np.searchsorted(running_total, marks)])
     drawn = drawn[np.argsort(among[drawn])]
     return among[drawn], chances[drawn] ** -0.5
 
@@ -92,16 +97,19 @@ def _rarity(layout: Layout, root: Cluster) -> Array:
     """Tell how unlike its neighbours each unknown is, in place or direction; about 1 is usual.
 
     One mast among many radials feels a field that they do not, so a sample must not miss it. The
-    measure is the greatest statistical leverage in a linear field over any cluster that holds it.
+    measure is the greatest statistical leverage in a linear field over any cluster that holds it,
+    at every second level. With F the twelve such fields along each unknown, that is the diagonal
+    of F (F^T F)^-1 F^T, over its mean.
     """
     rarity = np.ones(len(layout.centres))
     for level in levels_of(root)[::-2]:
         for cluster in level:
-            own = cluster.unknowns
-            offsets = layout.centres[own] - layout.centres[own].mean(axis=0)
-            terms = np.column_stack([np.ones(len(own)), offsets / (abs(offsets).max() or 1)])
-            fields = (terms[:, :, None] * layout.directions[own, None, :]).reshape(len(own), -1)
-            moments = fields.T @ fields + 1e-6 * np.eye(fields.shape[1])
-            leverage = ((fields @ np.linalg.inv(moments)) * fields).sum(axis=1)
-            rarity[own] = np.maximum(rarity[own], leverage / (leverage.mean() or 1))
+            unknowns = cluster.unknowns
+            offsets = layout.centres[unknowns] - layout.centres[unknowns].mean(axis=0)
+            terms = np.column_stack([np.ones(len(unknowns)), offsets / (abs(offsets).max() or 1)])
+            directions = layout.directions[unknowns, None, :]
+            fields = (terms[:, :, None] * directions).reshape(len(unknowns), -1)
+            gram = fields.T @ fields + 1e-6 * np.eye(fields.shape[1])
+            leverage = ((fields @ np.linalg.inv(gram)) * fields).sum(axis=1)
+            rarity[unknowns] = np.maximum(rarity[unknowns], leverage / (leverage.mean() or 1))
     return rarity

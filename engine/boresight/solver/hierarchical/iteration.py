@@ -2,7 +2,11 @@
 
 It minimises the residual as GMRES does, and lets the preconditioner be as rough as it likes. See
 Eisenstat, Elman and Schultz, "Variational iterative methods for nonsymmetric systems of linear
-equations", 1983.
+equations", 1983. With M the rough inverse of Z, and r = b - Z x the residual, each step is
+
+    p = M r                 w = Z p                 a new direction, and its response
+    p -= (w_i^H w) p_i      w -= (w_i^H w) w_i      for each earlier direction i
+    x += (w^H r) p          r -= (w^H r) w          once p and w are divided by the norm of w
 """
 
 from collections.abc import Callable
@@ -23,30 +27,31 @@ def iterate(
 ) -> tuple[Array, bool]:
     """Return the solutions (size, cases), and whether they converged.
 
-    They have converged once both the residual and the correction that it calls for are within
-    `tolerance` of the right-hand side and of the solution.
+    `product` multiplies by Z, and `rough_inverse` by M. The solutions have converged once both the
+    residual and the correction that it calls for are within `tolerance` of the right-hand side and
+    of the solution.
     """
     solution, residual = np.zeros(sides.shape, complex), sides.astype(complex)
-    history: list[tuple[Array, Array]] = []
+    history: list[tuple[Array, Array]] = []  # p_i and w_i
     for _ in range(most_steps):
         direction = rough_inverse(residual)
-        left = max(_share(residual, sides), _share(direction, solution))
-        if not left > tolerance:
+        error = max(_largest_ratio(residual, sides), _largest_ratio(direction, solution))
+        if not error > tolerance:  # a NaN ends the iteration too
             return solution + direction, bool(np.isfinite(direction).all())
-        progress.advance(_STAGE, max(float(np.log(left) / np.log(tolerance)), 0.0))
-        image = product(direction)
+        progress.advance(_STAGE, max(float(np.log(error) / np.log(tolerance)), 0.0))
+        response = product(direction)
         if len(history) == DIRECTIONS:
             history.clear()
-        for earlier, earlier_image in history:
-            overlap = overlaps(earlier_image, image)
-            image -= overlap * earlier_image
+        for earlier, earlier_response in history:
+            overlap = overlaps(earlier_response, response)
+            response -= overlap * earlier_response
             direction -= overlap * earlier
-        length = np.linalg.norm(image, axis=0) + 1e-300
-        history.append((direction / length, image / length))
-        direction, image = history[-1]
-        amount = overlaps(image, residual)
+        length = np.linalg.norm(response, axis=0) + 1e-300
+        history.append((direction / length, response / length))
+        direction, response = history[-1]
+        amount = overlaps(response, residual)
         solution += amount * direction
-        residual -= amount * image
+        residual -= amount * response
     return solution, False
 
 
@@ -55,6 +60,6 @@ def overlaps(first: Array, second: Array) -> Array:
     return np.einsum("ij,ij->j", first.conj(), second)
 
 
-def _share(part: Array, whole: Array) -> float:
+def _largest_ratio(part: Array, whole: Array) -> float:
     """Return the largest ratio of the norms of their columns."""
     return float((np.linalg.norm(part, axis=0) / (np.linalg.norm(whole, axis=0) + 1e-100)).max())

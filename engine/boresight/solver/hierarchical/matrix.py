@@ -24,6 +24,8 @@ from boresight.solver.hierarchical.skeletons import (
 
 
 class _Block(NamedTuple):
+    """Some entries, with the places in `CompressedMatrix.times` that they join."""
+
     rows: Array  # places in the vector of fields
     columns: Array  # places in the vector of currents
     entries: Array
@@ -48,19 +50,21 @@ class CompressedMatrix:
         self._clusters = [cluster for level in levels for cluster in level]  # children come first
         self._skeletons: dict[Cluster, Skeletons] = {}
         for level in levels:
-            self._plan_skeletons(level, budget)
+            self._charge_for_skeletons(level, budget)
             self._skeletons.update(budget.each(self._find_skeletons, level))
         # One vector holds the unknowns, then each cluster's skeleton; blocks are indexed by it.
-        self._row_places = self._number([len(self._skeletons[c].rows) for c in self._clusters])
-        self._column_places = self._number(
+        self._row_places = self._places_in_vector(
+            [len(self._skeletons[c].rows) for c in self._clusters]
+        )
+        self._column_places = self._places_in_vector(
             [len(self._skeletons[c].columns) for c in self._clusters]
         )
-        count = sum(
+        far_entries = sum(
             len(self._skeletons[one].rows) * len(self._skeletons[other].columns)
             for one in self._clusters
             for other in one.far
         )
-        budget.plan(SCATTERED * count, 0, 8.0 * (count + near_entries(root)))
+        budget.charge(SCATTERED * far_entries, 0, 8.0 * (far_entries + near_entries(root)))
         far = budget.each(self._far_blocks, [c for c in self._clusters if c.far])
         near = budget.each(self._near_blocks, [c for c in self._clusters if c.near])
         self._blocks = [block for _, blocks in chain(far, near) for block in blocks]
@@ -73,26 +77,33 @@ class CompressedMatrix:
     def _halves(self, cluster: Cluster) -> list[Skeletons]:
         return [self._skeletons[child] for child in cluster.children]
 
-    def _plan_skeletons(self, level: list[Cluster], budget: Budget) -> None:
-        served = [cluster for cluster in level if any(one.far for one in cluster.lineage())]
-        sizes = np.array([candidate_count(c, self._halves(c)) for c in served], float)
-        sampled = sizes * [self._accuracy.samples(int(size)) for size in sizes]
-        sides = 1 if self._entries.reciprocal else 2
-        working = 64.0 * parallel.CORES * sampled.max(initial=0)
-        budget.plan(sides * SCATTERED * sampled.sum(), sides * sampled @ sizes, working)
+    def _charge_for_skeletons(self, level: list[Cluster], budget: Budget) -> None:
+        """Charge the budget for sampling and decomposing one level's clusters."""
+        with_far_pairs = [cluster for cluster in level if any(one.far for one in cluster.lineage())]
+        sizes = np.array([candidate_count(c, self._halves(c)) for c in with_far_pairs], float)
+        sampled_entries = sizes * [self._accuracy.samples(int(size)) for size in sizes]
+        skeletons_each = 1 if self._entries.reciprocal else 2
+        working_bytes = 64.0 * parallel.CORES * sampled_entries.max(initial=0)
+        budget.charge(
+            skeletons_each * SCATTERED * sampled_entries.sum(),
+            skeletons_each * sampled_entries @ sizes,
+            working_bytes,
+        )
 
     def _find_skeletons(self, cluster: Cluster) -> Skeletons:
+        """Find the skeletons that serve all that is far from a cluster, or from its ancestors."""
         others = _joined([other.unknowns for one in cluster.lineage() for other in one.far])
         return skeletons_of(self._entries, cluster, self._halves(cluster), others, self._accuracy)
 
-    def _number(self, sizes: list[int]) -> dict[Cluster, Array]:
+    def _places_in_vector(self, sizes: list[int]) -> dict[Cluster, Array]:
+        """Return the places of each cluster's skeleton, given their sizes, after the unknowns."""
         ends = self._entries.size + np.cumsum(sizes)
         return {
             cluster: np.arange(end - size, end)
             for cluster, size, end in zip(self._clusters, sizes, ends, strict=True)
         }
 
-    def _stored(self, block: Array, rows: Array, columns: Array) -> list[_Block]:
+    def _compact(self, block: Array, rows: Array, columns: Array) -> list[_Block]:
         """Keep each column in single precision, unless its rounding would exceed the tolerance."""
         by_column = block.T.astype(np.complex64)
         largest = abs(by_column.view(np.float32)).max(axis=1, initial=0)
@@ -105,16 +116,18 @@ class CompressedMatrix:
         ]
 
     def _far_blocks(self, cluster: Cluster) -> list[_Block]:
+        """Return the entries from all of a cluster's far skeletons to its own, side by side."""
         columns = _joined([self._skeletons[other].columns.unknowns for other in cluster.far])
         block = self._entries.block(self._skeletons[cluster].rows.unknowns, columns)
         places = _joined([self._column_places[other] for other in cluster.far])
-        return self._stored(block, self._row_places[cluster], places)
+        return self._compact(block, self._row_places[cluster], places)
 
     def _near_blocks(self, cluster: Cluster) -> list[_Block]:
         rows, columns = cluster.unknowns, _joined([other.unknowns for other in cluster.near])
-        return self._stored(self._entries.block(rows, columns), rows, columns)
+        return self._compact(self._entries.block(rows, columns), rows, columns)
 
     def _candidates(self, cluster: Cluster, places: dict[Cluster, Array]) -> Array:
+        """Return the places in the vector of a leaf's unknowns, or of its halves' skeletons."""
         if not cluster.children:
             return cluster.unknowns
         return _joined([places[child] for child in cluster.children])
@@ -125,9 +138,11 @@ class CompressedMatrix:
         sources = np.empty((size + sum(map(len, self._column_places.values())), cases), complex)
         fields = np.zeros((size + sum(map(len, self._row_places.values())), cases), complex)
         sources[:size] = currents
+        # Gather the currents up the tree, multiply by each block, and spread the fields down it.
         for cluster in self._clusters:
-            own = sources[self._candidates(cluster, self._column_places)]
-            sources[self._column_places[cluster]] = self._skeletons[cluster].columns.gather(own)
+            candidates = sources[self._candidates(cluster, self._column_places)]
+            skeleton = self._skeletons[cluster].columns
+            sources[self._column_places[cluster]] = skeleton.gather(candidates)
         for rows, columns, block in self._blocks:
             fields[rows] += times(block, sources.take(columns, axis=0))
         for cluster in reversed(self._clusters):

@@ -3,6 +3,9 @@
 This is the interpolative decomposition, A[:, rest] = A[:, kept] T, found from a sample of the rows.
 A cluster chooses among the skeletons of its two halves, so the bases are nested. See Cheng,
 Gimbutas, Martinsson and Rokhlin, "On the compression of low rank matrices", 2005.
+
+A cluster's candidates are the unknowns that it chooses from: all of its own if it is a leaf, and
+otherwise those two skeletons, one after the other.
 """
 
 from dataclasses import dataclass
@@ -29,6 +32,7 @@ class Accuracy(NamedTuple):
     precision: type  # in which the interpolation is kept
 
     def samples(self, candidates: int) -> int:
+        """Return how many unknowns to sample outside a cluster that has so many candidates."""
         return int(self.oversampling * (candidates + 40))
 
 
@@ -83,21 +87,27 @@ def skeletons_of(
     count = accuracy.samples(candidate_count(cluster, halves))
     sample, sample_weights = entries.sample(cluster, others, count)
 
-    def choose(parts: list[Skeleton], as_rows: bool) -> Skeleton:
+    def choose(of_halves: list[Skeleton], as_rows: bool) -> Skeleton:
+        """Choose the skeleton of the cluster's rows or columns, given those of its halves."""
         candidates, weights = cluster.unknowns, np.ones(len(cluster.unknowns))
-        if parts:
-            candidates = np.concatenate([part.unknowns for part in parts])
-            weights = np.concatenate([part.weights for part in parts])
+        if of_halves:
+            candidates = np.concatenate([part.unknowns for part in of_halves])
+            weights = np.concatenate([part.weights for part in of_halves])
         order = np.argsort(candidates)
         rising, weights = candidates[order], weights[order]
         block = entries.block(rising, sample).T if as_rows else entries.block(sample, rising)
+        # Each sample and each candidate counts for all the unknowns that it stands for.
         block *= sample_weights[:, None]
         block *= weights
-        kept, rest, interpolation = interpolate(block, accuracy.tolerance)
-        grown = weights[kept] * np.sqrt(1 + (abs(interpolation) ** 2).sum(axis=1))
-        interpolation = interpolation * (weights[kept, None] / weights[rest])
+        kept, rest, interpolation = decompose(block, accuracy.tolerance)
+        kept_weights = weights[kept] * np.sqrt(1 + (abs(interpolation) ** 2).sum(axis=1))
+        interpolation = interpolation * (weights[kept, None] / weights[rest])  # unweighted
         return Skeleton(
-            rising[kept], grown, order[kept], order[rest], interpolation.astype(accuracy.precision)
+            rising[kept],
+            kept_weights,
+            order[kept],
+            order[rest],
+            interpolation.astype(accuracy.precision),
         )
 
     columns = choose([half.columns for half in halves], as_rows=False)
@@ -106,10 +116,12 @@ def skeletons_of(
     return Skeletons(choose([half.rows for half in halves], as_rows=True), columns)
 
 
-def interpolate(block: Array, tolerance: float) -> tuple[Array, Array, Array]:
+def decompose(block: Array, tolerance: float) -> tuple[Array, Array, Array]:
     """Return the columns to keep, in rising order, the rest, and T (kept, rest).
 
-    Pivoted Cholesky factors of the columns' products choose as pivoted QR does, many times sooner.
+    Each column of block[:, rest] - block[:, kept] T has a norm within about `tolerance`. With the
+    columns pivoted and block = Q R, T is R11^-1 R12. Pivoted Cholesky factors of block^H block give
+    the same R many times sooner, but with half the digits, so QR is kept for the finest tolerances.
     """
     largest = np.sqrt((block.real**2 + block.imag**2).sum(axis=0).max(initial=0))
     if not largest > tolerance:
@@ -121,7 +133,7 @@ def interpolate(block: Array, tolerance: float) -> tuple[Array, Array, Array]:
         progress.checkpoint()
         cholesky = routine("pstrf", products.dtype)
         upper, pivots, rank, _ = cholesky(products, tol=tolerance**2, overwrite_a=True)
-        pivots = pivots - 1
+        pivots = pivots - 1  # LAPACK counts from 1
     else:
         upper, pivots = scipy.linalg.qr(block, mode="r", pivoting=True, check_finite=False)
         rank = np.count_nonzero(abs(upper.diagonal()) > max(tolerance, 1e-14 * largest))

@@ -23,17 +23,17 @@ from boresight.constants import Array
 from boresight.solver.hierarchical import iteration
 from boresight.solver.hierarchical.clusters import leaves_of
 from boresight.solver.hierarchical.entries import precision_for, scales_of
-from boresight.solver.hierarchical.skeletons import interpolate
-from boresight.solver.lu import SOUND, Factors, PlainFactors
+from boresight.solver.hierarchical.skeletons import decompose
+from boresight.solver.lu import WELL_CONDITIONED, Factors, PlainFactors
 from boresight.solver.system import System
 
 LEAST_SIZE = 800  # unknowns; fewer are factored sooner
 
 _STAGE = "Factoring the matrix"
-_LEAF = 8.5  # the most unknowns in a cluster, over the square root of their total
+_LEAF_FACTOR = 8.5  # the most unknowns in a cluster, over the square root of their total
 _SKELETON_TOLERANCE = 7e-3  # in the scale of `Entries`
 _TOLERANCE = 1e-7  # before the last correction, which gains two more digits
-_MOST_STEPS = 20
+_MOST_STEPS = 20  # of the iteration, after which LU factors take over
 _MOST_KEPT = 0.6  # the share of the unknowns in skeletons, past which LU factors are sooner
 _UNKNOWNS_A_CASE = 100  # with more right-hand sides than one for so many, they are sooner too
 _LEAST_RADIANS = 2e-3  # of a typical segment; below it, LU factors must judge the conditioning
@@ -41,9 +41,11 @@ _LEAST_RADIANS = 2e-3  # of a typical segment; below it, LU factors must judge t
 
 @dataclass(frozen=True, eq=False)
 class _Leaf:
+    """One cluster, and its share of the module's matrices, in the scale of `Entries`."""
+
     unknowns: Array
-    factors: PlainFactors  # of D
-    skeleton: Array  # unknowns
+    factors: PlainFactors  # of its block of D
+    skeleton: Array  # those of its unknowns that stand for all
     outgoing: Array  # V D^-1, (skeleton, unknowns)
 
 
@@ -65,15 +67,17 @@ class Iterated:
         if self.factors is None:
             if (solution := self._iterate(sides)) is not None:
                 return solution
-            matrix, self._matrix, self._rough = self._matrix, np.zeros((0, 0)), None
+            matrix = self._matrix
+            self._matrix, self._rough = np.zeros((0, 0)), None  # to free their memory
             self.factors = Factors.of(matrix, sides.shape[1])
         return self.factors.solve(sides)
 
     def _iterate(self, sides: Array) -> Array | None:
+        """Return the solutions, or None if LU factors would be quicker or are needed."""
         if sides.shape[1] * _UNKNOWNS_A_CASE > len(sides):
             return None
-        self._rough = self._rough or _rough_inverse(self._system, self._matrix)
-        if self._rough is None or not self._rough.pivot_ratio > SOUND:
+        self._rough = self._rough or _build_rough_inverse(self._system, self._matrix)
+        if self._rough is None or not self._rough.pivot_ratio > WELL_CONDITIONED:
             return None
         scales = self._rough.scales[:, None]
         currents, converged = iteration.iterate(
@@ -89,75 +93,90 @@ class Iterated:
         """Multiply on all cores, since one alone cannot read memory at its full speed."""
         if self._matrix.size < 1e6:
             return self._matrix @ currents
-        step = -(-len(currents) // parallel.CORES)
-        shares = [slice(first, first + step) for first in range(0, len(currents), step)]
+        step = math.ceil(len(currents) / parallel.CORES)
+        strips = [slice(first, first + step) for first in range(0, len(currents), step)]
         with progress.muted():
-            parts = list(parallel.each(_STAGE, lambda s: self._matrix[:, s] @ currents[s], shares))
+            parts = list(parallel.each(_STAGE, lambda s: self._matrix[:, s] @ currents[s], strips))
         return np.sum(parts, axis=0)
 
 
 class _RoughInverse:
+    """The inverse of the module's D + B V, in the scale of `Entries`."""
+
     def __init__(self, matrix: Array, scales: Array, leaves: list[_Leaf]) -> None:
         self.scales, self._leaves = scales, leaves
         self._precision = leaves[0].outgoing.dtype
         skeletons = np.concatenate([leaf.skeleton for leaf in leaves])
         ends = np.cumsum([len(leaf.skeleton) for leaf in leaves])
-        joint = np.eye(len(skeletons), dtype=self._precision, order="F")
+        coupled = np.eye(len(skeletons), dtype=self._precision, order="F")  # becomes 1 + V D^-1 B
 
         def couple(number: int) -> Array:
+            """Add one leaf's rows to `coupled`, and return its rows of B."""
             leaf = leaves[number]
-            own = slice(ends[number] - len(leaf.skeleton), ends[number])
-            incoming = _gather(matrix.T, leaf.unknowns, skeletons, scales).astype(self._precision).T
-            incoming[:, own] = 0
-            joint[own] += leaf.outgoing @ incoming
+            its_skeleton = slice(ends[number] - len(leaf.skeleton), ends[number])
+            incoming = _scaled_entries(matrix.T, leaf.unknowns, skeletons, scales)
+            incoming = incoming.astype(self._precision).T
+            incoming[:, its_skeleton] = 0
+            coupled[its_skeleton] += leaf.outgoing @ incoming
             return incoming
 
         self._incoming = list(parallel.each(_STAGE, couple, range(len(leaves))))  # B, by leaf
-        with parallel.blas.threaded(len(joint) > 500):
-            self._joint = PlainFactors.of(joint)
-        pivots = np.concatenate([one.factors.sizes / scales[one.unknowns] ** 2 for one in leaves])
-        # A cut through a wire gives the joint matrix small pivots, so they count for less.
-        self.pivot_ratio = float(
-            np.minimum(pivots.min() / np.median(pivots), 100 * self._joint.sizes.min(initial=1))
+        with parallel.blas.threaded(len(coupled) > 500):
+            self._coupled = PlainFactors.of(coupled)
+        pivots = np.concatenate(
+            [leaf.factors.pivot_sizes / scales[leaf.unknowns] ** 2 for leaf in leaves]
         )
+        of_leaves = pivots.min() / np.median(pivots)
+        # A cut through a wire gives the coupled matrix small pivots, so they count for less.
+        of_coupled = 100 * self._coupled.pivot_sizes.min(initial=1)
+        self.pivot_ratio = float(np.minimum(of_leaves, of_coupled))
 
     def solve(self, sides: Array) -> Array:
-        parts = [sides[leaf.unknowns].astype(self._precision) for leaf in self._leaves]
-        alone = [leaf.outgoing @ part for leaf, part in zip(self._leaves, parts, strict=True)]
-        together, solution = self._joint.solve(np.vstack(alone)), np.empty(sides.shape, complex)
-        for leaf, part, incoming in zip(self._leaves, parts, self._incoming, strict=True):
-            solution[leaf.unknowns] = leaf.factors.solve(part - incoming @ together)
+        """Return x for the right-hand sides b (size, cases), by the module's equations."""
+        drives = [sides[leaf.unknowns].astype(self._precision) for leaf in self._leaves]
+        alone = [leaf.outgoing @ b for leaf, b in zip(self._leaves, drives, strict=True)]
+        w = self._coupled.solve(np.vstack(alone))
+        solution = np.empty(sides.shape, complex)
+        for leaf, b, incoming in zip(self._leaves, drives, self._incoming, strict=True):
+            solution[leaf.unknowns] = leaf.factors.solve(b - incoming @ w)
         return solution
 
 
-def _rough_inverse(system: System, matrix: Array) -> _RoughInverse | None:
+def _build_rough_inverse(system: System, matrix: Array) -> _RoughInverse | None:
     """Return None if the segments are tiny, the clusters do not compress, or memory is short."""
     layout, size = system.layout(), system.size
     if system.setup.k * np.median(layout.lengths) < _LEAST_RADIANS:
         return None
     scales = scales_of(layout, system.setup.k)
     precision = precision_for(layout, system.setup.k, 2 * _SKELETON_TOLERANCE)
-    clusters = leaves_of(layout, min(int(_LEAF * math.sqrt(size)), size // 3))
+    clusters = leaves_of(layout, min(int(_LEAF_FACTOR * math.sqrt(size)), size // 3))
     mixing = np.random.default_rng(size).normal(size=(2, size)) * (scales / math.sqrt(2))
 
     def leaf_of(unknowns: Array) -> _Leaf:
+        """Choose a cluster's skeleton from a sketch of the rows outside it, and factor it."""
         weights = mixing.copy()
         weights[:, unknowns] = 0
-        sketch = np.zeros((len(unknowns), len(unknowns) // 2 * 2 + 1), complex)
+        odd_length = len(unknowns) // 2 * 2 + 1
+        sketch = np.zeros((len(unknowns), odd_length), complex)
         _sketch(
             matrix.T.view(float), unknowns, scales, np.repeat(weights, 2, 1), sketch.view(float)
         )
-        kept, rest, interpolation = interpolate(sketch.T, _SKELETON_TOLERANCE)
-        factors = PlainFactors.of(_gather(matrix.T, unknowns, unknowns, scales).T.astype(precision))
-        gathering: Array = np.zeros((len(kept), len(unknowns)), precision)
-        gathering[np.arange(len(kept)), kept], gathering[:, rest] = 1, interpolation
+        kept, rest, interpolation = decompose(sketch.T, _SKELETON_TOLERANCE)
+        block: Array = _scaled_entries(matrix.T, unknowns, unknowns, scales).T.astype(precision)
+        factors = PlainFactors.of(block)
+        gathering: Array = np.zeros((len(kept), len(unknowns)), precision)  # V
+        gathering[np.arange(len(kept)), kept] = 1
+        gathering[:, rest] = interpolation
         outgoing = factors.solve(gathering.T, transposed=True).T
         return _Leaf(unknowns, factors, unknowns[kept], outgoing)
 
-    leaves, kept, seen = [], 0, 0
+    leaves = []
+    kept = seen = 0  # unknowns in the skeletons so far, and in their clusters
     for leaf in parallel.each(_STAGE, leaf_of, clusters):
         leaves.append(leaf)
-        kept, seen = kept + len(leaf.skeleton), seen + len(leaf.unknowns)
+        kept += len(leaf.skeleton)
+        seen += len(leaf.unknowns)
+        # The second term keeps one poor cluster at the start from deciding.
         if kept > _MOST_KEPT * seen + 0.02 * size:
             return None
     if not limits.fits_in_memory(np.dtype(precision).itemsize * kept * (size + kept) * 1.2):
@@ -169,14 +188,17 @@ def _rough_inverse(system: System, matrix: Array) -> _RoughInverse | None:
 def _sketch(matrix: Array, columns: Array, scales: Array, weights: Array, out: Array) -> None:
     """Mix all the rows of some columns into a few, which keep the columns' linear dependence.
 
-    Each column, times random weights, is wound round the first half of its sketch, and then with
-    other weights round the second, which is longer by one. Rows that meet in one half are thus
-    apart in the other. Matrices are transposed, with real and imaginary parts side by side.
+    Each column has a sketch in `out`, in two halves of m and m + 1 complex numbers. Row i of the
+    column, times a random weight, is added to element i mod m of the first half, and with another
+    weight to element i mod (m + 1) of the second. Rows that meet in one half are thus apart in the
+    other. `weights` has a row for each half. Matrices are transposed, with real and imaginary parts
+    side by side.
     """
-    half = out.shape[1] // 4 * 2
+    half = out.shape[1] // 4 * 2  # 2 m floats
     for place, column in enumerate(columns):
         for side in range(2):
             sums = out[place, half:] if side else out[place, :half]
+            # The column is taken in runs as long as `sums`, and in none if that is empty.
             for first in range(0, matrix.shape[1] if len(sums) else 0, max(len(sums), 1)):
                 entries, factors = matrix[column, first:], weights[side, first:]
                 for i in range(min(len(sums), len(entries))):
@@ -184,7 +206,7 @@ def _sketch(matrix: Array, columns: Array, scales: Array, weights: Array, out: A
 
 
 @kernel
-def _gather(matrix: Array, rows: Array, columns: Array, scales: Array) -> Array:
+def _scaled_entries(matrix: Array, rows: Array, columns: Array, scales: Array) -> Array:
     """Return some entries in the scale of `Entries`. Both matrices are transposed."""
     out = np.empty((len(columns), len(rows)), np.complex128)
     for j, column in enumerate(columns):

@@ -22,7 +22,7 @@ from boresight.problems import Refusal
 from boresight.solver import circuit
 from boresight.solver.factorisation import Inverse
 from boresight.solver.lu import DOUBTFUL, Factors
-from boresight.solver.solve import Solution, Solver, system_for
+from boresight.solver.solve import LEAST_WATTS, MOST_WATTS, Solution, Solver, system_for
 from boresight.solver.sweep.planning import Band, Group
 from boresight.solver.sweep.reduced import (
     Node,
@@ -41,6 +41,7 @@ _ALLOWED = 8e-4
 _MARGIN_FOR_RANGES = 3.0
 _FAINT = 0.1  # of the largest current; the change in a smaller one is measured against this
 _SMOOTH_LOADS = (LoadKind.SERIES, LoadKind.IMPEDANCE, LoadKind.SERIES_WITH_Q)
+_L_AND_C = slice(1, 3)  # among the values R, L and C of a load; 0 means that a part is absent
 
 
 def solve_together(band: Band, solver: SolverName) -> list[list[Solution] | None]:
@@ -55,7 +56,7 @@ def solve_together(band: Band, solver: SolverName) -> list[list[Solution] | None
 def _may_resonate(load: Load) -> bool:
     """Return whether a load's impedance may have a peak, which no polynomial could follow."""
     if load.kind in (LoadKind.PARALLEL, LoadKind.PARALLEL_PER_METRE):
-        return all(load.values[1:3])
+        return all(load.values[_L_AND_C])
     return load.lumped and load.end is None and load.kind not in _SMOOTH_LOADS
 
 
@@ -66,115 +67,141 @@ class _Sweeper:
         self._band, self._solver = band, solver
         margin = _MARGIN_FOR_RANGES if band.judged_terms > 1 else 1.0
         self._allowed = _ALLOWED / (2 * (band.nodes - 1) * margin)
-        self._first = first = band.groups[0][0]
+        self._first_run = first = band.groups[0][0]
+        # Here any load that may resonate is called a trap.
         self._traps = [load for load in first.setup.loads if _may_resonate(load)]
         if any(not load.lumped or len(load.segments) > 2 for load in self._traps):
             raise Refusal("a resonant load is spread along a wire")
-        self._trapped = [segment for load in self._traps for segment in load.segments.tolist()]
-        self._smooth = tuple(load for load in first.setup.loads if not _may_resonate(load))
+        self._trap_segments = [
+            segment for load in self._traps for segment in load.segments.tolist()
+        ]
+        self._smooth_loads = tuple(load for load in first.setup.loads if not _may_resonate(load))
         self._systems = [system_for(group[0], solver, SweptTables()) for group in band.groups]
         runs = (run for group in band.groups for run in group)
-        circuits = list({(run.sources, run.networks, run.coupled): run for run in runs}.values())
+        run_by_circuit = {(run.sources, run.networks, run.coupled): run for run in runs}
+        circuits = list(run_by_circuit.values())  # a run for each different one
         if self._systems[0].name == NEC2:
             circuits = [with_split(run, split_sources(run)) for run in circuits]
         gaps = (gap for run in circuits for gap in run.gaps)
-        self._gaps: list[Gap] = list(dict.fromkeys([*gaps, *self._trapped]))
+        self._gaps: list[Gap] = list(dict.fromkeys([*gaps, *self._trap_segments]))
         # Voltage sources alone act as one drive. Any circuit needs the response to each gap.
-        self._plain = (
-            [run.sources for run in circuits] == [first.sources]
-            and all(len(group) == 1 for group in band.groups)
+        same_sources = [run.sources for run in circuits] == [first.sources]
+        one_run_each = all(len(group) == 1 for group in band.groups)
+        has_circuit = first.networks or first.coupled or self._traps or first.setup.loaded_nodes
+        self._voltages_only = (
+            same_sources
+            and one_run_each
+            and not has_circuit
             and all(source.kind == SourceKind.VOLTAGE for source in first.sources)
             and self._gaps == [source.place for source in first.sources]
-            and not (first.networks or first.coupled or self._traps or first.setup.loaded_nodes)
         )
-        self._volts = np.array([source.value for source in first.sources], complex)
-        if not self._plain and band.nodes * len(self._gaps) > max(self._systems[0].size, 200):
+        self._source_volts = np.array([source.value for source in first.sources], complex)
+        basis_size = band.nodes * len(self._gaps)  # at the start, with a case for each gap
+        if not self._voltages_only and basis_size > max(self._systems[0].size, 200):
             raise Refusal("there are so many gaps that a reduced basis would save nothing")
 
-    def _sides(self, system: System) -> Array:
-        """Return the right-hand sides (cases, size)."""
+    def _right_sides(self, system: System) -> Array:
+        """Return the right-hand sides (cases, size): all the sources at once, or each gap alone."""
         drives = system.gap_drives(self._gaps)
-        return (drives @ self._volts)[None] if self._plain else drives.T
+        return (drives @ self._source_volts)[None] if self._voltages_only else drives.T
 
     def _node(self, mhz: float, is_middle: bool) -> Node:
         """Fill and factor the matrix at one node, and solve it for the right-hand sides."""
-        setup = replace(self._first.setup, frequency_mhz=mhz, loads=self._smooth)
+        setup = replace(self._first_run.setup, frequency_mhz=mhz, loads=self._smooth_loads)
         # Naming the traps' segments as ports keeps the Galerkin solver's mesh as it is.
-        run = replace(self._first, setup=setup, coupled=(*self._first.coupled, *self._trapped))
+        coupled = (*self._first_run.coupled, *self._trap_segments)
+        run = replace(self._first_run, setup=setup, coupled=coupled)
         system = system_for(run, self._solver, SweptTables())
         every = np.arange(system.size)
         matrix = system.block(every, every)
         factors = Factors.of(matrix.copy("F"))
         if system.size != self._systems[0].size or not factors.pivot_ratio > 10 * DOUBTFUL:
             raise Refusal("the matrix is badly conditioned")
-        return Node(matrix, factors.solve(self._sides(system).T), factors if is_middle else None)
+        solutions = factors.solve(self._right_sides(system).T)
+        return Node(matrix, solutions, factors if is_middle else None)
 
     def solutions(self) -> list[list[Solution] | None]:
         """Return the solutions of each group, or None for a group whose accuracy is in doubt."""
         groups, count = self._band.groups, self._band.nodes
         mhz = np.array([group[0].frequency_mhz for group in groups])
-        places = chebyshev_nodes(mhz.min(), mhz.max(), count)
+        node_mhz = chebyshev_nodes(mhz.min(), mhz.max(), count)
 
         def node(j: int) -> Node:
-            return self._node(float(places[j]), j == count // 2)
+            return self._node(float(node_mhz[j]), j == count // 2)
 
         # A node to a core, and then all cores on each of those that are left over.
-        shared_out = count - count % parallel.CORES if count > parallel.CORES else count
-        nodes = list(parallel.each("Filling the matrices", node, range(shared_out)))
+        in_parallel = count - count % parallel.CORES if count > parallel.CORES else count
+        nodes = list(parallel.each("Filling the matrices", node, range(in_parallel)))
         with progress.muted():
-            nodes += map(node, range(shared_out, count))
-        if self._systems[0].name == NEC2:  # its drives do not change with frequency
-            sides = np.repeat(self._sides(self._systems[0])[None], len(groups), axis=0)
+            nodes += map(node, range(in_parallel, count))
+        first_system = self._systems[0]
+        if first_system.name == NEC2:  # its drives do not change with frequency
+            sides = np.repeat(self._right_sides(first_system)[None], len(groups), axis=0)
         else:
-            sides = np.array([self._sides(system) for system in self._systems])
-        swept = solve_band(nodes, lagrange_weights(places, mhz), sides, self._band.judged_terms)
+            sides = np.array([self._right_sides(system) for system in self._systems])
+        swept = solve_band(nodes, lagrange_weights(node_mhz, mhz), sides, self._band.judged_terms)
         route = f"interpolated from {count} frequencies"
-        if self._plain:
-            return self._plain_solutions(swept, route)
-        found = []
+        if self._voltages_only:
+            return self._voltage_solutions(swept, route)
+        by_group: list[list[Solution] | None] = []
         for i, (group, system) in enumerate(zip(groups, self._systems, strict=True)):
             progress.checkpoint()
-            responses = [(swept.solutions[i] + change[i]).T for change in swept.changes]
-            responses.insert(0, swept.solutions[i].T)
-            found.append(
-                self._circuit_solutions(group, system, responses, route)
-                if swept.converged[i]
-                else None
-            )
-        return found
+            if not swept.converged[i]:
+                by_group.append(None)
+                continue
+            changed = [(swept.solutions[i] + change[i]).T for change in swept.changes]
+            responses = [swept.solutions[i].T, *changed]
+            by_group.append(self._circuit_solutions(group, system, responses, route))
+        return by_group
 
-    def _plain_solutions(self, swept: Swept, route: str) -> list[list[Solution] | None]:
+    def _voltage_solutions(self, swept: Swept, route: str) -> list[list[Solution] | None]:
         """Check and return the solutions of a model that has voltage sources and no circuits."""
+        # There is one case, so the changes can follow it as further cases.
         cases = np.concatenate([swept.solutions, *swept.changes], axis=1)
         at_gaps = [
-            s.gap_currents(self._gaps, x.T) for s, x in zip(self._systems, cases, strict=True)
+            system.gap_currents(self._gaps, vectors.T)
+            for system, vectors in zip(self._systems, cases, strict=True)
         ]
+        # Each of these is (frequencies, sources).
         amperes, *ampere_changes = np.array(at_gaps).transpose(2, 0, 1)
-        watts = (amperes.conj() @ self._volts).real / 2
-        sound = swept.converged & (watts > 1e-200) & (watts < 1e200)
+        watts = (amperes.conj() @ self._source_volts).real / 2
+        accurate = swept.converged & (watts > LEAST_WATTS) & (watts < MOST_WATTS)
         for change, at_sources in zip(swept.changes, ampere_changes, strict=True):
-            sound &= self._settled(swept.solutions[:, 0], change[:, 0], _FAINT)
-            sound &= self._settled(amperes, at_sources, 0.0)
-            sound &= abs((at_sources.conj() @ self._volts).real / 2) < _ALLOWED * watts
-        found: list[list[Solution] | None] = [None] * len(sound)
-        for i in np.flatnonzero(sound).tolist():
-            (run,), system = self._band.groups[i], self._systems[i]
+            accurate &= self._is_negligible(swept.solutions[:, 0], change[:, 0], faint=_FAINT)
+            accurate &= self._is_negligible(amperes, at_sources, faint=0.0)
+            accurate &= abs((at_sources.conj() @ self._source_volts).real / 2) < _ALLOWED * watts
+        by_group: list[list[Solution] | None] = [None] * len(accurate)
+        for i in np.flatnonzero(accurate).tolist():
+            (run,) = self._band.groups[i]
+            system = self._systems[i]
             sources = tuple(
                 circuit.port(run, source.place, source.value, current)
                 for source, current in zip(run.sources, amperes[i].tolist(), strict=True)
             )
-            currents = system.distribution(swept.solutions[i, 0], ())
-            found[i] = [
-                Solution(
-                    run, system.name, route, currents, sources, (), (), float(watts[i]), 0.0, ()
-                )
-            ]
-        return found
+            solution = Solution(
+                run,
+                system.name,
+                route,
+                system.distribution(swept.solutions[i, 0], ()),
+                sources,
+                network_ports=(),
+                couplings=(),
+                reference_power_w=float(watts[i]),
+                network_loss_w=0.0,
+                problems=(),
+            )
+            by_group[i] = [solution]
+        return by_group
 
     def _circuit_solutions(
         self, group: Group, system: System, responses: list[Array], route: str
     ) -> list[Solution] | None:
-        """Solve each run's circuit with and without each last term, and see that they agree."""
+        """Solve each run's circuit at one frequency, or return None if the accuracy is in doubt.
+
+        Each of `responses` (size, gaps) holds the wires' solutions for one volt across each gap.
+        The first is the interpolated one, and the others are changed by one of the last terms each.
+        All must give the same answer.
+        """
         setup = system.setup
         ohms = np.zeros(len(self._gaps), complex)
         for load in self._traps:
@@ -195,14 +222,14 @@ class _Sweeper:
             solutions.append(kept)
         return solutions
 
-    def _settled(self, values: Array, changes: Array, faint: float) -> Array:
+    def _is_negligible(self, values: Array, changes: Array, faint: float) -> Array:
         """Return whether every change along the last axis is allowed; one that is NaN is not.
 
         A value below the share `faint` of the largest is measured against that share instead.
         """
         sizes = abs(values)
-        yardsticks = np.maximum(sizes, faint * sizes.max(axis=-1, keepdims=True, initial=0))
-        return np.asarray((abs(changes) <= self._allowed * yardsticks).all(axis=-1))
+        references = np.maximum(sizes, faint * sizes.max(axis=-1, keepdims=True, initial=0))
+        return np.asarray((abs(changes) <= self._allowed * references).all(axis=-1))
 
     def _agree(self, kept: Solution, changed: Solution) -> bool:
         """Return whether two solutions agree in their currents, impedances and power."""
@@ -210,8 +237,8 @@ class _Sweeper:
         currents, other_currents = (one.distribution.segment_currents for one in both)
         ohms, other_ohms = (np.array([port.impedance_ohm for port in one.sources]) for one in both)
         return bool(
-            self._settled(currents, other_currents - currents, _FAINT)
-            and self._settled(ohms, other_ohms - ohms, 0.0)
+            self._is_negligible(currents, other_currents - currents, faint=_FAINT)
+            and self._is_negligible(ohms, other_ohms - ohms, faint=0.0)
             and abs(changed.reference_power_w / kept.reference_power_w - 1) < _ALLOWED
         )
 
@@ -223,22 +250,23 @@ class _GapSystem:
     Its unknowns are the volts across the gaps, so its matrix is the identity.
     """
 
-    whole: System
+    wires: System
     gaps: list[Gap]
-    responses: Array  # (the whole system's unknowns, gaps), for one volt across each
+    responses: Array  # (the unknowns of `wires`, gaps), for one volt across each
     admittances: Array  # (gaps, gaps)
 
     @classmethod
-    def of(cls, whole: System, gaps: list[Gap], responses: Array, ohms: Array) -> "_GapSystem":
+    def of(cls, wires: System, gaps: list[Gap], responses: Array, ohms: Array) -> "_GapSystem":
         """Put `ohms` in series with the gaps. Their currents then obey (1 + Y Z) I = Y V."""
-        admittances = whole.gap_currents(gaps, responses)
+        admittances = wires.gap_currents(gaps, responses)
         if ohms.any():
             admittances = np.linalg.solve(np.eye(len(gaps)) + admittances * ohms, admittances)
             responses = responses - responses @ (ohms[:, None] * admittances)
-        return cls(whole, gaps, responses, admittances)
+        return cls(wires, gaps, responses, admittances)
 
     def __getattr__(self, name: str) -> object:
-        return getattr(self.whole, name)
+        """Take whatever else a `System` has, such as its name and setup, from the wires."""
+        return getattr(self.wires, name)
 
     @property
     def size(self) -> int:
@@ -251,7 +279,7 @@ class _GapSystem:
         return np.asarray(self.admittances[[self.gaps.index(gap) for gap in gaps]] @ volts)
 
     def distribution(self, volts: Array, slope_sources: Sequence[object]) -> Distribution:
-        return self.whole.distribution(self.responses @ volts, ())
+        return self.wires.distribution(self.responses @ volts, ())
 
 
 class _Identity:

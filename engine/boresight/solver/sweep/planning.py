@@ -22,9 +22,10 @@ from boresight.solver_names import GALERKIN, NEC2, SolverName
 Group = list[Run]  # runs that have the same matrix
 
 _LAST_TERM = 3e-4  # the size aimed for, relative to the entries between the furthest wires
+_CHARGE_WEIGHT = 150  # of the term in 1 / k, since near charges give far larger entries than those
 _FEWEST_NODES, _MOST_NODES = 4, 16
 _WIDEST = 1.7  # a band's highest frequency over its lowest
-_MOST_UNKNOWNS = 4000
+_MOST_UNKNOWNS = 4000  # a larger model is solved at each frequency alone
 _MOST_VALUES = 2_000_000  # frequencies times unknowns, in one band
 # In the units of `solve_cost`: what Python adds to each plain solve, and to a band.
 _SOLVE_OVERHEAD, _BAND_OVERHEAD = 15_000, 150_000
@@ -48,15 +49,16 @@ def plan(groups: Sequence[Group], solver: SolverName) -> list[Band]:
     if len(groups) <= _FEWEST_NODES:
         return [Band(groups)]
     bands: list[Band] = []
-    for family, members in groupby(groups, lambda group: _family(group, solver)):
-        for band in _bands(list(members), solver) if family else [Band(list(members))]:
-            if bands and not (band.nodes or bands[-1].nodes):
+    for family, members in groupby(groups, lambda group: _family_key(group, solver)):
+        family_groups = list(members)
+        for band in _bands(family_groups, solver) if family else [Band(family_groups)]:
+            if bands and not (band.nodes or bands[-1].nodes):  # both are solved alone, so merge
                 band = Band([*bands.pop().groups, *band.groups])
             bands.append(band)
     return bands
 
 
-def _family(group: Group, solver: SolverName) -> tuple[object, ...] | None:
+def _family_key(group: Group, solver: SolverName) -> tuple[object, ...] | None:
     """Return a key that is equal for groups whose matrices differ smoothly, only by frequency.
 
     Return None for a group that must be solved alone.
@@ -68,7 +70,8 @@ def _family(group: Group, solver: SolverName) -> tuple[object, ...] | None:
         return None
     method = setup.solver(solver)
     mesh = (meshed_mhz(setup.frequency_mhz), run.gaps) if method == GALERKIN else None
-    return method, mesh, conditions(setup)[1:], setup.structure, setup.loads, setup.earthed
+    _frequency, *other_conditions = conditions(setup)
+    return method, mesh, other_conditions, setup.structure, setup.loads, setup.earthed
 
 
 def _bands(groups: Sequence[Group], solver: SolverName) -> Iterator[Band]:
@@ -83,8 +86,8 @@ def _bands(groups: Sequence[Group], solver: SolverName) -> Iterator[Band]:
             yield from _bands(half, solver)
         return
     # Jumps can cancel in one term by chance, so where there may be any, a spare one is judged too.
-    spare = int(_may_jump(groups, solver))
-    band = Band(groups, nodes + spare, 1 + spare)
+    spare = 1 if _may_jump(groups, solver) else 0
+    band = Band(groups, nodes + spare, judged_terms=1 + spare)
     yield band if _pays(band, solver) else replace(band, nodes=0)
 
 
@@ -92,8 +95,9 @@ def _node_count(groups: Sequence[Group]) -> int:
     """Return enough nodes to interpolate exp(-j k R) over the model's longest path, and 1 / k.
 
     If k R changes by x radians from the middle of the band to its edge, the Chebyshev term of
-    degree n in exp(-j k R) is 2 J_n(x), or about 2 (x / 2)^n / n!. That in 1 / k falls as (s /
-    2)^n, where s is the band's half width over its middle frequency.
+    degree n in exp(-j k R) is 2 J_n(x), or about 2 (x / 2)^n / n!. That in 1 / k falls as
+    (s / 2)^n, where s is the band's half width over its middle frequency. A result of more than
+    `_MOST_NODES` means that the band is too wide.
     """
     setup = groups[0][0].setup
     mhz = [group[0].frequency_mhz for group in groups]
@@ -102,11 +106,13 @@ def _node_count(groups: Sequence[Group]) -> int:
         return _MOST_NODES + 1
     # The half width of the band, as radians over that path and as a share of its middle.
     share = (high - low) / (high + low)
-    index = math.sqrt(setup.medium.permittivity)
-    radians = setup.k * index * (high - low) / (2 * setup.frequency_mhz) * _longest_path(setup)
+    refractive_index = math.sqrt(setup.medium.permittivity)
+    radians = (
+        setup.k * refractive_index * (high - low) / (2 * setup.frequency_mhz) * _longest_path(setup)
+    )
     for degree in range(_FEWEST_NODES - 1, _MOST_NODES):
         wave = 2 * (radians / 2) ** degree / math.factorial(degree)
-        if max(wave, 150 * (share / 2) ** degree) < _LAST_TERM:
+        if max(wave, _CHARGE_WEIGHT * (share / 2) ** degree) < _LAST_TERM:
             return degree + 1
     return _MOST_NODES + 1
 
@@ -121,10 +127,11 @@ def _may_jump(groups: Sequence[Group], solver: SolverName) -> bool:
 def _longest_path(setup: Setup) -> float:
     """Return the metres across the box round the model and its image."""
     points = setup.structure.memo("main points", lambda: _main_points(setup.structure))
-    extent = np.ptp(points, axis=0)
+    width, depth, height = np.ptp(points, axis=0)
     if setup.ground.present:
-        extent[2] = 2 * abs(points[:, 2]).max()
-    return math.hypot(*extent)
+        _, _, z = points.T
+        height = 2 * abs(z).max()
+    return math.hypot(width, depth, height)
 
 
 def _main_points(structure: Structure) -> Array:
@@ -135,25 +142,31 @@ def _main_points(structure: Structure) -> Array:
     segments = structure.segments
     if not len(segments):
         return structure.points
+    # Keep what is within five times the distance that holds 90% of the wire, from the longest
+    # segment.
     centre = segments.centre[segments.length.argmax()]
     distances = np.linalg.norm(segments.centre - centre, axis=1) + segments.length
     order = np.argsort(distances)
-    lengths = np.cumsum(segments.length[order])
-    reach = distances[order[np.searchsorted(lengths, 0.9 * lengths[-1])]]
+    wire_within = np.cumsum(segments.length[order])
+    reach = distances[order[np.searchsorted(wire_within, 0.9 * wire_within[-1])]]
     return structure.points[np.linalg.norm(structure.points - centre, axis=1) < 5 * reach]
 
 
 def _pays(band: Band, solver: SolverName) -> bool:
     """Return whether the band fits in memory, and is quicker than solving each frequency alone."""
     system = system_for(band.groups[0][0], solver, SweptTables())
-    size, whole = system.size, solve_cost(system.size, 0, 0, 1)
-    if size > _MOST_UNKNOWNS or not limits.fits_in_memory(16.0 * (band.nodes + 4) * size**2):
+    size = system.size
+    matrices_held = band.nodes + 4
+    if size > _MOST_UNKNOWNS or not limits.fits_in_memory(16.0 * matrices_held * size**2):
         return False
-    cost = 1.5 * band.nodes * (whole + _SOLVE_OVERHEAD) + _BAND_OVERHEAD
+    plain_cost = solve_cost(size, 0, 0, 1)  # of one solve with no symmetry
+    band_cost = 1.5 * band.nodes * (plain_cost + _SOLVE_OVERHEAD) + _BAND_OVERHEAD
+
+    def beats_solving_alone(cost_of_one: float) -> bool:
+        return band_cost < len(band.groups) * (cost_of_one + _SOLVE_OVERHEAD)
+
     # Symmetry takes time to find, and seldom saves more than this in a small model.
-    if size < 300 and cost < len(band.groups) * (whole / 8 + _SOLVE_OVERHEAD):
+    if size < 300 and beats_solving_alone(plain_cost / 8):
         return True
     symmetry = system.symmetry()
-    return cost < len(band.groups) * (
-        (symmetry.cost(size) if symmetry else whole) + _SOLVE_OVERHEAD
-    )
+    return beats_solving_alone(symmetry.cost(size) if symmetry else plain_cost)
