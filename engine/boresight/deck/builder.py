@@ -3,16 +3,19 @@
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from boresight import limits
 from boresight.constants import Array
+from boresight.deck.card_codes import WIRE_CARDS, PatchShape, TaperType
+from boresight.deck.card_fields import CW, GC, GH, GM, GR, GS, GW, GX, SM, SP
 from boresight.deck.cards import Card
-from boresight.deck.dialect import Dialect, Usage
+from boresight.deck.dialect import Dialect, DialectChoice
 from boresight.deck.drawing import Step
 from boresight.deck.scales import gs_factor, scales_by_tag
-from boresight.deck.tags import Tags
+from boresight.deck.tags import Tags, decimal_tag_range
 from boresight.geometry import patches, wires
 from boresight.geometry.junctions import spread
 from boresight.geometry.structure import Patches, Segments, Structure
@@ -23,41 +26,57 @@ from boresight.problems import Problem, Refusal
 _LARGEST_TAG = 10**9
 _SMALLEST = 1e-12  # metres
 _LARGEST = 1e12
+_MOST_MIRROR_IMAGES = 7  # from reflecting along all three axes
 
 
 @dataclass(frozen=True)
-class _Cell:
-    """The symmetric cell, which is the part of the structure that the last GR or GX repeated."""
+class _SymmetricCell:
+    """The part of the structure that the last GR or GX repeated."""
 
     segments: int = 0
-    size: int = -1  # of the structure that it made
+    structure_size: int = -1  # just after that card; anything that is added later ends the symmetry
     line: int = 0
     mirrored_in_z: bool = False
-    tilted: bool = False
+    tilted: bool = False  # whether a GM has since turned it about x or y
+
+
+class _StraightWire(NamedTuple):
+    """A plain GW card. A deck may have thousands, so they are divided into segments all at once."""
+
+    tag: int
+    segments: int
+    start: tuple[float, ...]
+    end: tuple[float, ...]
+    radius: float
+    line: int
+
+
+def _two_points(card: Card, fields: range) -> Array:
+    """Return the two points, (2, 3), whose coordinates are in six fields of a card."""
+    return np.array(card.values_in(fields)).reshape(2, 3)
 
 
 class Builder:
     """Follows the geometry cards of one model in order, and collects their faults in `problems`.
 
-    Each card is handled by the method of its name, such as `_gw`. The segments of a `stored`
-    structure come first in the result, and cards never move, copy or scale them.
+    Each card is handled by the method of its name, such as `_gw`. `usage` is the deck's dialect.
+    The segments of a `stored` structure come first in the result, and cards never move, copy or
+    scale them.
     """
 
-    def __init__(self, usage: Usage, stored: Structure | None = None) -> None:
+    def __init__(self, usage: DialectChoice, stored: Structure | None = None) -> None:
         self.problems: list[Problem] = []
         self.renumbered: dict[int, int] = {}  # the line of the GM that took each tag away
         self.left_out: set[int] = set()  # the tags of wires of no segments
-        self.steps: list[Step] = []
-        self._usage = usage
+        self.steps: list[Step] = []  # each move, copy and scaling, for whatever edits the deck
+        self._dialect_choice = usage
         self._stored = stored or Structure(Segments.none())
         self._parts = [Segments.none()]
-        # Plain wires wait here, to be divided into segments all at once. Each row has the tag,
-        # the number of segments, the six coordinates of the ends, the radius and the line.
-        self._straight: list[tuple[float, ...]] = []
+        self._straight: list[_StraightWire] = []  # waiting to join `_parts`
         self._patches = [Patches.none()]
-        self._size = len(self._stored)
-        self._cards: deque[Card] = deque()
-        self._cell = _Cell()
+        self._size = len(self._stored)  # the number of segments and patches so far
+        self._cards: deque[Card] = deque()  # those that are still to come
+        self._cell = _SymmetricCell()
 
     def symmetric_cell(self, grounded: bool) -> tuple[int, int] | None:
         """Return the number of segments in NEC's symmetric cell, and the line of its GR or GX.
@@ -65,10 +84,11 @@ class Builder:
         The result is None if there is no such symmetry, or if later cards or the ground broke it.
         """
         cell, count = self._cell, len(self._parts[0])
-        if self._usage.dialect == Dialect.NEC5:
+        if self._dialect_choice.dialect == Dialect.NEC5:
             return None
-        if cell.size != self._size or len(self._stored) or (grounded and cell.tilted):
+        if cell.structure_size != self._size or len(self._stored) or (grounded and cell.tilted):
             return None
+        # A ground spoils the symmetry in z, so a part and its image along z are then one cell.
         segments = cell.segments * (2 if grounded and cell.mirrored_in_z else 1)
         return (segments, cell.line) if 0 < segments < count else None
 
@@ -78,12 +98,12 @@ class Builder:
         A fault that belongs to no one card is reported on `end_line`, the line of the GE.
         """
         self._cards = deque(cards)
-        sound = True
+        faultless = True
         while self._cards:
             card = self._cards.popleft()
             if card.broken:
-                sound = False
-                while self._following("GC") or self._following("SC"):
+                faultless = False
+                while self._take_if_next("GC") or self._take_if_next("SC"):
                     pass
                 continue
             if self._is_empty_wire(card):
@@ -91,39 +111,43 @@ class Builder:
             try:
                 getattr(self, f"_{card.name.lower()}")(card)
             except Refusal as refusal:
-                if sound or card.name not in ("GM", "GR", "GX", "GS"):  # else a mere consequence
+                # After an error, a card that moves wires may fail only because they are missing.
+                if faultless or card.name not in ("GM", "GR", "GX", "GS"):
                     self.problems.append(Problem(card.line, f"{card.name}: {refusal}"))
-                sound = False
+                faultless = False
         return self._finish(end_line)
 
     def _is_empty_wire(self, card: Card) -> bool:
         """Say whether the card is a wire of no segments, which is then passed over."""
-        if card.name not in ("GW", "GA", "GH", "CW") or card.whole(1):
+        if card.name not in WIRE_CARDS or card.whole(GW.SEGMENTS):
             return False
         taper = self._cards[0] if self._cards and self._cards[0].name == "GC" else None
-        if taper and card[8] == 0 and taper[0] == 2:  # that chooses the number itself
-            return False
-        self._following("GC")
-        self.left_out.add(card.whole(0))
+        if taper and card[GW.RADIUS] == 0 and taper[GC.TYPE] == TaperType.FIRST_AND_LAST_LENGTHS:
+            return False  # that taper chooses the number of segments itself
+        self._take_if_next("GC")
+        self.left_out.add(card.whole(GW.TAG))
         self.problems.append(
             Problem(card.line, "this wire has no segments, so it is left out", "warning")
         )
         return True
 
     def _finish(self, end_line: int) -> Structure:
+        """Return the whole structure, leaving out and reporting all of an impossible size."""
         segments, sheets = self._drawn()
         extent = abs(segments.ends).max(axis=(1, 2), initial=0)
-        bad = ~(segments.length > np.maximum(_SMALLEST, 1e-13 * extent)) | ~(extent < _LARGEST)
-        bad |= ~((segments.radius > _SMALLEST) & (segments.radius < _LARGEST))
-        for line in np.unique(segments.line[bad])[: limits.ERRORS]:
+        bad_segments = ~(segments.length > np.maximum(_SMALLEST, 1e-13 * extent)) | ~(
+            extent < _LARGEST
+        )
+        bad_segments |= ~((segments.radius > _SMALLEST) & (segments.radius < _LARGEST))
+        for line in np.unique(segments.line[bad_segments])[: limits.ERRORS]:
             message = "this wire has segments of no length, or a size outside 1e-12 to 1e12 m"
             self.problems.append(Problem(int(line), message))
-        lost = ~((sheets.area > _SMALLEST**2) & (abs(sheets.centre) < _LARGEST).all(axis=1))
-        for line in np.unique(sheets.line[lost])[: limits.ERRORS]:
+        bad_patches = ~((sheets.area > _SMALLEST**2) & (abs(sheets.centre) < _LARGEST).all(axis=1))
+        for line in np.unique(sheets.line[bad_patches])[: limits.ERRORS]:
             self.problems.append(Problem(int(line), "this patch is outside 1e-12 to 1e12 m"))
         whole = Structure(
-            Segments.joined([self._stored.segments, segments[~bad]]),
-            Patches.joined([self._stored.patches, sheets[~lost]]),
+            Segments.joined([self._stored.segments, segments[~bad_segments]]),
+            Patches.joined([self._stored.patches, sheets[~bad_patches]]),
             self._stored.joints,
         )
         try:
@@ -132,72 +156,88 @@ class Builder:
             self.problems.append(Problem(end_line, str(refusal)))
             return whole
 
-    def _following(self, name: str) -> Card | None:
+    def _take_if_next(self, name: str) -> Card | None:
+        """Take the next card off the queue and return it, if it has this name."""
         return self._cards.popleft() if self._cards and self._cards[0].name == name else None
 
     def _grow(self, count: float) -> None:
+        """Count some more segments or patches, before they are made, and refuse too many."""
         limits.require_count(self._size + count, limits.SEGMENTS, "segments and patches")
         self._size += int(count)
 
     def _divide_straight(self) -> None:
+        """Divide the waiting straight wires into equal segments, and add them to the structure."""
         if not self._straight:
             return
-        rows = np.array(self._straight)
+        tags, counts, starts, ends, radii, lines = map(np.array, zip(*self._straight, strict=True))
         self._straight = []
-        wire, step = spread(np.zeros(len(rows), int), rows[:, 1].astype(int))
-        rows = rows[wire]
-        origin, stride = rows[:, 2:5], (rows[:, 5:8] - rows[:, 2:5]) / rows[:, 1:2]
-        start, end = (origin + (step + i)[:, None] * stride for i in (0, 1))
-        end = np.where((step + 1 == rows[:, 1])[:, None], rows[:, 5:8], end)
-        self._parts.append(Segments(start, end, rows[:, 8], *rows[:, [0, 9]].T.astype(int)))
+        # For each new segment: the index of its wire, and its own index along that wire.
+        wire, along = spread(np.zeros(len(counts), int), counts)
+        stride = ((ends - starts) / counts[:, None])[wire]
+        start = starts[wire] + along[:, None] * stride
+        end = starts[wire] + (along + 1)[:, None] * stride
+        is_last = along + 1 == counts[wire]
+        end[is_last] = ends[wire[is_last]]  # exactly, whatever the rounding of the strides
+        self._parts.append(Segments(start, end, radii[wire], tags[wire], lines[wire]))
 
     def _drawn(self) -> tuple[Segments, Patches]:
+        """Return all the segments and patches so far, and keep them joined from now on."""
         self._divide_straight()
         self._parts, self._patches = [Segments.joined(self._parts)], [Patches.joined(self._patches)]
         return self._parts[0], self._patches[0]
 
     def _count(self, card: Card, *radii: float) -> int:
-        if not 0 <= card[0] <= _LARGEST_TAG:
+        """Check a wire's tag and its radii, and return the number of segments that it adds."""
+        if not 0 <= card[GW.TAG] <= _LARGEST_TAG:
             raise Refusal(f"the tag must be from 0 to {_LARGEST_TAG:,}")
-        if card.whole(1) < 1:
+        count = card.whole(GW.SEGMENTS)
+        if count < 1:
             raise Refusal("a wire needs at least one segment")
         if min(radii) <= 0:
             raise Refusal("the wire radius must be above 0")
-        self._grow(card.whole(1))
-        return card.whole(1)
+        self._grow(count)
+        return count
 
-    def _add(self, card: Card, points: Array, first: float, last: float = 0.0) -> None:
-        self._divide_straight()
-        radii = np.geomspace(first, last or first, len(points) - 1)
-        self._parts.append(Segments.along(points, radii, card.whole(0), card.line))
+    def _add(self, card: Card, points: Array, radius: float, last_radius: float = 0.0) -> None:
+        """Add a wire through points (segments + 1, 3). It tapers if a `last_radius` is given."""
+        self._divide_straight()  # so that the segments stay in the order of their cards
+        radii = np.geomspace(radius, last_radius or radius, len(points) - 1)
+        self._parts.append(Segments.along(points, radii, card.whole(GW.TAG), card.line))
 
     def _gw(self, card: Card) -> None:
-        radius = card[8]
-        taper = self._following("GC")
-        if card.values[2:5] == card.values[5:8]:
+        start, end, radius = card.values_in(GW.END_1), card.values_in(GW.END_2), card[GW.RADIUS]
+        taper = self._take_if_next("GC")
+        if start == end:
             raise Refusal("both ends of the wire are at the same point")
-        if radius == 0 and taper:
-            return None if taper.broken else self._taper(card, taper)
         if radius == 0:
-            raise Refusal("the wire has no radius; give one as field 9, or follow it with GC")
+            if not taper:
+                raise Refusal("the wire has no radius; give one as field 9, or follow it with GC")
+            if not taper.broken:
+                self._add_tapered(card, taper)
+            return
         if taper:
             message = "GC is ignored, since the GW above has a radius; make that 0 to taper it"
             self.problems.append(Problem(taper.line, message, "warning"))
-        count = self._count(card, radius)
-        self._straight.append((card.whole(0), count, *card.values[2:9], card.line))
+        tag, count = card.whole(GW.TAG), self._count(card, radius)
+        self._straight.append(_StraightWire(tag, count, start, end, radius, card.line))
 
-    def _taper(self, card: Card, taper: Card) -> None:
-        start, end = np.array(card.values[2:8]).reshape(2, 3)
-        length, kind = float(np.linalg.norm(end - start)), taper.whole(0)
+    def _add_tapered(self, card: Card, taper: Card) -> None:
+        """Add the wire of a GW and the GC below it. Any fault is reported on the GC's line."""
+        start, end = _two_points(card, GW.COORDINATES)
+        length, taper_type = float(np.linalg.norm(end - start)), taper.whole(GC.TYPE)
+        radii = taper.values_in(GC.RADII)
         try:
-            if kind == 2:
-                count = wires.taper_count(length, taper[5], taper[6])
-                card = Card(card.name, card.line, (card[0], count))
-            count = self._count(card, taper[3], taper[4])
-            ratio = wires.taper_ratio(length, count, taper[5]) if kind in (1, 2) else taper[2]
-            if kind not in (0, 1, 2) or ratio <= 0:
+            if taper_type == TaperType.FIRST_AND_LAST_LENGTHS:
+                count = wires.taper_count(length, taper[GC.FIRST_LENGTH], taper[GC.LAST_LENGTH])
+                card = Card(card.name, card.line, (card[GW.TAG], count))
+            count = self._count(card, *radii)
+            if taper_type in (TaperType.FIRST_LENGTH, TaperType.FIRST_AND_LAST_LENGTHS):
+                ratio = wires.taper_ratio(length, count, taper[GC.FIRST_LENGTH])
+            else:
+                ratio = taper[GC.LENGTH_RATIO]
+            if taper_type not in list(TaperType) or ratio <= 0:
                 raise Refusal("the type must be 0, 1 or 2, and the length ratio above 0")
-            self._add(card, wires.straight(start, end, count, ratio), taper[3], taper[4])
+            self._add(card, wires.straight(start, end, count, ratio), *radii)
         except Refusal as refusal:
             self.problems.append(Problem(taper.line, f"GC: {refusal}"))
 
@@ -205,78 +245,91 @@ class Builder:
         raise Refusal("it must follow a GW card whose radius is 0")
 
     def _ga(self, card: Card) -> None:
-        arc_radius, first_deg, last_deg, radius = card.values[2:6]
+        arc_radius, first_deg, last_deg, wire_radius, *_ = card.reals
         if abs(last_deg - first_deg) > WIDEST_ARC_DEG:
             raise Refusal("the arc is more than a full circle")
-        self._add(
-            card, wires.arc(arc_radius, first_deg, last_deg, self._count(card, radius)), radius
-        )
+        count = self._count(card, wire_radius)
+        self._add(card, wires.arc(arc_radius, first_deg, last_deg, count), wire_radius)
 
     def _gh(self, card: Card) -> None:
-        if self._usage.nec4_helix(card):
-            turns, length, first_radius, last_radius = card.values[2:6]
-            first_wire_radius, last_wire_radius, spiral_type = card.values[6:9]
-            count = self._count(card, first_wire_radius, last_wire_radius or first_wire_radius)
-            points = wires.spiral(turns, length, first_radius, last_radius, spiral_type == 0, count)
-            self._add(card, points, first_wire_radius, last_wire_radius)
+        if self._dialect_choice.nec4_helix(card):
+            self._add_nec4_helix(card)
             return
-        spacing, length, wire_radius = card[2], card[3], card[8]
+        spacing, length, *_ = card.reals
         if spacing == 0 or length == 0:
             raise Refusal(
                 "NEC-2's helix needs a turn spacing and a length; for a flat spiral use NEC-4's "
                 "form: GH tag segments turns 0 radius radius wire-radius wire-radius 1"
             )
-        first, last = np.array(card.values[4:8]).reshape(2, 2)
-        if last[0] == first[0]:  # NEC-2 then takes the helix as uniform
-            last = first = np.array([first[0], first[1] or first[0]])
-        last[1] = last[1] or last[0]
-        points = wires.helix(spacing, length, first, last, self._count(card, wire_radius))
-        self._add(card, points, wire_radius)
+        # The helix may be elliptical, with radii along x and y. A y radius of 0 makes it round.
+        first_x, first_y = card.values_in(GH.FIRST_RADII)
+        last_x, last_y = card.values_in(GH.LAST_RADII)
+        if last_x == first_x:  # NEC-2 then takes the helix as uniform
+            first_y = last_y = first_y or first_x
+        first, last = np.array([first_x, first_y]), np.array([last_x, last_y or last_x])
+        count = self._count(card, card[GH.WIRE_RADIUS])
+        self._add(card, wires.helix(spacing, length, first, last, count), card[GH.WIRE_RADIUS])
+
+    def _add_nec4_helix(self, card: Card) -> None:
+        turns, length, first_radius, last_radius, *_ = card.reals
+        first_wire_radius, last_wire_radius = card.values_in(GH.NEC4_WIRE_RADII)
+        logarithmic = card[GH.NEC4_SPIRAL] == 0
+        count = self._count(card, first_wire_radius, last_wire_radius or first_wire_radius)
+        points = wires.spiral(turns, length, first_radius, last_radius, logarithmic, count)
+        self._add(card, points, first_wire_radius, last_wire_radius)
 
     def _cw(self, card: Card) -> None:
-        radius, mode = card.values[8:10]
-        if mode not in (1, 2, 3):
+        if card[CW.MODE] not in (1, 2, 3):
             raise Refusal("the mode must be 1 (height), 2 (sag) or 3 (length)")
-        start, end = np.array(card.values[2:8]).reshape(2, 3)
-        count = self._count(card, radius)
-        self._add(card, wires.catenary(start, end, count, card.whole(9), *card.values[10:]), radius)
+        start, end = _two_points(card, GW.COORDINATES)
+        count = self._count(card, card[GW.RADIUS])
+        points = wires.catenary(start, end, count, card.whole(CW.MODE), *card.values_in(CW.SHAPE))
+        self._add(card, points, card[GW.RADIUS])
 
     def _add_patches(self, card: Card, new: Patches) -> None:
         new.line[:] = card.line
         self._patches.append(new)
 
-    def _corners(self) -> Array:
-        card = self._following("SC")
+    def _next_corners(self) -> Array:
+        """Return the third and the fourth corner, (2, 3), from the SC card that must come next."""
+        card = self._take_if_next("SC")
         if card is None or card.broken:
             raise Refusal("a sound SC card with the next corner must follow")
-        return np.array(card.values[2:8]).reshape(2, 3)
+        return _two_points(card, SP.CORNERS)
 
     def _sp(self, card: Card) -> None:
-        shape = card.whole(1)
-        first, second = np.array(card.values[2:8]).reshape(2, 3)
+        shape = card.whole(SP.SHAPE)
+        first, second = _two_points(card, SP.CORNERS)
         self._grow(1)
-        if shape == 0:
-            self._add_patches(card, patches.facing(first, *second))
+        if shape == PatchShape.BY_NORMAL:
+            centre, (elevation, azimuth, area) = first, second
+            self._add_patches(card, patches.facing(centre, elevation, azimuth, area))
             return
-        third, fourth = self._corners()
+        third, fourth = self._next_corners()
         while True:
-            if shape not in (1, 2, 3):
+            if shape == PatchShape.RECTANGLE:
+                fourth = first + third - second
+            elif shape == PatchShape.TRIANGLE:
+                fourth = third
+            elif shape != PatchShape.QUADRILATERAL:
                 raise Refusal(f"the shape on line {card.line} must be 1, 2 or 3")
-            fourth = {1: first + third - second, 2: third, 3: fourth}[shape]
             self._add_patches(card, patches.polygon(np.array([first, second, third, fourth])))
-            if shape == 2 or not (chained := self._following("SC")) or chained.broken:
+            # Each further SC adds a patch on the far edge of the last, which a triangle lacks.
+            further = None if shape == PatchShape.TRIANGLE else self._take_if_next("SC")
+            if not further or further.broken:
                 return
             self._grow(1)
-            card, shape, first, second = chained, chained.whole(1), fourth, third
-            third, fourth = np.array(card.values[2:8]).reshape(2, 3)
+            card, shape = further, further.whole(SP.SHAPE)
+            first, second = fourth, third
+            third, fourth = _two_points(card, SP.CORNERS)
 
     def _sm(self, card: Card) -> None:
-        third = self._corners()[0]
-        across, along = card.whole(0), card.whole(1)
+        third, _ = self._next_corners()
+        across, along = card.whole(SM.ACROSS), card.whole(SM.ALONG)
         if min(across, along) < 1:
             raise Refusal("it needs at least one patch each way")
         self._grow(across * along)
-        first, second = np.array(card.values[2:8]).reshape(2, 3)
+        first, second = _two_points(card, SP.CORNERS)
         self._add_patches(card, patches.sheet(first, second, third, across, along))
 
     def _sc(self, card: Card) -> None:
@@ -286,16 +339,19 @@ class Builder:
         raise Refusal("it must be the first geometry card")
 
     def _tag_step(self, card: Card, times: int) -> int:
-        if int(self._parts[0].tag.max(initial=0)) + abs(card[0]) * max(times, 1) > _LARGEST_TAG:
+        """Return the tag step of a GM, GR or GX, after checking that it can be added `times`."""
+        highest_tag = int(self._parts[0].tag.max(initial=0))
+        if highest_tag + abs(card[GM.TAG_STEP]) * max(times, 1) > _LARGEST_TAG:
             raise Refusal(f"the tag step makes tags beyond {_LARGEST_TAG:,}")
-        return card.whole(0)
+        return card.whole(GM.TAG_STEP)
 
     def _moved_range(self, card: Card, segments: Segments) -> slice:
+        """Return the indices of the segments that a GM card acts on."""
         tags = Tags(segments, self.renumbered)
-        first_tag, first, last_tag, last = (card.whole(i) for i in range(8, 12))
-        if abs(card[8] - first_tag) > 1e-6:
-            first_tag, last_tag = int(card[8]), round(card[8] % 1 * 1000)
-        elif not self._usage.allows_nec4:
+        first_tag, first, last_tag, last = map(card.whole, GM.RANGE)
+        if both_tags := decimal_tag_range(card):
+            first_tag, last_tag = both_tags
+        elif not self._dialect_choice.allows_nec4:
             first = last_tag = last = 0
         start = tags.index(first_tag, first or 1) if first_tag or first else 0
         if last:
@@ -304,55 +360,64 @@ class Builder:
 
     def _gm(self, card: Card) -> None:
         segments, sheets = self._drawn()
-        span, copies = self._moved_range(card, segments), card.whole(1)
+        span, copies = self._moved_range(card, segments), card.whole(GM.COPIES)
         if copies < 0 or span.stop < span.start:
             raise Refusal("the copies cannot be fewer than 0, nor the last tag before the first")
-        move = Transform(rotation(*card.values[2:5]), np.array(card.values[5:8]))
-        part, step = segments[span], self._tag_step(card, copies or 1)
-        whole = span.stop == len(segments)
-        self._cell = replace(self._cell, tilted=self._cell.tilted or bool(card[2] or card[3]))
+        about_x, about_y, about_z = card.values_in(GM.ANGLES)
+        move = Transform(rotation(about_x, about_y, about_z), np.array(card.values_in(GM.SHIFT)))
+        part, tag_step = segments[span], self._tag_step(card, copies or 1)
+        takes_patches = span.stop == len(segments)  # they count as coming after every wire
         if len(part) < len(segments):
-            self._cell = _Cell()
-        if copies == 0:
-            self.steps.append(Step(card, span, move))
-            moved = move.segments(part, step)
-            self._parts = [segments[: span.start], moved, segments[span.stop :]]
-            self._patches = [move.patches(sheets) if whole else sheets]
-            self.renumbered |= dict.fromkeys(
-                np.unique(part.tag).tolist() if step else (), card.line
-            )
-        else:
+            self._cell = _SymmetricCell()
+        elif about_x or about_y:
+            self._cell = replace(self._cell, tilted=True)
+        if copies:
             repeated = Step(card, span, move, copies, len(segments))
-            self._repeat(repeated, sheets if whole else sheets[:0], step)
+            self._repeat(repeated, sheets if takes_patches else sheets[:0], tag_step)
+            return
+        self.steps.append(Step(card, span, move))
+        self._parts = [segments[: span.start], move.segments(part, tag_step), segments[span.stop :]]
+        self._patches = [move.patches(sheets) if takes_patches else sheets]
+        if tag_step:
+            self.renumbered |= dict.fromkeys(np.unique(part.tag).tolist(), card.line)
 
-    def _repeat(self, repeated: Step, sheets: Patches, step: int) -> None:
+    def _repeat(self, repeated: Step, sheets: Patches, tag_step: int) -> None:
+        """Add the copies that a step makes of its segments, and of the patches `sheets`."""
         part, move, copies = self._parts[0][repeated.segments], repeated.transform, repeated.copies
-        self._grow(copies * (len(part) + len(sheets)))
-        self.steps += [repeated] if copies else []
-        for _ in range(copies if len(part) + len(sheets) else 0):
-            part, sheets = move.segments(part, step), move.patches(sheets)
+        size = len(part) + len(sheets)
+        self._grow(copies * size)
+        if copies:
+            self.steps.append(repeated)
+        if not size:  # then no limit has checked the number of copies, which may be huge
+            return
+        for _ in range(copies):
+            part, sheets = move.segments(part, tag_step), move.patches(sheets)
             self._parts.append(part)
             self._patches.append(sheets)
 
     def _gr(self, card: Card) -> None:
         segments, sheets = self._drawn()
-        count = card.whole(1)
+        count = card.whole(GR.OCCURRENCES)
         if count < 1:
             raise Refusal("the structure must occur at least once")
         limits.require_count(count * (len(segments) + len(sheets)), limits.SEGMENTS, "segments")
         turn = Transform(rotation(0, 0, 360 / count))
         repeated = Step(card, slice(len(segments)), turn, count - 1, len(segments))
         self._repeat(repeated, sheets, self._tag_step(card, count - 1))
-        self._cell = _Cell(len(segments), self._size, card.line)
+        self._cell = _SymmetricCell(len(segments), self._size, card.line)
 
     def _gx(self, card: Card) -> None:
-        if not 0 <= card[1] <= 999:
+        if not 0 <= card[GX.AXES] <= 999:
             raise Refusal("the axes are three digits, such as 110")
-        digits = f"{card.whole(1):03d}"
-        cell = len(self._drawn()[0])
-        step = self._tag_step(card, 7)
-        for axis in (axis for axis in (2, 1, 0) if digits[axis] != "0"):
+        along_x, along_y, along_z = (digit != "0" for digit in f"{card.whole(GX.AXES):03d}")
+        cell, _ = self._drawn()
+        tag_step = self._tag_step(card, _MOST_MIRROR_IMAGES)
+        # NEC reflects along z first, which decides the order of the segments and their tags.
+        for axis, wanted in ((2, along_z), (1, along_y), (0, along_x)):
+            if not wanted:
+                continue
             segments, sheets = self._drawn()
+            # How far each end is from the mirror, with its sign, in lengths of its segment.
             sides = segments.ends[..., axis] / np.maximum(segments.length, _SMALLEST)[:, None]
             across = (abs(sides).sum(axis=1) < 1e-5) | (sides.prod(axis=1) < -1e-3)
             if across.any():
@@ -361,13 +426,14 @@ class Builder:
                     f"{'xyz'[axis]} = 0, so its image would overlap it; draw it after the GX"
                 )
             mirror = Transform(reflection(axis))
-            self._repeat(Step(card, slice(len(segments)), mirror, 1, len(segments)), sheets, step)
-            step *= 2
-        self._cell = _Cell(cell, self._size, card.line, digits[2] != "0")
+            reflected = Step(card, slice(len(segments)), mirror, 1, len(segments))
+            self._repeat(reflected, sheets, tag_step)
+            tag_step *= 2
+        self._cell = _SymmetricCell(len(cell), self._size, card.line, along_z)
 
     def _gs(self, card: Card) -> None:
         segments, sheets = self._drawn()
-        first, last = card.whole(0), card.whole(1)
+        first, last = card.whole(GS.FIRST_TAG), card.whole(GS.LAST_TAG)
         factor = gs_factor(card)
         if not _SMALLEST < factor < _LARGEST:
             raise Refusal("the factor, in field 3, must be above 0 and of a sensible size")

@@ -42,12 +42,12 @@ class CardType:
 
     def fields_for(self, first: float = 0, nec4: bool = False) -> Fields:
         """Return the fields of a card whose first value is `first`, in NEC-4's form if asked."""
-        return self.forms.get(
-            "NEC-4" if nec4 and "NEC-4" in self.forms else int(first), self.fields
-        )
+        form = "NEC-4" if nec4 and "NEC-4" in self.forms else int(first)
+        return self.forms.get(form, self.fields)
 
 
 def _each(unit: str, *names: str) -> Fields:
+    """Return a field for each name, all in one unit."""
     return tuple(Field(name, unit) for name in names)
 
 
@@ -56,18 +56,20 @@ def _point(suffix: str = "") -> Fields:
 
 
 def _choice(name: str, *labels: str, first: int = 0) -> Field:
+    """Return a field that picks one of the labels by number, counting from `first`."""
     return Field(name, choices=dict(enumerate(labels, first)))
 
 
 def _place(suffix: str = "", node: bool = True) -> Fields:
+    """Return the two fields that name a place on a wire: its tag and its segment."""
     return Field(f"tag{suffix}"), Field(f"segment{suffix}", segment=True, node=node)
 
 
-_X = Field("")
+_UNUSED = Field("")
 _WIRE = _each("", "tag", "segments")
 _RANGE = (Field("tag"), Field("first segment", segment=True), Field("last segment", segment=True))
 _LUMPED_RANGE = (Field("tag"), *(replace(one, node=True) for one in _RANGE[1:]))
-_BETWEEN = (*_place(" 1"), *_place(" 2"))
+_TWO_PLACES = (*_place(" 1"), *_place(" 2"))
 _RADIUS = Field("wire radius", "m")
 _MEDIUM = (Field("permittivity"), Field("conductivity", "S/m"))
 _CLIFF = (
@@ -75,10 +77,10 @@ _CLIFF = (
     Field("second conductivity", "S/m"),
     *_each("m", "distance to edge", "drop"),
 )
-_TAPER = (_choice("type", "Ratio", "First length", "First and last lengths"), _X)
+_TAPER = (_choice("type", "Ratio", "First length", "First and last lengths"), _UNUSED)
 _TAPER_RADII = _each("m", "first radius", "last radius")
 _SHAPE = _choice("shape", "By normal and area", "Rectangle", "Triangle", "Quadrilateral")
-_EX = _choice(
+_EX_TYPE = _choice(
     "type",
     "Voltage source",
     "Plane wave, linear",
@@ -89,13 +91,13 @@ _EX = _choice(
     "Current source",
 )
 _PLANE_WAVE = (
-    _EX,
+    _EX_TYPE,
     *_each("", "theta count", "phi count"),
-    _X,
+    _UNUSED,
     *_each("deg", "theta", "phi", "polarisation angle", "theta step", "phi step"),
     Field("axial ratio"),
 )
-_LD = _choice(
+_LD_TYPE = _choice(
     "type",
     "Remove all loads",
     "Series RLC",
@@ -110,15 +112,20 @@ _LD = _choice(
 )
 _LC = (Field("inductance", "H"), Field("capacitance", "F"))
 _CIRCUIT = _choice("circuit", "Series", "Parallel", "Trap: R and L across C", "Fixed R + jX")
-_QS = _each("", "coil Q", "capacitor Q")
-_WITH_Q = (Field("resistance", "ohm"), *_LC, *_QS, Field("frequency of the resistance", "MHz"))
+_Q_FACTORS = _each("", "coil Q", "capacitor Q")
+_WITH_Q = (
+    Field("resistance", "ohm"),
+    *_LC,
+    *_Q_FACTORS,
+    Field("frequency of the resistance", "MHz"),
+)
 LAPLACE_TERMS = 12
 _PER_METRE = (
-    *(_LD, *_RANGE),
+    *(_LD_TYPE, *_RANGE),
     *(Field("resistance", "ohm/m"), Field("inductance", "H/m"), Field("capacitance", "F/m")),
 )
 _METAL = Field("conductivity", "S/m", {value: name for name, value in METALS.items()})
-_GN = _choice(
+_GN_TYPE = _choice(
     "type",
     "Free space",
     "Reflection coefficients",
@@ -127,7 +134,7 @@ _GN = _choice(
     "MININEC (Sommerfeld in NEC-4)",
     first=-1,
 )
-_RP = _choice(
+_RP_MODE = _choice(
     "mode",
     "Far field",
     "Ground wave",
@@ -145,7 +152,7 @@ _NEAR_SPHERE = (
     *(Field("r", "m"), *_each("deg", "phi", "theta")),
     *(Field("r step", "m"), *_each("deg", "phi step", "theta step")),
 )
-_ALONG_LINE = (_X, Field("points"), _X, _X, *_point("1"), *_point("2"))
+_ALONG_LINE = (_UNUSED, Field("points"), _UNUSED, _UNUSED, *_point("1"), *_point("2"))
 _IGNORED = "A NEC-4 card that is ignored, with a note."
 
 SOIL_FIELDS = {"GN": 4, "GD": 4, "UM": 4}  # where a permittivity and a conductivity start
@@ -171,8 +178,8 @@ CARDS: dict[str, CardType] = {
         (*_TAPER, Field("length ratio"), *_TAPER_RADII),
         "geometry",
         {
-            1: (*_TAPER, _X, *_TAPER_RADII, Field("first length", "m")),
-            2: (*_TAPER, _X, *_TAPER_RADII, *_each("m", "first length", "last length")),
+            1: (*_TAPER, _UNUSED, *_TAPER_RADII, Field("first length", "m")),
+            2: (*_TAPER, _UNUSED, *_TAPER_RADII, *_each("m", "first length", "last length")),
         },
     ),
     "GA": CardType(
@@ -246,7 +253,7 @@ CARDS: dict[str, CardType] = {
         "Patch",
         "A patch of a closed surface. Shape 0 gives its centre, then the elevation and azimuth of "
         "its normal and its area in place of corner 2. Other shapes go on in an SC card.",
-        (_X, _SHAPE, *_point("1"), *_point("2")),
+        (_UNUSED, _SHAPE, *_point("1"), *_point("2")),
         "geometry",
     ),
     "SM": CardType(
@@ -258,14 +265,14 @@ CARDS: dict[str, CardType] = {
     "SC": CardType(
         "Patch corners",
         "The other corners of an SP or SM. A further SC adds a patch on the last one's far edge.",
-        (_X, _SHAPE, *_point("3"), *_point("4")),
+        (_UNUSED, _SHAPE, *_point("3"), *_point("4")),
         "geometry",
     ),
     "GF": CardType(
         "Read stored structure",
         "`GF name`, as the first geometry card, starts from what `WG name` stored, with its "
         "frequency, ground and loads.",
-        (_X,),
+        (_UNUSED,),
         "geometry",
         names_file=True,
     ),
@@ -280,7 +287,7 @@ CARDS: dict[str, CardType] = {
         "One frequency or a sweep. The next RP or XQ runs the sweep; later ones see only its last "
         "frequency. Without FR the frequency is 299.8 MHz.",
         (
-            *(_choice("stepping", "Add", "Multiply"), Field("count"), _X, _X),
+            *(_choice("stepping", "Add", "Multiply"), Field("count"), _UNUSED, _UNUSED),
             *(Field("frequency", "MHz"), Field("step", "MHz or ratio")),
         ),
     ),
@@ -289,8 +296,8 @@ CARDS: dict[str, CardType] = {
         "The ground below z = 0. With radials (type 0 only), the two fields after the soil are the "
         "radius of the screen and of its wires. A negative conductivity is the imaginary part of "
         "the permittivity.",
-        (_GN, Field("radials"), _X, _X, *_MEDIUM, *_CLIFF),
-        forms={-1: (_GN,)},
+        (_GN_TYPE, Field("radials"), _UNUSED, _UNUSED, *_MEDIUM, *_CLIFF),
+        forms={-1: (_GN_TYPE,)},
         names_file=True,
     ),
     "GD": CardType(
@@ -298,40 +305,40 @@ CARDS: dict[str, CardType] = {
         "A second medium beyond a cliff, which only the far field sees.",
         (
             _choice("cliff", "As the RP mode says", "Linear", "Circular"),
-            *(_X, _X, _X, *_MEDIUM, *_CLIFF[2:]),
+            *(_UNUSED, _UNUSED, _UNUSED, *_MEDIUM, *_CLIFF[2:]),
         ),
     ),
     "UM": CardType(
         "Medium",
         "Puts the wires in an endless medium, which may be lossy. It cannot have a ground.",
-        (_X, _X, _X, _X, *_MEDIUM),
+        (_UNUSED, _UNUSED, _UNUSED, _UNUSED, *_MEDIUM),
     ),
     "EX": CardType(
         "Excitation",
         "A source, in peak volts or amperes; 0 V means 1 V. With tag 0, segments count through the "
         "whole structure. EX cards in a row act together, and a later group replaces them.",
-        (_EX, *_place(), _X, *_each("V", "real", "imaginary")),
+        (_EX_TYPE, *_place(), _UNUSED, *_each("V", "real", "imaginary")),
         forms={
             **dict.fromkeys((1, 2, 3), _PLANE_WAVE),
             4: (
-                *(_EX, _X, _X, _X, *_point()),
+                *(_EX_TYPE, _UNUSED, _UNUSED, _UNUSED, *_point()),
                 *(*_each("deg", "elevation", "azimuth"), Field("moment", "A m")),
             ),
-            6: (_EX, *_place(), _X, *_each("A", "real", "imaginary")),
+            6: (_EX_TYPE, *_place(), _UNUSED, *_each("A", "real", "imaginary")),
         },
     ),
     "LD": CardType(
         "Load",
         "Loads segments; 0 for both segments means the whole tag, and tag 0 too every wire. An R, "
         "L or C of 0 is absent. LD cards in a row add up, and a later group replaces them.",
-        (_LD, *_LUMPED_RANGE, Field("resistance", "ohm"), *_LC),
+        (_LD_TYPE, *_LUMPED_RANGE, Field("resistance", "ohm"), *_LC),
         forms={
-            -1: (_LD,),
+            -1: (_LD_TYPE,),
             **dict.fromkeys((2, 3), _PER_METRE),
-            4: (_LD, *_LUMPED_RANGE, *_each("ohm", "resistance", "reactance")),
-            5: (_LD, *_RANGE, _METAL, Field("permeability")),
-            6: (_LD, *_LUMPED_RANGE, Field("Q"), *_LC),
-            7: (_LD, *_RANGE, Field("permittivity"), Field("outer radius", "m")),
+            4: (_LD_TYPE, *_LUMPED_RANGE, *_each("ohm", "resistance", "reactance")),
+            5: (_LD_TYPE, *_RANGE, _METAL, Field("permeability")),
+            6: (_LD_TYPE, *_LUMPED_RANGE, Field("Q"), *_LC),
+            7: (_LD_TYPE, *_RANGE, Field("permittivity"), Field("outer radius", "m")),
         },
     ),
     "LQ": CardType(
@@ -346,19 +353,19 @@ CARDS: dict[str, CardType] = {
         "Laplace load",
         "Boresight's own. A lumped load of (a0 + a1 s + ...) / (b0 + b1 s + ...) ohms, where s is "
         "j omega in radians a second. It belongs with the LD cards.",
-        (_X, *_LUMPED_RANGE, *(Field(f"{c}{n}") for n in range(LAPLACE_TERMS) for c in "ab")),
+        (_UNUSED, *_LUMPED_RANGE, *(Field(f"{c}{n}") for n in range(LAPLACE_TERMS) for c in "ab")),
     ),
     "IS": CardType(
         "Sheath",
         "Insulation round wires in the air. A first field of -1 removes it.",
-        (_X, *_RANGE, *_MEDIUM, Field("outer radius", "m")),
+        (_UNUSED, *_RANGE, *_MEDIUM, Field("outer radius", "m")),
     ),
     "TL": CardType(
         "Transmission line",
         "A lossless line between two segments. A negative impedance crosses it, and length 0 is "
         "the straight distance. TL and NT cards in a row act together.",
         (
-            *(*_BETWEEN, Field("impedance", "ohm"), Field("length", "m")),
+            *(*_TWO_PLACES, Field("impedance", "ohm"), Field("length", "m")),
             *_each("S", "shunt G 1", "shunt B 1", "shunt G 2", "shunt B 2"),
         ),
     ),
@@ -368,7 +375,7 @@ CARDS: dict[str, CardType] = {
             "A two-port between two segments, by its admittances. "
             "`NT 0 -1` removes networks and lines."
         ),
-        (*_BETWEEN, *_each("S", "G11", "B11", "G12", "B12", "G22", "B22")),
+        (*_TWO_PLACES, *_each("S", "G11", "B11", "G12", "B12", "G22", "B22")),
     ),
     "CL": CardType(
         "Cable",
@@ -376,7 +383,7 @@ CARDS: dict[str, CardType] = {
         "of k1 sqrt(f) + k2 f, with f in MHz. A stub ends on circuit node 0 if it is shorted, and "
         "on an unused node if it is open. It belongs with the TL and NT cards.",
         (
-            *(*_BETWEEN, Field("impedance", "ohm"), Field("length", "m")),
+            *(*_TWO_PLACES, Field("impedance", "ohm"), Field("length", "m")),
             *(Field("velocity factor"), *_each("dB/m at 1 MHz", "k1", "k2")),
         ),
     ),
@@ -384,27 +391,27 @@ CARDS: dict[str, CardType] = {
         "Transformer",
         "Boresight's own. An ideal transformer that makes impedance 2 look like impedance 1. A "
         "negative impedance reverses it. It belongs with the TL and NT cards.",
-        (*_BETWEEN, *_each("ohm", "impedance 1", "impedance 2", "resistance of winding 1")),
+        (*_TWO_PLACES, *_each("ohm", "impedance 1", "impedance 2", "resistance of winding 1")),
     ),
     "LN": CardType(
         "L network",
         "Boresight's own. L and C in series between two places, and L and C in parallel across "
         "the second. A value of 0 is absent. It belongs with the TL and NT cards.",
         (
-            *(*_BETWEEN, Field("series inductance", "H"), Field("series capacitance", "F")),
-            *(Field("shunt inductance", "H"), Field("shunt capacitance", "F"), *_QS),
+            *(*_TWO_PLACES, Field("series inductance", "H"), Field("series capacitance", "F")),
+            *(Field("shunt inductance", "H"), Field("shunt capacitance", "F"), *_Q_FACTORS),
         ),
     ),
     "ZS": CardType(
         "Series part",
         "Boresight's own. A part as for LQ, in series between two places. In a fixed circuit, the "
         "field after the resistance is the reactance in ohms. It belongs with the TL and NT cards.",
-        (*_BETWEEN, _CIRCUIT, *_WITH_Q),
+        (*_TWO_PLACES, _CIRCUIT, *_WITH_Q),
     ),
     "ZP": CardType(
         "Shunt part",
         "Boresight's own. A part as for ZS, across one place.",
-        (*_place(), _X, _X, _CIRCUIT, *_WITH_Q),
+        (*_place(), _UNUSED, _UNUSED, _CIRCUIT, *_WITH_Q),
     ),
     "EK": CardType(
         "Extended kernel",
@@ -414,7 +421,7 @@ CARDS: dict[str, CardType] = {
     "KH": CardType(
         "Interaction range",
         "Segments further apart than this act on each other as current elements. It starts at 1.",
-        (_X, _X, _X, _X, Field("range", "wavelengths")),
+        (_UNUSED, _UNUSED, _UNUSED, _UNUSED, Field("range", "wavelengths")),
     ),
     "CP": CardType(
         "Coupling",
@@ -429,13 +436,13 @@ CARDS: dict[str, CardType] = {
         "adds a normalised gain; D is 1 for directive gain; A is 1 for the average too, 2 for it "
         "alone.",
         (
-            *(_RP, *_each("", "theta count", "phi count"), _XNDA),
+            *(_RP_MODE, *_each("", "theta count", "phi count"), _XNDA),
             *_each("deg", "theta", "phi", "theta step", "phi step"),
             *(Field("range", "m"), Field("normalise to", "dB")),
         ),
         forms={
             1: (
-                *(_RP, *_each("", "height count", "phi count"), _X),
+                *(_RP_MODE, *_each("", "height count", "phi count"), _UNUSED),
                 *(Field("height", "m"), Field("phi", "deg")),
                 *(Field("height step", "m"), Field("phi step", "deg"), Field("distance", "m")),
             )

@@ -5,20 +5,27 @@ from dataclasses import dataclass, field, replace
 
 from boresight import limits, progress
 from boresight.deck import lexer
+from boresight.deck.card_fields import GW
 from boresight.deck.card_table import CARDS, IGNORED, Fields
 from boresight.deck.expressions import PLAIN_NUMBER, evaluate, plain_value
 from boresight.problems import Problem, Refusal
 
 _MOST_FIELDS = 12
+_WIRE_FIELDS = len(CARDS["GW"].fields)
+_END_OF_FILE = "\x1a"  # Ctrl-Z, with which MS-DOS ended a text
 _LONGEST_CARD = 20_000  # characters
 _BARE_NUMBERS = re.compile(r"[-+.\deE \t]*")
-_SEGMENT_END = re.compile(r"([\d.]+%?|.*[%)])([beBE])")
-_TITLE_LIKE = re.compile(r"\s*[^\W\d]{3}")
+_SEGMENT_END = re.compile(r"([\d.]+%?|.*[%)])([beBE])")  # such as 6b, 50%e or (n+1)e
+_TITLE_LIKE = re.compile(r"\s*[^\W\d]{3}")  # starts with three letters, where a card has two
 
 
 @dataclass(frozen=True)
 class Card:
-    """One line of a deck, with its fields evaluated. `card[i]` is field `i`, counted from 0."""
+    """One line of a deck, with its fields evaluated.
+
+    `card[i]` is field `i`, counted from 0. `card_fields` has names for those indices, so the radius
+    of a wire is `card[GW.RADIUS]`.
+    """
 
     name: str  # two capitals, such as "GW"
     line: int  # counted from 1
@@ -35,6 +42,15 @@ class Card:
     def whole(self, index: int) -> int:
         """Return a field rounded to the nearest whole number."""
         return round(self.values[index])
+
+    def values_in(self, fields: range) -> tuple[float, ...]:
+        """Return the values of some neighbouring fields, such as `GW.END_1`."""
+        return self.values[fields.start : fields.stop]
+
+    @property
+    def reals(self) -> tuple[float, ...]:
+        """The values after the whole numbers that start the card, which NEC calls F1, F2 and on."""
+        return self.values[CARDS[self.name].integers :]
 
     def end(self, index: int) -> int | None:
         """Return which end of a segment a field names: 0 or 1, or None for its centre."""
@@ -72,7 +88,7 @@ def read_cards(text: str) -> Reading:
     """
     reading = Reading()
     started = False
-    for number, raw in enumerate(text.partition("\x1a")[0].split("\n"), 1):
+    for number, raw in enumerate(text.partition(_END_OF_FILE)[0].split("\n"), 1):
         if number % 1000 == 0:
             progress.checkpoint()
         line = lexer.tidy(raw)
@@ -92,7 +108,7 @@ def read_cards(text: str) -> Reading:
             started = True
             reading.cards.append(_read_card(reading, line, name, start, number))
         except Refusal as refusal:
-            _record(reading, name, number, str(refusal))
+            _record_broken_card(reading, name, number, str(refusal))
             if len(reading.problems) >= limits.ERRORS:
                 reading.problems.append(Problem(number, "too many errors; is this a NEC deck?"))
                 break
@@ -101,17 +117,23 @@ def read_cards(text: str) -> Reading:
 
 
 def _judge_malformed_symbols(reading: Reading, text: str) -> None:
-    """A symbol that cannot be read is an error only if a card below it mentions its name."""
+    """Report each symbol that could not be read: as an error if a line below it uses its name.
+
+    Otherwise it does no harm, and gets a warning.
+    """
     if not reading.malformed:
         return
     lines = text.lower().split("\n")
-    below = [c.line for c in reading.cards if c.name != "SY" and (c.computed or c.broken)]
-    bodies = [(n, lexer.tidy(lines[n - 1]).lstrip()[2:]) for n in below]
-    uses = [(n, body[: lexer.comment_start(body)]) for n, body in bodies]
+    uses = []  # the line and the text of everything that may mention a symbol
+    for card in reading.cards:
+        if card.name != "SY" and (card.computed or card.broken):
+            fields = lexer.tidy(lines[card.line - 1]).lstrip()[2:]
+            uses.append((card.line, fields[: lexer.comment_start(fields)]))
     uses += [(symbol.line, symbol.word.text.lower()) for symbol in reading.symbols]
+    # From the last one up, since a faulty symbol that is in use may itself use an earlier one.
     for name, problem in reversed(reading.malformed):
         mention = re.compile(rf"(?<![^\W\d]){re.escape(name.lower())}(?!\w)")
-        if name and any(n >= problem.line and mention.search(use) for n, use in uses):
+        if name and any(line >= problem.line and mention.search(use) for line, use in uses):
             uses.append((problem.line, lines[problem.line - 1]))
             _report(reading, problem)
         else:
@@ -122,16 +144,19 @@ def _judge_malformed_symbols(reading: Reading, text: str) -> None:
 def _is_title(line: str, name: str) -> bool:
     """Say whether a line above the first card is prose, even if it starts as a card does."""
     if name not in CARDS:
-        return not re.fullmatch(r"\s*[A-Za-z]{2}([\s,]+[-+.\deE]+){2,}[\s,]*", line)
-    if name in ("SY", "GF"):
-        return "=" not in line if name == "SY" else bool(_TITLE_LIKE.match(line))
-    return bool(_TITLE_LIKE.match(line)) or (
-        len(re.findall(r"[^\W\d]{3,}", line)) > len(re.findall(r"\d+", line))
-        and lexer.comment_start(line) == len(line)
-    )
+        two_letters_and_numbers = r"\s*[A-Za-z]{2}([\s,]+[-+.\deE]+){2,}[\s,]*"
+        return not re.fullmatch(two_letters_and_numbers, line)
+    if name == "SY":
+        return "=" not in line
+    if _TITLE_LIKE.match(line):
+        return True
+    if name == "GF":  # a file's name follows it, so words are no sign of prose
+        return False
+    mostly_words = len(re.findall(r"[^\W\d]{3,}", line)) > len(re.findall(r"\d+", line))
+    return mostly_words and lexer.comment_start(line) == len(line)
 
 
-def _record(reading: Reading, name: str, number: int, message: str) -> None:
+def _record_broken_card(reading: Reading, name: str, number: int, message: str) -> None:
     if name in CARDS:
         reading.cards.append(Card(name, number, broken=True))
         message = f"{name}: {message}"
@@ -146,12 +171,13 @@ def _report(reading: Reading, problem: Problem) -> None:
 
 
 def _read_card(reading: Reading, line: str, name: str, start: int, number: int) -> Card:
+    """Return the card on a tidy line, whose fields begin at column `start`, or raise `Refusal`."""
     if name not in CARDS:
         raise Refusal(f"{name!r} is not a card that Boresight knows; start a comment with CM or '")
     if len(line) > _LONGEST_CARD and lexer.comment_start(line) > _LONGEST_CARD:
         raise Refusal(f"the card is longer than the limit of {_LONGEST_CARD:,} characters")
     if name == "SY":
-        _define(reading, line, start, number)
+        _define_symbols(reading, line, start, number)
         return Card(name, number, computed=True)
     if name in IGNORED:
         return Card(name, number)
@@ -172,12 +198,13 @@ def _bare_wire(text: str, number: int) -> Card | None:
         values = tuple(map(float, text.split()))
     except ValueError:
         return None
-    if len(values) != 9 or values[0] % 1 or values[1] % 1:
+    if len(values) != _WIRE_FIELDS or values[GW.TAG] % 1 or values[GW.SEGMENTS] % 1:
         return None
     return Card("GW", number, values) if max(map(abs, values)) <= limits.MAGNITUDE else None
 
 
-def _define(reading: Reading, line: str, start: int, number: int) -> None:
+def _define_symbols(reading: Reading, line: str, start: int, number: int) -> None:
+    """Evaluate the definitions on an SY card. Those that fail are judged once the deck is read."""
     for name, word, fault in lexer.definitions(line, start):
         try:
             if fault:
@@ -193,6 +220,7 @@ def _define(reading: Reading, line: str, start: int, number: int) -> None:
 
 
 def _take_file_name(line: str, name: str, words: list[lexer.Word]) -> tuple[list[lexer.Word], str]:
+    """Return the fields that come before a file's name, and that name, which may hold blanks."""
     for index, word in enumerate(words):
         if name == "GN":  # its fields may be symbols, so only a name with a suffix is a file
             is_name = index == len(words) - 1 and bool(re.search(r"\.[A-Za-z]{2,4}$", word.text))
@@ -211,10 +239,14 @@ def _take_file_name(line: str, name: str, words: list[lexer.Word]) -> tuple[list
 def _evaluate(
     reading: Reading, name: str, number: int, words: list[lexer.Word], file_name: str, commas: bool
 ) -> Card:
-    kind = CARDS[name]
-    values, percent, computed = [0.0] * max(_MOST_FIELDS, len(kind.fields)), set(), False
-    ends = []
-    fields: Fields = kind.fields
+    """Return the card on line `number`, with the value of each of its words worked out.
+
+    `commas` says whether the line has any, which decides what surplus fields are taken to mean.
+    """
+    card_type = CARDS[name]
+    fields: Fields = card_type.fields
+    values = [0.0] * max(_MOST_FIELDS, len(fields))
+    percent, ends, computed = set(), [], False
     for index, word in enumerate(words):
         if index >= len(fields):
             _check_extra(reading, name, number, words[index:], commas)
@@ -222,8 +254,8 @@ def _evaluate(
         text, label = word.text, fields[index].name or f"field {index + 1}"
         at_end = fields[index].node and _SEGMENT_END.fullmatch(text)
         if at_end and text.lower() not in reading.values:
-            text = at_end[1]
-            ends.append((index, "be".index(at_end[2].lower())))
+            text, letter = at_end.groups()
+            ends.append((index, "be".index(letter.lower())))
         if text.endswith("%") and fields[index].segment:
             text = text[:-1]
             percent.add(index)
@@ -233,15 +265,17 @@ def _evaluate(
             value = plain_value(plain[0]) if plain else evaluate(text, reading.values)
         except Refusal as refusal:
             raise Refusal(f"{label}: {refusal}") from None
-        if name in ("TL", "NT", "LD") and index > 3:  # 1e99 stands for a short or an open circuit
+        # On these cards 1e99 stands for a short or an open circuit, so it is cut down to the limit.
+        if name in ("TL", "NT", "LD") and index >= card_type.integers:
             value = max(-limits.MAGNITUDE, min(value, limits.MAGNITUDE))
         if abs(value) > limits.MAGNITUDE:
             raise Refusal(f"{label} is too large; the limit is {limits.MAGNITUDE:g}")
-        if plain and value % 1 and index < kind.integers and index not in percent and name != "Z0":
+        must_be_whole = index < card_type.integers and index not in percent and name != "Z0"
+        if must_be_whole and plain and value % 1:
             raise Refusal(f"{label} must be a whole number, not {text}; is a field missing?")
         values[index] = value
-        if index == 0:
-            fields = kind.fields_for(round(value))
+        if index == 0:  # the first field may choose what the others mean
+            fields = card_type.fields_for(round(value))
     return Card(
         name, number, tuple(values), file_name, frozenset(percent), computed, ends=tuple(ends)
     )
@@ -250,7 +284,10 @@ def _evaluate(
 def _check_extra(
     reading: Reading, name: str, number: int, extra: list[lexer.Word], commas: bool
 ) -> None:
-    """Many programs fill unused fields. On a wire, more numbers mean that the rest have slipped."""
+    """Judge the fields beyond a card's last, which many programs fill and which do no harm.
+
+    On a wire, more numbers mean that the others have slipped, or that commas stand for points.
+    """
     if name == "GW" and any(PLAIN_NUMBER.fullmatch(w.text) and plain_value(w.text) for w in extra):
         if commas:
             raise Refusal(f"it has {9 + len(extra)} fields, not 9; {lexer.DECIMAL_COMMA}")

@@ -8,6 +8,8 @@ import numpy as np
 from boresight import limits
 from boresight.constants import EPS0, Array
 from boresight.deck import parts
+from boresight.deck.card_codes import ExcitationType, GroundType, LoadType
+from boresight.deck.card_fields import EX, FR, GD, GN, LD, LE, LQ, NE, RP
 from boresight.deck.cards import Card
 from boresight.deck.dialect import Dialect
 from boresight.deck.tags import Tags
@@ -20,21 +22,39 @@ from boresight.model.sources import CurrentElement, PlaneWave, Source, SourceKin
 from boresight.nec2_numbers import LEAST_VOLTS
 from boresight.problems import Refusal
 
-_LOADS = {
-    0: LoadKind.SERIES,
-    1: LoadKind.PARALLEL,
-    2: LoadKind.SERIES_PER_METRE,
-    3: LoadKind.PARALLEL_PER_METRE,
-    4: LoadKind.IMPEDANCE,
-    5: LoadKind.CONDUCTIVITY,
-    7: LoadKind.INSULATION,
+SOURCE_KINDS: dict[int, SourceKind] = {
+    ExcitationType.VOLTAGE: SourceKind.VOLTAGE,
+    ExcitationType.SLOPE: SourceKind.SLOPE,
+    ExcitationType.CURRENT: SourceKind.CURRENT,
 }
+# The trap is not among these, since its values need a default.
+_LOAD_KINDS: dict[int, LoadKind] = {
+    LoadType.SERIES: LoadKind.SERIES,
+    LoadType.PARALLEL: LoadKind.PARALLEL,
+    LoadType.SERIES_PER_METRE: LoadKind.SERIES_PER_METRE,
+    LoadType.PARALLEL_PER_METRE: LoadKind.PARALLEL_PER_METRE,
+    LoadType.IMPEDANCE: LoadKind.IMPEDANCE,
+    LoadType.CONDUCTIVITY: LoadKind.CONDUCTIVITY,
+    LoadType.INSULATION: LoadKind.INSULATION,
+}
+LOAD_TYPES = {kind: int(number) for number, kind in _LOAD_KINDS.items()}
+_GROUND_KINDS: dict[int, GroundKind] = {
+    GroundType.FREE: GroundKind.FREE,
+    GroundType.FRESNEL: GroundKind.FRESNEL,
+    GroundType.PERFECT: GroundKind.PERFECT,
+    GroundType.SOMMERFELD: GroundKind.SOMMERFELD,
+    GroundType.MININEC: GroundKind.MININEC,
+}
+GROUND_TYPES = {kind: int(number) for number, kind in _GROUND_KINDS.items()}
+# What a plane wave's axial ratio is multiplied by, to give it the sign of its hand.
+_HANDS: dict[int, int] = {ExcitationType.RIGHT_HAND_WAVE: 1, ExcitationType.LEFT_HAND_WAVE: -1}
+
 _THICKEST_INSULATION = 30  # wire radii; a slip from inches to metres makes it at least 39
-LOAD_TYPES = {kind: number for number, kind in _LOADS.items()}
-SOURCE_KINDS = {0: SourceKind.VOLTAGE, 5: SourceKind.SLOPE, 6: SourceKind.CURRENT}
+_USUAL_TRAP_Q = 100.0  # for a trap whose card gives none
 
 
 def _count(card: Card, field: int) -> int:
+    """Return a field that counts steps, in which 0 means 1."""
     if card[field] < 0:
         raise Refusal("has a count below 0")
     return card.whole(field) or 1
@@ -42,8 +62,8 @@ def _count(card: Card, field: int) -> int:
 
 def frequencies(card: Card) -> list[float]:
     """Return the frequencies of an FR card, in MHz."""
-    multiplies, first_mhz, step = card[0], card[4], card[5]
-    count = _count(card, 1)
+    multiplies, first_mhz, step = card[FR.MULTIPLIES], card[FR.FREQUENCY], card[FR.STEP]
+    count = _count(card, FR.COUNT)
     limits.require_count(count, limits.RUNS, "frequencies")
     if multiplies not in (0, 1):
         raise Refusal("steps by adding (0) or multiplying (1)")
@@ -74,29 +94,28 @@ def ground(card: Card, dialect: Dialect, mhz: float) -> Ground:
 
     `dialect` decides what type 3 means, and `mhz` is as for `medium`.
     """
-    third = GroundKind.SOMMERFELD if dialect == Dialect.NEC4 else GroundKind.MININEC
-    kinds = [GroundKind.FREE, GroundKind.FRESNEL, GroundKind.PERFECT, GroundKind.SOMMERFELD, third]
-    if not -1 <= card[0] <= 3:
-        raise Refusal(f"type {card[0]:g} is not known; the types are -1 to 3")
-    kind = kinds[card.whole(0) + 1]
+    if not GroundType.FREE <= card[GN.TYPE] <= GroundType.MININEC:
+        raise Refusal(f"type {card[GN.TYPE]:g} is not known; the types are -1 to 3")
+    kind = _GROUND_KINDS[card.whole(GN.TYPE)]
+    if kind == GroundKind.MININEC and dialect == Dialect.NEC4:
+        kind = GroundKind.SOMMERFELD
     if kind in (GroundKind.FREE, GroundKind.PERFECT):
         return Ground(kind)
-    soil = medium(card[4], card[5], mhz)
-    if card[1] <= 0:
+    soil = medium(card[GN.PERMITTIVITY], card[GN.CONDUCTIVITY], mhz)
+    if card[GN.RADIALS] <= 0:
         return Ground(kind, soil)
     if kind != GroundKind.FRESNEL:
         raise Refusal("takes a radial screen only with type 0; otherwise draw the radials as wires")
-    screen_radius, wire_radius = card.values[6:8]
+    screen_radius, wire_radius = card.values_in(GN.SCREEN_RADII)
     if min(screen_radius, wire_radius) <= 0:
         raise Refusal("needs the radius of the screen and of its wires, in fields 7 and 8")
-    return Ground(kind, soil, Screen(card.whole(1), screen_radius, wire_radius))
+    return Ground(kind, soil, Screen(card.whole(GN.RADIALS), screen_radius, wire_radius))
 
 
 def cliff(card: Card, circular: bool, mhz: float) -> Cliff:
     """Return the second ground medium that a GD card, or the last fields of a GN, describe."""
-    permittivity, conductivity, distance, drop = (
-        card.values[4:8] if card.name == "GD" else card.values[6:10]
-    )
+    fields = GD.CLIFF if card.name == "GD" else GN.CLIFF
+    permittivity, conductivity, distance, drop = card.values_in(fields)
     return Cliff(medium(permittivity, conductivity, mhz), distance, drop, circular)
 
 
@@ -105,31 +124,38 @@ def load(card: Card, chosen: Array, end: int | None) -> Load:
 
     An `end` of 0 or 1 puts a lumped load at that end of each segment, and None at the centre.
     """
-    return Load(*_load_kind(card, chosen), card.line, end)
+    kind, values = _kind_and_values(card)
+    return Load(kind, chosen, values, card.line, end)
 
 
-def _load_kind(card: Card, chosen: Array) -> tuple[LoadKind, Array, tuple[float, ...]]:
-    kind, (first, second, third) = card.whole(0), card.values[4:7]
+def _kind_and_values(card: Card) -> tuple[LoadKind, tuple[float, ...]]:
+    """Return the kind of a card's load, and its values in the order that `LoadKind` lists."""
     if card.name == "LQ":
-        circuit, values = parts.lumped(kind, card.values[4:10])
-        return circuit, chosen, values
+        return parts.lumped(card.whole(LQ.CIRCUIT), card.values_in(LQ.VALUES))
     if card.name == "LP":
-        return LoadKind.LAPLACE, chosen, parts.laplace(card.values[4:])
-    if (card.name == "IS" or kind == 7) and first < 1:
-        raise Refusal("needs insulation with a permittivity of at least 1")
+        return LoadKind.LAPLACE, parts.laplace(card.reals)
+    load_type, values = card.whole(LD.TYPE), card.values_in(LD.VALUES)
+    if card.name == "IS" or load_type == LoadType.INSULATION:
+        permittivity, *_ = values
+        if permittivity < 1:
+            raise Refusal("needs insulation with a permittivity of at least 1")
     if card.name == "IS":
-        return LoadKind.SHEATH, chosen, (first, abs(second), third)
-    if kind == 6:
-        if second <= 0 or first < 0:
+        permittivity, conductivity, outer_radius = values
+        return LoadKind.SHEATH, (permittivity, abs(conductivity), outer_radius)
+    if load_type == LoadType.TRAP:
+        coil_q, henries, farads = values
+        if henries <= 0 or coil_q < 0:
             raise Refusal("6 is a trap, and needs a Q and an inductance above 0")
-        return LoadKind.TRAP, chosen, (first or 100.0, second, third)
-    if kind not in _LOADS:
-        raise Refusal(f"type {kind} is not known; the types are -1 to 7")
-    if kind == 5 and (first <= 0 or second < 0):
-        raise Refusal("5 needs a conductivity above 0, such as 5.8e7 for copper")
-    if kind in (1, 3) and not (first or second or third):
+        return LoadKind.TRAP, (coil_q or _USUAL_TRAP_Q, henries, farads)
+    if load_type not in _LOAD_KINDS:
+        raise Refusal(f"type {load_type} is not known; the types are -1 to 7")
+    if load_type == LoadType.CONDUCTIVITY:
+        conductivity, permeability, _ = values
+        if conductivity <= 0 or permeability < 0:
+            raise Refusal("5 needs a conductivity above 0, such as 5.8e7 for copper")
+    if load_type in (LoadType.PARALLEL, LoadType.PARALLEL_PER_METRE) and not any(values):
         raise Refusal("is a parallel load with no R, L or C, which is an open circuit")
-    return _LOADS[kind], chosen, (first, second, third)
+    return _LOAD_KINDS[load_type], values
 
 
 def fitted_insulation(load: Load, segments: Segments) -> tuple[Load, str]:
@@ -137,26 +163,30 @@ def fitted_insulation(load: Load, segments: Segments) -> tuple[Load, str]:
 
     The warning is "" if the insulation fits them all and is of a likely size.
     """
-    outer = load.values[1 if load.kind == LoadKind.INSULATION else 2]
+    if load.kind == LoadKind.INSULATION:
+        _permittivity, outer, _ = load.values
+    else:
+        _permittivity, _conductivity, outer = load.values
     radius = segments.radius[load.segments]
-    fits, unit = radius <= outer, "it is the radius over the insulation, in metres whatever GS says"
+    fits = radius <= outer
+    hint = "it is the radius over the insulation, in metres whatever GS says"
     if not fits.all():
         bare = load.segments[~fits]
         more = f" and {len(bare) - 1:,} more" if len(bare) > 1 else ""
         return replace(load, segments=load.segments[fits]), (
             f"an outer radius of {outer:g} m is inside the wire's {radius[~fits][0]:g} m, so "
-            f"{segments.name(bare[0])}{more} will be bare; {unit}"
+            f"{segments.name(bare[0])}{more} will be bare; {hint}"
         )
     if len(radius) and outer >= _THICKEST_INSULATION * radius.max():
         size = f"a radius of {outer:g} m, on a wire of {1000 * radius.max():.3g} mm"
-        return load, f"this insulation has {size}; {unit}"
+        return load, f"this insulation has {size}; {hint}"
     return load, ""
 
 
 def source(card: Card, tags: Tags) -> Source:
     """Return the voltage or current source of an EX card. As in NEC, 0 V is taken as 1 V."""
-    value = complex(card[4], card[5])
-    kind, place = SOURCE_KINDS[card.whole(0)], tags.place(card, 1)
+    value = complex(card[EX.REAL], card[EX.IMAGINARY])
+    kind, place = SOURCE_KINDS[card.whole(EX.TYPE)], tags.place(card, EX.TAG)
     if abs(value) < LEAST_VOLTS:
         value = 0j if kind == SourceKind.CURRENT else 1 + 0j
     segment, at = parts.segment_and_place(place)
@@ -169,23 +199,23 @@ def source(card: Card, tags: Tags) -> Source:
 
 def incident_fields(card: Card) -> list[PlaneWave] | list[CurrentElement]:
     """Return a plane wave for each direction of an EX 1, 2 or 3, or an EX 4's current element."""
-    kind = card.whole(0)
-    if kind == 4:
-        x, y, z, elevation, azimuth, moment = card.values[4:10]
+    kind = card.whole(EX.TYPE)
+    if kind == ExcitationType.CURRENT_ELEMENT:
+        x, y, z, elevation, azimuth, moment, *_ = card.reals
         if moment == 0:
             raise Refusal("4 needs a current moment, in field 10")
         return [CurrentElement((x, y, z), elevation, azimuth, moment, card.line)]
-    if kind not in (1, 2, 3):
+    if kind != ExcitationType.LINEAR_WAVE and kind not in _HANDS:
         raise Refusal(f"type {kind} is not known; the types are 0 to 6")
-    first_theta, first_phi, polarisation, theta_step, phi_step, axial_ratio = card.values[4:10]
-    theta = Steps(first_theta, theta_step, _count(card, 1))
-    phi = Steps(first_phi, phi_step, _count(card, 2))
-    limits.require_count(theta.count * phi.count, limits.RUNS, "directions")
-    ratio = (0.0, axial_ratio, -axial_ratio)[kind - 1]
+    first_theta, first_phi, polarisation, theta_step, phi_step, axial_ratio, *_ = card.reals
+    thetas = Steps(first_theta, theta_step, _count(card, EX.THETA_COUNT))
+    phis = Steps(first_phi, phi_step, _count(card, EX.PHI_COUNT))
+    limits.require_count(thetas.count * phis.count, limits.RUNS, "directions")
+    signed_ratio = _HANDS[kind] * axial_ratio if kind in _HANDS else 0.0
     return [
-        PlaneWave(t, p, polarisation, ratio, card.line)
-        for p in phi.values.tolist()
-        for t in theta.values.tolist()
+        PlaneWave(theta, phi, polarisation, signed_ratio, card.line)
+        for phi in phis.values.tolist()
+        for theta in thetas.values.tolist()
     ]
 
 
@@ -194,12 +224,13 @@ def pattern(card: Card, over: Ground | None) -> PatternRequest:
 
     `over` is the ground for this pattern alone, with its cliff or screen, or None for the run's.
     """
-    first_theta, first_phi, theta_step, phi_step, range_m, normal_db = card.values[4:10]
-    if not 0 <= card[3] <= 9999:
+    first_theta, first_phi, theta_step, phi_step, range_m, normal_db, *_ = card.reals
+    if not 0 <= card[RP.XNDA] <= 9999:
         raise Refusal("takes four digits as XNDA, such as 1000")
-    axes, normalise, directive, average = map(int, f"{card.whole(3):04d}")
-    theta = Steps(first_theta, theta_step, _count(card, 1))
-    phi = Steps(first_phi, phi_step, _count(card, 2))
+    # The help on RP, in the card table, says what each of the four digits chooses.
+    axes, normalise, directive, average = map(int, f"{card.whole(RP.XNDA):04d}")
+    theta = Steps(first_theta, theta_step, _count(card, RP.THETA_COUNT))
+    phi = Steps(first_phi, phi_step, _count(card, RP.PHI_COUNT))
     averaged = average > 0 and min(theta.count, phi.count) > 1
     return PatternRequest(
         theta,
@@ -218,11 +249,11 @@ def pattern(card: Card, over: Ground | None) -> PatternRequest:
 
 def ground_wave(card: Card) -> GroundWaveRequest:
     """Return the request of an RP 1 card, for the field near the ground at a given distance."""
-    first_height, first_phi, height_step, phi_step, distance = card.values[4:9]
+    first_height, first_phi, height_step, phi_step, distance, *_ = card.reals
     if distance <= 0:
         raise Refusal("1 needs the distance, in field 9")
-    height = Steps(first_height, height_step, _count(card, 1))
-    phi = Steps(first_phi, phi_step, _count(card, 2))
+    height = Steps(first_height, height_step, _count(card, RP.HEIGHT_COUNT))
+    phi = Steps(first_phi, phi_step, _count(card, RP.PHI_COUNT))
     return GroundWaveRequest(distance, height, phi, card.line)
 
 
@@ -231,18 +262,19 @@ def near_field(card: Card) -> NearFieldRequest | None:
 
     The result is None for a card with no points, such as xnec2c writes.
     """
-    magnetic, along_line = card.name[1] == "H", card.name[0] == "L"
-    counts = [card.whole(1 if along_line else i) for i in (1, 2, 3)]
+    magnetic, along_line = card.name in ("NH", "LH"), card.name in ("LE", "LH")
+    counts = [card.whole(LE.POINTS if along_line else field) for field in NE.COUNTS]
     if min(counts) < 0:
         raise Refusal("has a count below 0")
     if 0 in counts:
         return None
-    if not along_line and card[0] not in (0, 1):
-        raise Refusal("takes a rectangular (0) or spherical (1) grid")
-    first, step = np.array(card.values[4:10]).reshape(2, 3)
     if along_line:
-        step = (step - first) / max(counts[0] - 1, 1)
-    x, y, z = (Steps(float(first[i]), float(step[i]), counts[i]) for i in range(3))
-    return NearFieldRequest(
-        magnetic, (x, y, z), card[0] == 1 and not along_line, along_line, card.line
-    )
+        first, last = (np.array(card.values_in(end)) for end in (LE.FIRST_POINT, LE.LAST_POINT))
+        step = (last - first) / max(card.whole(LE.POINTS) - 1, 1)
+    elif card[NE.GRID] in (0, 1):
+        first, step = np.array(card.values_in(NE.FIRST_POINT)), np.array(card.values_in(NE.STEPS))
+    else:
+        raise Refusal("takes a rectangular (0) or spherical (1) grid")
+    x, y, z = (Steps(float(first[axis]), float(step[axis]), counts[axis]) for axis in range(3))
+    spherical = card[NE.GRID] == 1 and not along_line
+    return NearFieldRequest(magnetic, (x, y, z), spherical, along_line, card.line)

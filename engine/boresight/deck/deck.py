@@ -9,9 +9,11 @@ from boresight import limits
 from boresight.constants import LIGHT_SPEED
 from boresight.deck import nec5
 from boresight.deck.builder import Builder
+from boresight.deck.card_codes import GroundContact
+from boresight.deck.card_fields import FR, GE, Z0
 from boresight.deck.card_table import CARDS, IGNORED
 from boresight.deck.cards import Card, Symbol, read_cards
-from boresight.deck.dialect import Dialect, Usage, detect
+from boresight.deck.dialect import Dialect, DialectChoice, detect
 from boresight.deck.drawing import Drawing
 from boresight.deck.importers import read_model
 from boresight.deck.program import Program
@@ -34,6 +36,8 @@ from boresight.model.support import refusals
 from boresight.problems import DeckError, Problem, ProblemKind, Refusal, errors, fault, in_order
 from boresight.solver_names import AUTO, GALERKIN
 from boresight.text import plain_line_ends, require_size
+
+_SIZE_OF_EMPTY_MODEL = 100  # in segments, so that the limit on a deck also bounds its NX cards
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +66,7 @@ class Deck:
 
     text: str = field(repr=False)  # with "\n" for every line end
     path: Path | None  # where its stored structures and plot files are kept
-    usage: Usage  # its dialect, and whether that was chosen or detected
+    usage: DialectChoice  # its dialect, and whether that was chosen or detected
     cards: tuple[Card, ...] = field(repr=False)  # in order, with their values worked out
     symbols: tuple[Symbol, ...] = field(repr=False)  # each definition on an SY card
     models: tuple[Model, ...] = field(repr=False)  # one, and another for each NX card
@@ -86,12 +90,13 @@ class Deck:
     @property
     def reference_ohms(self) -> float:
         """The impedance that SWR is measured against: that of the Z0 card, or else 50."""
-        return next((card[0] for card in self.cards if card.name == "Z0" and card[0] > 0), 50.0)
+        named = (card[Z0.IMPEDANCE] for card in self.cards if card.name == "Z0")
+        return next((ohms for ohms in named if ohms > 0), 50.0)
 
     @property
     def frequency_mhz(self) -> float:
         """The first frequency that the deck names, even if it has errors, or else NEC's default."""
-        named = (card[4] for card in self.cards if card.name == "FR")
+        named = (card[FR.FREQUENCY] for card in self.cards if card.name == "FR")
         return next(filter(limits.is_frequency, named), LIGHT_SPEED / 1e6)
 
     def length_unit(self, preferred: Units = "m") -> LengthUnit:
@@ -183,30 +188,45 @@ def parse(
     (1, ())
     """
     require_size(len(text))
-    text, where = plain_line_ends(text), Path(path) if path else None
+    text = plain_line_ends(text)
+    deck_path = Path(path) if path else None
     reading = read_cards(text)
-    settings, ignored = read_settings(reading.cards)
+    settings, settings_problems = read_settings(reading.cards)
     chosen = Dialect(dialect) if dialect else settings.dialect
-    usage = Usage(chosen or detect(reading.cards), bool(chosen))
-    problems, cards = reading.problems + ignored + read_remarks(reading.cards), reading.cards
-    problems += twice_scaled(text, cards, reading.symbols)
+    choice = DialectChoice(chosen or detect(reading.cards), bool(chosen))
+    problems = reading.problems + settings_problems + read_remarks(reading.cards)
+    problems += twice_scaled(text, reading.cards, reading.symbols)
     in_force = settings if leeson is None else replace(settings, leeson=leeson)
-    if usage.dialect == Dialect.NEC5:
+    cards = reading.cards
+    if choice.dialect == Dialect.NEC5:
         cards = nec5.translated(cards, problems)
         if in_force.solver == AUTO:
             in_force = replace(in_force, solver=GALERKIN)
     elif not chosen:
         problems += nec5.hints(cards)
-    stores, models, size = Stores(where), [], 0
-    drawings: list[Drawing] = []
-    for own in _split_at_nx(cards):
-        models.append(_read_model(own, usage, in_force, stores, where, problems, drawings))
-        size += len(models[-1].structure) + len(models[-1].runs) + 100
+    stores, size = Stores(deck_path), 0
+    models, drawings = [], []
+    for model_cards in _split_at_nx(cards):
+        model, drawing = _read_model(model_cards, choice, in_force, stores, deck_path, problems)
+        models.append(model)
+        drawings.append(drawing)
+        size += len(model.structure) + len(model.runs) + _SIZE_OF_EMPTY_MODEL
         if size > limits.DECK_SEGMENTS:
-            problems.append(Problem(own[-1].line, "the deck holds too many structures"))
+            problems.append(Problem(model_cards[-1].line, "the deck holds too many structures"))
             break
-    read = (*reading.cards,), (*reading.symbols,), (*models,), in_order(problems)
-    return Deck(text, where, usage, *read, settings, dialect, leeson, drawings=(*drawings,))
+    return Deck(
+        text=text,
+        path=deck_path,
+        usage=choice,
+        cards=tuple(reading.cards),
+        symbols=tuple(reading.symbols),
+        models=tuple(models),
+        problems=in_order(problems),
+        settings=settings,
+        dialect_override=dialect,
+        leeson_override=leeson,
+        drawings=tuple(drawings),
+    )
 
 
 def check(deck: Deck, solver: SolverName = AUTO) -> tuple[Problem, ...]:
@@ -234,6 +254,10 @@ def check(deck: Deck, solver: SolverName = AUTO) -> tuple[Problem, ...]:
 
 
 def _split_at_nx(cards: Sequence[Card]) -> Iterator[list[Card]]:
+    """Yield the cards of each model. An empty model gets a blank comment, so that it has a line.
+
+    Comments after the last NX do not make another model.
+    """
     group: list[Card] = []
     first = True
     for card in cards:
@@ -276,51 +300,62 @@ def _sort_cards(cards: list[Card], problems: list[Problem]) -> tuple[list[Card],
 
 def _read_model(
     cards: list[Card],
-    usage: Usage,
+    choice: DialectChoice,
     settings: Settings,
     stores: Stores,
     path: Path | None,
     problems: list[Problem],
-    drawings: list[Drawing],
-) -> Model:
-    """Read one model, and add to the problems and the drawings."""
-    remarks = (card for card in cards if card.name in ("CM", "CE") and not is_settings(card))
-    comments = tuple(card.text for card in remarks if card.text and not is_remark(card))
+) -> tuple[Model, Drawing]:
+    """Return one model and the record of how it was drawn, and add its faults to `problems`.
+
+    A model whose geometry has errors gets no runs, but its control cards are still checked.
+    """
+    comments = tuple(
+        card.text
+        for card in cards
+        if card.name in ("CM", "CE") and card.text and not (is_settings(card) or is_remark(card))
+    )
     geometry, end, control = _sort_cards(cards, problems)
-    sound, stored = not any(card.broken for card in geometry), None
+    geometry_is_valid = not any(card.broken for card in geometry)
+    stored = None
     if geometry and geometry[0].name == "GF" and not geometry[0].broken:
         card = geometry.pop(0)
         try:
             stored = stores.fetch(card)
         except Refusal as refusal:
             problems.append(Problem(card.line, f"GF: {refusal}"))
-            sound = False
-    builder = Builder(usage, stored.setup.structure if stored else None)
+            geometry_is_valid = False
+
+    builder = Builder(choice, stored.setup.structure if stored else None)
     structure = builder.build(geometry, end.line)
     problems += builder.problems
-    sound &= not errors(builder.problems)
-    if sound and not len(structure):
+    geometry_is_valid &= not errors(builder.problems)
+    if geometry_is_valid and not len(structure):
         message = "there are no wires; a deck needs a GW card or the like"
         problems.append(Problem(end.line, message, kind=ProblemKind.NO_WIRES))
-    kept = len(stored.setup.structure.segments) if stored else 0
+    stored_count = len(stored.setup.structure.segments) if stored else 0
     as_drawn = Tags(structure.segments, builder.renumbered)
-    drawings.append(Drawing((*geometry,), end, (*control,), as_drawn, (*builder.steps,), kept))
+    steps = tuple(builder.steps)
+    drawing = Drawing(tuple(geometry), end, tuple(control), as_drawn, steps, stored_count)
     if not len(structure):
-        return Model(structure, comments)
-    structure, tags = merged_wires(structure, builder.renumbered, control, kept, problems)
-    setup = Setup(structure, earthed=end[0] == 1)
+        return Model(structure, comments), drawing
+
+    structure, tags = merged_wires(structure, builder.renumbered, control, stored_count, problems)
+    setup = Setup(structure, earthed=end[GE.GROUND] == GroundContact.JOINED)
     if stored:
         earthed = setup.earthed or stored.setup.earthed
         setup = replace(stored.setup, structure=structure, earthed=earthed, stored=stored)
     setup = replace(setup, preferred_solver=settings.solver)
-    program = Program(setup, tags, usage, stores, path)
-    program.cell = builder.symmetric_cell(grounded=end[0] != 0)
+
+    program = Program(setup, tags, choice, stores, path)
+    program.cell = builder.symmetric_cell(grounded=end[GE.GROUND] != GroundContact.NO_GROUND)
     program.left_out, program.leeson = builder.left_out, settings.leeson
     program.follow(control, cards[-1].line)
-    # A wire that could not be drawn takes its tag with it, which is no fault of other cards.
-    problems += [p for p in program.problems if sound or " names " not in p.message]
-    if not sound:
-        return Model(structure, comments)
+    if not geometry_is_valid:
+        # A wire that could not be drawn takes its tag with it, which is no fault of other cards.
+        problems += [problem for problem in program.problems if " names " not in problem.message]
+        return Model(structure, comments), drawing
+    problems += program.problems
     if settings.leeson:
         problems += replacement_notes(program.runs)
-    return Model(structure, comments, tuple(program.runs), tuple(program.stored))
+    return Model(structure, comments, tuple(program.runs), tuple(program.stored)), drawing

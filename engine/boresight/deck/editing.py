@@ -6,6 +6,8 @@ from dataclasses import replace
 from itertools import takewhile
 
 from boresight.deck import lexer
+from boresight.deck.card_codes import SOLVING_CARDS
+from boresight.deck.card_fields import EX
 from boresight.deck.card_table import CARDS
 from boresight.deck.cards import Symbol, read_cards
 from boresight.deck.deck import Deck
@@ -27,6 +29,8 @@ from boresight.model.sources import Source
 from boresight.problems import Refusal, fault
 
 _NUMBER_IN_TEXT = re.compile(rf"(?<![\w.#]){NUMBER}")
+_AFTER_NAME = 2  # the column of a field that follows the card's name with no blank, as in GW1
+_MOST_CARDS_SEARCHED = 2000  # which keeps a huge deck quick
 
 
 def rounded(value: float) -> float:
@@ -48,9 +52,9 @@ def variables(symbols: Sequence[Symbol]) -> list[Symbol]:
     found = []
     for symbol in symbols:
         if first[symbol.name.lower()] is symbol and (parts := QUANTITY.fullmatch(symbol.word.text)):
-            number, start = parts[1], symbol.word.start
+            (number, unit), start = parts.groups(""), symbol.word.start
             word = lexer.Word(number, start, start + len(number))
-            found.append(replace(symbol, value=plain_value(number), word=word, unit=parts[2] or ""))
+            found.append(replace(symbol, value=plain_value(number), word=word, unit=unit))
     return found
 
 
@@ -63,22 +67,24 @@ def in_unit_of(deck: Deck, name: str, typed: str) -> float:
     symbol, typed = variable(deck, name), typed.strip()
     if PLAIN_NUMBER.fullmatch(typed):
         return plain_value(typed)
-    own = symbol.unit.lower().replace("µ", "u").replace("μ", "u")
-    given = QUANTITY.fullmatch(typed)
-    is_length = not given or given[2].lower() in METRES
-    if own and (is_length != (own in METRES) or (not is_length and typed[-1].lower() != own[-1])):
+    own_unit = symbol.unit.lower().replace("µ", "u").replace("μ", "u")
+    quantity = QUANTITY.fullmatch(typed)
+    is_length = not quantity or quantity[2].lower() in METRES
+    # The other units end in the f of farads or the h of henries.
+    same_kind = own_unit in METRES if is_length else own_unit[-1:] == typed[-1].lower()
+    if own_unit and not same_kind:
         raise fault(0, f"{symbol.name} is in {symbol.unit}, so {typed!r} cannot be a value of it")
     try:
         if not is_length:
-            return rounded(evaluate(typed, {}) / UNITS.get(own, 1.0))
+            return rounded(evaluate(typed, {}) / UNITS.get(own_unit, 1.0))
         metres = LengthUnit.named("m", deck.frequency_mhz).read(typed)
     except Refusal as refusal:
         raise fault(0, f"{typed!r} is not a value of {symbol.name}: {refusal}") from None
     wires = (card.line for card in deck.cards if CARDS[card.name].section == "geometry")
-    return rounded(metres / (METRES.get(own) or scale_at(deck.cards, next(wires, 0))))
+    return rounded(metres / (METRES.get(own_unit) or scale_at(deck.cards, next(wires, 0))))
 
 
-def _named(symbols: Sequence[Symbol], name: str) -> Symbol:
+def _variable_named(symbols: Sequence[Symbol], name: str) -> Symbol:
     known = variables(symbols)
     for symbol in known:
         if symbol.name.lower() == name.lower():
@@ -89,7 +95,7 @@ def _named(symbols: Sequence[Symbol], name: str) -> Symbol:
 
 def variable(deck: Deck, name: str) -> Symbol:
     """Return the one of the deck's `variables` that has this name, or raise `DeckError`."""
-    return _named(deck.symbols, name)
+    return _variable_named(deck.symbols, name)
 
 
 def with_symbols(text: str, values: Mapping[str, float]) -> str:
@@ -99,7 +105,8 @@ def with_symbols(text: str, values: Mapping[str, float]) -> str:
         line if lexer.card_name(lexer.tidy(line))[0] in ("SY", "EN") else "" for line in lines
     )
     symbols = read_cards("\n".join(only_symbols)).symbols
-    changes = {_named(symbols, name): value for name, value in values.items()}
+    changes = {_variable_named(symbols, name): value for name, value in values.items()}
+    # From right to left, so that a change does not shift the words that are still to come.
     for symbol in sorted(changes, key=lambda symbol: -symbol.word.start):
         if changes[symbol] != symbol.value:
             line, word = lines[symbol.line - 1], symbol.word
@@ -123,26 +130,29 @@ def fields_of(line: str, symbols: Sequence[Symbol] = ()) -> tuple[str, list[lexe
 
 def with_field(line: str, index: int, value: str, symbols: Sequence[Symbol] = ()) -> str:
     """Return the line with one field rewritten; missing fields before it become 0."""
-    words, value = fields_of(line, symbols)[1], "".join(value.split()) or "0"
+    _, words = fields_of(line, symbols)
+    value = "".join(value.split()) or "0"
     body = line[: lexer.comment_start(lexer.tidy(line))].rstrip()
     if "," not in body and not all(word.text for word in words):  # blank columns would shift
-        name = body[: lexer.card_name(lexer.tidy(line))[1]]
+        _, start = lexer.card_name(lexer.tidy(line))
+        name = body[:start]
         line = " ".join([name, *(word.text or "0" for word in words)]) + line[len(body) :]
         return with_field(line, index, value, symbols)
     if index < len(words):
         word = words[index]
-        apart = " " * (word.start == 2 and not value[0].isdigit())
-        return line[: word.start] + apart + value + line[word.end :]
-    gap = "\t" if "\t" in body else "," if "," in body else " "
+        runs_into_name = word.start == _AFTER_NAME and not value[0].isdigit()
+        return line[: word.start] + (" " if runs_into_name else "") + value + line[word.end :]
+    separator = next((mark for mark in "\t," if mark in body), " ")
     body = body.rstrip(",") if words and words[-1].text else body
     added = [*["0"] * (index - len(words)), value]
-    return body + "".join(gap + field for field in added) + line[len(body) :]
+    return body + "".join(separator + field for field in added) + line[len(body) :]
 
 
 def with_fields(line: str, values: Mapping[int, str], symbols: Sequence[Symbol] = ()) -> str:
     """Do as `with_field` for each index and value, but read the line only once if possible."""
-    words = fields_of(line, symbols)[1]
-    if max(values, default=0) >= len(words) or not all(w.text and w.start > 2 for w in words):
+    _, words = fields_of(line, symbols)
+    plainly_written = all(word.text and word.start > _AFTER_NAME for word in words)
+    if max(values, default=0) >= len(words) or not plainly_written:
         for index, value in values.items():
             line = with_field(line, index, value, symbols)
         return line
@@ -159,8 +169,12 @@ def number_at(line: str, column: int) -> tuple[int, int] | None:
     if name not in CARDS or name in ("CM", "CE"):
         return None
     body = " " * start + tidy[start : lexer.comment_start(tidy)]
-    spans = (found.span() for found in _NUMBER_IN_TEXT.finditer(body))
-    return next(((a, b) for a, b in spans if a - (body[a - 1] == "-") <= column <= b), None)
+    for found in _NUMBER_IN_TEXT.finditer(body):
+        first, last = found.span()
+        from_sign = first - 1 if body[first - 1] == "-" else first
+        if from_sign <= column <= last:
+            return first, last
+    return None
 
 
 def with_variable(deck: Deck, line_number: int, column: int, name: str) -> str:
@@ -172,16 +186,18 @@ def with_variable(deck: Deck, line_number: int, column: int, name: str) -> str:
     taken = {*CONSTANTS, *FUNCTIONS, *(symbol.name.lower() for symbol in deck.symbols)}
     if not re.fullmatch(NAME, name) or name.lower() in taken:
         raise fault(0, f"{name!r} is taken, or is not a name; use letters, digits and _")
-    words = fields_of(line, deck.symbols)[1]
-    index = next((i for i, w in enumerate(words) if w.start <= span[0] < w.end), None)
-    word = lexer.Word(line, 0, len(line)) if index is None else words[index]
-    times = "*" * bool(re.match(r"\s*[^\W\d]", line[span[1] : word.end]))  # before a unit
-    changed = line[word.start : span[0]] + name + times + line[span[1] : word.end]
+    start, end = span
+    _, words = fields_of(line, deck.symbols)
+    index = next((i for i, word in enumerate(words) if word.start <= start < word.end), None)
+    word = lexer.Word(line, 0, len(line)) if index is None else words[index]  # SY has no fields
+    before, after = line[word.start : start], line[end : word.end]
+    unit_follows = re.match(r"\s*[^\W\d]", after)
+    changed = before + name + ("*" if unit_follows else "") + after
     lines[line_number - 1] = (
         changed if index is None else with_field(line, index, changed, deck.symbols)
     )
     first = next(card.line for card in deck.cards if card.name not in ("CM", "CE"))
-    lines.insert(min(first, line_number) - 1, f"SY {name}={line[span[0] : span[1]]}")
+    lines.insert(min(first, line_number) - 1, f"SY {name}={line[start:end]}")
     return "\n".join(lines)
 
 
@@ -189,9 +205,10 @@ def with_source_values(deck: Deck, values: Mapping[Source, complex]) -> str:
     """Write volts, or amperes, into the sources' EX cards."""
     lines = deck.text.split("\n")
     for source, value in values.items():
-        line = with_field(lines[source.line - 1], 4, number_text(rounded(value.real)), deck.symbols)
+        line = lines[source.line - 1]
+        line = with_field(line, EX.REAL, number_text(rounded(value.real)), deck.symbols)
         if value.imag or source.value.imag:
-            line = with_field(line, 5, number_text(rounded(value.imag)), deck.symbols)
+            line = with_field(line, EX.IMAGINARY, number_text(rounded(value.imag)), deck.symbols)
         lines[source.line - 1] = line
     return "\n".join(lines)
 
@@ -204,23 +221,22 @@ def with_card_on(deck: Deck, structure: Structure, name: str, segment: int) -> t
     segments = structure.segments
     tag, number = segments.tag[segment], segments.number_in_tag[segment]
     card = f"EX 0 {tag} {number} 0 1 0" if name == "EX" else f"LD 4 {tag} {number} {number} 50 0"
-    later = (c for c in deck.cards if c.line >= segments.line[segment])
-    own = list(
-        takewhile(lambda c: c.name not in ("NX", "WG", "RP", "XQ", "NE", "NH", "LE", "LH"), later)
-    )
-    places = [c.line for c in own if c.name == name] or [
-        c.line for c in own if CARDS[c.name].section == "geometry"
-    ]
-    if not places:
+    from_wire_on = (each for each in deck.cards if each.line >= segments.line[segment])
+    until_run = list(takewhile(lambda c: c.name not in ("NX", "WG", *SOLVING_CARDS), from_wire_on))
+    alike = [each.line for each in until_run if each.name == name]
+    geometry = [each.line for each in until_run if CARDS[each.name].section == "geometry"]
+    if not (alike or geometry):
         raise fault(0, "that wire is no longer in the deck")
+    line_above = (alike or geometry)[-1]
     lines = deck.text.split("\n")
-    return "\n".join([*lines[: places[-1]], card, *lines[places[-1] :]]), places[-1] + 1
+    lines.insert(line_above, card)
+    return "\n".join(lines), line_above + 1
 
 
 def whole_symbols(deck: Deck) -> set[str]:
     """Return the lower-case names that stand alone in a whole-number field, such as a count."""
     lines, found = deck.text.split("\n"), set()
-    for card in [card for card in deck.cards if card.computed][:2000]:
-        words = fields_of(lines[card.line - 1], deck.symbols)[1]
+    for card in [card for card in deck.cards if card.computed][:_MOST_CARDS_SEARCHED]:
+        _, words = fields_of(lines[card.line - 1], deck.symbols)
         found |= {word.text.lower() for word in words[: CARDS[card.name].integers]}
     return found

@@ -4,6 +4,7 @@ import math
 import operator
 import re
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 from boresight import limits
 from boresight.problems import Refusal
@@ -32,17 +33,25 @@ NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
 NAME = r"[^\W\d]\w*"
 PLAIN_NUMBER = re.compile(rf"[-+]?{NUMBER}")
 QUANTITY = re.compile(rf"(?i)([-+]?{NUMBER})(?:\s*\*?\s*({'|'.join(UNITS)}|[µμ][fh]))?")
+# Its groups are a number, a name, the bracket of a call, a wire gauge and any other mark.
 _TOKEN = re.compile(rf"\s*(?:({NUMBER})|({NAME})(\s*\()?|#(\d+)|(\S))")
 
-# Precedence, operands and function. A unit multiplies, so 1/2in is half an inch.
-_OPERATORS: dict[str, tuple[int, int, Callable[..., float]]] = {
-    "+": (1, 2, operator.add),
-    "-": (1, 2, operator.sub),
-    "mod": (2, 2, math.fmod),
-    "*": (3, 2, operator.mul),
-    "/": (3, 2, operator.truediv),
-    "negate": (4, 1, operator.neg),
-    "^": (5, 2, math.pow),
+
+class _Operator(NamedTuple):
+    precedence: int  # the higher binds the more tightly
+    operands: int
+    function: Callable[..., float]
+
+
+# A unit after a number multiplies it, with the precedence of *, so 1/2in is half an inch.
+_OPERATORS = {
+    "+": _Operator(1, 2, operator.add),
+    "-": _Operator(1, 2, operator.sub),
+    "mod": _Operator(2, 2, math.fmod),
+    "*": _Operator(3, 2, operator.mul),
+    "/": _Operator(3, 2, operator.truediv),
+    "negate": _Operator(4, 1, operator.neg),
+    "^": _Operator(5, 2, math.pow),
 }
 
 
@@ -55,7 +64,8 @@ def gauge_radius(gauge: str) -> float:
     """Return the radius in metres of an American wire gauge, such as "14" or "00"."""
     if len(gauge) > 4:
         raise Refusal(f"there is no wire gauge #{gauge[:8]}")
-    size = int(gauge) or 1 - len(gauge)
+    size = int(gauge) or 1 - len(gauge)  # the gauges go on from 0 to 00, which is -1, and so on
+    # Gauge 36 is 0.127 mm across, and the diameter grows 92-fold in 39 steps.
     return 0.127e-3 * 92 ** ((36 - size) / 39) / 2
 
 
@@ -75,13 +85,16 @@ def evaluate(text: str, symbols: Mapping[str, float]) -> float:
 
 
 class _Evaluation:
-    """Operator precedence on two stacks, so that depth costs no recursion."""
+    """Evaluates one expression by Dijkstra's shunting-yard method.
+
+    Values wait on one stack and operators on another, so that deep brackets cost no recursion.
+    """
 
     def __init__(self, symbols: Mapping[str, float]) -> None:
         self._symbols = symbols
         self._values: list[float] = []
-        self._waiting: list[str] = []  # operators, and "(" for each open bracket
-        self._brackets: list[tuple[str, int]] = []  # function, and values below its arguments
+        self._operators: list[str] = []  # not yet applied, with "(" for each open bracket
+        self._brackets: list[tuple[str, int]] = []  # the function, if any, and the values so far
 
     def of(self, text: str) -> float:
         after_value = False
@@ -96,24 +109,26 @@ class _Evaluation:
         return self._values[0]
 
     def _before_value(self, token: re.Match[str]) -> bool:
-        number, name, call, gauge, sign = token.groups()
-        if call or sign == "(":
+        """Take a token where a value is due, and say whether it has given one."""
+        number, name, call, gauge, mark = token.groups()
+        if call or mark == "(":
             self._open((name or "").lower())
-        elif sign == "-":
-            self._waiting.append("negate")
-        elif sign and sign != "+":
-            raise Refusal(f"{sign!r} stands where a number should")
+        elif mark == "-":
+            self._operators.append("negate")
+        elif mark and mark != "+":
+            raise Refusal(f"{mark!r} stands where a number should")
         elif name:
             self._push(self._look_up(name))
-        elif not sign:
+        elif not mark:
             self._push(gauge_radius(gauge) if gauge else plain_value(number))
-        return not (call or sign)
+        return not (call or mark)
 
     def _after_value(self, token: re.Match[str]) -> bool:
-        _, name, call, _, sign = token.groups()
-        word = (name or sign or "").lower()
+        """Take a token where an operator is due, and say whether another is due next."""
+        _, name, call, _, mark = token.groups()
+        word = (name or mark or "").lower()
         if word in UNITS and not call:
-            self._reduce(_OPERATORS["*"][0])
+            self._reduce(_OPERATORS["*"].precedence)
             self._push(self._values.pop() * self._look_up(word))
             return True
         if word == ")":
@@ -122,8 +137,8 @@ class _Evaluation:
         if word == "," and self._brackets:
             self._reduce(0)
         elif word in _OPERATORS and word != "negate":
-            self._reduce(_OPERATORS[word][0])
-            self._waiting.append(word)
+            self._reduce(_OPERATORS[word].precedence)
+            self._operators.append(word)
             if call:
                 self._open("")
         elif word == ",":
@@ -149,11 +164,12 @@ class _Evaluation:
         self._push(function(*arguments))
 
     def _reduce(self, precedence: int) -> None:
-        while self._waiting and self._waiting[-1] != "(":
-            rank, count, function = _OPERATORS[self._waiting[-1]]
+        """Apply the waiting operators of at least this precedence, back to an open bracket."""
+        while self._operators and self._operators[-1] != "(":
+            rank, count, function = _OPERATORS[self._operators[-1]]
             if rank < precedence:
                 return
-            self._waiting.pop()
+            self._operators.pop()
             self._apply(function, count)
 
     def _open(self, function: str) -> None:
@@ -162,13 +178,14 @@ class _Evaluation:
         if len(self._brackets) >= limits.BRACKET_DEPTH:
             raise Refusal(f"brackets nest deeper than the limit of {limits.BRACKET_DEPTH}")
         self._brackets.append((function, len(self._values)))
-        self._waiting.append("(")
+        self._operators.append("(")
 
     def _close(self) -> None:
+        """Finish what is in the innermost bracket, and apply its function if it has one."""
         if not self._brackets:
             raise Refusal("a bracket is closed that was not opened")
         self._reduce(0)
-        self._waiting.pop()
+        self._operators.pop()
         function, below = self._brackets.pop()
         wanted = 2 if function == "mod" else 1
         if len(self._values) - below != wanted:

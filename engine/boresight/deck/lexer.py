@@ -16,13 +16,15 @@ _PASTED = str.maketrans(
     | dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
     | dict.fromkeys("\u2018\u2019", "'")
 )
-_COMMENT = re.compile(r"['!]|#(?!\d)")
-_PIECE = re.compile(r"[(),]|[^\s(),;]+")
+_COMMENT = re.compile(r"['!]|#(?!\d)")  # but #14 is a wire gauge
+_PIECE = re.compile(r"[(),]|[^\s(),;]+")  # a bracket, a comma, or a stretch of anything else
 _DECIMAL_COMMA = re.compile(r"[^,.]*\d,\d[^,.]*")
 _UNIT = re.compile(rf"({'|'.join(UNITS)})(?!\w)", re.IGNORECASE)
 _DEFINITION = re.compile(rf"\s*({NAME})\s*=\s*(\S.*?)\s*$")
+# What the fixed columns of a punched card may hold. Whole numbers stand at the right of theirs.
 _WHOLE = re.compile(r" *(?:[-+]?\d+)?")
 _REAL = re.compile(rf" *(?:[-+]?{NUMBER} *)?")
+_CARD_WIDTH = 80
 
 DECIMAL_COMMA = "this looks like a decimal comma; write decimals with a point"
 
@@ -63,7 +65,8 @@ class Definition(NamedTuple):
 
 def definitions(line: str, start: int) -> list[Definition]:
     """Return the definitions on an SY card, whose fields begin at column `start`."""
-    stop, depth, cuts = comment_start(line), 0, [start - 1]
+    stop, depth = comment_start(line), 0
+    cuts = [start - 1]  # the column before each definition: a comma that is outside brackets
     for mark in re.compile(r"[(),]").finditer(line, start, stop):
         depth += (mark[0] == "(") - (mark[0] == ")")
         if mark[0] == "," and depth <= 0:
@@ -72,8 +75,9 @@ def definitions(line: str, start: int) -> list[Definition]:
     for first, last in pairwise([*cuts, stop]):
         part = line[first + 1 : last].rstrip()
         if match := _DEFINITION.match(part):
-            span = (first + 1 + place for place in match.span(2))
-            found.append(Definition(match[1], Word(match[2], *span)))
+            name, expression = match.groups()
+            span = (first + 1 + column for column in match.span(2))
+            found.append(Definition(name, Word(expression, *span)))
         elif part[:1].isdigit() and "=" not in part and found:
             found[-1] = found[-1]._replace(fault=DECIMAL_COMMA)
         elif part:
@@ -93,23 +97,28 @@ def split_fields(line: str, name: str, start: int, symbols: Container[str] = ())
     if "," in body:
         _refuse_decimal_commas(body[start:], words, card)
     elif start == 2 and "\t" not in body and len(words) < len(card.fields):
-        return _columns(body, words, card) or words
+        # Fields may be missing because their columns are blank, or because they run together.
+        return _punched_fields(body, words, card) or words
     return words
 
 
 def _separate(body: str, start: int) -> list[Word]:
     """Split at blanks and commas that are outside brackets. Several in a row are one separator."""
-    spans: list[list[int]] = []
+    spans: list[tuple[int, int]] = []
     depth, after_comma = 0, False
     for piece in _PIECE.finditer(body, start):
-        if piece[0] == "," and depth <= 0:
+        text = piece[0]
+        if text == "," and depth <= 0:
             after_comma = True
             continue
-        if spans and not after_comma and (depth > 0 or spans[-1][1] == piece.start()):
-            spans[-1][1] = piece.end()
-        else:
-            spans.append(list(piece.span()))
-        depth += (piece[0] == "(") - (piece[0] == ")")
+        first, last = piece.span()
+        if spans and not after_comma:
+            previous_first, previous_last = spans[-1]
+            if depth > 0 or previous_last == first:  # the same field goes on
+                first = previous_first
+                spans.pop()
+        spans.append((first, last))
+        depth += (text == "(") - (text == ")")
         after_comma = False
     return [Word(body[first:last], first, last) for first, last in spans]
 
@@ -117,35 +126,39 @@ def _separate(body: str, start: int) -> list[Word]:
 def _join_expressions(
     body: str, words: list[Word], card: CardType, symbols: Container[str]
 ) -> list[Word]:
-    """Put `A + H` and `-68 ft` together again."""
+    """Return the fields with `A + H`, `-68 ft` and others that blanks have split made whole."""
 
-    def joined(signs_too: bool) -> list[Word]:
-        spans: list[list[int]] = []
+    def joined(leading_operators: str) -> list[Word]:
+        fields: list[Word] = []
         for before, word in pairwise([Word("", 0, 0), *words]):
-            spaced = before.text and word.text and not body[before.end : word.start].strip(" ")
+            only_blanks_between = before.text and not body[before.end : word.start].strip(" ")
             unit = _UNIT.match(word.text)
-            if spaced and (
+            if only_blanks_between and (
                 before.text[-1] in "+-*/^"
-                or word.text[0] in ("*/^+-" if signs_too else "*/^")
+                or word.text[0] in leading_operators
                 or word.text in ("+", "-")
                 or "mod" in (before.text.lower(), word.text.lower())
-                or (unit and unit[1].lower() not in symbols and len(spans) > card.integers)
+                or (unit and unit[1].lower() not in symbols and len(fields) > card.integers)
             ):
-                spans[-1][1] = word.end
+                first = fields[-1].start
+                fields[-1] = Word(body[first : word.end], first, word.end)
             else:
-                spans.append([word.start, word.end])
-        return [Word(body[first:last], first, last) for first, last in spans]
+                fields.append(word)
+        return fields
 
-    usual = joined(signs_too=False)
+    usual = joined("*/^")
     if "\t" in body and len(usual) > len(card.fields):  # then `A -H` between tabs is one field
-        tighter = joined(signs_too=True)
+        tighter = joined("*/^+-")
         if len(tighter) == len(card.fields):
             return tighter
     return usual
 
 
 def _refuse_decimal_commas(text: str, words: list[Word], card: CardType) -> None:
-    """Commas only in the middle of real numbers, with blanks between fields, are ambiguous."""
+    """Raise `Refusal` if the commas in a card's fields may be decimal ones, and that would matter.
+
+    They may be if blanks part the fields, and commas stand only in the middle of real numbers.
+    """
     chunks = text.replace(";", " ").split()
     with_commas = [(i, chunk) for i, chunk in enumerate(chunks) if "," in chunk]
     if all(i >= card.integers and _DECIMAL_COMMA.fullmatch(chunk) for i, chunk in with_commas):
@@ -157,11 +170,16 @@ def _refuse_decimal_commas(text: str, words: list[Word], card: CardType) -> None
             raise Refusal(f"{chunk[:20]}: {DECIMAL_COMMA}, and part fields with blanks")
 
 
-def _columns(body: str, words: list[Word], card: CardType) -> list[Word] | None:
-    """Return the fields of a punched card, if the line can only be one."""
-    edges = [2, *range(5, 5 * card.integers + 1, 5), *range(5 * card.integers + 10, 81, 10)]
-    if len(body) > 80:
+def _punched_fields(body: str, words: list[Word], card: CardType) -> list[Word] | None:
+    """Return the fields of a punched card, or None unless the line can only be one.
+
+    Counting the card's name in with the first, whole numbers take five columns each, and real ones
+    take ten. A number that lies across the edge of a field shows that the line is not such a card.
+    """
+    if len(body) > _CARD_WIDTH:
         return None
+    reals_start = 5 * card.integers
+    edges = [2, *range(5, reals_start, 5), *range(reals_start, _CARD_WIDTH + 1, 10)]
     for word in words:
         if PLAIN_NUMBER.fullmatch(word.text) and any(word.start < e < word.end for e in edges):
             return None

@@ -4,18 +4,17 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from boresight.deck.card_codes import LUMPED_LOAD_TYPES, ExcitationType, GroundType
+from boresight.deck.card_fields import EX, GN, LD, NT
 from boresight.deck.cards import Card
 from boresight.problems import Problem, Refusal
 
 NEC5_COMMENT = re.compile(r"(?i)\bin NEC-?5 format")
 
-# Fields, counted from 0: of EX and LD; of TL and NT; and of GN and GD.
-_TYPE, _TAG, _SEGMENT, _END = range(4)
-_FIRST_SEGMENT, _SECOND_TAG, _SECOND_SEGMENT = 1, 2, 3
-_PERMITTIVITY, _CONDUCTIVITY, _PERMEABILITY, _MAGNETIC_LOSS = 4, 5, 6, 7
-
-_LUMPED_LOADS = (0, 1, 4, 6)  # types of LD
 _SURFACES = ("SP", "SM", "SC")
+_SOURCE_TYPES = (ExcitationType.VOLTAGE, ExcitationType.NEC5_CURRENT, ExcitationType.CURRENT)
+# How NEC-5 says which end of a segment is meant. Left unsaid, it is the second.
+_UNSAID, _FIRST_END, _SECOND_END = 0, 1, 2
 
 
 def is_nec5(card: Card) -> bool:
@@ -23,15 +22,15 @@ def is_nec5(card: Card) -> bool:
     match card.name:
         case "CM" | "CE":
             return bool(NEC5_COMMENT.search(card.text))
-        case "EX" if card[_TYPE] == 4:
-            return bool(card[_TAG] and card[_SEGMENT])
-        case "EX":
-            return card[_TYPE] == 0 and (card[_SEGMENT] < 0 or (card[_END] == 2 and not card.ends))
+        case "EX" if card[EX.TYPE] == ExcitationType.NEC5_CURRENT:
+            return bool(card[EX.TAG] and card[EX.SEGMENT])  # NEC-2's EX 4 leaves these at 0
+        case "EX" if card[EX.TYPE] == ExcitationType.VOLTAGE:
+            return card[EX.SEGMENT] < 0 or (card[EX.NEC5_END] == _SECOND_END and not card.ends)
         case "LD":
-            return card[_TYPE] in _LUMPED_LOADS and card[_SEGMENT] < 0
+            return card[LD.TYPE] in LUMPED_LOAD_TYPES and card[LD.FIRST_SEGMENT] < 0
         case "TL" | "NT":  # without a second place, -1 only removes the networks
-            first, second = card[_FIRST_SEGMENT], card[_SECOND_SEGMENT]
-            return card[_SECOND_TAG] > 0 and second != 0 and min(first, second) < 0
+            first, second = card[NT.SEGMENT_1], card[NT.SEGMENT_2]
+            return card[NT.TAG_2] > 0 and second != 0 and min(first, second) < 0
     return False
 
 
@@ -56,8 +55,10 @@ def translated(cards: Sequence[Card], problems: list[Problem]) -> list[Card]:
     found = []
     last_geometry = max((i for i, card in enumerate(cards) if card.name == "GE"), default=0)
     for index, card in enumerate(cards):
+        # Among its geometry cards, NEC-5 uses these two names for shapes of surface.
+        is_shape = card.name in ("TL", "RP") and index < last_geometry
         try:
-            if card.name in _SURFACES or (card.name in ("TL", "RP") and index < last_geometry):
+            if card.name in _SURFACES or is_shape:
                 raise Refusal("NEC-5's surfaces are not supported; draw them as a grid of wires")
             found.append(card if card.broken else _translated(card))
         except Refusal as refusal:
@@ -67,13 +68,15 @@ def translated(cards: Sequence[Card], problems: list[Problem]) -> list[Card]:
 
 
 def _translated(card: Card) -> Card:
-    if card.name == "EX" and card[_TYPE] in (0, 4, 6):
-        kind = 6 if card[_TYPE] else 0  # NEC-5's current source, EX 4, is our EX 6
-        return _at_node(_with(card, {_TYPE: kind, _END: 0}), _SEGMENT, card[_END])
-    if card.name == "LD" and card[_TYPE] in _LUMPED_LOADS:
-        return _at_node(_with(card, {_END: 0}), _SEGMENT, card[_END])
-    if card.name in ("TL", "NT") and card[_SECOND_SEGMENT]:
-        return _at_node(_at_node(card, _FIRST_SEGMENT), _SECOND_SEGMENT)
+    if card.name == "EX" and card[EX.TYPE] in _SOURCE_TYPES:
+        is_voltage = card[EX.TYPE] == ExcitationType.VOLTAGE
+        own_type = ExcitationType.VOLTAGE if is_voltage else ExcitationType.CURRENT
+        changed = _with(card, {EX.TYPE: int(own_type), EX.NEC5_END: 0})
+        return _at_node(changed, EX.SEGMENT, card[EX.NEC5_END])
+    if card.name == "LD" and card[LD.TYPE] in LUMPED_LOAD_TYPES:
+        return _at_node(_with(card, {EX.NEC5_END: 0}), LD.FIRST_SEGMENT, card[EX.NEC5_END])
+    if card.name in ("TL", "NT") and card[NT.SEGMENT_2]:
+        return _at_node(_at_node(card, NT.SEGMENT_1), NT.SEGMENT_2)
     if card.name in ("GN", "GD"):
         return _ground(card)
     return card
@@ -84,32 +87,35 @@ def _with(card: Card, changes: dict[int, float]) -> Card:
     return replace(card, values=tuple(changes.get(i, v) for i, v in enumerate(card.values)))
 
 
-def _at_node(card: Card, field: int, code: float = 0) -> Card:
+def _at_node(card: Card, field: int, code: float = _UNSAID) -> Card:
     """Return the card with the segment in `field` changed to one of that segment's ends.
 
     A negative segment, or a `code` of 1, means its first end. Otherwise it is the second.
     """
-    number = card[field]
-    if card.end(field) is not None or card[field - 1] < 0:  # these are Boresight's own forms
+    tag, number = card[field - 1], card[field]
+    if card.end(field) is not None or tag < 0:  # these are Boresight's own forms
         return card
-    if code not in (0, 1, 2) or (number < 0 and code == 2):
+    if code not in (_UNSAID, _FIRST_END, _SECOND_END) or (number < 0 and code == _SECOND_END):
         raise Refusal("in NEC-5, field 4 says which end of the segment is meant: 1 or 2")
     if number == 0 and field not in card.percent:
         raise Refusal("in NEC-5 this needs a segment, since it sits at one of its ends")
-    end = 0 if number < 0 or code == 1 else 1
+    end = 0 if number < 0 or code == _FIRST_END else 1
     return replace(_with(card, {field: abs(number)}), ends=(*card.ends, (field, end)))
 
 
 def _ground(card: Card) -> Card:
     """Translate a ground card. In NEC-5, GN 0 is Sommerfeld ground and GD is MININEC ground."""
-    if card[_TYPE] == -1 or (card.name == "GN" and card[_TYPE] == 1):
-        return Card("GN", card.line, (card[_TYPE], *[0.0] * 9))
-    if card.name == "GN" and card[_TYPE] not in (0, 2):
+    given = card[GN.TYPE]
+    blank = Card("GN", card.line)
+    if given == GroundType.FREE or (card.name == "GN" and given == GroundType.PERFECT):
+        return _with(blank, {GN.TYPE: given})
+    if card.name == "GN" and given not in (0, GroundType.SOMMERFELD):
         raise Refusal("NEC-5's grounds are -1 (none), 1 (perfect), and 0 or 2 (Sommerfeld)")
-    if card[_PERMEABILITY] not in (0, 1) or card[_MAGNETIC_LOSS]:
+    permeability, magnetic_loss = card.values_in(GN.NEC5_PERMEABILITY)
+    if permeability not in (0, 1) or magnetic_loss:
         raise Refusal(
             "a magnetic soil is not supported; in NEC-5, fields 7 and 8 give its permeability"
         )
-    kind = 2.0 if card.name == "GN" else 3.0
-    soil = card[_PERMITTIVITY], card[_CONDUCTIVITY]
-    return Card("GN", card.line, (kind, 0.0, 0.0, 0.0, *soil, *[0.0] * 4))
+    own_type = GroundType.SOMMERFELD if card.name == "GN" else GroundType.MININEC
+    soil = {field: card[field] for field in (GN.PERMITTIVITY, GN.CONDUCTIVITY)}
+    return _with(blank, {GN.TYPE: float(own_type), **soil})

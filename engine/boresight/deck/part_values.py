@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, count
+from typing import NamedTuple
 
+from boresight.deck.card_fields import CL, LN, TL, XF, ZS
 from boresight.deck.chain_editing import card_of, with_part_fields
 from boresight.deck.deck import Deck
 from boresight.deck.editing import fields_of, number_text, rounded, with_variable
@@ -28,12 +30,19 @@ class Value:
     expression: str  # as the card has it, or "" if that is a plain number
 
 
-_LINE = (("length", "m", 5), ("impedance", "ohm", 4))
-_VELOCITY_FACTOR = ("velocity factor", "", 6)
+class _FormField(NamedTuple):
+    """A field that the form offers, before its number is read."""
+
+    name: str
+    unit: str
+    field: int
+
+
+_LINE = (_FormField("length", "m", TL.LENGTH), _FormField("impedance", "ohm", TL.IMPEDANCE))
+_VELOCITY_FACTOR = _FormField("velocity factor", "", CL.VELOCITY_FACTOR)
+_RESISTANCE = _FormField("resistance", "ohm", ZS.RESISTANCE)
 _ABOVE_0 = ("length", "velocity factor", "antenna side", "radio side")
-_COIL, _CAPACITOR = ("coil", "H"), ("capacitor", "F")
-_LUMPED = ((*_COIL, 6), ("coil Q", "", 8), (*_CAPACITOR, 7), ("capacitor Q", "", 9))
-_SYMBOLS = {"m": "length", "H": "coil", "F": "capacitor", "ohm": "ohms"}
+_SYMBOL_BY_UNIT = {"m": "length", "H": "coil", "F": "capacitor", "ohm": "ohms"}
 
 
 def is_cable(deck: Deck, part: Part) -> bool:
@@ -41,44 +50,51 @@ def is_cable(deck: Deck, part: Part) -> bool:
     return card_of(deck, part).name == "CL"
 
 
-def _layout(deck: Deck, part: Part) -> tuple[tuple[str, str, int], ...]:
-    """Return the name, unit and field of each value, with the chief one first."""
+def _form_fields(deck: Deck, part: Part) -> tuple[_FormField, ...]:
+    """Return the fields that can be changed of a part, with the chief one first."""
     card = card_of(deck, part)
     if card.name in ("TL", "CL"):
         return (*_LINE, _VELOCITY_FACTOR) if card.name == "CL" else _LINE
     if card.name == "XF":
-        antenna = ("antenna side", "ohm", 5 - part.radio_side)
-        return antenna, ("radio side", "ohm", 4 + part.radio_side), ("resistance", "ohm", 6)
+        return (
+            _FormField("antenna side", "ohm", XF.IMPEDANCES[1 - part.radio_side]),
+            _FormField("radio side", "ohm", XF.IMPEDANCES[part.radio_side]),
+            _FormField("resistance", "ohm", XF.RESISTANCE),
+        )
     if not isinstance(part.network, Branch):
         return ()
     if part.network.kind == LoadKind.IMPEDANCE:
-        return ("reactance", "ohm", 6), ("resistance", "ohm", 5)
-    layout = _LUMPED
-    if card.name == "LN" and part.kind == PartKind.SERIES:
-        layout = ((*_COIL, 4), _LUMPED[1], (*_CAPACITOR, 5), _LUMPED[3])
+        return _FormField("reactance", "ohm", ZS.REACTANCE), _RESISTANCE
+    if card.name != "LN":
+        inductance, capacitance = ZS.INDUCTANCE, ZS.CAPACITANCE
+    elif part.kind == PartKind.SERIES:
+        inductance, capacitance = LN.SERIES_INDUCTANCE, LN.SERIES_CAPACITANCE
+    else:
+        inductance, capacitance = LN.SHUNT_INDUCTANCE, LN.SHUNT_CAPACITANCE
+    q_fields = LN if card.name == "LN" else ZS
+    coil = _FormField("coil", "H", inductance), _FormField("coil Q", "", q_fields.COIL_Q)
+    capacitor = (
+        _FormField("capacitor", "F", capacitance),
+        _FormField("capacitor Q", "", q_fields.CAPACITOR_Q),
+    )
     _, henries, farads, *_ = part.network.values
-    if farads and not henries:
-        layout = layout[2:] + layout[:2]
-    return layout if card.name == "LN" else (*layout, ("resistance", "ohm", 5))
+    reactive = capacitor + coil if farads and not henries else coil + capacitor
+    return reactive if card.name == "LN" else (*reactive, _RESISTANCE)
 
 
 def values_of(deck: Deck, part: Part) -> list[Value]:
     """Return what can be changed of a part, with its chief value first."""
     card = card_of(deck, part)
-    words = [word.text for word in fields_of(deck.text.split("\n")[card.line - 1], deck.symbols)[1]]
-    expressions = {i: w for i, w in enumerate(words) if w and not PLAIN_NUMBER.fullmatch(w)}
-    # A card leaves these at 0 to have them worked out.
-    implied = {"length": "length", "velocity factor": "velocity_factor"}
-    return [
-        Value(
-            name,
-            unit,
-            field,
-            getattr(part.network, implied[name]) if name in implied else card[field],
-            expressions.get(field, ""),
-        )
-        for name, unit, field in _layout(deck, part)
-    ]
+    _, words = fields_of(deck.text.split("\n")[card.line - 1], deck.symbols)
+    # A card may leave these at 0 to have them worked out, so they are read from the line itself.
+    attributes = {"length": "length", "velocity factor": "velocity_factor"}
+    values = []
+    for name, unit, field in _form_fields(deck, part):
+        number = getattr(part.network, attributes[name]) if name in attributes else card[field]
+        text = words[field].text if field < len(words) else ""
+        expression = "" if PLAIN_NUMBER.fullmatch(text) else text
+        values.append(Value(name, unit, field, number, expression))
+    return values
 
 
 def _symbols(deck: Deck) -> dict[str, float]:
@@ -86,7 +102,8 @@ def _symbols(deck: Deck) -> dict[str, float]:
 
 
 @contextmanager
-def _reading(text: str) -> Iterator[None]:
+def _naming_faults(text: str) -> Iterator[None]:
+    """Turn a refusal of some typed text into a `DeckError` that quotes it."""
     try:
         yield
     except Refusal as refusal:
@@ -95,7 +112,7 @@ def _reading(text: str) -> Iterator[None]:
 
 def typed_number(deck: Deck, text: str) -> float:
     """Return the value of a number or an expression, which may have a decimal comma."""
-    with _reading(text):
+    with _naming_faults(text):
         return evaluate(with_decimal_points(text), _symbols(deck))
 
 
@@ -108,7 +125,7 @@ def typed_value(deck: Deck, text: str, unit: LengthUnit | float) -> float | str:
     if names_symbol(text, _symbols(deck)):
         return text
     if isinstance(unit, LengthUnit):
-        with _reading(text):
+        with _naming_faults(text):
             return unit.read(text)
     has_unit = re.search(r"(?i)[\d.\s]([pnu]f|[nu]h)\b", text)
     return typed_number(deck, text) * (1.0 if has_unit else unit)
@@ -138,7 +155,8 @@ def with_slider(deck: Deck, part: Part, length_unit: LengthUnit = METRE) -> str:
     unit = unit if unit.lower() in UNITS and unit.lower() not in _symbols(deck) else ""
     number = number_text(rounded(chief.number / UNITS.get(unit.lower(), 1.0)))
     deck = deck.with_text(with_part_fields(deck, part, {chief.field: number + unit}))
-    stem, taken = _SYMBOLS[chief.unit], _symbols(deck)
-    name = next(n for n in chain([stem], (f"{stem}{i}" for i in count(2))) if n not in taken)
-    words = fields_of(deck.text.split("\n")[part.network.line - 1], deck.symbols)[1]
+    stem, taken = _SYMBOL_BY_UNIT[chief.unit], _symbols(deck)
+    candidates = chain([stem], (f"{stem}{suffix}" for suffix in count(2)))
+    name = next(candidate for candidate in candidates if candidate not in taken)
+    _, words = fields_of(deck.text.split("\n")[part.network.line - 1], deck.symbols)
     return with_variable(deck, part.network.line, words[chief.field].start, name)

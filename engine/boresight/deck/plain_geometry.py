@@ -7,6 +7,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 
+from boresight.deck.card_codes import PatchShape
 from boresight.geometry.refinement import wire_starts
 from boresight.geometry.structure import Structure
 from boresight.model.run import Model
@@ -26,6 +27,7 @@ def _number(value: float, digits: int) -> str:
 
 
 def _line(name: str, fields: Sequence[float], digits: int) -> str:
+    """Return a card's text to so many digits, without the zeros that end its real numbers."""
     values = list(fields)
     while len(values) > 4 and values[-1] == 0:
         values.pop()
@@ -59,18 +61,20 @@ def _wires(structure: Structure) -> Iterator[str]:
     """
     segments = structure.segments
     starts = wire_starts(structure, np.zeros(len(segments))).tolist()
-    digits, wires = np.full(structure.nodes.size, _WIRE_DIGITS), []
-    for first, last in pairwise([*starts, len(segments)]):
-        ends = np.array([segments.start[first], segments.end[last - 1]])
-        ends[abs(ends) < 1e-10 * segments.length[first]] = 0
-        nodes = [structure.nodes[first, 0], structure.nodes[last - 1, 1]]
-        head = int(segments.tag[first]), last - first
-        radius = _rounded([segments.radius[first]], _RADIUS_DIGITS)
-        digits[nodes] = np.minimum(digits[nodes], _most_digits("GW", [*head, *ends.flat, *radius]))
-        wires.append((head, ends, nodes, radius))
-    for head, ends, nodes, radius in wires:
+    digits = np.full(structure.nodes.size, _WIRE_DIGITS)  # for each node, as many as all can fit
+    wires = []
+    for first, stop in pairwise([*starts, len(segments)]):
+        ends = np.array([segments.start[first], segments.end[stop - 1]])
+        ends[abs(ends) < 1e-10 * segments.length[first]] = 0  # round-off would only waste columns
+        nodes = [structure.nodes[first, 0], structure.nodes[stop - 1, 1]]
+        tag, count = int(segments.tag[first]), stop - first
+        (radius,) = _rounded([segments.radius[first]], _RADIUS_DIGITS)
+        room = _most_digits("GW", [tag, count, *ends.flat, radius])
+        digits[nodes] = np.minimum(digits[nodes], room)
+        wires.append((tag, count, ends, nodes, radius))
+    for tag, count, ends, nodes, radius in wires:
         points = (_rounded(end, digits[node]) for end, node in zip(ends, nodes, strict=True))
-        yield card("GW", *head, *chain(*points), *radius)
+        yield card("GW", tag, count, *chain(*points), radius)
 
 
 def cards(structure: Structure) -> Iterator[str]:
@@ -78,23 +82,22 @@ def cards(structure: Structure) -> Iterator[str]:
     patches = structure.patches
     if len(structure.segments):
         yield from _wires(structure)
-    quartered = set(structure.joints[:, 2].tolist())  # NEC-2 quarters them again itself
+    # A patch that a wire ends on is held as four quarters. It is written whole, since NEC-2
+    # quarters it again itself.
+    first_quarters = {patch for _segment, _end, patch in structure.joints.tolist()}
     index = 0
     while index < len(patches):
-        count = 4 if index in quartered else 1
-        centre, area = (
-            patches.centre[index : index + count].mean(axis=0),
-            patches.area[index] * count,
-        )
-        tangent, normal = patches.axes[index, 0], patches.axes[index, 2]
+        count = 4 if index in first_quarters else 1
+        centre = patches.centre[index : index + count].mean(axis=0)
+        area = patches.area[index] * count
+        tangent, _, normal = patches.axes[index]
         if count == 1:
-            angles = np.degrees(
-                [math.atan2(normal[2], math.hypot(*normal[:2])), math.atan2(normal[1], normal[0])]
-            )
-            yield card("SP", 0, 0, *centre, *angles, area)
+            x, y, z = normal
+            elevation, azimuth = np.degrees([math.atan2(z, math.hypot(x, y)), math.atan2(y, x)])
+            yield card("SP", 0, PatchShape.BY_NORMAL, *centre, elevation, azimuth, area)
         else:  # as a square, since the quarters' places depend on its first edge
             u, v = (axis * math.sqrt(area) / 2 for axis in (tangent, np.cross(normal, tangent)))
-            yield card("SP", 0, 1, *(centre - u - v), *(centre + u - v))
+            yield card("SP", 0, PatchShape.RECTANGLE, *(centre - u - v), *(centre + u - v))
             yield card("SC", 0, 0, *(centre + u + v))
         index += count
 

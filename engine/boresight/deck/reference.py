@@ -7,10 +7,12 @@ def _field(field: Field) -> str:
     if not field.name:
         return "unused"
     choices = ", ".join(f"{value:g} {label}" for value, label in field.choices.items())
-    return field.name + f" ({field.unit})" * bool(field.unit) + f" [{choices}]" * bool(choices)
+    with_unit = f"{field.name} ({field.unit})" if field.unit else field.name
+    return f"{with_unit} [{choices}]" if choices else with_unit
 
 
 def _listed(fields: Fields, skip_choices: bool = False) -> str:
+    """Return the fields that are in use, numbered from 1, perhaps without the first's choices."""
     named = [_field(field) for field in fields]
     if skip_choices:
         named[0] = fields[0].name

@@ -24,7 +24,7 @@ UNITS: tuple[Units, ...] = get_args(Units)
 
 _HEADING = re.compile(r"(?i)\s*Boresight v(\d{1,6}):")
 _REMARK = re.compile(r"Boresight (note|warning): ")
-_SETTING = re.compile(r"(\w+)\s*=\s*([^\s,;]*)|[^\s,;]+")
+_SETTING = re.compile(r"(\w+)\s*=\s*([^\s,;]*)|[^\s,;]+")  # name=value, or any stray word
 _SPELLINGS: dict[str, Mapping[str, Any]] = {
     "solver": {name: name for name in SOLVERS},
     "leeson": {"on": True, "off": False},
@@ -84,7 +84,8 @@ def read_settings(cards: Iterable[Card]) -> tuple[Settings, list[Problem]]:
     for card in lines[1:]:
         message = f"these settings are ignored, since line {lines[0].line} gives the deck's"
         problems.append(Problem(card.line, message, "warning"))
-    for card in lines[:1]:
+    if lines:
+        card = lines[0]
         heading = _HEADING.match(card.text)
         assert heading
         if int(heading[1]) > VERSION:
@@ -102,7 +103,7 @@ def read_settings(cards: Iterable[Card]) -> tuple[Settings, list[Problem]]:
 
 
 def _spelled(name: str, value: object) -> str:
-    """One setting as the line has it, or "" for its default."""
+    """Return one setting as the line has it, such as "leeson=on", or "" for its default."""
     defaults = asdict(Settings())
     if name not in defaults:
         raise fault(0, f"{name} is not a setting; they are {', '.join(defaults)}")
@@ -126,21 +127,21 @@ def with_settings(text: str, **changes: object) -> str:
     lines = text.split("\n")
     for index, line in enumerate(map(lexer.tidy, lines)):
         name, start = lexer.card_name(line)
-        if name == "EN" and not line[start : start + 1].isalpha():
+        if name == "EN" and not line[start : start + 1].isalpha():  # the card, and not a title
             break
         if name in ("CM", "CE") and (heading := _HEADING.match(line, start)):
             written = _SETTING.finditer(line, heading.end())
             merged = {(found[1] or found[0]).lower(): found[0] for found in written} | wanted
-            if said := " ".join(filter(None, merged.values())):
-                lines[index] = f"{line[: heading.end()]} {said}"
+            if listed := " ".join(filter(None, merged.values())):
+                lines[index] = f"{line[: heading.end()]} {listed}"
             elif name == "CE" and index and _card_name(lines[index - 1]) == "CM":
-                lines[index] = line[:start]
+                lines[index] = line[:start]  # NEC-2 still needs a CE to end those comments
             else:
                 del lines[index]
             return "\n".join(lines)
-    if said := " ".join(filter(None, wanted.values())):
+    if listed := " ".join(filter(None, wanted.values())):
         index, name = _place_for_settings(lines)
-        lines.insert(index, f"{name} Boresight v{VERSION}: {said}")
+        lines.insert(index, f"{name} Boresight v{VERSION}: {listed}")
     return "\n".join(lines)
 
 

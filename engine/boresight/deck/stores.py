@@ -31,7 +31,8 @@ class Stores:
         self._folder = deck.parent if deck else None
         self._kept: dict[str, StoredStructure] = {}
 
-    def _name(self, card: Card) -> tuple[str, Path | None]:
+    def _name_and_path(self, card: Card) -> tuple[str, Path | None]:
+        """Return the name on a WG or GF card, and its file unless the deck has no folder yet."""
         name = plain_name(card.text or _UNNAMED)
         if name.lower().endswith(greens.SUFFIX):
             name = name[: -len(greens.SUFFIX)]
@@ -39,13 +40,13 @@ class Stores:
 
     def keep(self, card: Card, setup: Setup) -> StoredStructure:
         """Remember a setup under the name on a WG card. Running the deck writes its file."""
-        name, path = self._name(card)
+        name, path = self._name_and_path(card)
         self._kept[name.lower()] = StoredStructure(name, setup, path, card.line)
         return self._kept[name.lower()]
 
     def fetch(self, card: Card) -> StoredStructure:
         """Return the structure that a GF card names, or raise `Refusal` with a remedy."""
-        name, path = self._name(card)
+        name, path = self._name_and_path(card)
         if name.lower() in self._kept:
             return self._kept[name.lower()]
         if path is None:
@@ -60,6 +61,7 @@ def remedy(path: Path) -> str:
     """Say which deck to run in order to write the stored structure at `path`."""
     card = "WG" if path.stem == _UNNAMED else f"WG {path.stem}"
     name = "" if path.stem == _UNNAMED else re.escape(path.stem) + rf"(\{greens.SUFFIX})?"
+    # Decks are only searched, and not read in full, since the folder may hold thousands.
     stores_it = re.compile(rf"(?im)^[ \t]*WG[ \t,0]*{name}[ \t]*(['!].*)?$")
     for deck in sorted(islice(path.parent.glob("*.[nN][eE][cC]"), 2000)):
         try:

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from boresight.constants import Array
+from boresight.deck.card_codes import NETWORK_CARDS, SOURCE_TYPES, is_lumped
+from boresight.deck.card_fields import EX, LD, NT
 from boresight.deck.cards import Card
-from boresight.deck.parts import NETWORK_CARDS
 from boresight.deck.tags import Tags, number_ranges
 from boresight.geometry.overlaps import merge_overlaps
 from boresight.geometry.structure import Structure
@@ -17,14 +18,20 @@ from boresight.model.run import Run
 from boresight.problems import Problem, Refusal
 
 
+def _tag_fields(card: Card) -> tuple[int, ...]:
+    """Return the fields with the tag of each place at which a card connects something."""
+    if card.name == "EX" and card[EX.TYPE] in SOURCE_TYPES:
+        return (EX.TAG,)
+    if is_lumped(card):
+        return (LD.TAG,)
+    return NT.PLACES if card.name in (*NETWORK_CARDS, "CP") else ()
+
+
 def _named_segments(tags: Tags, control: Sequence[Card]) -> Array:
     """Return a mask (n,) of the segments that have a source, a network or a lumped load."""
     named = np.zeros(len(tags.drawn), bool)
     for card in control:
-        source = card.name == "EX" and card[0] in (0, 5, 6)
-        lumped = card.name in ("LQ", "LP") or (card.name == "LD" and card[0] in (0, 1, 4, 6))
-        linked = card.name in (*NETWORK_CARDS, "CP")
-        for field in (1,) if source or lumped else (0, 2) if linked else ():
+        for field in _tag_fields(card):
             with suppress(Refusal):  # the card's own turn will report it
                 named[tags.segment(card, field)] = True
     return named
@@ -43,20 +50,21 @@ def merged_wires(
     """
     tags = Tags(drawn.segments, renumbered)
     needed = _named_segments(tags, control)
-    needed[:stored] = needed[drawn.joints[:, 0]] = True
+    on_patches = drawn.joints[:, 0]  # the segments that join a surface
+    needed[:stored] = needed[on_patches] = True
     try:
         merged = merge_overlaps(drawn.segments, needed)
     except Refusal:  # the model's checks say that too many segments crowd each other
         return drawn, tags
-    fixed = np.concatenate([np.arange(stored), drawn.joints[:, 0]])
+    fixed = np.concatenate([np.arange(stored), on_patches])
     if merged is None or np.isin(merged.finding.these, fixed).any():
         return drawn, tags
     solved = Tags(drawn.segments, renumbered, merged.origin)
     for problem in merged.finding.problems(drawn.segments):
-        lit = solved.solved(np.array(problem.segments))
-        problems.append(replace(problem, segments=tuple(lit.tolist())))
+        highlighted = solved.solved(np.array(problem.segments))
+        problems.append(replace(problem, segments=tuple(highlighted.tolist())))
     joints = drawn.joints.copy()
-    joints[:, 0] = np.searchsorted(merged.origin, joints[:, 0])
+    joints[:, 0] = np.searchsorted(merged.origin, on_patches)
     return Structure(merged.segments, drawn.patches, joints), solved
 
 
@@ -64,12 +72,14 @@ def replacement_notes(runs: Sequence[Run]) -> Iterator[Problem]:
     """Yield a note for each element that Leeson's correction replaces."""
     replaced: dict[Element, list[Run]] = {}
     for run in runs:
-        for element in run.setup.leeson.replaced(run.setup.wavelength) if run.setup.leeson else ():
-            replaced.setdefault(element, []).append(run)
-    for element, where in replaced.items():
-        segments, halves = where[0].setup.structure.segments, 1 if element.earthed else 2
-        mhz = [run.frequency_mhz for run in where]
-        band = f" from {min(mhz):g} to {max(mhz):g} MHz" if len(where) < len(runs) else ""
+        if run.setup.leeson:
+            for element in run.setup.leeson.replaced(run.setup.wavelength):
+                replaced.setdefault(element, []).append(run)
+    for element, own_runs in replaced.items():
+        segments = own_runs[0].setup.structure.segments
+        halves = 1 if element.earthed else 2  # a monopole is one half of an element
+        mhz = [run.frequency_mhz for run in own_runs]
+        band = f" from {min(mhz):g} to {max(mhz):g} MHz" if len(own_runs) < len(runs) else ""
         message = (
             f"Leeson's correction replaces the stepped element of tags "
             f"{number_ranges(segments.tag[element.segments])}{band} with a uniform one, "

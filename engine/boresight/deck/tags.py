@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from boresight.constants import Array
+from boresight.deck.card_fields import GM, LD
 from boresight.deck.cards import Card
 from boresight.geometry.structure import Segments
 from boresight.model.places import CIRCUIT_TAG, CircuitNode, Place, SegmentEnd
@@ -15,8 +16,20 @@ def number_ranges(numbers: Array, most: int = 8) -> str:
     """Return whole numbers as text such as "1-4, 7", with at most `most` ranges."""
     distinct = np.unique(numbers)
     groups = np.split(distinct, np.flatnonzero(np.diff(distinct) > 1) + 1)
-    named = [f"{g[0]}-{g[-1]}" if len(g) > 1 else str(g[0]) for g in groups[:most] if len(g)]
+    named = [
+        f"{group[0]}-{group[-1]}" if len(group) > 1 else str(group[0])
+        for group in groups[:most]
+        if len(group)
+    ]
     return ", ".join(named) + (" and more" if len(groups) > most else "")
+
+
+def decimal_tag_range(card: Card) -> tuple[int, int] | None:
+    """Return (2, 5) for a GM card whose first tag is written 2.005, and None for a plain tag."""
+    written = card[GM.FIRST_TAG]
+    if abs(written - round(written)) <= 1e-6:
+        return None
+    return int(written), round(written % 1 * 1000)
 
 
 class Tags:
@@ -56,14 +69,19 @@ class Tags:
             raise Refusal(f"names segment {number}, but {owner} has segments 1 to {len(found)}")
         return int(found[number - 1])
 
-    def _number(self, card: Card, tag: int, field: int) -> int:
+    def _segment_number(self, card: Card, tag: int, field: int) -> int:
+        """Return the number, from 1 within `tag`, of the segment that a field names.
+
+        A percentage that falls just between two segments names the first of them.
+        """
         if field not in card.percent:
             return card.whole(field)
         if not 0 <= card[field] <= 100:
             raise Refusal("names a place outside 0% to 100% of the wire")
         ends = np.cumsum(self.drawn.length[self.of(tag)])
         if card.end(field) is not None:
-            return self._nearest_node(card, tag, field)[0]
+            number, _ = self._nearest_node(card, tag, field)
+            return number
         return int(np.searchsorted(ends, ends[-1] * (card[field] / 100 - 1e-9))) + 1
 
     def _nearest_node(self, card: Card, tag: int, field: int) -> tuple[int, int]:
@@ -76,7 +94,8 @@ class Tags:
     def end(self, card: Card, field: int) -> int | None:
         """Return which end is meant of the segment in `field`, or None for its centre."""
         if field in card.percent and card.end(field) is not None:
-            return self._nearest_node(card, card.whole(field - 1), field)[1]
+            _, end = self._nearest_node(card, card.whole(field - 1), field)
+            return end
         return card.end(field)
 
     def place(self, card: Card, field: int) -> Place:
@@ -98,7 +117,7 @@ class Tags:
     def segment(self, card: Card, field: int) -> int:
         """Return the index of the drawn segment named by the tag in `field` and the next field."""
         tag = card.whole(field)
-        return self.index(tag, self._number(card, tag, field + 1))
+        return self.index(tag, self._segment_number(card, tag, field + 1))
 
     def span(self, card: Card) -> Array:
         """Return the indices of the drawn segments that a card such as LD names as a range.
@@ -106,11 +125,12 @@ class Tags:
         Its second to fourth fields are the tag, the first segment and the last. A range that runs
         past the end of the tag is cut short.
         """
-        tag = card.whole(1)
-        first, last = self._number(card, tag, 2), self._number(card, tag, 3)
+        tag = card.whole(LD.TAG)
+        first = self._segment_number(card, tag, LD.FIRST_SEGMENT)
+        last = self._segment_number(card, tag, LD.LAST_SEGMENT)
         if first == 0 and (tag or last == 0):
             return self.of(tag)
-        self.index(tag, first or 1)
+        self.index(tag, first or 1)  # refuses a first segment that does not exist
         if (last or first) < first:
             raise Refusal(f"names segments {first} to {last}; put the lower number first")
         return self.of(tag)[max(first - 1, 0) : last or first]

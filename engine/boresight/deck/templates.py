@@ -13,21 +13,21 @@ Size = Callable[[float], str]  # wavelengths to metres, as text
 _SOIL = "GN 2 0 0 0 13 0.005"
 
 
-def _dipole(m: Size) -> str:
+def _dipole(metres: Size) -> str:
     return f"""CM Half-wave dipole in free space
 CE
-SY half={m(0.2425)}, radius={m(5e-5)}
+SY half={metres(0.2425)}, radius={metres(5e-5)}
 GW 1 21 0 -half 0 0 half 0 radius
 GE 0
 EX 0 1 11 0 1 0
 Z0 75"""
 
 
-def _inverted_v(m: Size) -> str:
+def _inverted_v(metres: Size) -> str:
     return f"""CM Inverted V over average soil
 CE
-SY leg={m(0.2367)}, apex={m(0.5)}, droop=40
-SY radius={m(5e-5)}, feed={m(0.01)}
+SY leg={metres(0.2367)}, apex={metres(0.5)}, droop=40
+SY radius={metres(5e-5)}, feed={metres(0.01)}
 SY out=feed+leg*cos(droop), low=apex-leg*sin(droop)
 GW 1 12 0 -out low 0 -feed apex radius
 GW 2 1 0 -feed apex 0 feed apex radius
@@ -37,11 +37,11 @@ GE 0
 EX 0 2 1 0 1 0"""
 
 
-def _vertical(m: Size) -> str:
+def _vertical(metres: Size) -> str:
     return f"""CM Quarter-wave vertical on four raised radials, over average soil
 CE
-SY height={m(0.2495)}, radial={m(0.246)}, base={m(0.05)}
-SY radius={m(5e-5)}
+SY height={metres(0.2495)}, radial={metres(0.246)}, base={metres(0.05)}
+SY radius={metres(5e-5)}
 GW 1 12 0 0 base radial 0 base radius
 GR 1 4
 GW 10 12 0 0 base 0 0 base+height radius
@@ -51,11 +51,11 @@ EX 0 10 1 0 1 0
 Z0 35"""
 
 
-def _yagi(m: Size) -> str:
+def _yagi(metres: Size) -> str:
     return f"""CM Three-element Yagi in free space, beaming along +x
 CE
-SY reflector={m(0.2485)}, driven={m(0.2395)}, director={m(0.2215)}
-SY behind={m(0.15)}, ahead={m(0.15)}, radius={m(6e-4)}
+SY reflector={metres(0.2485)}, driven={metres(0.2395)}, director={metres(0.2215)}
+SY behind={metres(0.15)}, ahead={metres(0.15)}, radius={metres(6e-4)}
 GW 1 15 -behind -reflector 0 -behind reflector 0 radius
 GW 2 15 0 -driven 0 0 driven 0 radius
 GW 3 15 ahead -director 0 ahead director 0 radius
@@ -64,10 +64,10 @@ EX 0 2 8 0 1 0
 Z0 35"""
 
 
-def _quad(m: Size) -> str:
+def _quad(metres: Size) -> str:
     return f"""CM Full-wave square loop in free space, fed at the bottom
 CE
-SY side={m(0.264)}, radius={m(5e-5)}
+SY side={metres(0.264)}, radius={metres(5e-5)}
 SY h=side/2
 GW 1 11 0 -h -h 0 h -h radius
 GW 2 11 0 h -h 0 h h radius
@@ -78,11 +78,11 @@ EX 0 1 6 0 1 0
 Z0 125"""
 
 
-def _helix(m: Size) -> str:
+def _helix(metres: Size) -> str:
     return f"""CM Right-hand axial-mode helix on a ground plane, beaming up
 CE
-SY turns=6, pitch={m(0.22)}, coil={m(0.17)}
-SY stem={m(0.04)}, radius={m(0.003)}
+SY turns=6, pitch={metres(0.22)}, coil={metres(0.17)}
+SY stem={metres(0.04)}, radius={metres(0.003)}
 GH 2 96 pitch turns*pitch coil coil coil coil radius
 GM 0 0 0 0 0 0 0 stem
 GW 1 1 coil 0 0 coil 0 stem radius

@@ -27,7 +27,7 @@ _UNIT_NAMES = "|".join(sorted([*METRES, *_SPELLINGS, "wl"], key=len, reverse=Tru
 _WITH_UNIT = re.compile(rf"(?i)(?<![\w.#])({NUMBER}(?:/{NUMBER})?)\s*({_UNIT_NAMES})(?![^\W\d])")
 _FEET_AND_INCHES = re.compile(rf"(?i)({NUMBER})\s*(?:ft|')\s*({NUMBER})\s*(?:in|\")")
 _GAUGE = re.compile(r"(?i)\s*(?:#\s*(\d+)|(\d+)\s*awg|awg\s*(\d+))\s*")
-_THINNEST_GAUGE = 40
+_THICKEST_GAUGE, _THINNEST_GAUGE = -3, 40  # the first is written 0000
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,8 @@ class LengthUnit:
 
     def number(self, metres: float, digits: int = 6) -> str:
         """Return a length in metres as a bare number in this unit."""
-        return f"{float(f'{metres / self.metres:.{digits}g}') + 0.0:.10g}"
+        rounded = float(f"{metres / self.metres:.{digits}g}")
+        return f"{rounded + 0.0:.10g}"  # adding 0 turns -0 into 0
 
     def text(self, metres: float, digits: int = 4) -> str:
         """Return a length in this unit, followed by the unit's symbol."""
@@ -87,11 +88,12 @@ class LengthUnit:
         """
 
         def converted(found: re.Match[str]) -> str:
-            name = _SPELLINGS.get(found[2].lower(), found[2].lower())
+            number, spelled = found.groups()
+            name = _unit_name(spelled)
             if name in keep:
-                return found[1] + name
+                return number + name
             size = self.wavelength if name == "wl" else METRES[name]
-            return f"{evaluate(found[1], {}) * size / metres:.12g}"
+            return f"{evaluate(number, {}) * size / metres:.12g}"
 
         summed = _FEET_AND_INCHES.sub(r"(\1ft+\2in)", with_decimal_points(typed))
         return _WITH_UNIT.sub(converted, summed)
@@ -113,6 +115,10 @@ class LengthUnit:
 METRE = LengthUnit()
 
 
+def _unit_name(spelled: str) -> str:
+    return _SPELLINGS.get(spelled.lower(), spelled.lower())
+
+
 def with_decimal_points(typed: str) -> str:
     """Return one typed value with its decimal commas made points, unless it uses `mod`."""
     return (typed if "mod" in typed.lower() else typed.replace(",", ".")).replace("\u2212", "-")
@@ -130,8 +136,8 @@ def gauge_of(radius: float) -> str:
         return ""
     size = round(36 - 39 * math.log(radius / gauge_radius("36"), 92))
     gauge = str(size) if size > 0 else "0" * (1 - size)
-    fits = -3 <= size <= _THINNEST_GAUGE and math.isclose(gauge_radius(gauge), radius, rel_tol=2e-5)
-    return gauge if fits else ""
+    exists = _THICKEST_GAUGE <= size <= _THINNEST_GAUGE
+    return gauge if exists and math.isclose(gauge_radius(gauge), radius, rel_tol=2e-5) else ""
 
 
 def unit_of_size(metres: float) -> str:
@@ -147,4 +153,4 @@ def names_symbol(text: str, symbols: Mapping[str, float]) -> bool:
 def unit_typed(typed: str) -> str:
     """Return the name of the first unit of length in some text, or else ""."""
     found = _WITH_UNIT.search(typed)
-    return _SPELLINGS.get(found[2].lower(), found[2].lower()) if found else ""
+    return _unit_name(found[2]) if found else ""

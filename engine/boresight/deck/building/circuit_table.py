@@ -11,10 +11,11 @@ from boresight.deck.building.layout import Layout
 from boresight.deck.building.places import PlaceOnWire
 from boresight.deck.building.revision import Revision
 from boresight.deck.building.table import Cell, Column, Table, Typed
+from boresight.deck.card_codes import NETWORK_CARDS
+from boresight.deck.card_fields import EX, LD, NT
 from boresight.deck.cards import Card
 from boresight.deck.dialect import Dialect
 from boresight.deck.editing import number_text
-from boresight.deck.parts import NETWORK_CARDS
 from boresight.deck.units import with_decimal_points
 from boresight.lazy import cached_property
 from boresight.model.places import CIRCUIT_TAG
@@ -76,26 +77,26 @@ class CardTable(Table):
                 table = type(self)(table.layout.of(revision.text), self.unit)
         return table.layout.deck.text
 
-    def with_card_at(self, *spots: PlaceOnWire) -> str:
-        """Add a row at a spot, or for a line between two."""
+    def with_card_at(self, *positions: PlaceOnWire) -> str:
+        """Add a row at a position, or for a line between two."""
         revision, (card, text) = Revision(self.layout), self.new_card()
-        fields = (0, 2) if card.name in NETWORK_CARDS else (1,)
-        for field, spot in zip(fields, spots, strict=False):
+        fields = NT.PLACES if card.name in NETWORK_CARDS else (EX.TAG,)  # a load has it there too
+        for field, position in zip(fields, positions, strict=False):
             text = revision.with_fields(
-                text, 0, places.place_fields(self.layout, card, field, spot)
+                text, 0, places.place_fields(self.layout, card, field, position)
             )
         revision.insert(revision.place_for(self.group), [text])
         return revision.text
 
-    def _free_spots(self) -> list[PlaceOnWire]:
+    def _free_positions(self) -> list[PlaceOnWire]:
         """Return the middles of the wires, those with nothing of this table on them first."""
         if not self.layout.wires:
             raise Refusal(f"a {self.noun} needs a wire to sit on; add one first")
         used = {
-            spot.wire.row
+            position.wire.row
             for card in self.cards
             for field in places.tag_fields(self.layout, card)
-            if (spot := places.spot_of(self.layout, card, field))
+            if (position := places.position_of(self.layout, card, field))
         }
         wires = sorted(self.layout.wires, key=lambda wire: wire.row in used)
         return [PlaceOnWire(wire, 0.5) for wire in wires[:2]]
@@ -103,7 +104,7 @@ class CardTable(Table):
     def with_rows_added(self, count: int) -> str:
         table = self
         for _ in range(count):
-            text = table.with_card_at(*table._free_spots())
+            text = table.with_card_at(*table._free_positions())
             table = type(self)(table.layout.of(text), self.unit)
         return table.layout.deck.text
 
@@ -119,43 +120,63 @@ class CardTable(Table):
             revision.insert(card.line + 1, [self.layout.lines[card.line - 1]])
         return revision.text
 
-    def wire_cell(self, card: Card, field: int) -> Cell:
+    def _wire_cell(self, card: Card, field: int) -> Cell:
         """Return the cell that names the wire or circuit node whose tag is in `field`."""
         if card.whole(field) == CIRCUIT_TAG:
             number = card.whole(field + 1)
             return Cell(f"Node {number}" if number else "Short", True)
-        spot = places.spot_of(self.layout, card, field)
+        position = places.position_of(self.layout, card, field)
         missing = Cell(f"{card.whole(field)}?", True, tip="No wire here has that place")
-        return Cell(self.layout.name(spot.wire), True) if spot else missing
+        return Cell(self.layout.name(position.wire), True) if position else missing
 
-    def at_cell(self, card: Card, field: int) -> Cell:
+    def _at_cell(self, card: Card, field: int) -> Cell:
         """Return the cell that shows how far along its wire a place is, in per cent."""
-        spot = places.spot_of(self.layout, card, field)
+        position = places.position_of(self.layout, card, field)
         segment = places.segment_of(self.layout, card, field)
-        if not spot or segment is None:
+        if not position or segment is None:
             return BLANK
-        part = "centre" if spot.side is None else ("start", "end")[spot.side]
-        tip = f"The {part} of segment {segment - spot.wire.first + 1} of {spot.wire.segments}"
-        return Cell(f"{100 * spot.fraction:.4g}", True, tip=tip)
+        part = "centre" if position.side is None else ("start", "end")[position.side]
+        tip = (
+            f"The {part} of segment {segment - position.wire.first + 1} of {position.wire.segments}"
+        )
+        return Cell(f"{100 * position.fraction:.4g}", True, tip=tip)
 
-    def set_wire(self, revision: Revision, card: Card, field: int, typed: str) -> None:
+    def _set_wire(self, revision: Revision, card: Card, field: int, typed: str) -> None:
         """Move the place whose tag is in `field` to the wire or circuit node that was typed."""
         if (node := _NODE.fullmatch(typed)) and not places.is_load(card):
-            number = node[1] or ("0" if node[2] else str(unused_node(self.layout)))
+            given, short, _open = node.groups()
+            number = given or ("0" if short else str(unused_node(self.layout)))
             revision.set(card, {field: str(CIRCUIT_TAG), field + 1: number})
             return
-        old = places.spot_of(self.layout, card, field, as_asked=True)
-        spot = PlaceOnWire(self.layout.named(typed), old.fraction if old else 0.5)
-        places.write_changed(revision, card, places.place_fields(self.layout, card, field, spot))
+        old = places.position_of(self.layout, card, field, as_asked=True)
+        position = PlaceOnWire(self.layout.named(typed), old.fraction if old else 0.5)
+        places.write_changed(
+            revision, card, places.place_fields(self.layout, card, field, position)
+        )
 
-    def set_at(self, revision: Revision, card: Card, field: int, typed: str) -> None:
+    def _set_at(self, revision: Revision, card: Card, field: int, typed: str) -> None:
         """Move the place whose tag is in `field` to a typed percentage of its wire."""
-        old, percent = places.spot_of(self.layout, card, field), self.value(card, typed)
+        old, percent = places.position_of(self.layout, card, field), self.value(card, typed)
         assert old
         if not 0 <= percent <= 100:
             raise Refusal("a place is from 0% to 100% of its wire")
-        spot = PlaceOnWire(old.wire, percent / 100)
-        places.write_changed(revision, card, places.place_fields(self.layout, card, field, spot))
+        position = PlaceOnWire(old.wire, percent / 100)
+        places.write_changed(
+            revision, card, places.place_fields(self.layout, card, field, position)
+        )
+
+    def place_cell(self, card: Card, field: int, is_at: bool) -> Cell:
+        """Return one of the two cells of a place: its wire, or with `is_at` how far along that."""
+        return self._at_cell(card, field) if is_at else self._wire_cell(card, field)
+
+    def set_place(
+        self, revision: Revision, card: Card, field: int, is_at: bool, typed: str
+    ) -> None:
+        """Write what was typed in one of the two cells of a place."""
+        if is_at:
+            self._set_at(revision, card, field, typed)
+        else:
+            self._set_wire(revision, card, field, typed)
 
     def value(self, card: Card, typed: str, unit: float = 1.0) -> float:
         """Return a typed number in SI units.
@@ -164,9 +185,10 @@ class CardTable(Table):
         """
         if self.uses_symbols(card, typed.rstrip("%°")):
             return self.number(card, typed.rstrip("%°"))
-        found = _WITH_PREFIX.fullmatch(typed)
-        if found and (found[2] or found[3]):
-            return self.number(card, found[1]) * _PREFIXES.get(found[2], 1.0)
+        if found := _WITH_PREFIX.fullmatch(typed):
+            number, prefix, symbol = found.groups()
+            if prefix or symbol:
+                return self.number(card, number) * _PREFIXES.get(prefix, 1.0)
         return self.number(card, typed) * unit
 
     def value_cell(self, card: Card, index: int | None, unit: float = 1.0) -> Cell:
@@ -186,11 +208,14 @@ class CardTable(Table):
             return
         revision.rename(card, name)
         if self.layout.deck.dialect == Dialect.NEC5:  # whose own cards name places in another way
-            renamed = Card(name, card.line, (*card.values[:3], 0.0, *card.values[4:]))
-            revision.set(card, {places.RANGE_LAST: "0"} if places.is_load(card) else {})
+            values = list(card.values)
+            values[LD.LAST_SEGMENT] = 0.0  # where NEC-5 says which end of the segment is meant
+            renamed = Card(name, card.line, tuple(values))
+            if places.is_load(card):
+                revision.set(card, {LD.LAST_SEGMENT: "0"})
             for field in places.tag_fields(self.layout, card):
-                if spot := places.spot_of(self.layout, card, field):
-                    revision.set(card, places.place_fields(self.layout, renamed, field, spot))
+                if position := places.position_of(self.layout, card, field):
+                    revision.set(card, places.place_fields(self.layout, renamed, field, position))
 
     def set_values(self, revision: Revision, card: Card, first: int, texts: Sequence[str]) -> None:
         """Replace all the fields from `first` on."""

@@ -5,21 +5,22 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from boresight.constants import Array
-from boresight.deck.building.formulas import Formula, Style, usable_unit, written_unit
-from boresight.deck.building.layout import END_FIELDS, End, Layout, Wire
+from boresight.deck.building.formulas import Formula, LengthStyle, usable_unit, written_unit
+from boresight.deck.building.layout import End, Layout, Wire
 from boresight.deck.building.revision import Revision
 from boresight.deck.building.variables import Dependence, Field, Values, write_variables
+from boresight.deck.card_fields import GW
 from boresight.problems import Refusal
 
 _RESOLUTION = 2e-5  # of the shortest segment, which is a fiftieth of the gap that still joins
 
 
-def style_of(layout: Layout, wire: Wire, unit: str = "") -> Style:
+def style_of(layout: Layout, wire: Wire, unit: str = "") -> LengthStyle:
     """Return the style for a wire's lengths: in `unit` if its card allows, or else its own."""
     # The shortest of all, since the wire may be joined to that one.
     finest = _RESOLUTION * layout.shortest / wire.scale
-    own = written_unit(layout, wire.card) if wire.scale == 1 else ""
-    return Style(usable_unit(layout, unit, wire.scale) or own, finest)
+    card_unit = written_unit(layout, wire.card) if wire.scale == 1 else ""
+    return LengthStyle(usable_unit(layout, unit, wire.scale) or card_unit, finest)
 
 
 def require_ends(layout: Layout, wires: Iterable[Wire]) -> None:
@@ -34,7 +35,7 @@ def require_ends(layout: Layout, wires: Iterable[Wire]) -> None:
 
 def end_fields(layout: Layout, end: End) -> list[Field]:
     """Return the three fields that hold the x, y and z of a wire's end."""
-    return [Field(layout.wires[end.wire].card, index) for index in END_FIELDS[end.side]]
+    return [Field(layout.wires[end.wire].card, index) for index in GW.ENDS[end.side]]
 
 
 def _on_cards(layout: Layout, points: Mapping[End, Array]) -> dict[Field, tuple[Wire, float]]:
@@ -57,21 +58,25 @@ def write_ends(
     unit: str = "",
     tuned: tuple[Dependence, Values] | None = None,
 ) -> None:
-    """Put ends at points in metres. A field with symbols keeps them, and gains a constant."""
-    layout, styles = revision.layout, dict[int, Style]()
+    """Put ends at points in metres. A field with symbols keeps them, and gains a constant.
+
+    `tuned` gives the variables that the same revision changes, so that the fields allow for them.
+    """
+    layout, styles = revision.layout, dict[int, LengthStyle]()
     require_ends(layout, (layout.wires[end.wire] for end in points))
     for field, (wire, number) in _on_cards(layout, points).items():
         card, index = field
         if card.line not in styles:
             styles[card.line] = style_of(layout, wire, unit)
-        formula, now, symbols = Formula.of(layout, card, index), card[index], {}
+        formula, present = Formula.of(layout, card, index), card[index]
+        symbols = {}
         if formula.terms:
             symbols = dict(layout.symbols_at(card.line))
             if tuned:
                 dependence, values = tuned
                 symbols = dict(dependence.symbols_at(card.line, values))
-                now = float(dependence.evaluate([field], values)[0])
-        if not abs(number - now) <= styles[card.line].resolution:
+                present = float(dependence.evaluate([field], values)[0])
+        if not abs(number - present) <= styles[card.line].resolution:
             revision.set(card, {index: formula.text(number, symbols, styles[card.line])})
 
 
@@ -89,13 +94,16 @@ def with_ends_dragged(
     targets |= {end: layout.ends[end] for end in held if end not in targets}
     require_ends(layout, (layout.wires[end.wire] for end in targets))
     revision, tuned = Revision(layout), None
-    if wanted := _formulas(layout, targets):
+    if wanted := _symbolic_fields(layout, targets):
         dependence = Dependence(layout)
         finest = min(style_of(layout, layout.wires[end.wire]).resolution for end in targets)
         # The wires' far ends stay if the variables allow it, as a dipole's `-half half` does not.
         far = [End(end.wire, 1 - end.side) for end in points]
-        steadied = _formulas(layout, {end: layout.ends[end] for end in far}) | wanted
-        if values := dependence.fitted(steadied, finest) or dependence.fitted(wanted, finest):
+        with_far_ends_still = (
+            _symbolic_fields(layout, {end: layout.ends[end] for end in far}) | wanted
+        )
+        values = dependence.fitted(with_far_ends_still, finest) or dependence.fitted(wanted, finest)
+        if values:
             write_variables(revision, values)
             targets |= _left_behind(layout, layout.of(revision.plain_text), targets)
             tuned = dependence, values
@@ -103,7 +111,7 @@ def with_ends_dragged(
     return revision.text
 
 
-def _formulas(layout: Layout, points: Mapping[End, Array]) -> dict[Field, float]:
+def _symbolic_fields(layout: Layout, points: Mapping[End, Array]) -> dict[Field, float]:
     """Return the values that put ends at points, for those of their fields that use symbols."""
     numbers = _on_cards(layout, points).items()
     return {field: number for field, (_, number) in numbers if layout.is_formula(*field)}
@@ -116,11 +124,16 @@ def _left_behind(layout: Layout, after: Layout, placed: Mapping[End, Array]) -> 
     moves = np.linalg.norm(after.ends - layout.ends, axis=2)
     found = {}
     for row, side in np.argwhere(moves > 0).tolist():
-        leader = End(row, side)
-        for other in [] if leader in placed else layout.joined(leader):
-            own = layout.wires[other.wire]
-            if not moves[other] and other not in placed and layout.has_ends(own):
-                found[other] = after.ends[leader]
+        carried = End(row, side)
+        if carried in placed:
+            continue
+        for other in layout.joined(carried):
+            if (
+                not moves[other]
+                and other not in placed
+                and layout.has_ends(layout.wires[other.wire])
+            ):
+                found[other] = after.ends[carried]
     return found
 
 
@@ -140,9 +153,11 @@ def stretched_ends(layout: Layout, wire: Wire, metres: float) -> dict[End, Array
     if wire.card.name != "GW":
         raise Refusal(f"wire {layout.name(wire)} is not straight; change its card")
     ends, factor = layout.ends[wire.row], metres / layout.length(wire)
-    both = all(layout.is_free(End(wire.row, side)) for side in (0, 1))
-    sides = (0, 1) if both else (moving_side(layout, wire),)
-    pivot = ends.mean(axis=0) if both else ends[1 - sides[0]]
+    if all(layout.is_free(End(wire.row, side)) for side in (0, 1)):
+        sides, pivot = [0, 1], ends.mean(axis=0)
+    else:
+        moving = moving_side(layout, wire)
+        sides, pivot = [moving], ends[1 - moving]
     return {End(wire.row, side): pivot + factor * (ends[side] - pivot) for side in sides}
 
 
@@ -156,7 +171,7 @@ def with_length(layout: Layout, wires: Sequence[Wire], metres: float, unit: str 
 
 
 def mixed_fields(
-    layout: Layout, wire: Wire, weights: Array, numbers: Array, line: int, style: Style
+    layout: Layout, wire: Wire, weights: Array, numbers: Array, line: int, style: LengthStyle
 ) -> list[str]:
     """Return n fields for a card on `line`, which have the values `numbers` (n,).
 
@@ -166,11 +181,11 @@ def mixed_fields(
     card = wire.card
     if not card.computed:
         return [style.number(number) for number in numbers.tolist()]
-    own = [Formula.of(layout, card, index) for side in END_FIELDS for index in side]
+    formulas = [Formula.of(layout, card, index) for index in GW.COORDINATES]
     symbols = layout.symbols_at(line)
     if any(symbols.get(name) != value for name, value in layout.symbols_at(card.line).items()):
-        own = [Formula()] * len(own)  # its symbols mean something else there
+        formulas = [Formula()] * len(formulas)  # its symbols mean something else there
     return [
-        Formula.sum(zip(row, own, strict=True)).text(number, symbols, style)
+        Formula.sum(zip(row, formulas, strict=True)).text(number, symbols, style)
         for row, number in zip(weights.tolist(), numbers.tolist(), strict=True)
     ]

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from boresight.deck.building.layout import Layout
+from boresight.deck.card_fields import GW
 from boresight.deck.cards import Card
 from boresight.deck.expressions import NAME, NUMBER, evaluate, plain_value
 from boresight.deck.units import METRES, names_symbol
@@ -15,11 +16,12 @@ CARD_UNITS = ("mm", "cm", "in", "ft")  # those that a deck may write after a num
 _TOKEN = re.compile(rf"{NUMBER}|{NAME}|\S")
 _COEFFICIENT = re.compile(rf"({NUMBER})\*(?=[^\W\d]|\()")
 _UNIT_AT_END = re.compile(rf"(?i)[\d.]\s*({'|'.join(CARD_UNITS)})$")
+_NEEDLESS_BLANKS = re.compile(r"(?<![\w.])\s+|\s+(?![\w.])")  # all but those between two words
 _NEGLIGIBLE = 1e-9
 
 
 @dataclass(frozen=True)
-class Style:
+class LengthStyle:
     """How the lengths of one card are written."""
 
     unit: str = ""  # such as "ft", on a card whose bare numbers are metres
@@ -38,7 +40,8 @@ class Style:
 def written_unit(layout: Layout, card: Card) -> str:
     """Return the unit that a card's lengths already have, if any."""
     words = layout.fields(card) if card.computed else ()
-    found = (_UNIT_AT_END.search(word.text) for word in words[2:8])
+    coordinates = words[GW.COORDINATES.start : GW.COORDINATES.stop]
+    found = (_UNIT_AT_END.search(word.text) for word in coordinates)
     return usable_unit(layout, next((each[1].lower() for each in found if each), ""))
 
 
@@ -68,7 +71,7 @@ class Formula:
     The constant is left out, since `text` works out whatever gives the value that is wanted.
     """
 
-    terms: Mapping[str, float] = field(default_factory=dict)
+    terms: Mapping[str, float] = field(default_factory=dict)  # 2*a - b is {"a": 2, "b": -1}
 
     @classmethod
     def of(cls, layout: Layout, card: Card, index: int) -> "Formula":
@@ -76,14 +79,15 @@ class Formula:
         terms: dict[str, float] = {}
         symbols = layout.symbols_at(card.line)
         text = layout.text(card, index) if card.computed else ""
-        for term in _terms(re.sub(r"(?<![\w.])\s+|\s+(?![\w.])", "", text)):
+        for term in _terms(_NEEDLESS_BLANKS.sub("", text)):
             if not names_symbol(term, symbols):
                 continue
-            core = term.lstrip("+-")
-            weight = (-1.0) ** term[: len(term) - len(core)].count("-")
-            if found := _COEFFICIENT.match(core):
-                weight, core = weight * plain_value(found[1]), core[found.end() :]
-            terms[core] = terms.get(core, 0.0) + weight
+            expression = term.lstrip("+-")
+            signs = term.removesuffix(expression)
+            weight = (-1.0) ** signs.count("-")
+            if found := _COEFFICIENT.match(expression):
+                weight, expression = weight * plain_value(found[1]), expression[found.end() :]
+            terms[expression] = terms.get(expression, 0.0) + weight
         return cls(terms)
 
     @classmethod
@@ -91,23 +95,25 @@ class Formula:
         """Return the sum of some formulas, each multiplied by its factor."""
         terms: dict[str, float] = {}
         for factor, formula in parts:
-            for core, weight in formula.terms.items():
-                terms[core] = terms.get(core, 0.0) + factor * weight
+            for expression, weight in formula.terms.items():
+                terms[expression] = terms.get(expression, 0.0) + factor * weight
         return cls(terms)
 
-    def text(self, value: float, symbols: Mapping[str, float], style: Style) -> str:
+    def text(self, value: float, symbols: Mapping[str, float], style: LengthStyle) -> str:
         """Return these terms and a constant that sum to `value`, or failing that a number."""
         text = ""
-        for core, weight in self.terms.items():
+        for expression, weight in self.terms.items():
             if abs(weight) > _NEGLIGIBLE:
                 size = f"{abs(weight):.8g}*".removeprefix("1*")
-                text += "-+"[int(weight > 0)] + size + core
+                text += ("+" if weight > 0 else "-") + size + expression
         try:
             # A blank would end the field, and some terms mean nothing without theirs.
             text = "".join(text.removeprefix("+").split())
-            rest = style.number(value - evaluate(text or "0", symbols))
+            constant = style.number(value - evaluate(text or "0", symbols))
         except Refusal:
             return style.number(value)
-        if text and rest == "0":
+        if not text:
+            return constant
+        if constant == "0":
             return text
-        return text + "+" * bool(text and rest[0] != "-") + rest
+        return text + constant if constant.startswith("-") else f"{text}+{constant}"

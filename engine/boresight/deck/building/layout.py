@@ -3,12 +3,15 @@
 from bisect import bisect_left
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from boresight.constants import Array
 from boresight.deck import lexer
+from boresight.deck.card_codes import WIRE_CARDS, GroundContact
+from boresight.deck.card_fields import GA, GE, GW
 from boresight.deck.cards import Card
 from boresight.deck.deck import Deck
 from boresight.deck.drawing import Step
@@ -18,9 +21,7 @@ from boresight.geometry.transforms import Transform
 from boresight.lazy import cached_property
 from boresight.problems import Refusal
 
-# The fields that every card of a wire starts with, and those of GW's and CW's ends and radius.
-TAG, SEGMENTS, RADIUS = 0, 1, 8
-END_FIELDS = ((2, 3, 4), (5, 6, 7))
+_FIRST_SPECIAL_TAG = 9800  # 4nec2 gives its own meanings to tags from here up
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +96,11 @@ class Layout:
         return self.deck.text.split("\n")
 
     def symbols_at(self, line: int) -> dict[str, float]:
-        """Return the values that a card on that line sees, by lower-case name."""
+        """Return the values that a card on that line sees, by lower-case name.
+
+        Lines with no SY card between them get the very same dictionary, so `is` tells whether they
+        do.
+        """
         count = bisect_left(self._symbol_lines, line)
         if count not in self._symbols:
             self._symbols[count] = {s.name.lower(): s.value for s in self.deck.symbols[:count]}
@@ -124,21 +129,25 @@ class Layout:
         return card.computed and names_symbol(self.text(card, index), self.symbols_at(card.line))
 
     def _placements(self, count: int) -> tuple[Array, list[Placement]]:
-        """Return an index for each drawn segment, and the placements that those refer to."""
-        placements, steps = [Placement()], self.drawing.steps
-        chosen = np.zeros(count, int)
-        for step in steps:
-            kinds, which = np.unique(chosen[step.segments], return_inverse=True)
-            latest = [placements[kind] for kind in kinds.tolist()]
+        """Replay the moves and copies, to find how each of `count` segments came to be where it is.
+
+        The results are an index for each segment, (count,), and the placements that those refer to.
+        """
+        placements = [Placement()]
+        placement_of = np.zeros(count, int)
+        for step in self.drawing.steps:
+            # The segments that a step acts on may have been placed in several ways before it.
+            distinct, which = np.unique(placement_of[step.segments], return_inverse=True)
+            latest = [placements[index] for index in distinct.tolist()]
             for copy in range(step.copies or 1):
                 start = step.first_copy + copy * len(which)
                 if step.copies and start + len(which) > count:  # errors have left segments out
                     break
                 latest = [placement.after(step) for placement in latest]
                 target = slice(start, start + len(which)) if step.copies else step.segments
-                chosen[target] = len(placements) + which
+                placement_of[target] = len(placements) + which
                 placements += latest
-        return chosen, placements
+        return placement_of, placements
 
     @cached_property
     def wires(self) -> list[Wire]:
@@ -147,17 +156,18 @@ class Layout:
         lines, tags = self.segments.line[stored:], self.segments.tag[stored:]
         if not len(lines):
             return []
-        chosen, placements = self._placements(len(lines))
-        starts = np.flatnonzero(np.r_[True, (np.diff(lines) != 0) | (np.diff(chosen) != 0)])
+        placement_of, placements = self._placements(len(lines))
+        # A wire starts wherever the card or the placement differs from the last segment's.
+        starts = np.flatnonzero(np.r_[True, (np.diff(lines) != 0) | (np.diff(placement_of) != 0)])
         counts = np.diff(np.r_[starts, len(lines)])
         cards = {card.line: card for card in self.drawing.geometry}
-        wires, seen = list[Wire](), Counter[int]()
-        columns = (lines[starts], tags[starts], starts + stored, counts, chosen[starts])
-        for line, tag, first, count, kind in zip(*(c.tolist() for c in columns), strict=True):
-            wires.append(
-                Wire(len(wires), cards[line], tag, first, count, placements[kind], seen[line])
-            )
-            seen[line] += 1
+        wires: list[Wire] = []
+        copies_so_far: Counter[int] = Counter()
+        columns = (lines[starts], tags[starts], starts + stored, counts, placement_of[starts])
+        for line, tag, first, count, index in zip(*(c.tolist() for c in columns), strict=True):
+            row, copy = len(wires), copies_so_far[line]
+            wires.append(Wire(row, cards[line], tag, first, count, placements[index], copy))
+            copies_so_far[line] += 1
         return wires
 
     @cached_property
@@ -226,7 +236,7 @@ class Layout:
     def is_earthed(self, end: End) -> bool:
         """Say whether an end lies at z = 0 and the GE card joins it to the ground."""
         on_ground = self.segments.on_ground[self.end_segments[end], end.side]
-        return bool(on_ground and self.drawing.end[0] == 1)
+        return bool(on_ground and self.drawing.end[GE.GROUND] == GroundContact.JOINED)
 
     def is_free(self, end: End) -> bool:
         """Say whether an end joins neither another wire nor the ground."""
@@ -235,13 +245,12 @@ class Layout:
     @cached_property
     def tapers(self) -> dict[int, Card]:
         """The GC card under each GW that has one, by the GW's line."""
-        cards = self.drawing.geometry
-        pairs = zip(cards, cards[1:], strict=False)  # noqa: RUF007
+        pairs = pairwise(self.drawing.geometry)
         return {wire.line: taper for wire, taper in pairs if taper.name == "GC"}
 
     def has_ends(self, wire: Wire) -> bool:
         """Say whether its card gives its two ends, and no GM has moved only a part of it."""
-        whole = wire.segments == wire.card.whole(SEGMENTS) or wire.card.line in self.tapers
+        whole = wire.segments == wire.card.whole(GW.SEGMENTS) or wire.card.line in self.tapers
         return wire.card.name in ("GW", "CW") and whole
 
     def radius_field(self, wire: Wire) -> int | None:
@@ -249,7 +258,9 @@ class Layout:
         card = wire.card
         if card.name == "GH" and self.deck.usage.nec4_helix(card):
             return None
-        return 5 if card.name == "GA" else RADIUS if card[RADIUS] else None
+        if card.name == "GA":
+            return GA.WIRE_RADIUS
+        return GW.RADIUS if card[GW.RADIUS] else None
 
     def name(self, wire: Wire) -> str:
         """Return a wire's tag as text, or "3/2" for the second of several wires with tag 3."""
@@ -269,9 +280,9 @@ class Layout:
 
     def free_tags(self, count: int) -> range:
         """Return `count` unused tags, below 4nec2's special ones if there is room."""
-        drawn = [card.whole(TAG) for card in self.drawing.geometry if card.name[1] in "WAH"]
+        drawn = [card.whole(GW.TAG) for card in self.drawing.geometry if card.name in WIRE_CARDS]
         tags = np.r_[0, self.segments.tag, np.array(drawn, int)]
-        first = int(tags[tags < 9800].max()) + 1
-        if first + count > 9800:
+        first = int(tags[tags < _FIRST_SPECIAL_TAG].max()) + 1
+        if first + count > _FIRST_SPECIAL_TAG:
             first = int(tags.max()) + 1
         return range(first, first + count)

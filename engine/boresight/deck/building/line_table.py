@@ -15,12 +15,13 @@ from boresight.deck.building.circuit_table import (
     unused_node,
 )
 from boresight.deck.building.conditions import frequency_of
-from boresight.deck.building.formulas import Style, usable_unit
+from boresight.deck.building.formulas import LengthStyle, usable_unit
 from boresight.deck.building.revision import Revision
 from boresight.deck.building.table import Cell, Column
+from boresight.deck.card_codes import NETWORK_CARDS
+from boresight.deck.card_fields import CL, NT, TL, XF
 from boresight.deck.card_table import CARDS
 from boresight.deck.cards import Card
-from boresight.deck.parts import NETWORK_CARDS
 from boresight.deck.units import LengthUnit, unit_typed
 from boresight.model.places import CIRCUIT_TAG
 from boresight.problems import Refusal
@@ -30,13 +31,13 @@ class LineTable(CardTable):
     """Transmission lines, transformers and the other two-ports."""
 
     noun, group = "line", NETWORK_CARDS
+    # The columns.
     _TYPE, _WIRE_1, _AT_1, _WIRE_2, _AT_2, _Z, _LENGTH, _VELOCITY, _LOSS, _Z_2 = range(10)
     _TYPES = ("Line", "Crossed line", "Transformer")
-    _IMPEDANCE, _SECOND, _FACTOR, _K1, _K2 = range(4, 9)  # fields; the second is a length or ohms
 
     @property
-    def _hundred(self) -> LengthUnit:
-        """The unit of which a hundred have the loss that is shown."""
+    def _loss_unit(self) -> LengthUnit:
+        """Metres or feet: the loss is shown for a hundred of these."""
         return LengthUnit("ft" if self.unit.name in ("ft", "in") else "m")
 
     @property
@@ -53,7 +54,7 @@ class LineTable(CardTable):
             Column("Z (Ω)", "Of the line, or of the transformer's first side", "0000"),
             Column(f"Length ({self.unit.symbol})", "0 takes the straight distance"),
             Column("VF", "The velocity factor", "0.000"),
-            Column(f"dB/100 {self._hundred.symbol}", "The matched loss at the first frequency"),
+            Column(f"dB/100 {self._loss_unit.symbol}", "The matched loss at the first frequency"),
             Column("Z2 (Ω)", "Of the transformer's second side", "0000"),
         )
 
@@ -61,20 +62,30 @@ class LineTable(CardTable):
         return places.is_network(card)
 
     def new_card(self) -> tuple[Card, str]:
+        far_end = f"{CIRCUIT_TAG} {unused_node(self.layout)}"
+        return Card("TL", 0), f"TL 0 0 {far_end} 50 {self._quarter_wave()}"
+
+    def _quarter_wave(self) -> str:
+        """Return the field for a new line's length: a quarter wave, to three digits."""
         quarter = LIGHT_SPEED / 1e6 / frequency_of(self.layout) / 4 / self.unit.metres
-        style = Style(usable_unit(self.layout, self.unit.name))
-        length = style.number(float(f"{quarter:.3g}") * self.unit.metres)
-        return Card("TL", 0), f"TL 0 0 {CIRCUIT_TAG} {unused_node(self.layout)} 50 {length}"
+        style = LengthStyle(usable_unit(self.layout, self.unit.name))
+        return style.number(float(f"{quarter:.3g}") * self.unit.metres)
 
     def _type(self, card: Card) -> str:
         if card.name in ("TL", "CL"):
-            return "Crossed line" if card[self._IMPEDANCE] < 0 else "Line"
+            return "Crossed line" if card[TL.IMPEDANCE] < 0 else "Line"
         return CARDS[card.name].title
 
     def _loss(self, card: Card) -> float:
+        """Return the matched loss at the first frequency, in dB for a hundred of `_loss_unit`."""
         mhz = frequency_of(self.layout)
-        per_metre = card[self._K1] * math.sqrt(mhz) + card[self._K2] * mhz
-        return per_metre * 100 * self._hundred.metres if card.name == "CL" else 0.0
+        per_metre = card[CL.CONDUCTOR_LOSS] * math.sqrt(mhz) + card[CL.DIELECTRIC_LOSS] * mhz
+        return per_metre * 100 * self._loss_unit.metres if card.name == "CL" else 0.0
+
+    def _place_in(self, column: int) -> tuple[int, bool]:
+        """Return the tag field of the place that a column shows, and whether it is an "At"."""
+        field = NT.TAG_1 if column in (self._WIRE_1, self._AT_1) else NT.TAG_2
+        return field, column in (self._AT_1, self._AT_2)
 
     def cell(self, row: int, column: int) -> Cell:
         card = self.cards[row]
@@ -83,44 +94,43 @@ class LineTable(CardTable):
             tip = "" if known else "Its values are in the Card pane"
             return Cell(self._type(card), known, choices=self._TYPES, tip=tip)
         if column <= self._AT_2:
-            field, is_at = divmod(column - self._WIRE_1, 2)
-            if 2 * field not in places.tag_fields(self.layout, card):
-                return BLANK
-            return (self.at_cell if is_at else self.wire_cell)(card, 2 * field)
+            field, is_at = self._place_in(column)
+            has_place = field in places.tag_fields(self.layout, card)
+            return self.place_cell(card, field, is_at) if has_place else BLANK
         if column == self._Z and known:
-            ohms = card[self._IMPEDANCE]
-            formula = self.formula(card, self._IMPEDANCE)
-            return Cell(shown_value(abs(ohms) if is_line else ohms), True, formula * (ohms > 0))
+            ohms = card[TL.IMPEDANCE]
+            formula = self.formula(card, TL.IMPEDANCE) if ohms > 0 else ""
+            return Cell(shown_value(abs(ohms) if is_line else ohms), True, formula)
+        if column == self._Z_2 and card.name == "XF":
+            return self.value_cell(card, XF.IMPEDANCE_2)
         if column == self._Z_2 or not is_line:
-            return self.value_cell(
-                card, self._SECOND if column == self._Z_2 and card.name == "XF" else None
-            )
+            return BLANK
         if column == self._LENGTH:
-            return self.value_cell(card, self._SECOND, self.unit.metres)
+            return self.value_cell(card, TL.LENGTH, self.unit.metres)
         if column == self._LOSS:
             return Cell(f"{self._loss(card):.4g}", True)
-        if card.name == "CL" and card[self._FACTOR]:
-            return self.value_cell(card, self._FACTOR)
+        if card.name == "CL" and card[CL.VELOCITY_FACTOR]:
+            return self.value_cell(card, CL.VELOCITY_FACTOR)
         return Cell("1", True)
 
     def set(self, revision: Revision, card: Card, column: int, typed: str) -> None:
         if column == self._TYPE:
             self._set_type(revision, card, chosen(typed, self._TYPES))
         elif column <= self._AT_2:
-            field, is_at = divmod(column - self._WIRE_1, 2)
-            (self.set_at if is_at else self.set_wire)(revision, card, 2 * field, typed)
+            field, is_at = self._place_in(column)
+            self.set_place(revision, card, field, is_at, typed)
         elif column == self._Z:
             text = self.value_text(card, typed)
             crossed = self._type(card) == "Crossed line" and self.number(card, text) > 0
-            revision.set(card, {self._IMPEDANCE: _negated(text) if crossed else text})
+            revision.set(card, {TL.IMPEDANCE: _negated(text) if crossed else text})
         elif column == self._Z_2:
-            revision.set(card, {self._SECOND: self.value_text(card, typed)})
+            revision.set(card, {XF.IMPEDANCE_2: self.value_text(card, typed)})
         elif column == self._LENGTH:
-            revision.set(card, {self._SECOND: self._length_text(card, typed)})
+            revision.set(card, {TL.LENGTH: self._length_text(card, typed)})
         else:
             self._make_cable(revision, card)
             if column == self._VELOCITY:
-                revision.set(card, {self._FACTOR: self.value_text(card, typed)})
+                revision.set(card, {CL.VELOCITY_FACTOR: self.value_text(card, typed)})
             else:
                 self._set_loss(revision, card, self.value(card, typed))
 
@@ -130,35 +140,41 @@ class LineTable(CardTable):
         if (metres := self.unit.read(typed)) < 0:
             raise Refusal("a line's length cannot be below 0")
         unit = usable_unit(self.layout, unit_typed(typed) or self.unit.name)
-        return Style(unit, 1e-9 * metres).number(metres)
+        return LengthStyle(unit, 1e-9 * metres).number(metres)
 
     def _make_cable(self, revision: Revision, card: Card) -> None:
-        if card.name == "TL" and any(card.values[self._FACTOR :]):
+        """Turn a TL card into CL, which has a velocity factor and a loss."""
+        if card.name == "TL" and any(card.values_in(TL.SHUNTS)):
             raise Refusal("this line has admittances across its ends, which a cable cannot have")
         self.rename(revision, card, "CL")
 
     def _set_loss(self, revision: Revision, card: Card, decibels: float) -> None:
-        """Keep the shares of conductor and dielectric, or else give it all to the conductor."""
+        """Write the loss coefficients that give so many dB, in the sense of `_loss`.
+
+        The conductor and the dielectric keep their shares. With no loss so far, the conductor has
+        it all.
+        """
         if before := self._loss(card):
-            terms = [card[index] * decibels / before for index in (self._K1, self._K2)]
+            terms = [
+                card[index] * decibels / before for index in (CL.CONDUCTOR_LOSS, CL.DIELECTRIC_LOSS)
+            ]
         else:
-            per_metre = decibels / 100 / self._hundred.metres
+            per_metre = decibels / 100 / self._loss_unit.metres
             terms = [per_metre / math.sqrt(frequency_of(self.layout)), 0.0]
-        revision.set(card, dict(enumerate((f"{term:.6g}" for term in terms), self._K1)))
+        revision.set(card, dict(enumerate((f"{term:.6g}" for term in terms), CL.CONDUCTOR_LOSS)))
 
     def _set_type(self, revision: Revision, card: Card, name: str) -> None:
-        ohms = self.layout.text(card, self._IMPEDANCE)
-        if (card[self._IMPEDANCE] < 0) != (name == "Crossed line"):
+        ohms = self.layout.text(card, TL.IMPEDANCE)
+        if (card[TL.IMPEDANCE] < 0) != (name == "Crossed line"):
             ohms = _negated(ohms)
         if name == "Transformer":
             self.rename(revision, card, "XF")
-            self.set_values(revision, card, self._IMPEDANCE, [ohms, ohms])
+            self.set_values(revision, card, TL.IMPEDANCE, [ohms, ohms])
         elif card.name == "XF":
             self.rename(revision, card, "CL")
-            length = self.new_card()[1].split()[-1]
-            self.set_values(revision, card, self._IMPEDANCE, [ohms, length])
+            self.set_values(revision, card, TL.IMPEDANCE, [ohms, self._quarter_wave()])
         else:
-            revision.set(card, {self._IMPEDANCE: ohms})
+            revision.set(card, {TL.IMPEDANCE: ohms})
 
 
 def _negated(text: str) -> str:

@@ -5,14 +5,13 @@ from itertools import accumulate, chain
 
 from boresight.deck import lexer
 from boresight.deck.building.layout import Layout
+from boresight.deck.card_codes import SOLVING_CARDS
 from boresight.deck.cards import Card, read_cards
 from boresight.deck.deck import Deck
-from boresight.deck.dialect import Dialect, detect
+from boresight.deck.dialect import Dialect, detect, is_gn_3, read_differently
 from boresight.deck.editing import with_fields
 from boresight.deck.settings import with_settings
-from boresight.problems import ProblemKind, Refusal, errors
-
-_SOLVING = ("WG", "RP", "XQ", "NE", "NH", "LE", "LH")
+from boresight.problems import Problem, ProblemKind, Refusal, errors
 
 
 class Revision:
@@ -28,9 +27,9 @@ class Revision:
 
     def line(self, number: int) -> str:
         """Return the line of that number as it now stands, or the first that replaces it."""
-        return (
-            self.replaced[number][0] if number in self.replaced else self.layout.lines[number - 1]
-        )
+        if number in self.replaced:
+            return self.replaced[number][0]
+        return self.layout.lines[number - 1]
 
     def with_fields(self, line: str, number: int, fields: dict[int, str]) -> str:
         """Return a card's text with fields rewritten, given the symbols above line `number`."""
@@ -44,7 +43,7 @@ class Revision:
     def rename(self, card: Card, name: str) -> None:
         """Change the two letters of a card's name."""
         line = self.line(card.line)
-        start = lexer.card_name(lexer.tidy(line))[1]
+        _, start = lexer.card_name(lexer.tidy(line))
         self.replace(card.line, [line[: start - 2] + name + line[start:]])
 
     def replace(self, number: int, lines: list[str]) -> None:
@@ -65,8 +64,8 @@ class Revision:
         for card in drawing.control:
             if card.name in names:
                 last = card.line
-            elif card.name in _SOLVING and (last or "EX" not in names):
-                break
+            elif card.name in ("WG", *SOLVING_CARDS) and (last or "EX" not in names):
+                break  # but a request may stand above the first source, and wait for it
         return (last or self.end_of_geometry().line) + 1
 
     def end_of_geometry(self) -> Card:
@@ -94,13 +93,14 @@ class Revision:
         if self.has_end():
             self.insert(end.line, lines)
         else:
-            self._above[end.line + 1][:0] = lines
+            self._above[end.line + 1][:0] = lines  # above the GE that has just been added
 
     def _blocks(self) -> list[list[str]]:
+        """Return the lines that each old line becomes, and last those that are added at the end."""
         lines = self.layout.lines
         blocks = [[line] for line in lines] + [[]]
-        for number, own in self.replaced.items():
-            blocks[number - 1] = own
+        for number, replacement in self.replaced.items():
+            blocks[number - 1] = replacement
         for number, above in self._above.items():
             blocks[number - 1] = above + blocks[number - 1]
         return blocks
@@ -125,11 +125,10 @@ class Revision:
     def text_as(self, deck: Deck) -> str:
         """Return the new text, with `deck`'s dialect named if another would now be detected."""
         text = self.plain_text
-        third_ground = any(card.name == "GN" and card[0] == 3 for card in deck.cards)
-        if deck.usage.chosen or not (third_ground or deck.dialect == Dialect.NEC5):
+        dialect_matters = deck.dialect == Dialect.NEC5 or any(map(is_gn_3, deck.cards))
+        if deck.usage.chosen or not dialect_matters:
             return text
-        both = {deck.dialect, detect(read_cards(text).cards)}
-        if len(both) > 1 and both & {Dialect.NEC4, Dialect.NEC5}:
+        if read_differently(deck.dialect, detect(read_cards(text).cards)):
             return with_settings(text, dialect=deck.dialect)
         return text
 
@@ -137,11 +136,15 @@ class Revision:
 def checked(before: Layout, text: str) -> Layout:
     """Return the layout of an edited text, unless the edit has brought in an error."""
     after = before.of(text)
-    old, new = (
-        [p for p in errors(each.deck.problems) if p.kind == ProblemKind.GENERAL]
-        for each in (before, after)
-    )
-    known = {problem.message for problem in old}
+    old, new = _errors_of(before), _errors_of(after)
     if len(new) > len(old):
-        raise Refusal(next((p for p in new if p.message not in known), new[-1]).message)
+        known = {problem.message for problem in old}
+        brought_in = (problem for problem in new if problem.message not in known)
+        raise Refusal(next(brought_in, new[-1]).message)
     return after
+
+
+def _errors_of(layout: Layout) -> list[Problem]:
+    """Return a deck's errors, but for the lack of wires or of a source, which a new model has."""
+    found = errors(layout.deck.problems)
+    return [problem for problem in found if problem.kind == ProblemKind.GENERAL]

@@ -8,16 +8,17 @@ from boresight import limits
 from boresight.constants import Array
 from boresight.deck.building import places
 from boresight.deck.building.ends import mixed_fields, moving_side, require_ends, style_of
-from boresight.deck.building.formulas import Style, usable_unit
-from boresight.deck.building.layout import END_FIELDS, RADIUS, End, Layout, Wire
+from boresight.deck.building.formulas import LengthStyle, usable_unit
+from boresight.deck.building.layout import End, Layout, Wire
 from boresight.deck.building.revision import Revision
 from boresight.deck.building.wires import NewWires, originals, radius_text
+from boresight.deck.card_codes import covers_all_wires, is_source
+from boresight.deck.card_fields import GC, GW, LD
 from boresight.deck.cards import Card
 from boresight.geometry.transforms import Transform, reflection, rotation
 from boresight.problems import Refusal
 
-_COORDINATES = (*END_FIELDS[0], *END_FIELDS[1])
-_TAPER_LENGTHS = range(3, 7)  # the fields of a GC card that GS scales
+_Z_AXIS = 2
 
 
 def about(pivot: Array, matrix: Array | None = None, scale: float = 1.0) -> Transform:
@@ -31,7 +32,8 @@ def turn(axis: int, degrees: float, pivot: Array) -> Transform:
 
     It is anticlockwise as seen from the positive end of axis 0 (x), 1 (y) or 2 (z).
     """
-    return about(pivot, rotation(*(degrees * (axis == each) for each in range(3))))
+    angles = [degrees if each == axis else 0.0 for each in range(3)]
+    return about(pivot, rotation(*angles))
 
 
 def mirror(axis: int, pivot: Array) -> Transform:
@@ -46,6 +48,7 @@ def centre_of(layout: Layout, wires: Sequence[Wire]) -> Array:
 
 
 def _linear(transform: Transform) -> Array:
+    """Return the matrix (3, 3) of a transform with its scale, and without its shift."""
     return transform.scale * transform.matrix
 
 
@@ -62,18 +65,19 @@ def with_transformed(
     """Move wires, and no others. Their coordinates go on following the symbols that they use."""
     if not 1e-9 < transform.scale < 1e9:
         raise Refusal("the factor must be above 0")
-    revision, own = Revision(layout), originals(layout, wires)
-    require_ends(layout, own)
-    for wire in own:
+    revision, drawn = Revision(layout), originals(layout, wires)
+    require_ends(layout, drawn)
+    for wire in drawn:
         card, placed = wire.card, _linear(wire.placement.transform)
-        if card.name == "CW" and not np.allclose(_linear(transform)[2], [0, 0, 1]):
+        if card.name == "CW" and not np.allclose(_linear(transform)[_Z_AXIS], [0, 0, 1]):
             raise Refusal(f"wire {layout.name(wire)} hangs, so it can only move or turn about z")
+        # The card's numbers come before any GM or GS, so the transform is taken into their frame.
         weights = _for_both_ends(placed.T @ _linear(transform) @ placed / wire.scale**2)
         numbers = wire.placement.on_card(transform.points(layout.ends[wire.row])).ravel()
         style = style_of(layout, wire, unit)
-        style = Style(style.unit, style.resolution * min(transform.scale, 1.0))
+        style = LengthStyle(style.unit, style.resolution * min(transform.scale, 1.0))
         texts = mixed_fields(layout, wire, weights, numbers, card.line, style)
-        changes = zip(_COORDINATES, texts, numbers.tolist(), strict=True)
+        changes = zip(GW.COORDINATES, texts, numbers.tolist(), strict=True)
         revision.set(
             card, {i: text for i, text, new in changes if abs(new - card[i]) > style.resolution}
         )
@@ -99,64 +103,64 @@ def with_copies(
     for transform in transforms:
         copies.append({wire.row: next(tags) for wire in wires})
         for wire in wires:
-            cards += _copied(layout, wire, transform, copies[-1][wire.row], place, unit)
+            cards += _copied_wire(layout, wire, transform, copies[-1][wire.row], place, unit)
     place.write(revision, cards)
     for card in layout.drawing.control:
-        if sources or not places.is_source(card):
-            lines = [line for new in copies for line in _carried(revision, card, new)]
+        if sources or not is_source(card):
+            lines = [line for new in copies for line in _copied_control(revision, card, new)]
             revision.insert(card.line + 1, lines)
     return revision.text
 
 
-def _copied(
+def _copied_wire(
     layout: Layout, wire: Wire, transform: Transform, tag: int, place: NewWires, unit: str
 ) -> list[str]:
-    card, own = wire.card, style_of(layout, wire)
+    """Return the GW card, and any GC, of a transformed copy of a wire, to be written at `place`."""
+    card, old_style = wire.card, style_of(layout, wire)
     if card.name == "CW":
         raise Refusal(f"wire {layout.name(wire)} hangs; copy it with a GM card")
-    name = usable_unit(layout, unit or own.unit, place.scale)
-    style = Style(name, own.resolution * wire.scale / place.scale)
+    card_unit = usable_unit(layout, unit or old_style.unit, place.scale)
+    style = LengthStyle(card_unit, old_style.resolution * wire.scale / place.scale)
     weights = _linear(transform) @ _linear(wire.placement.transform) / place.scale
     numbers = transform.points(layout.ends[wire.row]).ravel() / place.scale
     texts = mixed_fields(layout, wire, _for_both_ends(weights), numbers, place.line, style)
-    count, size = ("".join(layout.text(card, index).split()) for index in (1, RADIUS))
-    redefined = layout.symbols_at(card.line) is not layout.symbols_at(place.line)
-    if redefined:
-        count = str(card.whole(1))
-    if card[RADIUS] and (redefined or wire.scale != place.scale):
-        size = radius_text(layout, card[RADIUS] * wire.scale, place.scale)
-    lines = [f"GW {tag} {count} {' '.join(texts)} {size}"]
-    if not card[RADIUS]:
+    # These two are copied as they are written, unless they would mean something else there.
+    count, radius = ("".join(layout.text(card, i).split()) for i in (GW.SEGMENTS, GW.RADIUS))
+    symbols_differ = layout.symbols_at(card.line) is not layout.symbols_at(place.line)
+    if symbols_differ:
+        count = str(card.whole(GW.SEGMENTS))
+    if card[GW.RADIUS] and (symbols_differ or wire.scale != place.scale):
+        radius = radius_text(layout, card[GW.RADIUS] * wire.scale, place.scale)
+    lines = [f"GW {tag} {count} {' '.join(texts)} {radius}"]
+    if not card[GW.RADIUS]:
         taper, ratio = layout.tapers[card.line], wire.scale / place.scale
-        values = [taper[i] * (ratio if i in _TAPER_LENGTHS else 1) for i in range(7)]
+        sizes = [size * ratio for size in taper.values_in(GC.SIZES)]
+        values = [*taper.values[: GC.SIZES.start], *sizes]
         lines.append("GC " + " ".join(f"{value:.10g}" for value in values))
     return lines
 
 
-def _carried(revision: Revision, card: Card, new_tags: dict[int, int]) -> list[str]:
+def _copied_control(revision: Revision, card: Card, new_tags: dict[int, int]) -> list[str]:
     """Return the cards that put a source, a load or a line on the copies of its wires too."""
     layout, line = revision.layout, revision.layout.lines[card.line - 1]
     if fields := places.tag_fields(layout, card):
         changes: dict[int, str] = {}
         for field in fields:
-            spot, segment = (
-                places.spot_of(layout, card, field),
-                places.segment_of(layout, card, field),
-            )
-            if card.name == "CP" or not spot or segment is None or spot.wire.row not in new_tags:
+            position = places.position_of(layout, card, field)
+            if card.name == "CP" or not position or position.wire.row not in new_tags:
                 return []
-            changes |= places.on_own_tag(layout, card, field, new_tags[spot.wire.row])
+            changes |= places.fields_on_copy(layout, card, field, new_tags[position.wire.row])
         return [revision.with_fields(line, card.line, changes)]
     chosen = places.named_segments(layout, card) if places.is_load(card) else None
-    if chosen is None or not any(card.values[1:4]):
+    if chosen is None or covers_all_wires(card):
         return []
     lines = []
     for row, tag in new_tags.items():
         wire = layout.wires[row]
-        own = chosen[(chosen >= wire.first) & (chosen < wire.span.stop)] - wire.first + 1
-        if len(own):
-            first, last = (0, 0) if len(own) == wire.segments else (own[0], own[-1])
-            changes = dict(enumerate(map(str, (tag, first, last)), places.RANGE_TAG))
+        numbers = chosen[(chosen >= wire.first) & (chosen < wire.span.stop)] - wire.first + 1
+        if len(numbers):
+            first, last = (0, 0) if len(numbers) == wire.segments else (numbers[0], numbers[-1])
+            changes = {LD.TAG: str(tag), LD.FIRST_SEGMENT: str(first), LD.LAST_SEGMENT: str(last)}
             lines.append(revision.with_fields(line, card.line, changes))
     return lines
 
@@ -182,5 +186,5 @@ def with_radials(layout: Layout, wires: Sequence[Wire], count: int, unit: str = 
     points = layout.ends[[wire.row for wire in wires]]
     if np.allclose(points[..., :2], hub[:2]):
         raise Refusal("that wire is vertical; draw one radial, and select that")
-    turns = [turn(2, 360 * number / count, hub) for number in range(1, count)]
+    turns = [turn(_Z_AXIS, 360 * number / count, hub) for number in range(1, count)]
     return with_copies(layout, wires, turns, unit)

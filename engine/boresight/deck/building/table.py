@@ -33,6 +33,10 @@ class Column(NamedTuple):
     widest: str = "-000.000"  # text for which a view should leave room
 
 
+def _without_unit(heading: str) -> str:
+    return heading.lower().partition(" (")[0]
+
+
 class Table(ABC):
     """Some of a deck's cards as rows of text. Its edits give the deck's new text."""
 
@@ -98,24 +102,28 @@ class Table(ABC):
 
         A row of headings, empty cells and cells that cannot be edited are passed over.
         """
-        gap = "\t" if "\t" in text else ";" if ";" in text else None
-        block = [line.split(gap) for line in text.splitlines() if line.strip()]
-        if gap is None and len(block) == 1 and len(block[0]) < 4:  # one value, such as 33 ft
-            block = [[text.strip()]]
-        heading = self.columns[column].name.lower().partition(" (")[0]
-        if len(block) > 1 and block[0][0].lower().partition(" (")[0] in (heading, "tag"):
-            del block[0]
-        extra, first_new = row + len(block) - len(self), self.first_new_row()
-        table = self.of(self.with_rows_for(block[-extra:], column)) if extra > 0 else self
-        old = [r + max(extra, 0) * (r >= first_new) for r in range(row, len(self))]
-        rows = old + list(range(first_new, first_new + extra))
+        block = self._cells_in(text, column)
+        missing, first_new = max(row + len(block) - len(self), 0), self.first_new_row()
+        table = self.of(self.with_rows_for(block[-missing:], column)) if missing else self
+        # The old rows are filled first, though those below the new ones have moved down.
+        rows = [old + missing if old >= first_new else old for old in range(row, len(self))]
+        rows += range(first_new, first_new + missing)
         typed = {
-            (r, c): value.strip()
-            for r, values in zip(rows, block, strict=False)
-            for c, value in enumerate(values[: len(self.columns) - column], column)
+            (to_row, to_column): value.strip()
+            for to_row, values in zip(rows, block, strict=False)
+            for to_column, value in enumerate(values[: len(self.columns) - column], column)
             if value.strip()
         }
         return table.with_cells(typed)
+
+    def _cells_in(self, text: str, column: int) -> list[list[str]]:
+        """Return the rows of cells in text that is pasted at a column, without any headings."""
+        separator = next((mark for mark in "\t;" if mark in text), None)  # None splits at blanks
+        block = [line.split(separator) for line in text.splitlines() if line.strip()]
+        if separator is None and len(block) == 1 and len(block[0]) < 4:  # one value, such as 33 ft
+            return [[text.strip()]]
+        headings = (_without_unit(self.columns[column].name), "tag")
+        return block[1:] if len(block) > 1 and _without_unit(block[0][0]) in headings else block
 
     def is_new(self, row: int, column: int, typed: str) -> bool:
         """Say whether typed text changes a cell.
@@ -141,7 +149,7 @@ class Table(ABC):
         """Return a typed expression as a field of a card that GS multiplies by `scale`."""
         kept = tuple(name for name in CARD_UNITS if usable_unit(self.layout, name, scale))
         text = self.unit.without_units(typed, scale, kept)
-        self.number(card, text)
+        self.number(card, text)  # refuses what cannot be worked out
         if "'" in text or "!" in text:
             raise Refusal("a cell cannot hold a comment")
         return text

@@ -34,31 +34,39 @@ class Field(NamedTuple):
 
 
 class Dependence:
-    """Which fields of a deck each variable reaches, and what they become when it changes."""
+    """Which fields of a deck each variable reaches, and what they become when it changes.
+
+    A variable is a symbol that is defined as a plain number. `reach` has, for each one, the fields
+    that use it, whether directly or through other symbols.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self._layout, deck = layout, layout.deck
         self._variables = {(s.line, s.word.start): s for s in variables(deck.symbols)}
-        self._sources: dict[str, frozenset[Symbol]] = {}
+        # For each symbol's lower-case name, the variables that its value is made from.
+        self._made_from: dict[str, frozenset[Symbol]] = {}
         for symbol in deck.symbols:
-            own = self._variables.get((symbol.line, symbol.word.start))
-            earlier = self._sources.get(symbol.name.lower(), frozenset())
-            found = frozenset([own]) if own else self._behind(symbol.word.text)
-            self._sources[symbol.name.lower()] = earlier | found
+            as_variable = self._variables.get((symbol.line, symbol.word.start))
+            earlier = self._made_from.get(symbol.name.lower(), frozenset())
+            found = frozenset([as_variable]) if as_variable else self._used_by(symbol.word.text)
+            self._made_from[symbol.name.lower()] = earlier | found
         self.reach: dict[Symbol, list[Field]] = {each: [] for each in self._variables.values()}
-        for card in deck.cards if self.reach else ():
-            if card.computed and CARDS[card.name].fields:
-                for index, word in enumerate(layout.fields(card)[: len(CARDS[card.name].fields)]):
-                    for variable in self._behind(word.text):
+        if not self.reach:
+            return
+        for card in deck.cards:
+            if card.computed and (count := len(CARDS[card.name].fields)):
+                for index, word in enumerate(layout.fields(card)[:count]):
+                    for variable in self._used_by(word.text):
                         self.reach[variable].append(Field(card, index))
 
-    def _behind(self, text: str) -> frozenset[Symbol]:
-        found = (self._sources.get(name.lower(), ()) for name in _NAME.findall(text))
+    def _used_by(self, text: str) -> frozenset[Symbol]:
+        """Return the variables on which an expression depends."""
+        found = (self._made_from.get(name.lower(), ()) for name in _NAME.findall(text))
         return frozenset[Symbol]().union(*found)
 
-    def behind(self, fields: Sequence[Field]) -> list[Symbol]:
+    def used_by_fields(self, fields: Sequence[Field]) -> list[Symbol]:
         """Return the variables that the fields depend on, in the deck's order."""
-        found = self._behind(" ".join(self._layout.text(*field) for field in fields))
+        found = self._used_by(" ".join(self._layout.text(*field) for field in fields))
         return [variable for variable in self.reach if variable in found]
 
     def symbols_at(self, line: int, values: Values) -> Mapping[str, float]:
@@ -69,10 +77,11 @@ class Dependence:
         for symbol in self._layout.deck.symbols:
             if symbol.line >= line:
                 break
-            own, name = self._variables.get((symbol.line, symbol.word.start)), symbol.name.lower()
-            if own and own in values:
-                known[name] = evaluate(f"{values[own]!r}{own.unit}", known)
-            elif own or self._sources[name].isdisjoint(values):
+            variable = self._variables.get((symbol.line, symbol.word.start))
+            name = symbol.name.lower()
+            if variable and variable in values:
+                known[name] = evaluate(f"{values[variable]!r}{variable.unit}", known)
+            elif variable or self._made_from[name].isdisjoint(values):
                 known[name] = symbol.value
             else:
                 known[name] = evaluate(symbol.word.text, known)
@@ -80,7 +89,8 @@ class Dependence:
 
     def evaluate(self, fields: Sequence[Field], values: Values) -> Array:
         """Return the fields' values with some variables changed, and NaN where that fails."""
-        found, by_scope = np.full(len(fields), np.nan), dict[int, Mapping[str, float]]()
+        found = np.full(len(fields), np.nan)
+        by_scope: dict[int, Mapping[str, float]] = {}  # cards between two SY cards share a scope
         try:
             for place, (card, index) in enumerate(fields):
                 scope = id(self._layout.symbols_at(card.line))
@@ -92,13 +102,13 @@ class Dependence:
             pass
         return found
 
-    def only_sizes(self, variable: Symbol) -> bool:
+    def _reaches_only_lengths(self, variable: Symbol) -> bool:
         """Say whether it reaches nothing but lengths, and no wire's radius among them."""
-        kinds = (
-            CARDS[card.name].fields_for(card[0])[index : index + 1]
-            for card, index in self.reach[variable]
-        )
-        return all(kind and kind[0].unit == "m" and "wire" not in kind[0].name for kind in kinds)
+        for card, index in self.reach[variable]:
+            fields = CARDS[card.name].fields_for(card.values[0])
+            if index >= len(fields) or fields[index].unit != "m" or "wire" in fields[index].name:
+                return False
+        return True
 
     def fitted(self, wanted: Mapping[Field, float], tolerance: float) -> Values:
         """Return values of a few variables that give all the fields their wanted values.
@@ -107,16 +117,19 @@ class Dependence:
         none will do.
         """
         fields, targets = list(wanted), np.array(list(wanted.values()))
-        free = sorted(filter(self.only_sizes, self.behind(fields)), key=self._breadth)
-        free = free[:_MOST_CANDIDATES]
-        if not free:
+        candidates = sorted(
+            filter(self._reaches_only_lengths, self.used_by_fields(fields)), key=self._field_count
+        )
+        candidates = candidates[:_MOST_CANDIDATES]
+        if not candidates:
             return {}
         miss = targets - self.evaluate(fields, {})
-        slopes = self._slopes(fields, {variable: variable.value for variable in free})
-        for chosen in self._choices(free):
-            columns = slopes[:, [free.index(variable) for variable in chosen]]
+        slopes = self._slopes(fields, {variable: variable.value for variable in candidates})
+        for chosen in self._subsets(candidates):
+            columns = slopes[:, [candidates.index(variable) for variable in chosen]]
             if not np.isfinite(columns).all() or not columns.any(axis=0).all():
                 continue
+            # One linear step shows cheaply whether these variables can come near the targets.
             step = np.linalg.lstsq(columns, miss)[0]
             if np.linalg.norm(columns @ step - miss) > 0.3 * np.linalg.norm(miss):
                 continue
@@ -124,14 +137,15 @@ class Dependence:
                 return values
         return {}
 
-    def _breadth(self, variable: Symbol) -> int:
+    def _field_count(self, variable: Symbol) -> int:
         return len(self.reach[variable])
 
-    def _choices(self, free: list[Symbol]) -> Iterator[tuple[Symbol, ...]]:
-        sets = [each for size in (1, 2, 3) for each in combinations(free, size)]
-        yield from sorted(sets, key=lambda each: (self._breadth(each[-1]), len(each)))
-        if len(free) > 3:
-            yield tuple(free)
+    def _subsets(self, candidates: list[Symbol]) -> Iterator[tuple[Symbol, ...]]:
+        """Yield the sets of variables to try, those that reach the fewest fields first."""
+        subsets = [each for size in (1, 2, 3) for each in combinations(candidates, size)]
+        yield from sorted(subsets, key=lambda each: (self._field_count(each[-1]), len(each)))
+        if len(candidates) > 3:
+            yield tuple(candidates)
 
     def _slopes(self, fields: Sequence[Field], values: Values) -> Array:
         """Return the derivatives (fields, variables), by forward differences."""
@@ -144,6 +158,11 @@ class Dependence:
     def _newton(
         self, fields: Sequence[Field], targets: Array, chosen: Sequence[Symbol], tolerance: float
     ) -> Values:
+        """Return values of the `chosen` variables that bring the fields to their targets, or none.
+
+        They are found by the Gauss-Newton method, and given with as few digits as the tolerance
+        allows.
+        """
         values = {variable: variable.value for variable in chosen}
         for _ in range(_NEWTON_STEPS):
             miss = targets - self.evaluate(fields, values)
@@ -168,24 +187,30 @@ class Dependence:
         A guess that would change any other field is rejected.
         """
         values: Values = {}
-        angles = self._behind(" ".join(_ANGLE.findall(self._layout.deck.text)))
-        free = [v for v in self.behind(list(wanted)) if self.reach[v] and v not in angles]
-        free.sort(key=lambda variable: (-self._breadth(variable), -abs(variable.value)))
-        for variable in free * 2:
-            own = [field for field in self.reach[variable] if field in wanted]
+        # An angle must not be scaled or shifted as a length is.
+        angles = self._used_by(" ".join(_ANGLE.findall(self._layout.deck.text)))
+        candidates = [
+            v for v in self.used_by_fields(list(wanted)) if self.reach[v] and v not in angles
+        ]
+        candidates.sort(key=lambda variable: (-self._field_count(variable), -abs(variable.value)))
+        for variable in candidates * 2:  # twice over, as the best guess may depend on the others
+            aimed_at = [field for field in self.reach[variable] if field in wanted]
             others = [field for field in self.reach[variable] if field not in wanted]
-            targets, kept = np.array([wanted[f] for f in own]), self.evaluate(others, {})
-            best = abs(self.evaluate(own, values) - targets).sum()
+            targets, kept = np.array([wanted[f] for f in aimed_at]), self.evaluate(others, {})
+            best = abs(self.evaluate(aimed_at, values) - targets).sum()
             for guess in (*map(rounded, guesses(variable)), variable.value):
                 trial = values | {variable: guess}
-                miss = abs(self.evaluate(own, trial) - targets).sum()
-                if miss < 0.999 * best and np.allclose(self.evaluate(others, trial), kept, 1e-6, 0):
+                miss = abs(self.evaluate(aimed_at, trial) - targets).sum()
+                if miss < 0.999 * best and np.allclose(
+                    self.evaluate(others, trial), kept, rtol=1e-6, atol=0
+                ):
                     values, best = trial, miss
         return values
 
 
 def write_variables(revision: Revision, values: Values) -> None:
     """Write the variables' new numbers into their SY cards."""
+    # From right to left, so that a change does not shift the words that are still to come.
     for variable in sorted(values, key=lambda variable: -variable.word.start):
         line, word = revision.line(variable.line), variable.word
         if values[variable] != variable.value:
@@ -194,11 +219,13 @@ def write_variables(revision: Revision, values: Values) -> None:
 
 
 def move_into_symbols(revision: Revision, fields: Sequence[Field]) -> None:
-    """Where fields that were all the uses of a symbol have one new value, give it to the symbol.
+    """Where every use of a symbol has been given one new value, give that to the symbol instead.
 
-    The symbol would otherwise be left driving nothing.
+    `fields` are those that the revision has rewritten. The symbol would otherwise be left driving
+    nothing.
     """
-    layout, uses = revision.layout, dict[str, list[Field]]()
+    layout = revision.layout
+    uses: dict[str, list[Field]] = {}  # the rewritten fields, by their old text
     for field in fields:
         if field.card.line in revision.replaced and layout.is_formula(*field):
             uses.setdefault(layout.text(*field).lower(), []).append(field)
@@ -213,12 +240,15 @@ def move_into_symbols(revision: Revision, fields: Sequence[Field]) -> None:
     definitions = Counter(symbol.name.lower() for symbol in symbols)
     for symbol in sorted(symbols, key=lambda symbol: -symbol.word.start):
         name, known = symbol.name.lower(), layout.symbols_at(len(layout.lines) + 1)
-        own = uses.get(name, [])
-        new = {fields_of(revision.line(c.line), symbols)[1][index].text for c, index in own}
-        if len(new) != 1 or len(own) != mentions[name] or definitions[name] != 1:
+        rewritten = uses.get(name, [])
+        new_texts = set()
+        for card, index in rewritten:
+            _, words = fields_of(revision.line(card.line), symbols)
+            new_texts.add(words[index].text)
+        if len(new_texts) != 1 or len(rewritten) != mentions[name] or definitions[name] != 1:
             continue
-        text, word, line = new.pop(), symbol.word, revision.line(symbol.line)
+        text, word, line = new_texts.pop(), symbol.word, revision.line(symbol.line)
         if not names_symbol(f"{text} {word.text}", known):
             revision.replace(symbol.line, [line[: word.start] + text + line[word.end :]])
-            for card, index in own:
+            for card, index in rewritten:
                 revision.set(card, {index: layout.text(card, index)})

@@ -9,18 +9,18 @@ from boresight import limits
 from boresight.constants import LIGHT_SPEED
 from boresight.deck.building import places
 from boresight.deck.building.ends import style_of
-from boresight.deck.building.formulas import Formula, Style, usable_unit, written_unit
-from boresight.deck.building.layout import END_FIELDS, SEGMENTS, Layout, Wire
+from boresight.deck.building.formulas import Formula, LengthStyle, usable_unit, written_unit
+from boresight.deck.building.layout import Layout, Wire
 from boresight.deck.building.revision import Revision
 from boresight.deck.building.variables import Dependence, Field, Values, write_variables
 from boresight.deck.building.wires import wavelength, with_segments
+from boresight.deck.card_codes import CircuitType, PatchShape
+from boresight.deck.card_fields import FR, GM, GW, LP, SP, ZS
 from boresight.deck.card_table import CARDS
 from boresight.deck.cards import Card
 from boresight.deck.units import METRES
 from boresight.problems import Refusal
 
-_GM_Z_SHIFT = 7
-_FREQUENCY, _FREQUENCY_STEP = 4, 5
 _LEAST_RADII = 4  # in a segment's length, below which the thin-wire kernel fails
 _SCALED_CARDS = ("GN", "GD", "LD", "LQ", "IS", "TL", "CL", "LN", "ZS", "ZP")
 
@@ -33,56 +33,65 @@ def top_of(layout: Layout) -> float:
     return float(structure.points[:, 2].max())
 
 
-def _require_own(layout: Layout) -> None:
-    top_of(layout)
+def _require_editable(layout: Layout) -> None:
+    top_of(layout)  # refuses a model that has no wires
     if layout.drawing.stored:
         raise Refusal("part of this model is a stored structure; change the deck that stores it")
 
 
 def _write(
     revision: Revision,
-    wanted: Mapping[Field, tuple[float, Style]],
+    wanted: Mapping[Field, tuple[float, LengthStyle]],
     dependence: Dependence,
     values: Values,
     scales: bool,
 ) -> None:
-    """Write new variables, and then whichever fields still lack their wanted values."""
+    """Write new variables, and then whichever fields still lack their wanted values.
+
+    Such a field keeps its symbols. With `scales` they are multiplied, and otherwise a constant is
+    added.
+    """
     layout = revision.layout
     write_variables(revision, values)
     for field, (number, style) in wanted.items():
         card, index = field
-        formula, now = Formula.of(layout, card, index), card[index]
+        formula, present = Formula.of(layout, card, index), card[index]
         symbols = dependence.symbols_at(card.line, values) if formula.terms else {}
         if formula.terms:
-            now = float(dependence.evaluate([field], values)[0])
-        if scales and now == card[index] != 0:
-            formula = Formula.sum([(number / now, formula)])
-        if not abs(number - now) <= style.resolution:
+            present = float(dependence.evaluate([field], values)[0])
+        if scales and present == card[index] != 0:
+            formula = Formula.sum([(number / present, formula)])
+        if not abs(number - present) <= style.resolution:
             revision.set(card, {index: formula.text(number, symbols, style)})
 
 
 def with_height_changed(layout: Layout, rise: float, unit: str = "") -> str:
-    """Raise the whole model by some metres, through a variable for its height if it has one."""
-    _require_own(layout)
+    """Raise the whole model by some metres, through a variable for its height if it has one.
+
+    Straight wires that no card has tilted get new z coordinates. Any other model is raised by a GM
+    card: its last, if that moves everything, or else a new one.
+    """
+    _require_editable(layout)
     revision, geometry = Revision(layout), layout.drawing.geometry
     upright = all(
         wire.card.name == "GW" and wire.placement.transform.matrix[2, 2] > 1 - 1e-12
         for wire in layout.wires
     )
-    wanted: dict[Field, tuple[float, Style]] = {}
+    wanted: dict[Field, tuple[float, LengthStyle]] = {}
     last = geometry[-1]
     if upright and not any(card.name in ("SP", "SM") for card in geometry):
         for wire in layout.wires:
             style = style_of(layout, wire, unit)
-            for _, _, z in END_FIELDS:
+            for _, _, z in GW.ENDS:
                 wanted[Field(wire.card, z)] = wire.card[z] + rise / wire.scale, style
-    elif last.name == "GM" and not any((last[1], *last.values[8:])):
-        style = Style(usable_unit(layout, unit), 1e-7 * abs(rise))
-        wanted[Field(last, _GM_Z_SHIFT)] = last[_GM_Z_SHIFT] + rise, style
+    elif last.name == "GM" and not (last[GM.COPIES] or any(last.values_in(GM.RANGE))):
+        style = LengthStyle(usable_unit(layout, unit), 1e-7 * abs(rise))
+        wanted[Field(last, GM.Z_SHIFT)] = last[GM.Z_SHIFT] + rise, style
     else:
-        shift = Style(usable_unit(layout, unit), 1e-7 * abs(rise)).number(rise)
+        shift = LengthStyle(usable_unit(layout, unit), 1e-7 * abs(rise)).number(rise)
         revision.add_geometry([f"GM 0 0 0 0 0 0 0 {shift}"] if rise else [])
-    dependence, scale = Dependence(layout), layout.wires[0].scale if upright and layout.wires else 1
+    dependence = Dependence(layout)
+    scale = layout.wires[0].scale if upright and layout.wires else 1
     values = dependence.nearest(
         {field: number for field, (number, _) in wanted.items() if layout.is_formula(*field)},
         lambda variable: [variable.value + rise / scale / METRES.get(variable.unit.lower(), 1.0)],
@@ -94,20 +103,23 @@ def with_height_changed(layout: Layout, rise: float, unit: str = "") -> str:
 def _powers(layout: Layout, card: Card, diameters: bool) -> dict[int, int]:
     """Return, for each field that scales, the power of the model's size that it varies as."""
     if card.name == "FR":
-        return {_FREQUENCY: -1} | ({} if card[0] else {_FREQUENCY_STEP: -1})
-    if card.name == "SP" and not card[1]:  # a centre, two angles and an area
-        return {2: 1, 3: 1, 4: 1, 7: 2}
-    if card.name == "LP":  # the coefficients of each power of s come in pairs
-        return {index: (index - 4) // 2 for index in range(6, len(card.values))}
-    kind, nec4 = CARDS[card.name], card.name == "GH" and layout.deck.usage.nec4_helix(card)
-    if kind.section != "geometry" and card.name not in _SCALED_CARDS:
+        return {FR.FREQUENCY: -1} if card[FR.MULTIPLIES] else {FR.FREQUENCY: -1, FR.STEP: -1}
+    if card.name == "SP" and card[SP.SHAPE] == PatchShape.BY_NORMAL:
+        return dict.fromkeys(SP.CENTRE, 1) | {SP.AREA: 2}
+    if card.name == "LP":  # the coefficients of s^n come in pairs, and vary as the size^n
+        coefficients = range(LP.FIRST_COEFFICIENT, len(card.values))
+        return {index: count // 2 for count, index in enumerate(coefficients) if count // 2}
+    card_type = CARDS[card.name]
+    if card_type.section != "geometry" and card.name not in _SCALED_CARDS:
         return {}
+    nec4 = card.name == "GH" and layout.deck.usage.nec4_helix(card)
+    # A fixed reactance stands in the field for henries, and does not scale.
+    is_fixed = card.name in ("ZS", "ZP") and card[ZS.CIRCUIT] == CircuitType.IMPEDANCE
     powers = {}
-    for index, field in enumerate(kind.fields_for(card[0], nec4)):
-        thickness = "wire radius" in field.name or field.name == "outer radius"
-        thickness |= card.name == "GC" and "radius" in field.name
-        reactance = card.name in ("ZS", "ZP") and card[4] == 3
-        if field.unit in ("m", "H", "F") and not reactance and (diameters or not thickness):
+    for index, field in enumerate(card_type.fields_for(card.values[0], nec4)):
+        is_thickness = "wire radius" in field.name or field.name == "outer radius"
+        is_thickness |= card.name == "GC" and "radius" in field.name
+        if field.unit in ("m", "H", "F") and not is_fixed and (diameters or not is_thickness):
             powers[index] = 1
         elif field.unit in ("MHz", "ohm/m"):
             powers[index] = -1
@@ -119,23 +131,25 @@ def with_frequency_scaled(layout: Layout, mhz: float, diameters: bool = True) ->
 
     Lines, coils and capacitors are scaled too. The soil and the metal stay as they are.
     """
-    _require_own(layout)
+    _require_editable(layout)
     if not limits.is_frequency(mhz):
         raise Refusal("the frequency must be above 0")
     drawing, revision = layout.drawing, Revision(layout)
     given = [card for card in drawing.control if card.name == "FR" and not card.broken]
-    factor = (given[0][_FREQUENCY] if given else LIGHT_SPEED / 1e6) / mhz
+    factor = (given[0][FR.FREQUENCY] if given else LIGHT_SPEED / 1e6) / mhz
     if not given:
         revision.insert(revision.place_for(["FR"]), [f"FR 0 1 0 0 {mhz:.10g} 0"])
     wanted = {}
     for card in (*drawing.geometry, *drawing.control):
+        if card.broken:
+            continue
         wire = layout.by_line.get(card.line, [None])[0]
         unit = written_unit(layout, card) if wire and wire.scale == 1 else ""
         finest = style_of(layout, wire).resolution * factor if wire else math.inf
-        for index, power in ({} if card.broken else _powers(layout, card, diameters)).items():
+        for index, power in _powers(layout, card, diameters).items():
             if number := card[index] * factor**power:
-                share = 1e-9 if card.name == "FR" else 1e-6
-                style = Style(unit, min(finest, share * abs(number)))
+                precision = 1e-9 if card.name == "FR" else 1e-6
+                style = LengthStyle(unit, min(finest, precision * abs(number)))
                 wanted[Field(card, index)] = number, style
     dependence = Dependence(layout)
     values = dependence.nearest(
@@ -146,17 +160,27 @@ def with_frequency_scaled(layout: Layout, mhz: float, diameters: bool = True) ->
     return revision.text
 
 
+def _junctions_along(layout: Layout, wire: Wire) -> list[int]:
+    """Return after how many of its segments other wires join a wire, between its two ends."""
+    ends_meeting = layout.meeting[wire.span, 0][1:]  # at the start of each segment but the first
+    return list((np.flatnonzero(ends_meeting > 2) + 1).tolist())
+
+
 def _fitting_count(layout: Layout, wire: Wire, longest: float, centre_fed: bool) -> int:
-    """Enough segments, in a number that keeps the junctions along a wire and a central feed."""
+    """Return the number of segments that makes a wire's no longer than `longest` metres.
+
+    It is fewer if they would be too short for the radius. It keeps a node at each junction along
+    the wire, and a segment at the centre of a wire that is fed there.
+    """
     length, radius = layout.length(wire), float(layout.segments.radius[wire.span].max())
     count = math.ceil(length / longest - 1e-6)
     count = max(min(count, int(length / (_LEAST_RADII * radius))), 1)
     if wire.card.name != "GW":  # fewer would change a curve's shape
         count = max(count, wire.segments)
-    joints = np.flatnonzero(layout.meeting[wire.span, 0][1:] > 2) + 1
-    multiple = wire.segments // math.gcd(wire.segments, *joints.tolist())
+    multiple = wire.segments // math.gcd(wire.segments, *_junctions_along(layout, wire))
     count = math.ceil(count / multiple) * multiple
-    return count + multiple if centre_fed and not count % 2 and multiple % 2 else count
+    can_be_made_odd = count % 2 == 0 and multiple % 2 == 1
+    return count + multiple if centre_fed and can_be_made_odd else count
 
 
 def with_automatic_segments(layout: Layout, per_wavelength: float) -> str:
@@ -164,33 +188,33 @@ def with_automatic_segments(layout: Layout, per_wavelength: float) -> str:
 
     Wires that GC tapers stay as they are, as does a count that is a symbol and is enough.
     """
-    _require_own(layout)
+    _require_editable(layout)
     if not 4 <= per_wavelength <= 10_000:
         raise Refusal("choose from 4 to 10,000 segments a wavelength")
-    spots = (
-        places.spot_of(layout, card, field)
+    positions = (
+        places.position_of(layout, card, field)
         for card in layout.drawing.control
         for field in places.tag_fields(layout, card)
     )
     centre_fed = {
-        spot.wire.card.line
-        for spot in spots
-        if spot and spot.side is None and math.isclose(spot.fraction, 0.5)
+        position.wire.card.line
+        for position in positions
+        if position and position.side is None and math.isclose(position.fraction, 0.5)
     }
-    in_air, counts = wavelength(layout), {}
     runs = layout.deck.models[layout.model].runs
-    ground, k = runs[0].setup.ground if runs else None, 2 * math.pi / in_air
+    ground = runs[0].setup.ground if runs else None
+    in_air = wavelength(layout)
+    k = 2 * math.pi / in_air
     in_soil = in_air * k / abs(ground.soil.wavenumber(k)) if ground and ground.present else in_air
-    for line, alike in layout.by_line.items():
-        wire = alike[0]
-        if line in layout.tapers or wire.segments != wire.card.whole(SEGMENTS):
+    counts = {}
+    for line, (wire, *copies) in layout.by_line.items():
+        if line in layout.tapers or wire.segments != wire.card.whole(GW.SEGMENTS):
             continue
         buried = layout.segments.below_ground[wire.span].any()
         longest = (in_soil if buried else in_air) / per_wavelength
         count = _fitting_count(layout, wire, longest, line in centre_fed)
-        joined_along = any((layout.meeting[each.span, 0][1:] > 2).any() for each in alike[1:])
-        if joined_along:
+        if any(_junctions_along(layout, copy) for copy in copies):  # keep all their nodes
             count = math.ceil(count / wire.segments) * wire.segments
-        if count > wire.segments or not layout.is_formula(wire.card, SEGMENTS):
+        if count > wire.segments or not layout.is_formula(wire.card, GW.SEGMENTS):
             counts[wire] = count
     return with_segments(layout, counts)

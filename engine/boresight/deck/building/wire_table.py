@@ -9,20 +9,22 @@ import numpy as np
 from boresight.constants import Array
 from boresight.deck.building import shapes, wires
 from boresight.deck.building.ends import stretched_ends, style_of, with_length, write_ends
-from boresight.deck.building.formulas import Style
-from boresight.deck.building.layout import END_FIELDS, SEGMENTS, TAG, End, Wire
-from boresight.deck.building.places import with_places_kept
+from boresight.deck.building.formulas import LengthStyle
+from boresight.deck.building.keeping_places import with_places_kept
+from boresight.deck.building.layout import End, Wire
 from boresight.deck.building.revision import Revision
 from boresight.deck.building.table import Cell, Column, Table, Typed
 from boresight.deck.building.variables import Field, move_into_symbols
+from boresight.deck.card_fields import GW
 from boresight.deck.units import unit_typed
 from boresight.geometry.transforms import Transform
 from boresight.problems import Refusal
 
+# The columns. The joins take two, one for each end.
 TAG_COLUMN, SIZE, COUNT, LENGTH, JOINS = 0, 7, 8, 9, 10
 COORDINATES = range(1, 7)
 
-_OTHER_END = re.compile(r"(?i)\s*W?\s*([\d/]+)\s*E\s*([12])\s*")
+_OTHER_END = re.compile(r"(?i)\s*W?\s*([\d/]+)\s*E\s*([12])\s*")  # such as W2E1, as EZNEC has it
 
 
 class WireTable(Table):
@@ -61,19 +63,18 @@ class WireTable(Table):
         return cell
 
     def _cell(self, wire: Wire, column: int) -> Cell:
+        """Return a cell as it is for a wire that has a card of its own."""
         layout, card, movable = self.layout, wire.card, self.layout.has_ends(wire)
         if column == TAG_COLUMN:
-            return Cell(layout.name(wire), True, self.formula(card, TAG))
+            return Cell(layout.name(wire), True, self.formula(card, GW.TAG))
         if column == COUNT:
-            own = wire.segments == card.whole(SEGMENTS)
-            return Cell(str(wire.segments), own, self.formula(card, SEGMENTS))
+            as_on_card = wire.segments == card.whole(GW.SEGMENTS)
+            return Cell(str(wire.segments), as_on_card, self.formula(card, GW.SEGMENTS))
         if column == SIZE:
             field, radius = layout.radius_field(wire), float(layout.segments.radius[wire.first])
             formula = self.formula(card, field) if field else ""
-            doubled = (
-                formula[:-2] if re.fullmatch(r"\w+/2", formula) else f"2*{_bracketed(formula)}"
-            )
-            return Cell(self.unit.size_text(radius), field is not None, formula and doubled)
+            diameter = _doubled(formula) if formula else ""
+            return Cell(self.unit.size_text(radius), field is not None, diameter)
         if column == LENGTH:
             return Cell(self.unit.number(layout.length(wire)), movable and card.name == "GW")
         if column >= JOINS:
@@ -82,11 +83,13 @@ class WireTable(Table):
         metres = float(layout.ends[wire.row, side, axis])
         if abs(metres) < 1e-9 * layout.segments.length[wire.first]:  # round-off from a turn
             metres = 0.0
-        formula = self.formula(card, END_FIELDS[side][axis]) if movable else ""
+        direct = movable and _is_direct(wire, axis)
+        formula = self.formula(card, GW.ENDS[side][axis]) if direct else ""
         tip = "" if movable else f"Drawn by the {card.name} on line {card.line}; change that card"
-        return Cell(self.unit.number(metres), movable, formula * _is_direct(wire, axis), tip=tip)
+        return Cell(self.unit.number(metres), movable, formula, tip=tip)
 
     def _joins(self, end: End) -> str:
+        """Return what an end is joined to: "Ground", another end such as "W2E1", or "" if free."""
         layout = self.layout
         if layout.is_earthed(end):
             return "Ground"
@@ -95,7 +98,7 @@ class WireTable(Table):
         rows, sides = np.nonzero(layout.end_nodes == layout.end_nodes[end])
         for other in map(End, rows[:2].tolist(), sides[:2].tolist()):
             if other != end:
-                more = f" +{len(rows) - 2}" * (len(rows) > 2)
+                more = f" +{len(rows) - 2}" if len(rows) > 2 else ""
                 return f"W{layout.name(layout.wires[other.wire])}E{other.side + 1}{more}"
         node = layout.end_nodes[end]
         touching = map(layout.wire_at, np.nonzero(layout.nodes == node)[0].tolist())
@@ -111,6 +114,7 @@ class WireTable(Table):
             for (row, column), text in sorted(typed.items())
             if not (column >= LENGTH and row in placed) and self.is_new(row, column, text)
         }
+        # One typed length acts as a drag does, and takes the joined wires along.
         if len(typed) == 1 and [column for _, column in changed] == [LENGTH]:
             ((row, _), text), *_ = changed.items()
             wire = layout.wires[row]
@@ -124,18 +128,20 @@ class WireTable(Table):
                     self._set_coordinate(revision, wire, column, text, points)
                 elif column == TAG_COLUMN:
                     renamed |= self._set_tag(revision, wire, text)
-                elif column in (SIZE, COUNT):
-                    (self._set_size if column == SIZE else self._set_count)(revision, wire, text)
+                elif column == SIZE:
+                    self._set_size(revision, wire, text)
+                elif column == COUNT:
+                    self._set_count(revision, wire, text)
                 elif column == LENGTH:
                     points |= stretched_ends(layout, wire, self._metres(wire, text))
                 else:
-                    points[End(row, column - JOINS)] = self._named_end(
-                        End(row, column - JOINS), text
-                    )
+                    end = End(row, column - JOINS)
+                    points[end] = self._named_end(end, text)
             except Refusal as refusal:
                 where = f"wire {layout.name(wire)}, {self.columns[column].name}: "
-                raise Refusal(where * (len(typed) > 1) + str(refusal)) from None
-        move_into_symbols(revision, [f for at in changed if (f := self._field(*at))])
+                raise Refusal(f"{where if len(typed) > 1 else ''}{refusal}") from None
+        fields = (self._field(row, column) for row, column in changed)
+        move_into_symbols(revision, [field for field in fields if field])
         write_ends(revision, points, self.unit.name)
         wires.follow_tags(revision, renamed)
         renumbered = any(column in (TAG_COLUMN, COUNT) for _, column in changed)
@@ -144,8 +150,8 @@ class WireTable(Table):
     def _field(self, row: int, column: int) -> Field | None:
         """Return the field that holds a cell's value, for the ends, the size and the segments."""
         wire = self.layout.wires[row]
-        fields = dict(zip(COORDINATES, (*END_FIELDS[0], *END_FIELDS[1]), strict=True))
-        index = (fields | {SIZE: self.layout.radius_field(wire), COUNT: SEGMENTS}).get(column)
+        fields = dict(zip(COORDINATES, GW.COORDINATES, strict=True))
+        index = (fields | {SIZE: self.layout.radius_field(wire), COUNT: GW.SEGMENTS}).get(column)
         return None if index is None else Field(wire.card, index)
 
     def _unit_for(self, typed: str) -> str:
@@ -158,18 +164,25 @@ class WireTable(Table):
         return self.unit.read(typed)
 
     def _named_end(self, end: End, typed: str) -> Array:
+        """Return the point, in metres, of what was typed for an end to join: W2E1 or Ground."""
         if typed.strip().lower() == "ground":
             return np.asarray(self.layout.ends[end] * [1, 1, 0])
         if not (found := _OTHER_END.fullmatch(typed)):
             raise Refusal("name an end as W2E1, for end 1 of wire 2, or type Ground")
-        return np.asarray(self.layout.ends[self.layout.named(found[1]).row, int(found[2]) - 1])
+        name, end_number = found.groups()
+        return np.asarray(self.layout.ends[self.layout.named(name).row, int(end_number) - 1])
 
     def _set_coordinate(
         self, revision: Revision, wire: Wire, column: int, typed: str, points: dict[End, Array]
     ) -> None:
+        """Write a typed coordinate into its field, or else put its end's new place in `points`.
+
+        A wire that a GM has turned takes the second way, as one coordinate then changes three
+        fields.
+        """
         layout, card, transform = self.layout, wire.card, wire.placement.transform
         side, axis = divmod(column - COORDINATES.start, 3)
-        end, field = End(wire.row, side), END_FIELDS[side][axis]
+        end, field = End(wire.row, side), GW.ENDS[side][axis]
         if typed.strip()[:1] in "wW" and _OTHER_END.fullmatch(typed):
             points[end] = self._named_end(end, typed)
         elif self.uses_symbols(card, typed):
@@ -183,30 +196,32 @@ class WireTable(Table):
         elif np.array_equal(transform.matrix, np.eye(3)):
             number = (self.unit.read(typed) - transform.shift[axis]) / wire.scale
             style = style_of(layout, wire, self._unit_for(typed))
-            exact = Style(style.unit, min(style.resolution, 1e-9 * abs(number)))
+            exact = LengthStyle(style.unit, min(style.resolution, 1e-9 * abs(number)))
             revision.set(card, {field: exact.number(float(number))})
         else:
             points.setdefault(end, layout.ends[end].copy())[axis] = self.unit.read(typed)
 
     def _set_tag(self, revision: Revision, wire: Wire, typed: str) -> dict[int, int]:
-        """Give the card's old tag with its new one, if GM cards should follow the change."""
+        """Write a typed tag. Return the new tag by the old one, if GM cards should follow it."""
         card = wire.card
         number = self.number(card, typed.partition("/")[0])
         if number % 1 or number < 0:
             raise Refusal("a tag is a whole number from 0 up")
-        old, new = card.whole(TAG), int(number) - (wire.tag - card.whole(TAG))
+        old = card.whole(GW.TAG)
+        new = int(number) - (wire.tag - old)  # a GM may add to the tag that is on the card
         if new == old:
             return {}
-        revision.set(card, {TAG: typed if self.uses_symbols(card, typed) else str(new)})
+        revision.set(card, {GW.TAG: typed if self.uses_symbols(card, typed) else str(new)})
         return {old: new} if self.layout.by_tag[wire.tag][0] is wire else {}
 
     def _set_count(self, revision: Revision, wire: Wire, typed: str) -> None:
         number, symbolic = self.number(wire.card, typed), self.uses_symbols(wire.card, typed)
         count = wires.require_count(round(number) if symbolic else number)
-        revision.set(wire.card, {SEGMENTS: typed if symbolic else str(count)})
+        revision.set(wire.card, {GW.SEGMENTS: typed if symbolic else str(count)})
         wires.follow_counts(revision, {wire: count})
 
     def _set_size(self, revision: Revision, wire: Wire, typed: str) -> None:
+        """Write a typed diameter or gauge into the field for the radius."""
         field, card = self.layout.radius_field(wire), wire.card
         assert field is not None
         if self.uses_symbols(card, typed):
@@ -220,12 +235,9 @@ class WireTable(Table):
 
     def first_column_for(self, text: str) -> int:
         """Return the column where pasted rows start. Rows of up to eight cells have no tag."""
-        last = text.strip().rpartition("\n")[2]
-        return (
-            COORDINATES.start
-            if len(re.split(r"[\t;]" if "\t" in last else r"[;\s]+", last)) <= 8
-            else 0
-        )
+        last_row = text.strip().rpartition("\n")[2]
+        cells = re.split(r"[\t;]" if "\t" in last_row else r"[;\s]+", last_row)
+        return COORDINATES.start if len(cells) <= 8 else TAG_COLUMN
 
     def _spacing(self) -> float:
         """Return a round distance of about a tenth of a wavelength."""
@@ -262,7 +274,7 @@ class WireTable(Table):
         extent = (
             np.ptp(self.layout.ends[list(rows)].reshape(-1, 3), axis=0) if rows else np.zeros(3)
         )
-        axis = int(extent[:2].argmin())
+        axis = int(extent[:2].argmin())  # x or y, along whichever the wires are narrower
         shift = np.eye(3)[axis] * (extent[axis] + self._spacing())
         return shapes.with_copies(self.layout, chosen, [Transform(shift=shift)], self.unit.name)
 
@@ -271,6 +283,13 @@ def _is_direct(wire: Wire, axis: int) -> bool:
     """Say whether a coordinate is its field's value, but for the scale."""
     transform = wire.placement.transform
     return bool(transform.matrix[axis, axis] == 1 and transform.shift[axis] == 0)
+
+
+def _doubled(radius: str) -> str:
+    """Return the expression for a diameter, given that for the radius."""
+    return (
+        radius.removesuffix("/2") if re.fullmatch(r"\w+/2", radius) else f"2*{_bracketed(radius)}"
+    )
 
 
 def _bracketed(text: str) -> str:

@@ -11,20 +11,23 @@ from boresight import limits
 from boresight.constants import LIGHT_SPEED, Array
 from boresight.deck import lexer
 from boresight.deck.building.ends import mixed_fields, require_ends, style_of
-from boresight.deck.building.formulas import Style, usable_unit
-from boresight.deck.building.layout import END_FIELDS, RADIUS, SEGMENTS, TAG, Layout, Wire
-from boresight.deck.building.places import Piece, node_fractions, with_places_kept
+from boresight.deck.building.formulas import LengthStyle, usable_unit
+from boresight.deck.building.keeping_places import Piece, with_places_kept
+from boresight.deck.building.layout import Layout, Wire
+from boresight.deck.building.places import node_fractions
 from boresight.deck.building.revision import Revision
+from boresight.deck.card_fields import GM, GS, GW
 from boresight.deck.cards import Card
+from boresight.deck.drawing import Step
 from boresight.deck.expressions import gauge_radius
 from boresight.deck.scales import gs_factor, scales_by_tag
+from boresight.deck.tags import decimal_tag_range
 from boresight.deck.units import gauge_of, unit_of_size
 from boresight.problems import Refusal
 
 SEGMENTS_A_WAVELENGTH = 40
 
-_GM_FIRST_TAG, _GM_LAST_TAG = 8, 10
-_COORDINATES = (*END_FIELDS[0], *END_FIELDS[1])
+_MOST_SEGMENTS_OF_NEW_WIRE = 999
 
 
 class Section(NamedTuple):
@@ -35,15 +38,25 @@ class Section(NamedTuple):
     radius: float | None = None  # metres; None keeps the wire's
 
 
+class _Stretch(NamedTuple):
+    """A `Section` that is given by its length in metres."""
+
+    length: float
+    segments: int
+    radius: float | None = None
+
+
 class NewWires:
     """Where new wires go: after all the others, but above any GS that gives the deck's unit."""
 
     def __init__(self, layout: Layout) -> None:
         cards = reversed(layout.drawing.geometry)
-        last = list(takewhile(lambda card: card.name == "GS" and not scales_by_tag(card), cards))
-        self._above = last[-1].line if last else 0
+        final_scales = list(
+            takewhile(lambda card: card.name == "GS" and not scales_by_tag(card), cards)
+        )
+        self._above = final_scales[-1].line if final_scales else 0
         self.line = self._above or layout.drawing.end.line
-        self.scale = math.prod(gs_factor(card) or 1.0 for card in last)
+        self.scale = math.prod(gs_factor(card) or 1.0 for card in final_scales)
 
     def write(self, revision: Revision, cards: Sequence[str]) -> None:
         """Insert the cards of new wires into a revision."""
@@ -72,27 +85,47 @@ def radius_text(layout: Layout, radius: float, scale: float, unit: str = "") -> 
     if gauge := gauge_of(radius):
         divisor = usable_unit(layout, unit_of_size(scale)) or f"{scale:.10g}"
         return f"#{gauge}" if scale == 1 else f"#{gauge}/{divisor}"
-    style = Style(usable_unit(layout, unit, scale), 1e-6 * radius / scale)
+    style = LengthStyle(usable_unit(layout, unit, scale), 1e-6 * radius / scale)
     return style.number(radius / scale)
+
+
+def _radius_as_last_wire(layout: Layout, radius: float, place: NewWires) -> str:
+    """Return the last wire's radius field if it would give `radius` on a new card, or else "".
+
+    A new wire then shares the symbol or the gauge by which the others are sized.
+    """
+    last = layout.wires[-1] if layout.wires else None
+    if not (last and last.card.name == "GW" and last.scale == place.scale):
+        return ""
+    same_symbols = layout.symbols_at(last.card.line) is layout.symbols_at(place.line)
+    if same_symbols and last.card[GW.RADIUS] * last.scale == radius:
+        return "".join(layout.text(last.card, GW.RADIUS).split())
+    return ""
+
+
+def make_odd(count: int) -> int:
+    """Return a count, or the next one if it is even, so that a wire has a middle segment."""
+    return count if count % 2 else count + 1
 
 
 def with_new_wires(layout: Layout, ends: Array, unit: str = "", radius: float | None = None) -> str:
     """Add straight wires with ends (n, 2, 3) in metres, in segments that suit the frequency."""
-    place, cards, radius = NewWires(layout), [], radius or usual_radius(layout)
-    size, longest = radius_text(layout, radius, place.scale), wavelength(layout)
-    last = layout.wires[-1] if layout.wires else None
-    if last and last.card.name == "GW" and last.scale == place.scale:
-        same = last.card[RADIUS] * last.scale == radius
-        if same and layout.symbols_at(last.card.line) is layout.symbols_at(place.line):
-            size = "".join(layout.text(last.card, RADIUS).split())
-    for tag, pair in zip(layout.free_tags(len(ends)), ends, strict=True):
-        length = float(np.linalg.norm(pair[1] - pair[0]))
+    place, radius = NewWires(layout), radius or usual_radius(layout)
+    radius_field = _radius_as_last_wire(layout, radius, place) or radius_text(
+        layout, radius, place.scale
+    )
+    card_unit, shortest_wave = usable_unit(layout, unit, place.scale), wavelength(layout)
+    cards = []
+    for tag, (start, end) in zip(layout.free_tags(len(ends)), ends, strict=True):
+        length = float(np.linalg.norm(end - start))
         if not length:
             raise Refusal("both ends of the wire are at the same point")
-        count = min(round(length / longest * SEGMENTS_A_WAVELENGTH) // 2 * 2 + 1, 999)
-        style = Style(usable_unit(layout, unit, place.scale), 1e-6 * length / count / place.scale)
-        numbers = " ".join(map(style.number, (pair.ravel() / place.scale).tolist()))
-        cards.append(f"GW {tag} {count} {numbers} {size}")
+        count = round(length / shortest_wave * SEGMENTS_A_WAVELENGTH)
+        count = min(make_odd(count), _MOST_SEGMENTS_OF_NEW_WIRE)
+        style = LengthStyle(card_unit, 1e-6 * length / count / place.scale)
+        coordinates = np.concatenate([start, end]) / place.scale
+        numbers = " ".join(map(style.number, coordinates.tolist()))
+        cards.append(f"GW {tag} {count} {numbers} {radius_field}")
     revision = Revision(layout)
     place.write(revision, cards)
     return revision.text
@@ -103,37 +136,39 @@ def originals(layout: Layout, wires: Sequence[Wire]) -> list[Wire]:
 
     A copy may come along only with its original.
     """
-    own = [wire for wire in wires if not wire.copy]
-    lines = {wire.card.line for wire in own}
+    drawn = [wire for wire in wires if not wire.copy]
+    lines = {wire.card.line for wire in drawn}
     for wire in wires:
         if wire.card.line not in lines:
             maker = wire.placement.moved_by or wire.card
+            original, *_ = layout.by_line[wire.card.line]
             raise Refusal(
                 f"wire {layout.name(wire)} is a copy that the {maker.name} on line {maker.line} "
-                f"makes; change that card, or wire {layout.name(layout.by_line[wire.card.line][0])}"
+                f"makes; change that card, or wire {layout.name(original)}"
             )
-    if not own:
+    if not drawn:
         raise Refusal("select some wires first, in Model or in the table of wires")
-    return own
+    return drawn
 
 
 def _tags_in_gm(layout: Layout, card: Card) -> tuple[int, int]:
     """Return the first and the last tag that a GM acts on; 0 for no limit."""
-    first = card[_GM_FIRST_TAG]
-    if abs(first - round(first)) > 1e-6:
-        return int(first), round(first % 1 * 1000)
-    return round(first), card.whole(_GM_LAST_TAG) if layout.deck.usage.allows_nec4 else 0
+    last = card.whole(GM.LAST_TAG) if layout.deck.usage.allows_nec4 else 0
+    return decimal_tag_range(card) or (card.whole(GM.FIRST_TAG), last)
 
 
 def _write_gm(revision: Revision, card: Card, first: int, last: int) -> None:
-    before = _tags_in_gm(revision.layout, card)
-    if (first, last) == before:
+    """Give a GM card a new first and last tag, in whichever form it has them."""
+    old_first, old_last = _tags_in_gm(revision.layout, card)
+    if (first, last) == (old_first, old_last):
         return
-    if before[1] and not card.whole(_GM_LAST_TAG):
-        revision.set(card, {_GM_FIRST_TAG: f"{first}.{last:03d}"})
+    if old_last and not card.whole(GM.LAST_TAG):  # both are in one field, as in 2.005
+        revision.set(card, {GM.FIRST_TAG: f"{first}.{last:03d}"})
         return
-    revision.set(card, {_GM_FIRST_TAG: str(first)} if first != before[0] else {})
-    revision.set(card, {_GM_LAST_TAG: str(last)} if last != before[1] else {})
+    if first != old_first:
+        revision.set(card, {GM.FIRST_TAG: str(first)})
+    if last != old_last:
+        revision.set(card, {GM.LAST_TAG: str(last)})
 
 
 def follow_tags(revision: Revision, renamed: Mapping[int, int]) -> None:
@@ -141,20 +176,23 @@ def follow_tags(revision: Revision, renamed: Mapping[int, int]) -> None:
     for card in revision.layout.drawing.geometry:
         if card.name == "GM" and not card.broken:
             first, last = _tags_in_gm(revision.layout, card)
-            first, last = (tag and renamed.get(tag, tag) for tag in (first, last))
+            first, last = (renamed.get(tag, tag) if tag else 0 for tag in (first, last))
             _write_gm(revision, card, first, last)
 
 
 def follow_counts(revision: Revision, counts: Mapping[Wire, int]) -> None:
     """Have NEC-4's GM cards, which may name segments, go on naming the same wires' ends."""
     layout = revision.layout
-    ratios = {wire.card.whole(TAG): count / wire.segments for wire, count in counts.items()}
-    for card in layout.drawing.geometry if layout.deck.usage.allows_nec4 else ():
+    if not layout.deck.usage.allows_nec4:
+        return
+    ratios = {wire.card.whole(GW.TAG): count / wire.segments for wire, count in counts.items()}
+    for card in (card for card in layout.drawing.geometry if card.name == "GM"):
         # The first segment is counted from the node before it, and the last to the node after.
-        for field, offset in ((_GM_FIRST_TAG, 1), (_GM_LAST_TAG, 0)) if card.name == "GM" else ():
-            node = (card[field + 1] - offset) * ratios.get(card.whole(field), 1.0)
-            if card[field] and node > 0 and round(node) + offset != card[field + 1]:
-                revision.set(card, {field + 1: str(round(node) + offset)})
+        for tag_field, offset in ((GM.FIRST_TAG, 1), (GM.LAST_TAG, 0)):
+            old_number = card[tag_field + 1]
+            node = (old_number - offset) * ratios.get(card.whole(tag_field), 1.0)
+            if card[tag_field] and node > 0 and round(node) + offset != old_number:
+                revision.set(card, {tag_field + 1: str(round(node) + offset)})
 
 
 def without_wires(layout: Layout, wires: Sequence[Wire]) -> str:
@@ -166,18 +204,27 @@ def without_wires(layout: Layout, wires: Sequence[Wire]) -> str:
         if line in layout.tapers:
             revision.remove(layout.tapers[line])
     for step in layout.drawing.steps:
-        card = step.card
-        first, last = _tags_in_gm(layout, card) if card.name == "GM" else (0, 0)
-        if not (first or last):
-            continue
-        lines = layout.segments.line[layout.drawing.stored :][step.segments].tolist()
-        left = [layout.by_line[line][0].card.whole(TAG) for line in lines if line not in gone]
-        if not left:
-            revision.remove(card)
-        else:
-            first = left[0] if first and lines[0] in gone else first
-            _write_gm(revision, card, first, left[-1] if last and lines[-1] in gone else last)
+        if step.card.name == "GM":
+            _narrow_gm(revision, step, gone)
     return with_places_kept(revision)
+
+
+def _narrow_gm(revision: Revision, step: Step, gone: set[int]) -> None:
+    """Have a GM card name only wires that remain, given the lines of those that are `gone`."""
+    layout, card = revision.layout, step.card
+    first, last = _tags_in_gm(layout, card)
+    if not (first or last):
+        return
+    lines = layout.segments.line[layout.drawing.stored :][step.segments].tolist()
+    tags_left = [layout.by_line[line][0].card.whole(GW.TAG) for line in lines if line not in gone]
+    if not tags_left:
+        revision.remove(card)
+        return
+    if first and lines[0] in gone:
+        first = tags_left[0]
+    if last and lines[-1] in gone:
+        last = tags_left[-1]
+    _write_gm(revision, card, first, last)
 
 
 def require_count(count: float) -> int:
@@ -193,7 +240,7 @@ def with_segments(layout: Layout, counts: Mapping[Wire, int]) -> str:
     revision = Revision(layout)
     for wire, count in counts.items():
         if count != wire.segments:
-            revision.set(wire.card, {SEGMENTS: str(require_count(count))})
+            revision.set(wire.card, {GW.SEGMENTS: str(require_count(count))})
     follow_counts(revision, counts)
     return with_places_kept(revision)
 
@@ -208,41 +255,63 @@ def with_sections(
     """
     require_ends(layout, originals(layout, list(cuts)))
     revision, pieces = Revision(layout), {}
-    tags = iter(layout.free_tags(sum(map(len, cuts.values()))))
-    steps = [step for step in layout.drawing.steps if step.card.name != "GS" or step.card[0]]
+    new_tags = iter(layout.free_tags(sum(map(len, cuts.values()))))
     for wire, sections in cuts.items():
-        card, style = wire.card, style_of(layout, wire)
+        card = wire.card
         if wire.copy:
             continue
-        if card.name != "GW" or not card[RADIUS]:
+        if card.name != "GW" or not card[GW.RADIUS]:
             raise Refusal(f"wire {layout.name(wire)} is not straight and even; change its card")
-        # Cards below may pick this wire by its tag or add to that, so its pieces must share it.
-        shares_tag = not wire.tag or any(step.card.line > card.line for step in steps)
+        shares_tag = not wire.tag or _is_picked_by_tag(layout, card)
         stops = [0.0, *(section.stop for section in sections)]
-        shortest = min(np.diff(stops) / [section.segments for section in sections])
-        style = Style(style.unit, style.resolution * min(1.0, shortest * wire.segments))
-        points, own = [], np.array([card[index] for index in _COORDINATES])
-        for stop in stops:
-            weights = np.hstack([(1 - stop) * np.eye(3), stop * np.eye(3)])
-            numbers = weights @ own
-            if anchor is not None and np.count_nonzero(own[:3] - own[3:]) == 1:
-                weights = np.hstack([(1 - anchor) * np.eye(3), anchor * np.eye(3)])
-            points.append(mixed_fields(layout, wire, weights, numbers, card.line, style))
-        line, lines = layout.lines[card.line - 1], list[str]()
-        for section, (start, end) in zip(sections, pairwise(points), strict=True):
-            fields = {SEGMENTS: str(require_count(section.segments))}
-            if lines:
-                fields |= dict(zip(END_FIELDS[0], start, strict=True))
-                fields |= {} if shares_tag else {TAG: str(next(tags))}
-            if section is not sections[-1]:
-                fields |= dict(zip(END_FIELDS[1], end, strict=True))
+        points = _points_along(layout, wire, sections, anchor)
+        line = layout.lines[card.line - 1]
+        lines = []
+        for index, section in enumerate(sections):
+            # The wire's own two ends stay as they were written.
+            fields = {GW.SEGMENTS: str(require_count(section.segments))}
+            if index > 0:
+                fields |= dict(zip(GW.END_1, points[index], strict=True))
+                if not shares_tag:
+                    fields[GW.TAG] = str(next(new_tags))
+            if index < len(sections) - 1:
+                fields |= dict(zip(GW.END_2, points[index + 1], strict=True))
             if section.radius:
-                fields[RADIUS] = radius_text(layout, section.radius, wire.scale)
+                fields[GW.RADIUS] = radius_text(layout, section.radius, wire.scale)
             lines.append(revision.with_fields(line, card.line, fields))
-            line = line[: lexer.comment_start(lexer.tidy(line))].rstrip()
+            line = line[: lexer.comment_start(lexer.tidy(line))].rstrip()  # the first keeps it
         revision.replace(card.line, lines)
         pieces[card.line] = [Piece(*pair) for pair in pairwise(stops)]
     return with_places_kept(revision, pieces)
+
+
+def _is_picked_by_tag(layout: Layout, wire_card: Card) -> bool:
+    """Say whether a card below a wire's may pick it by its tag, or add to its tag."""
+    below = (step.card for step in layout.drawing.steps if step.card.line > wire_card.line)
+    return any(card.name != "GS" or card[GS.FIRST_TAG] for card in below)
+
+
+def _points_along(
+    layout: Layout, wire: Wire, sections: Sequence[Section], anchor: float | None
+) -> list[list[str]]:
+    """Return the x, y and z fields of a wire's start, and of the end of each of its sections."""
+    stops = [0.0, *(section.stop for section in sections)]
+    shortest_segment = min(np.diff(stops) / [section.segments for section in sections])
+    style = style_of(layout, wire)
+    style = LengthStyle(style.unit, style.resolution * min(1.0, shortest_segment * wire.segments))
+    coordinates = np.array(wire.card.values_in(GW.COORDINATES))
+    start, end = coordinates.reshape(2, 3)
+    along_an_axis = np.count_nonzero(start - end) == 1
+
+    def weights_at(fraction: float) -> Array:
+        return np.hstack([(1 - fraction) * np.eye(3), fraction * np.eye(3)])
+
+    points = []
+    for stop in stops:
+        numbers = weights_at(stop) @ coordinates
+        follows = weights_at(anchor if anchor is not None and along_an_axis else stop)
+        points.append(mixed_fields(layout, wire, follows, numbers, wire.card.line, style))
+    return points
 
 
 def with_split(layout: Layout, wires: Sequence[Wire], fraction: float) -> str:
@@ -254,30 +323,37 @@ def with_split(layout: Layout, wires: Sequence[Wire], fraction: float) -> str:
         nodes = node_fractions(layout, wire)
         on_node = abs(nodes - fraction).min() < 1e-4 and wire.segments > 1
         first, second = (wire.segments * share for share in (fraction, 1 - fraction))
-        counts = [round(n) if on_node else math.ceil(n) for n in (first, second)]
-        cuts[wire] = [Section(fraction, max(counts[0], 1)), Section(1.0, max(counts[1], 1))]
+        before, after = (max(round(n) if on_node else math.ceil(n), 1) for n in (first, second))
+        cuts[wire] = [Section(fraction, before), Section(1.0, after)]
     return with_sections(layout, cuts)
 
 
 def with_tapered_segments(
     layout: Layout, wires: Sequence[Wire], shortest: float, longest: float, sides: Sequence[int]
 ) -> str:
-    """Cut wires so that their segments double in length, in metres, away from those ends."""
+    """Cut wires so that their segments double in length, from `shortest` to `longest` metres.
+
+    `sides` has the ends at which they are shortest: 0 for end 1, 1 for end 2, or both.
+    """
     if not 0 < shortest < longest:
         raise Refusal("the shortest segment must be above 0, and shorter than the longest")
     cuts = {}
     for wire in wires:
-        length, steps, size = layout.length(wire), list[float](), shortest
-        while size < longest and len(sides) * (sum(steps) + size) + size <= length:
-            steps.append(size)
+        length, size = layout.length(wire), shortest
+        tapered: list[float] = []  # the lengths of the segments at one end
+        while size < longest and len(sides) * (sum(tapered) + size) + size <= length:
+            tapered.append(size)
             size *= 2
-        if not steps:
+        if not tapered:
             raise Refusal(f"wire {layout.name(wire)} is too short for segments of that length")
-        rest = length - len(sides) * sum(steps)
-        middle = math.ceil(rest / min(size, longest) - 1e-9) | (len(sides) == 2)
-        parts = [(step, 1) for step in steps if 0 in sides] + [(rest, middle)]
-        parts += [(step, 1) for step in reversed(steps) if 1 in sides]
-        cuts[wire] = _sections([(*part, None) for part in parts])
+        rest = length - len(sides) * sum(tapered)
+        count = math.ceil(rest / min(size, longest) - 1e-9)
+        stretches = [_Stretch(rest, make_odd(count) if len(sides) == 2 else count)]
+        if 0 in sides:
+            stretches = [_Stretch(each, 1) for each in tapered] + stretches
+        if 1 in sides:
+            stretches += [_Stretch(each, 1) for each in reversed(tapered)]
+        cuts[wire] = _sections(stretches)
     return with_sections(layout, cuts)
 
 
@@ -296,21 +372,23 @@ def with_tubing(
         tip = length / (2 if centred else 1) - sum(tube_length for tube_length, _ in tubes[:-1])
         if tip <= 1e-3 * length:
             raise Refusal(f"the tubes leave no tip on wire {layout.name(wire)}; it is too short")
-        (first, first_radius), *outer = [*tubes[:-1], (tip, tubes[-1][1])]
-        density = wire.segments / length
-        parts = [(size, max(round(size * density), 1), radius) for size, radius in outer]
+        _, tip_radius = tubes[-1]
+        (first, first_radius), *outer = [*tubes[:-1], (tip, tip_radius)]
+        density = wire.segments / length  # which the tubes keep, as nearly as they can
+        outwards = [_Stretch(size, max(round(size * density), 1), radius) for size, radius in outer]
         if centred:
-            middle = (2 * first, round(2 * first * density) | 1, first_radius)
-            cuts[wire] = _sections([*reversed(parts), middle, *parts])
+            middle = _Stretch(2 * first, make_odd(round(2 * first * density)), first_radius)
+            cuts[wire] = _sections([*reversed(outwards), middle, *outwards])
         else:
-            cuts[wire] = _sections([(first, max(round(first * density), 1), first_radius), *parts])
+            base = _Stretch(first, max(round(first * density), 1), first_radius)
+            cuts[wire] = _sections([base, *outwards])
     return with_sections(layout, cuts, 0.5 if centred else 0.0)
 
 
-def _sections(parts: Sequence[tuple[float, int, float | None]]) -> list[Section]:
-    """Return the sections that have these lengths, numbers of segments and radii."""
-    stops = np.cumsum([length for length, _, _ in parts])
+def _sections(stretches: Sequence[_Stretch]) -> list[Section]:
+    """Return the sections of a wire that is made of these stretches, end to end."""
+    reached = np.cumsum([stretch.length for stretch in stretches])
     return [
-        Section(stop, count, radius)
-        for stop, (_, count, radius) in zip((stops / stops[-1]).tolist(), parts, strict=True)
+        Section(stop, stretch.segments, stretch.radius)
+        for stop, stretch in zip((reached / reached[-1]).tolist(), stretches, strict=True)
     ]
