@@ -39,7 +39,7 @@ def _pool(process: int) -> ThreadPoolExecutor:
 
     It is cached by the id of the `process`, since a forked child has none of its parent's threads.
     """
-    _Blas.controller()  # BLAS counts the cores that the thread which loads it may use
+    _Blas.libraries()  # BLAS counts the cores that the thread which loads it may use
     cores = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
     return ThreadPoolExecutor(CORES, "boresight-core", initializer=_take_core, initargs=(cores,))
 
@@ -127,42 +127,57 @@ def for_ranges(
 class _Blas:
     """Control of the threads of the linear algebra library (BLAS).
 
-    Its idle threads spin and starve our kernels, so only large factorisations are given them.
+    Its idle threads spin and starve our kernels, so only large factorisations are given them. That
+    choice holds for the whole process, so the `with` blocks of all threads are counted.
     """
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._users = 0
-        self._limiter: Any = None
+        self._wishes: list[int] = []  # the number of threads that each open block asks for
+        self._original: list[int] = []  # what each library had before the first of them
 
     @staticmethod
     @cache
-    def controller() -> Any:
+    def libraries() -> list[Any]:
+        """Return a controller for each copy of BLAS, as numpy and scipy may each have their own."""
         import scipy.linalg  # noqa: F401  (loads the library that is to be limited)
         from threadpoolctl import ThreadpoolController
 
-        return ThreadpoolController().select(user_api="blas")
+        return list(ThreadpoolController().select(user_api="blas").lib_controllers)
+
+    def single(self) -> AbstractContextManager[None]:
+        """Keep BLAS to one thread until the last of any overlapping `with` blocks has ended."""
+        return self._asking_for(1)
+
+    def threaded(self, worthwhile: bool) -> AbstractContextManager[None]:
+        """Give BLAS all cores for a `with` block, if that is `worthwhile` and they are free."""
+        if not worthwhile or _inside_block.get():
+            return nullcontext()
+        return self._asking_for(CORES)
 
     @contextmanager
-    def single(self) -> Iterator[None]:
-        """Keep BLAS to one thread until the last of any overlapping `with` blocks has ended."""
+    def _asking_for(self, threads: int) -> Iterator[None]:
         with self._lock:
-            self._users += 1
-            if self._users == 1:
-                self._limiter = self.controller().limit(limits=1)
+            if not self._wishes:
+                self._original = [library.num_threads for library in self.libraries()]
+            self._wishes.append(threads)
+            self._apply()
         try:
             yield
         finally:
             with self._lock:
-                self._users -= 1
-                if self._users == 0:
-                    self._limiter.restore_original_limits()
+                self._wishes.remove(threads)
+                self._apply()
 
-    def threaded(self, worthwhile: bool) -> AbstractContextManager[object]:
-        """Give BLAS all cores for a `with` block, if that is `worthwhile` and they are free."""
-        if not worthwhile or _inside_block.get():
-            return nullcontext()
-        return self.controller().limit(limits=CORES)
+    def _apply(self) -> None:
+        """Give each library the most threads that any open block asks for, or else what it had."""
+        for library, original in zip(self.libraries(), self._original, strict=True):
+            wanted = max(self._wishes, default=original)
+            if library.num_threads != wanted:
+                library.set_num_threads(wanted)
+                # From version 3.8, threadpoolctl ignores all other threads until this one lets go.
+                if hasattr(library, "clear_controlling_thread"):
+                    library.clear_controlling_thread()
 
 
 blas = _Blas()
