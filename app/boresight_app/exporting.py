@@ -27,7 +27,7 @@ TITLES = {
     "msi": "MSI Planet",
     "voacap": "VOACAP type 13",
 }
-OF_ONE_RUN = ("msi", "voacap")  # the kinds of file that hold only one result
+SINGLE_RUN_KINDS = ("msi", "voacap")  # the kinds of file that hold only one result
 _PATTERN_STEP_DEG = 5  # of the whole pattern that is exported if the deck asks for none
 
 

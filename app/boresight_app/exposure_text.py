@@ -40,7 +40,7 @@ def zone_text(exposure: Exposure, zone: Zone, unit: LengthUnit = METRE) -> str:
     )
 
 
-def doubt(verdict: Verdict | None) -> str:
+def verdict_caveat(verdict: Verdict | None) -> str:
     """Return a sentence for a verdict that bears on the fields, or else ""."""
     if verdict is None or verdict.status == Status.CHECKED:
         return ""
@@ -67,7 +67,7 @@ def report(exposure: Exposure, verdict: Verdict, unit: LengthUnit = METRE) -> It
         )
     if not exposure.zones:
         yield NO_LIMITS
-    yield from filter(None, (*site.notes, doubt(verdict), ESTIMATE))
+    yield from filter(None, (*site.notes, verdict_caveat(verdict), ESTIMATE))
 
 
 def as_json(exposure: Exposure) -> dict[str, Any]:

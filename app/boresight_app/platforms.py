@@ -12,7 +12,7 @@ _MAC_KEYS = {
 }
 
 
-def own_keys(keys: str, platform: str = sys.platform) -> str:
+def keys_for_platform(keys: str, platform: str = sys.platform) -> str:
     """Return shortcuts, which are separated by "; ", with those that the system takes replaced."""
     if platform != "darwin":
         return keys

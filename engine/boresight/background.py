@@ -77,7 +77,9 @@ class _Compiler:
     """Starts the background process when it is needed, and waits for its kernels."""
 
     def __init__(self) -> None:
-        self.work_here = False  # this process compiles for itself, whatever else is running
+        self.compile_in_this_process = (
+            False  # this process compiles for itself, whatever else is running
+        )
         self._command: Sequence[str] = ()  # empty if no process is to be started
         self._process: subprocess.Popen[bytes] | None = None
         self._starting = threading.Lock()
@@ -119,7 +121,9 @@ class _Compiler:
     def wait_for(self, name: str, request: bytes) -> None:
         """Wait until the cache has the file `name`, or until it is plain that it will not come."""
         request_file = name + REQUEST_SUFFIX
-        if self.work_here or not (self._start() and kernel_cache.write(request_file, request)):
+        if self.compile_in_this_process or not (
+            self._start() and kernel_cache.write(request_file, request)
+        ):
             return
         progress.announce(progress.COMPILING)
         deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
@@ -132,7 +136,7 @@ class _Compiler:
                     break
                 may_restart = False
             if time.monotonic() > deadline:
-                self.work_here = True
+                self.compile_in_this_process = True
                 break
             time.sleep(POLL_SECONDS)
         kernel_cache.discard(request_file)

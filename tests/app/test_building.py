@@ -19,7 +19,7 @@ YAGI = (
 
 
 def spot(user, *metres):
-    return point(complex(user.pane("Model").view.spots_of(np.array(metres, float))))
+    return point(complex(user.pane("Model").view.pixels_of(np.array(metres, float))))
 
 
 def rows(user):
@@ -135,7 +135,7 @@ def test_the_tables_follow_and_edit_the_text(user, opengl):
     type_in(user, 1, 0, "7")
     assert "GW 1 21 -10ft -ref h -3 ref h .01 ' reflector" in user.editor.text
     assert user.solving.result.sources[0].position_m == pytest.approx((0, 0, 15))
-    assert len(model.view.lit) == 10
+    assert len(model.view.highlighted) == 10
 
     before = user.editor.text
     type_in(user, 0, 8, "many")

@@ -100,7 +100,7 @@ def test_a_write_is_of_the_text_that_it_was_asked_for_whatever_follows(core, tmp
     core.solving.set_live(False)
     opened(core, DIPOLE)
     gate, path = threading.Event(), tmp_path / "z.txt"
-    core.keep("Waiting", gate.wait, lambda _: None)
+    core.run_to_completion("Waiting", gate.wait, lambda _: None)
     core.write_solved(path, lambda solved: path.write_text(str(solved.result.impedance_ohm[0])))
     core.document.start(text(HIGH_DIPOLE), "Another")
     gate.set()
@@ -111,7 +111,7 @@ def test_a_write_is_of_the_text_that_it_was_asked_for_whatever_follows(core, tmp
 
 def test_cancel_names_a_write_that_it_stops(core, tmp_path):
     gate, news = threading.Event(), []
-    core.told.connect(news.append)
+    core.status_message.connect(news.append)
     core.write(tmp_path / "a.csv", gate.wait)
     core.cancel()
     gate.set()

@@ -50,7 +50,7 @@ def test_a_problem_jumps_to_its_line_and_lights_its_wire(user, opengl):
     problems = user.pane("Problems").list
     user.click(problems.viewport(), problems.visualItemRect(problems.item(0)).center())
     assert user.editor.line_number == 2
-    assert user.pane("Model").view.lit.tolist() == [11, 12, 13]
+    assert user.pane("Model").view.highlighted.tolist() == [11, 12, 13]
 
 
 def test_the_form_scrolls_rather_than_clip_its_help(user):
@@ -111,7 +111,7 @@ def test_clicking_a_segment_selects_its_card_and_a_right_click_loads_it(user, op
     pane, view = user.pane("Model"), user.pane("Model").view
     user.click(view, point(view.place_of([12])[0]))
     assert user.editor.line_number == 2
-    assert view.lit.tolist() == list(range(11, 16))
+    assert view.highlighted.tolist() == list(range(11, 16))
     assert pane.read_out.text().startswith("Tag 2 segment 2 (no. 13): 0.08 m, 0.00")
     for action, card in zip(
         pane.menu.actions()[:2], ("EX 0 1 6\nEX 0 2 2 0 1 0", "GE\nLD 4 2 2 2 50 0"), strict=True

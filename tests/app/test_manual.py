@@ -78,10 +78,10 @@ def test_a_search_finds_sections_and_marks_the_words(user, reader):
     assert marked == {"stepped", "tub"}
     user.fill(reader.search, "Chebyshev")
     user.click(reader.back)
-    click_link(user, reader.found, "Sweeps")
+    click_link(user, reader.match_list, "Sweeps")
     assert is_in_sight(reader.view, reader.view.heading("sweeps"))
     user.fill(reader.search, "<b>([ *")
-    assert reader.found.toPlainText().startswith("No section")
+    assert reader.match_list.toPlainText().startswith("No section")
     reader.search.clear()
     assert reader.contents.isVisible()
 

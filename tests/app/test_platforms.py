@@ -22,14 +22,16 @@ MACOS_TAKES |= {"Ctrl+`", "Ctrl+Alt+D", "Ctrl+Shift+3", "Ctrl+Shift+4", "Ctrl+Sh
 
 
 def test_no_command_has_a_key_that_macos_takes(start, monkeypatch):
-    own_keys = platforms.own_keys
-    monkeypatch.setattr(platforms, "own_keys", lambda keys: own_keys(keys, "darwin"))
+    keys_for_platform = platforms.keys_for_platform
+    monkeypatch.setattr(
+        platforms, "keys_for_platform", lambda keys: keys_for_platform(keys, "darwin")
+    )
     actions = start().window.commands.actions.values()
     keys = [key.toString() for action in actions for key in action.shortcuts() if key.count()]
     assert "Alt+Esc" in keys
     assert not MACOS_TAKES & set(keys)
     assert len(keys) == len(set(keys))
-    assert own_keys("Ctrl+F; Ctrl+H", "win32") == "Ctrl+F; Ctrl+H"
+    assert keys_for_platform("Ctrl+F; Ctrl+H", "win32") == "Ctrl+F; Ctrl+H"
 
 
 def test_tooltips_name_keys_as_the_system_does(start, monkeypatch):

@@ -211,7 +211,7 @@ def test_the_verdict_shows_both_answers_and_one_click_records_galerkin(user):
     offered = strip.doubt.text.text()
     assert f"NEC-2 gives {nec2}, {user.figure('Peak gain')}" in offered
     assert any(problem.kind == "verdict" for problem in user.core.problems)
-    user.click(strip.doubt.take)
+    user.click(strip.doubt.use_galerkin)
     assert f"Galerkin gives {user.figure('Impedance')}, {user.figure('Peak gain')}" in offered
     assert "solver=galerkin" in user.editor.text
     assert (user.figure("Verdict"), strip.doubt.isVisible()) == ("Checked", False)

@@ -47,7 +47,7 @@ def test_every_line_break_starts_a_card(user):
 def test_a_queued_export_outlives_its_deck_and_the_window(user):
     user.open(DIPOLE)
     gate, answer = threading.Event(), (str(user.folder / "a.out"), "")
-    user.core.keep("Waiting", gate.wait, lambda _: None)
+    user.core.run_to_completion("Waiting", gate.wait, lambda _: None)
     with patch.object(QFileDialog, "getSaveFileName", return_value=answer):
         user.window.commands["Save report"].trigger()
     user.window.commands["Three-element Yagi"].trigger()

@@ -57,7 +57,7 @@ def test_a_chain_is_built_shown_and_undone(user, pane, capsys):
     )
     assert shown["Realised gain"] == f"{printed['realised_gain_dbi']:.2f} dBi"
     assert shown["Radio SWR"] == user.figure("SWR")
-    user.click(pane.later)
+    user.click(pane.towards_radio)
     assert [row[0] for row in cells(pane.table)][1:3] == names[2:0:-1]
     pane.tabs.setCurrentWidget(pane.smith)
     assert {"Antenna", "Radio", "RG-58"} <= set(lettering(pane.smith).split())

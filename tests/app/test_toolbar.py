@@ -122,7 +122,7 @@ def test_agt_shows_its_rating_and_offers_a_second_opinion(user):
         assert part in pane.text.toPlainText()
     assert count(pane.text, LIGHT.warning) > 100
     assert not user.core.document.modified
-    user.click(pane.offer)
+    user.click(pane.second_opinion_button)
     assert "Only Galerkin passes" in pane.text.toPlainText()
     user.choose(user.status.solver, "Solver: Galerkin")
     user.tool("AGT")

@@ -77,7 +77,7 @@ def drawing(user):
     user.choose(tables.conditions.ground, "Real ground")
     user.click(model.drawing.switch)
     *corners, last = (
-        point(complex(model.view.spots_of(np.array([0.0, y, z]))))
+        point(complex(model.view.pixels_of(np.array([0.0, y, z]))))
         for y, z in ((-5, 2), (-5, 7), (5, 7), (5, 3))
     )
     for corner in corners:

@@ -90,10 +90,10 @@ def _results(
 ) -> "Sequence[RunResult]":
     """Return the results of the deck's own runs, or that of the one frequency that is wanted."""
     from boresight.execution import solve
-    from boresight_app.exporting import OF_ONE_RUN
+    from boresight_app.exporting import SINGLE_RUN_KINDS
 
     first = deck.run_at(options.frequency)
-    if options.frequency is None and kind not in OF_ONE_RUN:
+    if options.frequency is None and kind not in SINGLE_RUN_KINDS:
         return boresight.run(
             deck, options.solver, power=options.power, executor=executor, write_files=False
         ).runs

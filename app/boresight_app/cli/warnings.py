@@ -57,14 +57,14 @@ class Warnings:
 
         This is for a command whose output has no line for the verdict.
         """
-        from boresight.analysis.spot_check import results_among, spot_check
+        from boresight.analysis.spot_check import as_results, spot_check
         from boresight.verdict import Status, Verdict
 
         if self._verifying:
             with progress_bar():
                 results, verdict = spot_check(self._deck, work, self._solver)
         else:
-            results = results_among(self._deck, work, self._solver)
+            results = as_results(self._deck, work, self._solver)
             verdict = Verdict(Status.UNCHECKED, SKIPPED)
         self.print_remaining(results, verdict)
         if self._verifying and verdict.status == Status.UNCHECKED:

@@ -17,7 +17,7 @@ from boresight_app.core.solving import Solving
 Edit = Callable[[Layout], str]  # given the present layout, it returns the deck's new text
 
 
-def sentence(reason: object) -> str:
+def capitalised(reason: object) -> str:
     """Return the reason why an edit was refused, starting with a capital letter."""
     text = str(reason)
     return text[:1].upper() + text[1:]
@@ -104,7 +104,7 @@ class Building(QObject):
             self.apply(edit)
         except Refusal as refusal:
             self._document.preview(None)
-            self.refused.emit(sentence(refusal))
+            self.refused.emit(capitalised(refusal))
             return False
         return True
 

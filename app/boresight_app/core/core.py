@@ -29,7 +29,7 @@ class Core(QObject):
 
     problems_changed = Signal()
     cancelling = Signal()  # the last chance to have a task finish early, keeping its answer
-    told = Signal(str)  # a message for the status bar
+    status_message = Signal(str)  # a message for the status bar
     refused = Signal(str)  # why something that the user asked for cannot be done
     pane_wanted = Signal(str)  # a pane's id
     file_wanted = Signal(object)  # the path of a file of any kind that a feature opens
@@ -77,13 +77,15 @@ class Core(QObject):
 
     def tell(self, message: str) -> None:
         """Show a message in the status bar."""
-        self.told.emit(message)
+        self.status_message.emit(message)
 
     def reveal(self, pane: str) -> None:
         """Ask the shell to bring the pane with this id to the front."""
         self.pane_wanted.emit(pane)
 
-    def keep(self, what: str, work: Callable[[], Any], done: Callable[[Any], None]) -> None:
+    def run_to_completion(
+        self, what: str, work: Callable[[], Any], done: Callable[[Any], None]
+    ) -> None:
         """Run background work that must survive an edit, the opening of another deck, or Quit.
 
         `what` names the work in messages, and `done` is given its result on the GUI thread.
@@ -92,36 +94,38 @@ class Core(QObject):
         def failed(error: DeckError) -> None:
             self.refused.emit(f"{what} failed: {error}")
 
-        self.tasks.keeper.submit(Task(None, what, work, done, failed))
+        self.tasks.writer.submit(Task(None, what, work, done, failed))
 
-    def keep_solved(
+    def run_on_results(
         self, what: str, work: Callable[[Solved], Any], done: Callable[[Any], None]
     ) -> None:
-        """As `keep`, with the results of the text as it is now, which is solved first if stale."""
+        """As `run_to_completion`, given the results of the text, which is solved first if stale."""
         snapshot = self.solving.snapshot()
 
         def solve_and_work() -> Any:
             solved = snapshot.solve()
-            self.tasks.keeper.post(self.solving.adopt, solved)
+            self.tasks.writer.post(self.solving.adopt, solved)
             return work(solved)
 
-        self.keep(what, solve_and_work, done)
+        self.run_to_completion(what, solve_and_work, done)
 
     def write(self, path: Path, work: Callable[[], object]) -> None:
         """Run `work`, which writes `path`, in the background, and tell the user when it is done."""
-        self.keep(f"Writing {path.name}", work, lambda _: self.tell(f"Wrote {path.name}"))
+        self.run_to_completion(
+            f"Writing {path.name}", work, lambda _: self.tell(f"Wrote {path.name}")
+        )
 
     def write_solved(self, path: Path, work: Callable[[Solved], object]) -> None:
         """As `write`, but give `work` the results of the present text, solving it if need be."""
-        self.keep_solved(f"Writing {path.name}", work, lambda _: self.tell(f"Wrote {path.name}"))
+        self.run_on_results(f"Writing {path.name}", work, lambda _: self.tell(f"Wrote {path.name}"))
 
     def cancel(self) -> None:
         """Stop everything at the user's request, and name any write that is lost by it."""
-        lost = ", ".join(task.title for task in self.tasks.keeper.tasks)
+        lost = ", ".join(task.title for task in self.tasks.writer.tasks)
         message = f"Cancelled: {lost}" if lost else "Cancelled"
         self.tell(message if self.busy else "Nothing is being computed")
         self.cancelling.emit()
-        self.tasks.keeper.cancel()
+        self.tasks.writer.cancel()
         self.solving.cancel()
 
     def close(self, seconds: float) -> bool:

@@ -8,7 +8,7 @@ class Selection(QObject):
 
     line_changed = Signal()  # the cursor is on another line, or its line has been edited
     line_wanted = Signal(int)  # the editor should move its cursor there
-    segments_lit = Signal(tuple)  # indices into the structure
+    segments_highlighted = Signal(tuple)  # indices into the structure
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -24,7 +24,7 @@ class Selection(QObject):
         """Put the cursor on a line, and highlight any `segments` in place of that card's."""
         self.line_wanted.emit(line)
         if segments:
-            self.segments_lit.emit(segments)
+            self.segments_highlighted.emit(segments)
 
     def note_use(self, pane: QObject) -> None:
         """Record that this pane is the one most recently used."""

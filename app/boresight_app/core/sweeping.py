@@ -32,7 +32,9 @@ ComputePoints = Callable[[Executor | None], Iterator[Point]]
 _REDRAW_MS = 100  # between redraws while points are arriving
 
 
-def swept(deck: Deck, run_index: int, band: list[float] | None) -> tuple[Run, list[float]]:
+def run_and_frequencies(
+    deck: Deck, run_index: int, band: list[float] | None
+) -> tuple[Run, list[float]]:
     """Return the run to sweep, and its frequencies in MHz: `band`, or else the deck's own."""
     deck.run_at()  # refuses a deck that has no run
     runs = deck.runs
@@ -59,7 +61,7 @@ def runs_to_sweep(deck: Deck, run: Run, frequencies: Sequence[float]) -> list[Ru
 
 def run_index_for(deck: Deck, run_index: int, mhz: float) -> int:
     """Return the index of the deck's run from which a sweep took its point at that frequency."""
-    run, _ = swept(deck, run_index, [mhz])
+    run, _ = run_and_frequencies(deck, run_index, [mhz])
     if not _sweeps_whole_deck(deck, run):
         return run_index
     runs = deck.models[0].runs
@@ -195,13 +197,13 @@ class FrequencySweep(Sweeping):
     def _restarts_after_edit(self, reading: Reading) -> bool:
         return self.following and self._solving.live and self.inputs != reading.inputs
 
-    def subject(self, reading: Reading) -> tuple[Run, list[float]]:
+    def run_and_frequencies(self, reading: Reading) -> tuple[Run, list[float]]:
         """Return the run that is swept, and its frequencies in MHz."""
-        return swept(reading.deck, self._solving.run_index, self.band)
+        return run_and_frequencies(reading.deck, self._solving.run_index, self.band)
 
     def _plan(self, reading: Reading) -> tuple[Sequence[float], ComputePoints]:
         """Plan the sweep, with no new solve if the deck's results have just these frequencies."""
-        run, frequencies = self.subject(reading)
+        run, frequencies = self.run_and_frequencies(reading)
         solved = self._solving.solved
         if solved and solved.reading.inputs == reading.inputs:
             ready = [result for result in solved.results.runs if result.run.line == run.line]

@@ -191,8 +191,8 @@ class Tasks(QObject):
         self.solver = Worker(self, wires)
         self.checker = Worker(self, wires)  # the verdict, which must never hold up a solve
         self.studies = Worker(self, wires)  # so that editing stays live during a long study
-        self.keeper = Worker(self, wires)  # writes and pins, which outlive their deck
-        self.workers = (self.reader, self.solver, self.checker, self.studies, self.keeper)
+        self.writer = Worker(self, wires)  # writes and pins, which outlive their deck
+        self.workers = (self.reader, self.solver, self.checker, self.studies, self.writer)
         for worker in self.workers:
             worker.busy_changed.connect(self.busy_changed)
 

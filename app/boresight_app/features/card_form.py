@@ -119,7 +119,7 @@ class CardForm(Pane):
             first = SOIL_FIELDS[name]
             soil = tuple(map(self._evaluate, texts[first : first + 2]))  # permittivity and S/m
             self._select(self.soil, list(SOIL_PRESETS.values()), soil)
-        self.say("" if name else "Put the cursor on a card to see its fields.")
+        self.show_message("" if name else "Put the cursor on a card to see its fields.")
 
     @staticmethod
     def _select(menu: QComboBox, values: Sequence[object], value: object) -> None:

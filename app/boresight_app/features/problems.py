@@ -48,7 +48,7 @@ class ProblemsPane(Pane):
                 f"{problem.severity.capitalize()}{where}: {problem.message}", self.list
             )
             item.setIcon(theme.dot(colours.of_severity(problem.severity)))
-        self.say("" if problems else "No problems found.")
+        self.show_message("" if problems else "No problems found.")
 
     def _go_to_problem(self, item: QListWidgetItem) -> None:
         problem = self._problems[self.list.row(item)]

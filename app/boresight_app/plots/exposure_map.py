@@ -144,7 +144,7 @@ class ExposureMap(ColourMap):
             lines.append(exposure_text.NO_LIMITS)
         doubtful = verdict is not None and verdict.status == Status.DOUBTFUL
         for text, colour in (
-            (exposure_text.doubt(verdict), colours.warning if doubtful else colours.faint),
+            (exposure_text.verdict_caveat(verdict), colours.warning if doubtful else colours.faint),
             (" ".join([*exposure.site.notes, ESTIMATE]), colours.faint),
         ):
             if text:

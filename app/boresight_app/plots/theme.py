@@ -43,7 +43,7 @@ class Theme:
         pin_colours = len(self.series) - FIRST_COLOUR
         return self.series[FIRST_COLOUR + (index - FIRST_COLOUR) % pin_colours]
 
-    def of_test(self, test: AverageGain) -> str:
+    def of_average_gain(self, test: AverageGain) -> str:
         """Return the colour of an average gain: good within 5%, a warning to 20%, else an error."""
         if test.passed:
             return self.good

@@ -56,12 +56,14 @@ class WireView(SpaceView):
     def __init__(self) -> None:
         super().__init__()
         self.scene: Scene | None = None
-        self.lit: Array = np.zeros(0, int)  # the indices of the highlighted segments
+        self.highlighted: Array = np.zeros(0, int)  # the indices of the highlighted segments
         self.picked: int | None = None  # the index of one segment, which is drawn over in bold
         self.show_tags, self.show_currents = True, True
         self.unit = METRE
-        self.board: Array = np.zeros((0, 3))  # the corners of a plane to draw on, kept in view
-        self.steady = False  # while this is set, no edit moves the camera
+        self.drawing_plane: Array = np.zeros(
+            (0, 3)
+        )  # the corners of a plane to draw on, kept in view
+        self.camera_locked = False  # while this is set, no edit moves the camera
         self.overlays: list[Callable[[QPainter], None]] = []  # each paints over the model
         # The model's centre and radius in metres, by which it is scaled for OpenGL. They are fixed
         # until the next fit, so that edits do not move the camera.
@@ -80,26 +82,26 @@ class WireView(SpaceView):
         """Show a scene, or with None nothing. The camera moves only if it has to."""
         first = self.scene is None
         self.scene = scene
-        if scene and (self.lit >= len(scene.visible)).any():
-            self.lit = self.lit[:0]
+        if scene and (self.highlighted >= len(scene.visible)).any():
+            self.highlighted = self.highlighted[:0]
         if not scene or (self.picked or 0) >= len(scene.visible):
             self.picked = None
         if first:
             self.fit()
         else:
             self.redraw()
-            if scene and not self.steady:
+            if scene and not self.camera_locked:
                 self.keep_in_view(self._outline())
 
-    def light(self, segments: Array) -> None:
+    def highlight(self, segments: Array) -> None:
         """Highlight the segments with these indices."""
-        self.lit = segments
+        self.highlighted = segments
         self._draw_highlight()
         self.update()
 
     def _points_in_view(self) -> Array:
         """Return the model's points and the corners of any drawing plane, (n, 3) in metres."""
-        return np.concatenate([self._model_points(), self.board])
+        return np.concatenate([self._model_points(), self.drawing_plane])
 
     def _model_points(self) -> Array:
         """Return the visible segments' ends and the patches' corners, (n, 3) in metres."""
@@ -132,7 +134,7 @@ class WireView(SpaceView):
     def _scaled(self, points: Array) -> Array:
         return (points - self._origin) / self._size
 
-    def spots_of(self, points: Array) -> Array:
+    def pixels_of(self, points: Array) -> Array:
         """Return where points (..., 3) in metres lie in the widget, as x + jy in pixels."""
         return self.project(self._scaled(points))
 
@@ -213,7 +215,7 @@ class WireView(SpaceView):
 
     def _draw_highlight(self) -> None:
         if self.scene:
-            ends = self._scaled(self.scene.structure.segments.ends[self.lit])
+            ends = self._scaled(self.scene.structure.segments.ends[self.highlighted])
             self.set_lines(self._highlight, ends, theme.rgba(theme.current().warning, 0.4))
 
     def _draw_ground(self, scene: Scene) -> None:
@@ -252,21 +254,21 @@ class WireView(SpaceView):
         if top <= 0:
             return
         upper = points[points[:, 2] >= 0.3 * top]
-        leftmost = upper[np.nan_to_num(self.spots_of(upper).real).argmin()]
+        leftmost = upper[np.nan_to_num(self.pixels_of(upper).real).argmin()]
         ends = np.array([patch.shadow_of(leftmost), [leftmost[0], leftmost[1], top]])
-        foot, head = (self.spots_of(ends) - _HEIGHT_OFFSET).tolist()
+        foot, head = (self.pixels_of(ends) - _HEIGHT_OFFSET).tolist()
         draw_height(painter, foot, head, top, patch.raised, self.unit)
 
     def place_of(self, segments: Array | list[int]) -> Array:
         """Return where the centres of these segments lie in the widget, as x + jy in pixels."""
         assert self.scene
-        return self.spots_of(self.scene.structure.segments.centre[segments])
+        return self.pixels_of(self.scene.structure.segments.centre[segments])
 
     def segment_at(self, pixel: QPointF) -> int | None:
         """Return the index of the visible segment at a place in the widget, or None."""
         if not (self.scene and self.scene.visible.any()):
             return None
-        start, end = self.spots_of(self.scene.structure.segments.ends).T
+        start, end = self.pixels_of(self.scene.structure.segments.ends).T
         offset, span = complex(pixel.x(), pixel.y()) - start, end - start
         # The nearest point of each segment lies this share of the way along it, on the screen.
         along = np.clip((offset * span.conj()).real / (abs(span) ** 2 + 1e-9), 0, 1)
@@ -301,7 +303,7 @@ class WireView(SpaceView):
 
     def _draw_picked(self, painter: QPainter, ends: Array) -> None:
         """Draw a bold line over the segment whose ends (2, 3) are given in metres."""
-        places = self.spots_of(ends)
+        places = self.pixels_of(ends)
         if np.isfinite(places).all():
             start, end = places.tolist()
             ink = QColor(theme.current().ink)
@@ -317,7 +319,7 @@ class WireView(SpaceView):
             for place in places[:_MOST_MARKERS]
             if not isinstance(place, CircuitNode) and visible[segment_of(place)]
         ]
-        pixels = self.spots_of(np.array(points, float).reshape(-1, 3))
+        pixels = self.pixels_of(np.array(points, float).reshape(-1, 3))
         return [point(pixel) for pixel in pixels.tolist() if abs(pixel) < OFF_SCREEN]
 
     def _draw_tags(self, painter: QPainter, scene: Scene) -> None:
@@ -331,7 +333,7 @@ class WireView(SpaceView):
         tags, first, counts = tags[::every], first[::every], counts[::every]
         # A tag goes four fifths of the way along its wire, clear of a feed at the middle.
         chosen = shown[np.minimum(first + counts * 4 // 5, len(shown) - 1)]
-        start, end = self.spots_of(scene.structure.segments.ends[chosen]).T
+        start, end = self.pixels_of(scene.structure.segments.ends[chosen]).T
         # It stands 12 pixels off at right angles, on the side that is above or to the right.
         normal = 1j * np.exp(1j * np.angle(end - start))
         places = (start + end) / 2 + 12 * np.where(normal.imag > 0.3 * normal.real, -normal, normal)

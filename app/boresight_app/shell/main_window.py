@@ -117,7 +117,7 @@ class MainWindow(QMainWindow):
     def _finish_writing(self) -> None:
         """Wait for files that are being written. Cancel still works meanwhile."""
         self._waiting_for_writes = True
-        while self.core.tasks.keeper.busy:
+        while self.core.tasks.writer.busy:
             QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
         self._waiting_for_writes = False
 

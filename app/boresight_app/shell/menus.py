@@ -79,7 +79,7 @@ class Menus:
         action = self.actions[command.id] = QAction(command.text, self._window)
         keys = command.keys
         action.setShortcuts(
-            QKeySequence.listFromString(platforms.own_keys(keys))
+            QKeySequence.listFromString(platforms.keys_for_platform(keys))
             if isinstance(keys, str)
             else QKeySequence.keyBindings(keys)
         )

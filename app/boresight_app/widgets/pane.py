@@ -49,7 +49,7 @@ class Pane(QWidget):
         self._awaits_wires = False  # whether the model still lacks a wire or a source
         core.preferences.theme_changed.connect(self.update_view)
         core.units.changed.connect(self.update_view)
-        core.solving.state_changed.connect(self.mark)
+        core.solving.state_changed.connect(self.update_stale_badge)
         core.solving.read.connect(self._update_message)
         core.pins.changed.connect(self._fit_read_out)
         core.tasks.solver.progressed.connect(self._on_progress)
@@ -97,9 +97,9 @@ class Pane(QWidget):
         """Redraw the pane if it is on screen, and update its Stale badge."""
         if self.on_screen:
             self.refresh()
-        self.mark()
+        self.update_stale_badge()
 
-    def say(self, message: str, shows_progress: bool = False) -> None:
+    def show_message(self, message: str, shows_progress: bool = False) -> None:
         """Show a message in place of a plot. With `shows_progress`, work under way replaces it."""
         self._idle_text, self._shows_progress = message, shows_progress
         self.message.setText(message)
@@ -129,15 +129,15 @@ class Pane(QWidget):
         problems = () if shown else self.solving.problems
         self._awaits_wires = any(problem.kind in _UNFINISHED for problem in problems)
         if shown:
-            self.say("")
+            self.show_message("")
         elif solved and not solved.result:
-            self.say("This deck only stores a structure. Open the deck that reads it.")
+            self.show_message("This deck only stores a structure. Open the deck that reads it.")
         elif self._awaits_wires:
-            self.say("Results appear here once the model has a wire and a source.")
+            self.show_message("Results appear here once the model has a wire and a source.")
         else:
-            self.say(error or prompt, shows_progress=not error)
+            self.show_message(error or prompt, shows_progress=not error)
 
-    def mark(self) -> None:
+    def update_stale_badge(self) -> None:
         """Show the Stale badge after a short delay if the pane is stale, and otherwise hide it."""
         if not self.stale:
             self._badge_timer.stop()

@@ -32,7 +32,7 @@ def pattern_over(result: RunResult, theta: Steps, phi: Steps) -> Pattern:
         raise fault(result.run.line, str(refusal)) from None
 
 
-def span(first: float, last: float, step: float) -> Steps:
+def steps_between(first: float, last: float, step: float) -> Steps:
     """Return steps from `first` to exactly `last`, making `step` a little smaller if need be."""
     if not 1e-3 <= step <= 90:
         raise fault(0, "the step must be from 0.001 to 90 degrees")
@@ -42,7 +42,9 @@ def span(first: float, last: float, step: float) -> Steps:
 
 def whole_pattern(result: RunResult, step: float) -> Pattern:
     """Compute the pattern on the sphere in free space, or on the hemisphere over a ground."""
-    return pattern_over(result, span(0, lowest_theta(result), step), span(0, 360, step))
+    return pattern_over(
+        result, steps_between(0, lowest_theta(result), step), steps_between(0, 360, step)
+    )
 
 
 def lobe_step(result: RunResult) -> float:
@@ -100,8 +102,8 @@ def cut(result: RunResult, plane: Plane, fixed: float) -> Cut:
     step = min(max(step_within(fringe) / 2, _FINEST_CUT), 1.0)
     if plane == "elevation":
         lowest = lowest_theta(result)
-        return Cut(pattern_over(result, span(-lowest, lowest, step), fixed_angle), plane)
-    around = span(0, 360, step)
+        return Cut(pattern_over(result, steps_between(-lowest, lowest, step), fixed_angle), plane)
+    around = steps_between(0, 360, step)
     pattern = pattern_over(result, fixed_angle, around)
     if pattern.over_ground:
         return Cut(pattern, plane)

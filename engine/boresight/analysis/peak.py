@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boresight.analysis.cuts import apart, pattern_over, span, step_within
+from boresight.analysis.cuts import apart, pattern_over, step_within, steps_between
 from boresight.analysis.sampling import lowest_theta, radiating_size
 from boresight.constants import Array
 from boresight.fields.pattern import Pattern
@@ -37,9 +37,9 @@ def peak_direction(result: RunResult) -> tuple[float, float]:
     grid can miss its top, is then sampled closely.
     """
     size = radiating_size(result)
-    thetas = span(0, lowest_theta(result), step_within(size.theta_fringe_deg))
+    thetas = steps_between(0, lowest_theta(result), step_within(size.theta_fringe_deg))
     phi_step = max(step_within(size.phi_fringe_deg), 360 * thetas.count / _MOST_DIRECTIONS)
-    phis = span(0, 360, phi_step)
+    phis = steps_between(0, 360, phi_step)
     grid = pattern_over(result, thetas, phis)
     # A fringe goes as cos^2, and its top is at most half a step from a sample. So the best sample
     # of a lobe has at least `least_share` of the power at its top.
@@ -55,7 +55,9 @@ def peak_direction(result: RunResult) -> tuple[float, float]:
     if thetas.step < _COARSEST_STEP:
         # A high antenna has scores of lobes, one above another, which are too nearly equal for the
         # grid to rank. So the whole elevation cut through the best is scanned finely.
-        fine_thetas = span(0, lowest_theta(result), max(_fine_step(thetas.step) / 4, 0.001))
+        fine_thetas = steps_between(
+            0, lowest_theta(result), max(_fine_step(thetas.step) / 4, 0.001)
+        )
         scan = pattern_over(result, fine_thetas, Steps(best.phi, 0, 1))
         lobe = _strongest(scan, _with_interpolated_tops(scan.field_squared()))
         if abs(lobe.theta - best.theta) > thetas.step:
@@ -117,8 +119,8 @@ def _fine_step(grid_step: float) -> float:
 def _top_of(result: RunResult, lobe: _Direction, theta_step: float, phi_step: float) -> _Direction:
     """Return the strongest direction within one grid step of `lobe`, with the power at its top."""
     low, high = max(lobe.theta - theta_step, 0), min(lobe.theta + theta_step, lowest_theta(result))
-    thetas = span(low, high, _fine_step(theta_step))
-    phis = span(lobe.phi - phi_step, lobe.phi + phi_step, _fine_step(phi_step))
+    thetas = steps_between(low, high, _fine_step(theta_step))
+    phis = steps_between(lobe.phi - phi_step, lobe.phi + phi_step, _fine_step(phi_step))
     near = pattern_over(result, thetas, phis)
     power = near.field_squared()
     top = _strongest(near, power)

@@ -15,7 +15,7 @@ from boresight.solver_names import AUTO, SolverName
 from boresight.verdict import Status, Verdict
 
 
-def results_among(deck: Deck, work: Sequence[Run | RunResult], solver: SolverName) -> Results:
+def as_results(deck: Deck, work: Sequence[Run | RunResult], solver: SolverName) -> Results:
     """Return the results among `work` as `Results`, as if the deck asked for nothing else."""
     cards = tuple((card.name, card.line) for card in deck.cards)
     solved = tuple(item for item in work if isinstance(item, RunResult))
@@ -34,10 +34,10 @@ def spot_check(
     sampled = [runs[i].bare() for i in ends_and_middle]
     if sum(run_seconds(run, solver) for run in sampled) > BUDGET_SECONDS:
         why = "checking this answer would take a while (boresight verify does it)"
-        return results_among(deck, work, solver), Verdict(Status.UNCHECKED, why)
+        return as_results(deck, work, solver), Verdict(Status.UNCHECKED, why)
     try:
-        results = results_among(deck, [*work, *(solve(run, solver) for run in sampled)], solver)
+        results = as_results(deck, [*work, *(solve(run, solver) for run in sampled)], solver)
     except DeckError as error:
         why = f"the model as it stands cannot be solved ({error.problems[0].message})"
-        return results_among(deck, work, solver), Verdict(Status.UNCHECKED, why)
+        return as_results(deck, work, solver), Verdict(Status.UNCHECKED, why)
     return results, verdict_of(results)

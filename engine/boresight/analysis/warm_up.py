@@ -64,7 +64,7 @@ def compile_all() -> bool:
     while True:
         with background.turn_to_compile() as has_turn:
             if has_turn:
-                background.compiler.work_here = True
+                background.compiler.compile_in_this_process = True
                 compiled.import_kernels()
                 kernel_cache.prune()
                 with _serving_requests():

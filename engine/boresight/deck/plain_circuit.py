@@ -19,7 +19,7 @@ from boresight.model.networks import Admittances, AnyNetwork, Network, Transmiss
 from boresight.model.places import SHORT, CircuitNode, Place, nearest_centres
 from boresight.model.run import Run
 from boresight.model.sources import Source, SourceKind
-from boresight.model.split_sources import split_sources, with_split
+from boresight.model.split_sources import split_sources, with_split_sources
 
 Address = tuple[int, int]  # a tag and a segment, as a card has them
 
@@ -46,7 +46,7 @@ class PlainCircuit:
     """
 
     def __init__(self, run: Run) -> None:
-        self._run = run = with_split(run, split_sources(run))
+        self._run = run = with_split_sources(run, split_sources(run))
         self._far: dict[Hashable, Address] = {}  # each far wire, by what it stands for
         structure, earthed = run.setup.structure, run.setup.earthed_ends
         # For each gap, the segments whose centres stand in for it, with the share of each.

@@ -12,7 +12,7 @@ from boresight.deck.card_fields import EX, LD, NT
 from boresight.deck.cards import Card
 from boresight.deck.tags import Tags, number_ranges
 from boresight.geometry.overlaps import merge_overlaps
-from boresight.geometry.structure import Structure
+from boresight.geometry.structure import JOINT_SEGMENT, Structure
 from boresight.model.leeson import Element
 from boresight.model.run import Run
 from boresight.problems import Problem, Refusal
@@ -50,7 +50,7 @@ def merged_wires(
     """
     tags = Tags(drawn.segments, renumbered)
     needed = _named_segments(tags, control)
-    on_patches = drawn.joints[:, 0]  # the segments that join a surface
+    on_patches = drawn.joints[:, JOINT_SEGMENT]  # the segments that join a surface
     needed[:stored] = needed[on_patches] = True
     try:
         merged = merge_overlaps(drawn.segments, needed)
@@ -64,7 +64,7 @@ def merged_wires(
         highlighted = solved.solved(np.array(problem.segments))
         problems.append(replace(problem, segments=tuple(highlighted.tolist())))
     joints = drawn.joints.copy()
-    joints[:, 0] = np.searchsorted(merged.origin, on_patches)
+    joints[:, JOINT_SEGMENT] = np.searchsorted(merged.origin, on_patches)
     return Structure(merged.segments, drawn.patches, joints), solved
 
 

@@ -22,7 +22,7 @@ from boresight.execution.solved_wires import solve_each_cached
 from boresight.formats import greens, stored_factors
 from boresight.ground.tables import SweptTables
 from boresight.model.run import Run, StoredStructure
-from boresight.model.support import awkward_runs, run_refusals
+from boresight.model.support import run_refusals, runs_likeliest_refused
 from boresight.problems import DeckError, ProblemKind, Refusal, fault, in_order
 from boresight.results import RunResult
 from boresight.solver.factorisation import StoredFactors
@@ -48,7 +48,9 @@ def require_supported(runs: Sequence[Run], solver: SolverName) -> None:
 
     A deck's own runs are checked with the deck. This is for others, such as a copy without losses.
     """
-    refusals = [problem for run in awkward_runs(runs) for problem in run_refusals(run, solver)]
+    refusals = [
+        problem for run in runs_likeliest_refused(runs) for problem in run_refusals(run, solver)
+    ]
     if refusals:
         raise DeckError(*in_order(refusals))
 

@@ -54,7 +54,7 @@ def axis_of(values: Array, axes: Array, axis: int) -> Axis:
 
 
 @inlined
-def place_on(axis: Axis, x: float) -> tuple[float, float]:
+def locate_on_axis(axis: Axis, x: float) -> tuple[float, float]:
     """Return the first of the four nodes round x, and how many steps x lies beyond it."""
     low, shift, rate, reach, first_u, steps_per_u, last = axis
     u = logarithm(x + shift) + rate * (x - low) * reach / (reach + abs(x - low))
@@ -97,12 +97,14 @@ def interpolate(
     rho = max(rho, least_range(axes))
     # On each axis, find the first of four nodes and the steps beyond it. An axis of height has
     # only one node if all the paths are alike.
-    column, along = place_on(axis_of(values, axes, RANGE), rho)
+    column, along = locate_on_axis(axis_of(values, axes, RANGE), rho)
     row, up = (
-        place_on(axis_of(values, axes, AIR_PATH), z_air) if values.shape[1] > 1 else (0.0, 0.0)
+        locate_on_axis(axis_of(values, axes, AIR_PATH), z_air)
+        if values.shape[1] > 1
+        else (0.0, 0.0)
     )
     layer, down = (
-        place_on(axis_of(values, axes, SOIL_PATH), z_soil) if len(values) > 1 else (0.0, 0.0)
+        locate_on_axis(axis_of(values, axes, SOIL_PATH), z_soil) if len(values) > 1 else (0.0, 0.0)
     )
     a = b = c = d = 0j  # the four components
     for i in range(min(len(values), 4)):

@@ -31,7 +31,7 @@ def curvature_matters(
         return True
     if not _NEAR_X < x < _FAR_X:
         return x >= _FAR_X
-    return surface_wave_share(ground, k, distance, vertical) < 1 - _ONE_DB
+    return sphere_over_plane_field(ground, k, distance, vertical) < 1 - _ONE_DB
 
 
 def _fock_scale_and_distance(k: float, distance: float) -> tuple[float, float]:
@@ -53,7 +53,9 @@ def _change_between_heights(k: float, distance: float, h1: float, h2: float) -> 
     return (1 - share_of_product) * max(1, half_phase / 2)
 
 
-def surface_wave_share(ground: Ground, k: float, distance: float, vertical: bool = True) -> float:
+def sphere_over_plane_field(
+    ground: Ground, k: float, distance: float, vertical: bool = True
+) -> float:
     """Return the field at the surface of a sphere over that on a plane, well short of the shadow.
 
     It is |W / F| by the first two terms of Bremmer's series in the curvature,

@@ -171,7 +171,7 @@ class Correction:
         """Return the elements that are replaced at this wavelength, in metres."""
         return tuple(element for element in self.elements if element.near_resonance(wavelength))
 
-    def made(self, structure: Structure) -> bool:
+    def is_source_of(self, structure: Structure) -> bool:
         """Return whether a structure is the drawn one or a corrected one, and not a finer copy."""
         return structure is self.drawn or structure in self._structures.values()
 

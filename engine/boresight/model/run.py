@@ -97,7 +97,7 @@ class Setup:
     def at(self, frequency_mhz: float) -> "Setup":
         """Return the setup at another frequency, with Leeson's correction made for that one."""
         moved = replace(self, frequency_mhz=float(frequency_mhz))
-        if self.leeson and self.leeson.made(self.structure):
+        if self.leeson and self.leeson.is_source_of(self.structure):
             return replace(moved, structure=self.leeson.structure(moved.wavelength))
         return moved
 
@@ -175,7 +175,7 @@ class Run:
     def as_drawn(self) -> "Run":
         """Return the run on the stepped tubing itself, if Leeson's correction replaced any."""
         leeson = self.setup.leeson
-        if not (leeson and leeson.made(self.setup.structure)):
+        if not (leeson and leeson.is_source_of(self.setup.structure)):
             return self
         return replace(self, setup=replace(self.setup, structure=leeson.drawn, leeson=None))
 

@@ -41,7 +41,7 @@ def split_sources(run: Run) -> dict[Source, dict[Source, float]]:
     return split
 
 
-def with_split(run: Run, split: dict[Source, dict[Source, float]]) -> Run:
+def with_split_sources(run: Run, split: dict[Source, dict[Source, float]]) -> Run:
     """Return the run with its sources at nodes replaced as `split_sources` says."""
     sources = (half for source in run.sources for half in split.get(source, [source]))
     return replace(run, sources=tuple(sources)) if split else run

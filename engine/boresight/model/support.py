@@ -31,7 +31,7 @@ _RESULT_BYTES_PER_POINT = 50.0  # of a pattern or another field
 def refusals(model: Model, solver: SolverName) -> list[Problem]:
     """Return an error for each thing in a model that the solver cannot do."""
     try:
-        runs = dict.fromkeys([*model.distinct_runs(), *awkward_runs(model.runs)])
+        runs = dict.fromkeys([*model.distinct_runs(), *runs_likeliest_refused(model.runs)])
         errors = [error for run in runs for error in run_refusals(run, solver)]
     except Refusal as refusal:
         return [Problem(int(model.structure.segments.line[0]), str(refusal), kind=refusal.kind)]
@@ -43,7 +43,7 @@ def refusals(model: Model, solver: SolverName) -> list[Problem]:
     return list(by_fault.values())
 
 
-def awkward_runs(runs: Sequence[Run]) -> list[Run]:
+def runs_likeliest_refused(runs: Sequence[Run]) -> list[Run]:
     """Return those runs of one structure that may be refused though their neighbours are not.
 
     Most limits are met first at the lowest or the highest frequency. A wave from below the ground

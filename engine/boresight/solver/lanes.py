@@ -38,7 +38,7 @@ def scaled(z: complex, x: float) -> complex:
 
 @inlined
 def write_stencil(lanes: Array, at: int, place: tuple[float, float]) -> None:
-    """Fill five slots from `lookup.place_on`: the first of four nodes, and their four weights."""
+    """Fill five slots from `lookup.locate_on_axis`: the first of four nodes, and their weights."""
     first_node, steps_beyond = place
     weight0, weight1, weight2, weight3 = cubic_weights(steps_beyond)
     lanes[at] = first_node

@@ -11,7 +11,7 @@ from boresight.ground.tables import SweptTables
 from boresight.model.places import Place
 from boresight.model.run import Run, Setup, SolverName
 from boresight.model.sources import Source, SourceKind
-from boresight.model.split_sources import split_sources, with_split
+from boresight.model.split_sources import split_sources, with_split_sources
 from boresight.problems import Problem, ProblemKind, Refusal
 from boresight.solver import circuit, factorisation, routes
 from boresight.solver.collocation.system import Collocation
@@ -143,7 +143,7 @@ class Solver:
             )
         # NEC-2's method has gaps only at centres, so it splits a source at a node between two.
         split = split_sources(run) if system.name == NEC2 else {}
-        driven = self._drive(with_split(run, split), fixed, added)
+        driven = self._drive(with_split_sources(run, split), fixed, added)
         if not np.isfinite(driven.solution).all():
             raise Refusal("the currents overflow; check the sizes of loads, sources and wires")
         distribution = system.distribution(driven.solution, slopes)

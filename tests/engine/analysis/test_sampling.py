@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import boresight
-from boresight.analysis.cuts import cut, pattern_over, span, whole_pattern
+from boresight.analysis.cuts import cut, pattern_over, steps_between, whole_pattern
 from boresight.analysis.figures import beam, rdf_db
 from boresight.analysis.sampling import radiating_size, true_average_gain
 from support import DIPOLE, SOIL, deck, solve
@@ -52,7 +52,7 @@ def test_a_step_that_is_too_coarse_is_kept_with_a_warning():
 def test_the_quick_average_is_that_of_a_fine_grid(cards, step):
     result = solve(cards)
     lowest = 90 if result.run.setup.ground.present else 180
-    fine = pattern_over(result, span(0, lowest, step), span(0, 360, 3))
+    fine = pattern_over(result, steps_between(0, lowest, step), steps_between(0, 360, 3))
     assert true_average_gain(result) == pytest.approx(fine.average_gain, rel=1e-3)
 
 
@@ -79,7 +79,9 @@ def test_the_peak_of_a_high_dipole_is_its_lowest_lobe(ground, height):
     result = solve(HIGH.format(ground=ground).replace(" 20 ", f" {height} "))
     peak, lowest_lobe = beam(result), np.degrees(np.arcsin(299.8 / 435 / 4 / height))
     assert peak.take_off_deg == pytest.approx(lowest_lobe, rel=0.08)
-    scan = pattern_over(result, span(90 - 2 * lowest_lobe, 90, 0.001), span(0, 180, 90))
+    scan = pattern_over(
+        result, steps_between(90 - 2 * lowest_lobe, 90, 0.001), steps_between(0, 180, 90)
+    )
     assert peak.peak_dbi == pytest.approx(scan.peak[0], abs=0.05)
     assert cut(result, "elevation", 0).gain_db().max() == pytest.approx(peak.peak_dbi, abs=0.4)
 

@@ -5,7 +5,7 @@ import pytest
 
 import boresight
 from boresight.analysis.trimming import trim_to_resonance
-from boresight.deck.building import conditions, ends, shapes, whole, wires
+from boresight.deck.building import conditions, cutting, ends, shapes, whole
 from boresight.deck.building.layout import End, Layout
 from boresight.deck.building.line_table import LineTable
 from boresight.deck.building.load_table import LoadTable
@@ -98,7 +98,7 @@ def test_scaling_keeps_the_impedance_through_loads_and_lines():
 
 def test_tubes_keep_their_lengths_when_the_variable_moves_the_tips():
     before = layout(DIPOLE)
-    text = wires.with_tubing(before, before.wires, [(1.0, 0.012), (0.0, 0.01)], centred=True)
+    text = cutting.with_tubing(before, before.wires, [(1.0, 0.012), (0.0, 0.01)], centred=True)
     after = before.of(text.replace("half=5", "half=6"))
     assert [after.length(wire) for wire in after.wires] == pytest.approx([5, 2, 5])
     assert after.deck.runs[0].setup.structure.segments.radius[[0, -1]].tolist() == [0.01, 0.01]
@@ -106,7 +106,7 @@ def test_tubes_keep_their_lengths_when_the_variable_moves_the_tips():
 
 def test_tapered_segments_double_from_the_end():
     before = layout(DIPOLE)
-    after = before.of(wires.with_tapered_segments(before, before.wires, 0.1, 0.5, (0,)))
+    after = before.of(cutting.with_tapered_segments(before, before.wires, 0.1, 0.5, (0,)))
     assert after.segments.length[:3] == pytest.approx([0.1, 0.2, 0.4], 1e-4)
     assert after.segments.length.max() <= 0.5
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import boresight
-from boresight.deck.building import ends, shapes, whole, wires
+from boresight.deck.building import cutting, ends, shapes, whole
 from boresight.deck.building.layout import End, Layout
 from boresight.deck.building.line_table import LineTable
 from boresight.deck.building.load_table import LoadTable
@@ -126,7 +126,7 @@ def resegment(layout, wire, table, rng):
 
 
 def split(layout, wire, table, rng):
-    after = checked(layout, wires.with_split(layout, [wire], rng.choice([0.5, 0.3])))
+    after = checked(layout, cutting.with_split(layout, [wire], rng.choice([0.5, 0.3])))
     assert len(after.wires) == len(layout.wires) + len(layout.by_line[wire.card.line])
     assert after.segments.length.sum() == pytest.approx(layout.segments.length.sum())
     same_circuit(layout, after, 1.001 * layout.segments.length[wire.span].max())

@@ -6,7 +6,7 @@ from scipy.integrate import solve_ivp
 from scipy.special import ai_zeros, wofz
 
 from boresight.constants import ETA
-from boresight.model.curvature import EARTH_RADIUS, surface_wave_share
+from boresight.model.curvature import EARTH_RADIUS, sphere_over_plane_field
 from boresight.model.ground import Ground, GroundKind, Medium
 from support import SOIL, said, solve
 
@@ -91,7 +91,7 @@ def test_the_loss_to_the_earths_curve_is_that_of_the_residue_series(soil, k):
     )
     root = np.exp(0.25j * np.pi) * np.sqrt(fock_distance) * q
     plane = 1 - 1j * np.sqrt(np.pi) * root * wofz(-root)
-    found = surface_wave_share(
+    found = sphere_over_plane_field(
         Ground(GroundKind.SOMMERFELD, soil), k, fock_distance * EARTH_RADIUS / fock_scale
     )
     assert found == pytest.approx(abs(sphere / plane), abs=0.01)

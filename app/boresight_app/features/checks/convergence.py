@@ -46,4 +46,4 @@ class ConvergencePane(Pane):
             lines.insert(0, last_step)
         self.verdict.setText("\n".join(lines))
         prompt = "Click Convergence to solve again with more segments."
-        self.say("" if points else self._test.error or prompt)
+        self.show_message("" if points else self._test.error or prompt)

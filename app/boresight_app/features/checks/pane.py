@@ -60,12 +60,12 @@ class ChecksPane(Pane):
         self._checks = checks = core.checks
         self.ground = choices(_GROUNDS, "Where the average gain test is run", self._configure)
         self.step = choices(_STEPS, "Between the directions that are averaged", self._configure)
-        self.offer = button(
+        self.second_opinion_button = button(
             "Second opinion", lambda: self.run_check("opinions"), "Solve by both methods"
         )
         self.text = QTextBrowser()
         self.text.document().setDocumentMargin(8)
-        self.stack(row(self.ground, self.step, None, self.offer), self.text)
+        self.stack(row(self.ground, self.step, None, self.second_opinion_button), self.text)
         self._tests: dict[str, Derived[Any]] = {
             "agt": checks.average_gain,
             "efficiency": checks.efficiency,
@@ -120,8 +120,8 @@ class ChecksPane(Pane):
             self._page = page
             self.text.setHtml(page)
         test = self._checks.average_gain.value
-        self.offer.setVisible(bool(test and not test.passed))
-        self.say("" if ordered else "Click AGT to test the model.")
+        self.second_opinion_button.setVisible(bool(test and not test.passed))
+        self.show_message("" if ordered else "Click AGT to test the model.")
 
     def _verdict_section(self) -> str:
         self._verdict_shown = verdict = self.core.verifying.latest
@@ -154,7 +154,9 @@ class ChecksPane(Pane):
             warned = any(problem.severity != "note" for problem in self.core.problems)
             advice = "See Problems, and get" if warned else "Get"
             notes.append(f"The model's gain is in error. {advice} a second opinion.")
-        heading = _heading(f"AGT {test.agt:.4f}: {test.rating}", theme.current().of_test(test))
+        heading = _heading(
+            f"AGT {test.agt:.4f}: {test.rating}", theme.current().of_average_gain(test)
+        )
         return heading + _table(self._corrections(test)) + _faint(" ".join(notes))
 
     def _corrections(self, test: AverageGain) -> Iterator[tuple[str, str, str]]:

@@ -84,7 +84,7 @@ class ParameterSweepPane(Pane):
             prompt = "Choose a symbol and click Sweep."
         else:
             prompt = "Define a symbol first, such as SY half=5."
-        self.say("" if figure.charts else self.sweeping.error or prompt)
+        self.show_message("" if figure.charts else self.sweeping.error or prompt)
 
     def _figure_of(self, sweep: Sweep) -> Figure:
         """Chart a sweep, with a marker at the value that its symbol has in the deck."""

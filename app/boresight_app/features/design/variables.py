@@ -90,7 +90,7 @@ class VariablesPane(Pane):
         for name, value in values.items():
             self.variables[name].label.setText(f"{name} ({units[name]})" if units[name] else name)
             self.variables[name].show(value)
-        self.say(
+        self.show_message(
             "" if values else "Right-click a number in the deck and choose “Make this a variable”."
         )
 

@@ -85,8 +85,8 @@ class FeedPane(Pane):
         self.add = QPushButton("Add")
         self.add.setMenu(self._make_add_menu())
         self.remove = tool("Remove", model.remove, "Take the selected part out")
-        self.earlier = tool("←", partial(model.move, -1), "Move it towards the antenna")
-        self.later = tool("→", partial(model.move, 1), "Move it towards the radio")
+        self.towards_antenna = tool("←", partial(model.move, -1), "Move it towards the antenna")
+        self.towards_radio = tool("→", partial(model.move, 1), "Move it towards the radio")
         self.vary = tool(
             "Vary", self._vary, "Make its value a variable, for sliders and optimising"
         )
@@ -119,7 +119,7 @@ class FeedPane(Pane):
         self.tabs.addTab(self.table, "Losses")
         self.tabs.addTab(self.smith, "Smith chart")
         self.tabs.addTab(self.matching, "Matches")
-        tools = self.add, self.remove, self.earlier, self.later, self.vary
+        tools = self.add, self.remove, self.towards_antenna, self.towards_radio, self.vary
         self.stack(row(*tools, None, self.source, self.match_button))
         for widget in self._upper_widgets:
             self.body.addWidget(widget)
@@ -187,8 +187,10 @@ class FeedPane(Pane):
         self.match_button.setEnabled(chain is not None)
         self.remove.setEnabled(has_part)
         self.vary.setEnabled(has_part)
-        self.earlier.setEnabled(has_part and model.selected > 0)
-        self.later.setEnabled(bool(has_part and chain and model.selected < len(chain.parts) - 1))
+        self.towards_antenna.setEnabled(has_part and model.selected > 0)
+        self.towards_radio.setEnabled(
+            bool(has_part and chain and model.selected < len(chain.parts) - 1)
+        )
         self.refusal.setText(model.refusal and f"Not changed: {sentence(model.refusal)}")
         self.refusal.setStyleSheet(f"color: {theme.current().error}")
         self.refusal.setVisible(bool(model.refusal))

@@ -10,7 +10,7 @@ from boresight.problems import fault
 from boresight_app import exporting
 from boresight_app.core.core import Core
 from boresight_app.core.steps import Solved, all_at_power, at_power
-from boresight_app.core.sweeping import runs_to_sweep, swept
+from boresight_app.core.sweeping import run_and_frequencies, runs_to_sweep
 from boresight_app.widgets import dialogs
 
 _OVER_A_BAND = ("sweep", "touchstone")
@@ -59,7 +59,7 @@ def _export_results(core: Core, kind: str, path: Path) -> None:
     def work(solved: Solved) -> str:
         if solved.result is None:
             raise fault(0, "this deck only stores a structure")
-        every_run = kind not in exporting.OF_ONE_RUN and solved.pick.mhz is None
+        every_run = kind not in exporting.SINGLE_RUN_KINDS and solved.pick.mhz is None
         results = solved.results.runs if every_run else [solved.result]
         scaled = [at_power(each, power) for each in results]
         return exporting.export_results(kind, path, scaled, name)
@@ -67,14 +67,14 @@ def _export_results(core: Core, kind: str, path: Path) -> None:
     def done(note: str) -> None:
         core.tell(f"Wrote {path.name}: {note}" if note else f"Wrote {path.name}")
 
-    core.keep_solved(f"Writing {path.name}", work, done)
+    core.run_on_results(f"Writing {path.name}", work, done)
 
 
 def _export_band(core: Core, kind: str, path: Path) -> None:
     """Solve across the Sweep pane's band in the background, and write a file of that."""
     solving, scheduler = core.solving, core.preferences.scheduler
     deck = solving.deck()
-    run, frequencies = swept(deck, solving.run_index, core.sweep.band)
+    run, frequencies = run_and_frequencies(deck, solving.run_index, core.sweep.band)
     reference, solver = solving.reference_for(deck), solving.inputs.solver
 
     def work() -> None:

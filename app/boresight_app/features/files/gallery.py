@@ -99,7 +99,7 @@ class GalleryDialog(QDialog):
         self.setWindowModality(Qt.WindowModality.WindowModal)  # Help stays usable beside it
         self.text = ""
         # This worker is not held up by the open deck's solves and studies.
-        self._worker = core.tasks.keeper
+        self._worker = core.tasks.writer
         self._accept_when_tuned = False
         self._chosen_soil = ""  # empty until the user chooses, and the default holds
         self._typing_timer = QTimer(self, singleShot=True, interval=_TYPING_MS)

@@ -55,7 +55,7 @@ class ManualWindow(QWidget):
         self.back, self.forward = QPushButton("Back"), QPushButton("Forward")
         self.search = QLineEdit(placeholderText="Search the manual", clearButtonEnabled=True)
         self.contents = configured(QTreeWidget(), headerHidden=True, indentation=14)
-        self.found = configured(QTextBrowser(openLinks=False), visible=False)
+        self.match_list = configured(QTextBrowser(openLinks=False), visible=False)
         self._match_links: Iterator[str] = iter(())  # Enter opens each in turn
         self.view = PageView(manual_folder())
         self._lay_out()
@@ -71,7 +71,7 @@ class ManualWindow(QWidget):
         self.search.returnPressed.connect(lambda: self._open_match(next(self._match_links, "")))
         for chosen in (self.contents.itemClicked, self.contents.itemActivated):
             chosen.connect(lambda item: self.open(item.data(0, _LINK_ROLE)))
-        self.found.anchorClicked.connect(lambda url: self._open_match(url.toString()))
+        self.match_list.anchorClicked.connect(lambda url: self._open_match(url.toString()))
         self.view.anchorClicked.connect(self._follow_link)
         core.preferences.theme_changed.connect(self._redraw)
 
@@ -94,7 +94,7 @@ class ManualWindow(QWidget):
         column = QVBoxLayout(side)
         column.setContentsMargins(6, 6, 2, 6)
         column.addLayout(buttons)
-        for widget in (self.search, self.contents, self.found):
+        for widget in (self.search, self.contents, self.match_list):
             column.addWidget(widget)
         splitter = QSplitter(childrenCollapsible=False)
         splitter.addWidget(side)
@@ -211,8 +211,8 @@ class ManualWindow(QWidget):
                 f"<p><a href='{section.link}' style='text-decoration: none'><b>{escape(place)}</b>"
                 f"</a><br><span style='color: {faint}'>{escape(section.excerpt(words[0]))}</span>"
             )
-        self.found.setHtml("".join(entries) or "No section has all of those words.")
-        self.found.setVisible(bool(words))
+        self.match_list.setHtml("".join(entries) or "No section has all of those words.")
+        self.match_list.setVisible(bool(words))
         self.contents.setVisible(not words)
 
     def _open_match(self, link: str) -> None:

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QLineEdit, QToolButton, QWidget
 
 from boresight.deck.building.wires import usual_radius
 from boresight.problems import Refusal
-from boresight_app.core.building import sentence
+from boresight_app.core.building import capitalised
 from boresight_app.core.core import Core
 from boresight_app.widgets.controls import choices, configured, plain_label, row
 from boresight_app.widgets.length_box import LengthBox
@@ -79,7 +79,7 @@ class DrawingControls(QWidget):
         try:
             self._core.units.length.read_radius(self.size_box.text())
         except Refusal as refusal:
-            self._core.tell(sentence(refusal))
+            self._core.tell(capitalised(refusal))
             self._show_size()
 
     def _on_switch(self, on: bool) -> None:

@@ -50,7 +50,7 @@ def plane_corners(layout: Layout, axis: int, offset: float) -> Array:
 def paint_grid(painter: QPainter, view: "WireView", axis: int, step: float) -> None:
     """Paint the view's drawing plane with lines `step` metres apart, or with 0 in ten squares."""
     colours = theme.current()
-    low, high = view.board.min(axis=0), view.board.max(axis=0)
+    low, high = view.drawing_plane.min(axis=0), view.drawing_plane.max(axis=0)
     span = float((high - low).max())
     step = step or span / 10
     while span / step > _MOST_GRID_LINES or step < _CLOSEST_LINES_PIXELS * view.metres_per_pixel:
@@ -60,7 +60,7 @@ def paint_grid(painter: QPainter, view: "WireView", axis: int, step: float) -> N
         numbers = np.arange(math.ceil(low[across] / step), math.floor(high[across] / step) + 1)
         ends = np.tile([low, high], (len(numbers), 1, 1))
         ends[:, :, across] = step * numbers[:, None]
-        lines = view.spots_of(ends).tolist()
+        lines = view.pixels_of(ends).tolist()
         for number, (one, other) in zip(numbers.tolist(), lines, strict=True):
             if abs(one) + abs(other) < FARTHEST_PIXELS:
                 painter.setPen(QPen(theme.tinted(colours.faint, _opacity(number)), 1))

@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QCheckBox, QMenu
 
 from boresight.constants import Array
 from boresight.deck.building.conditions import ground_of
+from boresight.deck.building.cutting import with_split
 from boresight.deck.building.layout import Layout, Wire
 from boresight.deck.building.load_table import LoadTable
 from boresight.deck.building.places import PlaceOnWire, node_fractions
 from boresight.deck.building.source_table import SourceTable
-from boresight.deck.building.wires import with_split
 from boresight.deck.deck import Deck
 from boresight.deck.dialect import Dialect
 from boresight.deck.editing import with_card_on
@@ -97,7 +97,7 @@ class ModelPane(Pane):
         core.cuts.shown.changed.connect(self._on_cuts)
         core.solving.opened.connect(self._clear)
         core.selection.line_changed.connect(self._follow_cursor)
-        core.selection.segments_lit.connect(self.light)
+        core.selection.segments_highlighted.connect(self.highlight)
         core.building.selection_changed.connect(self._follow_cursor)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -108,7 +108,7 @@ class ModelPane(Pane):
     def _make_view(self) -> None:
         """Load OpenGL and lay the pane out, or say why the model cannot be shown."""
         if not has_opengl():
-            self.say(NO_OPENGL)
+            self.show_message(NO_OPENGL)
             return
         from boresight_app.plots import wire_view
 
@@ -195,7 +195,7 @@ class ModelPane(Pane):
 
         if reading:
             self._choose_model(reading.deck)
-        self.say("" if self._model or not reading else _EMPTY_HINT)
+        self.show_message("" if self._model or not reading else _EMPTY_HINT)
         view.unit = self.core.units.length
         if not (self._model and reading):
             view.show_scene(None)
@@ -223,15 +223,15 @@ class ModelPane(Pane):
         self._lit_line = line
         if self.view and self.view.scene and self._model:
             chosen = self.core.building.selected_segments(self._model.structure)
-            self.view.light(
+            self.view.highlight(
                 segments_of_line(self._model, self.run, line) if chosen is None else chosen
             )
 
-    def light(self, segments: tuple[int, ...]) -> None:
+    def highlight(self, segments: tuple[int, ...]) -> None:
         """Highlight the segments with these indices, such as those that a problem names."""
         if self.view and self.view.scene and segments:
             self._lit_line = 0
-            self.view.light(
+            self.view.highlight(
                 np.array([i for i in segments if i < len(self.view.scene.visible)], int)
             )
 
@@ -323,7 +323,7 @@ class ModelPane(Pane):
         view, layout = self.view, self.core.building.layout
         if not (view and self._clicked and (wire := self._wire_of(view.picked))):
             return
-        inner_nodes = view.spots_of(layout.segments.start[wire.span][1:])  # x + jy in pixels
+        inner_nodes = view.pixels_of(layout.segments.start[wire.span][1:])  # x + jy in pixels
         gaps = abs(inner_nodes - complex(self._clicked.x(), self._clicked.y()))
         fraction = node_fractions(layout, wire)[gaps.argmin() + 1] if len(gaps) else 0.5
         self.core.building.attempt(lambda layout: with_split(layout, [wire], float(fraction)))

@@ -21,7 +21,7 @@ from boresight.deck.building.ends import with_ends_dragged
 from boresight.deck.building.layout import End, Layout
 from boresight.deck.building.wires import wavelength, with_new_wires
 from boresight.problems import Refusal
-from boresight_app.core.building import sentence
+from boresight_app.core.building import capitalised
 from boresight_app.core.core import Core
 from boresight_app.features.model.drawing_controls import DrawingControls
 from boresight_app.features.model.drawing_plane import FARTHEST_PIXELS, paint_grid, plane_corners
@@ -105,13 +105,13 @@ class Sketcher(QObject):
         """Give the view the rectangle to draw in, or take it away if drawing is off."""
         controls = self._controls
         self._anchor = self._target = None
-        self._view.board = np.zeros((0, 3))
-        self._view.steady = controls.is_on
+        self._view.drawing_plane = np.zeros((0, 3))
+        self._view.camera_locked = controls.is_on
         if not controls.is_on:
             return
         layout = self._core.building.layout
         self._sized_for = self._plane_inputs(layout)
-        self._view.board = plane_corners(layout, controls.axis, controls.offset.value())
+        self._view.drawing_plane = plane_corners(layout, controls.axis, controls.offset.value())
         self._suggest_grid()
 
     def face_plane(self) -> None:
@@ -126,8 +126,8 @@ class Sketcher(QObject):
     def _suggest_grid(self) -> None:
         """Give the grid a round step in the window's unit, unless the user has chosen one."""
         grid, size = self._controls.grid, self._core.units.length.metres
-        if len(self._view.board) and math.isclose(grid.value(), self._suggested_grid):
-            span = float(np.ptp(self._view.board, axis=0).max())
+        if len(self._view.drawing_plane) and math.isclose(grid.value(), self._suggested_grid):
+            span = float(np.ptp(self._view.drawing_plane, axis=0).max())
             self._suggested_grid = round_step(span / _GRID_SQUARES / size) * size
             grid.put(self._suggested_grid)
 
@@ -151,7 +151,7 @@ class Sketcher(QObject):
         layout = self._drag.layout if self._drag else self._core.building.layout
         if not (self._view.scene and layout.wires):
             return None
-        gaps = abs(self._view.spots_of(layout.ends) - complex(position.x(), position.y()))
+        gaps = abs(self._view.pixels_of(layout.ends) - complex(position.x(), position.y()))
         gaps = np.nan_to_num(gaps, nan=_UNREACHABLE_PIXELS)
         if among is not None:
             gaps = np.where(among, gaps, _UNREACHABLE_PIXELS)
@@ -290,7 +290,7 @@ class Sketcher(QObject):
             self._core.document.preview(None)
         self._drag = self._anchor = self._pressed = self._target = None
         self._anchored_on_wire = False
-        self._view.steady = self._controls.is_on
+        self._view.camera_locked = self._controls.is_on
         self.read_out_changed.emit(HOW_TO_DRAW if self._controls.is_on else "")
         self._view.update_overlay()
 
@@ -318,7 +318,7 @@ class Sketcher(QObject):
             if self._target is None:  # the end has not moved yet
                 if (event.position() - drag.pressed).manhattanLength() < _DRAG_PIXELS:
                     return True
-                self._view.steady = True
+                self._view.camera_locked = True
             self._preview(drag, self._dragged_point(drag, event))
             return True
         if self._controls.is_on and event.buttons() in (_LEFT, Qt.MouseButton.NoButton):
@@ -349,7 +349,7 @@ class Sketcher(QObject):
         try:
             self._core.document.preview(self._dragged_text(drag, target))
         except Refusal as refusal:
-            self.read_out_changed.emit(sentence(refusal))
+            self.read_out_changed.emit(capitalised(refusal))
 
     def _on_release(self, event: QMouseEvent) -> bool:
         """Finish the drag as one edit, or add the point that was clicked while Draw is on."""
@@ -362,7 +362,7 @@ class Sketcher(QObject):
                 self._core.building.attempt(lambda _: self._dragged_text(drag, target))
             self._core.document.preview(None)
             self._target = None
-            self._view.steady = self._controls.is_on
+            self._view.camera_locked = self._controls.is_on
             self._view.update_overlay()
             return True
         if pressed is None:
@@ -411,7 +411,7 @@ class Sketcher(QObject):
     def _paint(self, painter: QPainter) -> None:
         """Paint over the view the grid, rings on the ends that can move, and the next wire."""
         view, colours, drag = self._view, theme.current(), self._drag
-        if len(view.board):
+        if len(view.drawing_plane):
             paint_grid(painter, view, self._controls.axis, self._controls.grid.value())
         start = drag.fixed_point if drag else self._anchor
         marks = [each for each in (self._anchor, self._target) if each is not None]
@@ -419,11 +419,11 @@ class Sketcher(QObject):
             marks += [end for wire in wires for end in self._core.building.layout.ends[wire.row]]
         painter.setPen(QPen(QColor(colours.accent), 1.5))
         painter.setBrush(QColor(colours.paper))
-        for pixel in view.spots_of(np.array(marks).reshape(-1, 3)).tolist():
+        for pixel in view.pixels_of(np.array(marks).reshape(-1, 3)).tolist():
             if abs(pixel) < FARTHEST_PIXELS:
                 painter.drawEllipse(point(pixel), 3.5, 3.5)
         if start is not None and self._target is not None and (start != self._target).any():
-            one, other = view.spots_of(np.array([start, self._target])).tolist()
+            one, other = view.pixels_of(np.array([start, self._target])).tolist()
             if abs(one) + abs(other) < FARTHEST_PIXELS:
                 painter.setPen(QPen(QColor(colours.accent), 1.5, Qt.PenStyle.DashLine))
                 painter.drawLine(point(one), point(other))

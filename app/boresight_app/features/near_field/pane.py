@@ -125,7 +125,7 @@ class NearFieldPane(Pane):
         self.layer.hide()
         self.plot = self.charts
         if result and not surveying:
-            self.say("")
+            self.show_message("")
             self._show_card(result, self._fields[self.card.currentIndex()])
         else:
             self._show_survey()

@@ -12,7 +12,7 @@ from boresight_app import wording
 from boresight_app.core.core import Core
 from boresight_app.core.pin_names import Traits, traits_of
 from boresight_app.core.steps import Solved
-from boresight_app.core.sweeping import runs_to_sweep, swept
+from boresight_app.core.sweeping import run_and_frequencies, runs_to_sweep
 from boresight_app.widgets import dialogs
 from boresight_app.widgets.dialogs import Button
 
@@ -32,14 +32,14 @@ def pin(core: Core) -> None:
             raise fault(0, "this deck only stores a structure")
         sweep, inputs = current_sweep, solved.reading.inputs
         if needs_sweep:
-            run, frequencies = swept(solved.reading.deck, solved.pick.index, band)
+            run, frequencies = run_and_frequencies(solved.reading.deck, solved.pick.index, band)
             runs = runs_to_sweep(solved.reading.deck, run, frequencies)
             with executor_at(scheduler) as executor:
                 sweep = Sweep(tuple(sweep_of(runs, inputs.solver, executor)))
         return Pin(name, solved.result, sweep, inputs.text, solved.beam), traits_of(solved, name)
 
     core.reveal("Pins")
-    core.keep_solved("Pinning", work, lambda pin_and_traits: core.pins.add(*pin_and_traits))
+    core.run_on_results("Pinning", work, lambda pin_and_traits: core.pins.add(*pin_and_traits))
 
 
 def _ask_where_to_save(core: Core) -> Path | None:
@@ -59,7 +59,7 @@ def save(core: Core) -> None:
             core.pins.mark_saved(kept)
             core.tell(f"Wrote {path.name}")
 
-        core.keep(f"Writing {path.name}", partial(pins.write_pins, path, kept), done)
+        core.run_to_completion(f"Writing {path.name}", partial(pins.write_pins, path, kept), done)
 
 
 def open_file(core: Core, path: Path | None = None) -> None:
@@ -71,7 +71,7 @@ def open_file(core: Core, path: Path | None = None) -> None:
         core.reveal("Pins")
 
     if path := path or dialogs.file_to_open("Open pins", dialogs.folder_of(core), _FILE_TYPES):
-        core.keep(f"Reading {path.name}", partial(pins.read_pins, path), add)
+        core.run_to_completion(f"Reading {path.name}", partial(pins.read_pins, path), add)
 
 
 def may_close(core: Core) -> bool:

@@ -63,7 +63,7 @@ class PinsPane(Pane):
                     item.setIcon(theme.dot(colours.colour(colour)))
         for control in (self.remove, self.clear):
             control.setEnabled(bool(rows))
-        self.say("" if rows else "Click Pin to keep a result for comparison.")
+        self.show_message("" if rows else "Click Pin to keep a result for comparison.")
 
     @property
     def stale(self) -> bool:

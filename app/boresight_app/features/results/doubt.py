@@ -25,13 +25,13 @@ class DoubtBand(QWidget):
         self._verifying = core.verifying
         self.text = Readout()
         tip = "Solve by Galerkin's method from now on; the deck records this"
-        self.take = configured(
+        self.use_galerkin = configured(
             button("Use Galerkin", core.verifying.take_better_solver, tip), objectName="primary"
         )
         layout = QHBoxLayout(self)
         layout.setContentsMargins(8, 3, 4, 3)
         layout.addWidget(self.text, 1)
-        layout.addWidget(self.take)
+        layout.addWidget(self.use_galerkin)
         layout.addWidget(button("Why?", lambda: core.reveal("Problems"), "Show the problems"))
         self.hide()
 
@@ -50,6 +50,6 @@ class DoubtBand(QWidget):
                 text = f"At {verdict_text.where(comparison)}:   {'   ·   '.join(phrases)}"
             colours = theme.current()
             self.text.setText(text, colours.ink if is_current else colours.edge)
-            self.take.setVisible(bool(verdict.better_solver))
-            self.take.setEnabled(is_current)
+            self.use_galerkin.setVisible(bool(verdict.better_solver))
+            self.use_galerkin.setEnabled(is_current)
         self.setVisible(doubtful)

@@ -42,7 +42,7 @@ class StatusBar(QStatusBar):
         for worker in self._workers:
             worker.progressed.connect(self._on_progress)
             worker.busy_changed.connect(self._on_busy)
-        core.told.connect(self.tell)
+        core.status_message.connect(self.tell)
         core.document.about_to_open.connect(self._drop_message)
         core.solving.state_changed.connect(self._refresh)
         self._refresh()

@@ -254,7 +254,7 @@ class ResultsStrip(Pane):
         colours = theme.current()
         value_colours = dict.fromkeys(_TILES, colours.faint if self._faded else colours.ink)
         if (test := self._average_gain_test) and not self._faded:
-            value_colours["AGT"] = colours.of_test(test)
+            value_colours["AGT"] = colours.of_average_gain(test)
         caption_colour = colours.warning if self._faded else colours.faint
         for name in _TILES:
             if name == "Verdict":

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 
 from boresight.constants import Array
 from boresight.problems import DeckError, Refusal
-from boresight_app.core.building import Edit, sentence
+from boresight_app.core.building import Edit, capitalised
 from boresight_app.core.core import Core
 from boresight_app.plots import theme
 from boresight_app.widgets.controls import configured, plain_label, row
@@ -114,7 +114,7 @@ class EditForm(QDialog):
             self.fault.setText("")
         except (Refusal, DeckError) as refusal:
             self._core.document.preview(None)
-            self.fault.setText(sentence(refusal))
+            self.fault.setText(capitalised(refusal))
 
     def accept(self) -> None:
         for box in self.findChildren(QDoubleSpinBox):
@@ -122,7 +122,7 @@ class EditForm(QDialog):
         try:
             self._core.building.apply(self._edit)
         except Refusal as refusal:
-            self.fault.setText(sentence(refusal))
+            self.fault.setText(capitalised(refusal))
             return
         super().accept()
         if self._done:

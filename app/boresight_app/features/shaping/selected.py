@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
 
 from boresight.constants import Array
-from boresight.deck.building import ends, shapes, wires
+from boresight.deck.building import cutting, ends, shapes, wires
 from boresight.deck.building.layout import Layout, Wire
 from boresight.geometry.transforms import Transform
 from boresight.problems import Refusal
@@ -148,7 +148,7 @@ class SelectedWires:
             "Split",
             "Each wire becomes two. Sources, loads and lines stay where they are.",
             {"At": percent},
-            lambda layout: wires.with_split(layout, self._wires, percent.value() / 100),
+            lambda layout: cutting.with_split(layout, self._wires, percent.value() / 100),
         )
 
     def set_length(self) -> None:
@@ -195,7 +195,7 @@ class SelectedWires:
             "Taper the segments",
             "Each segment is twice as long as the one before it, up to the longest.",
             {"Shortest": shortest, "Longest": longest, "Starting at": where},
-            lambda layout: wires.with_tapered_segments(
+            lambda layout: cutting.with_tapered_segments(
                 layout, self._wires, shortest.value(), longest.value(), sides[where.currentText()]
             ),
         )
@@ -220,7 +220,7 @@ class SelectedWires:
                 raise Refusal("give one more diameter than lengths, for the tip")
             schedule = list(zip([*tubes, 0.0], radii, strict=True))
             is_centred = start.currentIndex() == 0
-            return wires.with_tubing(layout, self._wires, schedule, is_centred)
+            return cutting.with_tubing(layout, self._wires, schedule, is_centred)
 
         fields = {f"Lengths ({unit.symbol})": lengths, f"Diameters ({unit.fine.symbol})": diameters}
         about = "List the tubes with semicolons between. The tip takes the length that is left."

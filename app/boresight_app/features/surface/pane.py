@@ -71,7 +71,7 @@ class SurfacePane(Pane):
     def refresh(self) -> None:
         view, pattern, shown = self.view, self.surface.shown, self._cuts.main
         if view is None:
-            self.say(NO_OPENGL)
+            self.show_message(NO_OPENGL)
             return
         parts = PARTS[self._cuts.parts]
         if "total" in parts:

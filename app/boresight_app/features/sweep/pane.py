@@ -130,7 +130,7 @@ class SweepPane(Pane):
         """Show the deck's own band, unless the user has set one, and list its sources."""
         reading = self.solving.reading
         if reading and reading.deck.runs and not errors(reading.deck.problems):
-            run, frequencies = self._sweeping.subject(reading)
+            run, frequencies = self._sweeping.run_and_frequencies(reading)
             if self._sweeping.band is None:
                 self.first.put(frequencies[0])
                 self.last.put(frequencies[-1])

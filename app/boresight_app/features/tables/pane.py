@@ -13,7 +13,7 @@ from boresight.deck.building.table import Table
 from boresight.deck.building.wire_table import WireTable
 from boresight.deck.settings import UNITS
 from boresight.problems import Refusal
-from boresight_app.core.building import Edit, sentence
+from boresight_app.core.building import Edit, capitalised
 from boresight_app.core.core import Core
 from boresight_app.features.tables.conditions import UNIT_NAMES, ConditionsForm
 from boresight_app.features.tables.grid import Grid
@@ -148,8 +148,8 @@ class TablesPane(Pane):
         try:
             self._building.apply(edit)
         except Refusal as refusal:
-            self.read_out.setText(sentence(refusal), theme.current().error)
-            self.read_out.setToolTip(sentence(refusal))
+            self.read_out.setText(capitalised(refusal), theme.current().error)
+            self.read_out.setToolTip(capitalised(refusal))
             self.conditions.show_layout(self._building.layout)
             return False
         self._show_hint()

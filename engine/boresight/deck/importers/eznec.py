@@ -7,8 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from boresight import limits
+from boresight.deck.card_codes import (
+    CircuitType,
+    ExcitationType,
+    GroundContact,
+    GroundType,
+    LoadType,
+    PatternMode,
+)
 from boresight.deck.expressions import UNITS, gauge_radius
-from boresight.deck.importers import card_codes, eznec_file
+from boresight.deck.importers import eznec_file
 from boresight.deck.importers.draft import Draft, farads, henries, number, phasor
 from boresight.deck.importers.eznec_file import (
     OPEN_STUB,
@@ -31,18 +39,19 @@ from boresight.geometry.junctions import JOIN_TOLERANCE
 from boresight.model.places import CIRCUIT_TAG
 from boresight.problems import Refusal
 
+_XNDA_GAINS = 1000  # asks RP for vertical, horizontal and total power gain
 _LIGHT_SPEED = 299.7925  # metres a microsecond, as EZNEC has it
 _ROUND_OFF = 1.2e-7  # of the file's single-precision numbers
 _UNIT_NAMES = {"M": "m", "L": "mm", "F": "ft", "I": "in", "W": "wavelengths"}
 _RLC_TYPES = {
-    RlcKind.SERIES: card_codes.LQ_SERIES,
-    RlcKind.PARALLEL: card_codes.LQ_PARALLEL,
-    RlcKind.TRAP: card_codes.LQ_TRAP,
+    RlcKind.SERIES: CircuitType.SERIES,
+    RlcKind.PARALLEL: CircuitType.PARALLEL,
+    RlcKind.TRAP: CircuitType.TRAP,
 }
 _REAL_GROUND_TYPES = {
-    Ground.REFLECTION: card_codes.GN_REFLECTION,
-    Ground.SOMMERFELD: card_codes.GN_SOMMERFELD,
-    Ground.MININEC: card_codes.GN_MININEC,
+    Ground.REFLECTION: GroundType.FRESNEL,
+    Ground.SOMMERFELD: GroundType.SOMMERFELD,
+    Ground.MININEC: GroundType.MININEC,
 }
 _STUB_NAMES = {SHORTED_STUB: "shorted stub", OPEN_STUB: "open stub"}
 _SHORTED_NODE = 0  # the circuit node on which a shorted stub ends
@@ -77,7 +86,7 @@ def _equivalent_radius(wire: Wire) -> float:
 def _circuit_fields(circuit: FixedImpedance | Rlc) -> tuple[int, list[float | str]]:
     """Return a circuit's type on LQ, ZS and ZP cards, and the fields that hold its values."""
     if isinstance(circuit, FixedImpedance):
-        return card_codes.LQ_IMPEDANCE, [circuit.resistance, circuit.reactance]
+        return CircuitType.IMPEDANCE, [circuit.resistance, circuit.reactance]
     values: list[float | str] = [
         circuit.ohms,
         henries(circuit.inductance),
@@ -208,11 +217,11 @@ class _Translation:
         if self._unit != "m":
             self._deck.card("GS", 0, 0, number(self._unit_metres, 10))
         if self._model.ground == Ground.FREE_SPACE:
-            self._deck.card("GE", card_codes.GE_NO_GROUND)
+            self._deck.card("GE", GroundContact.NO_GROUND)
         elif any(map(_is_buried, self._real_wires.values())):
-            self._deck.card("GE", card_codes.GE_NOT_JOINED)
+            self._deck.card("GE", GroundContact.NOT_JOINED)
         else:
-            self._deck.card("GE", card_codes.GE_JOINED)
+            self._deck.card("GE", GroundContact.JOINED)
 
     def _add_wire_loads(self) -> None:
         """Add LD cards for the wires' resistance, and for the inductance of their insulation.
@@ -235,8 +244,8 @@ class _Translation:
                     self._deck.note("the wires' permeability is read from a field that is inferred")
             if wire.insulation:
                 coats[tag] = (0.0, _MU_OVER_TWO_PI * math.log(radius_ratio))  # R and L
-        self._load_whole_wires(card_codes.LD_CONDUCTIVITY, metals, "wire loss")
-        self._load_whole_wires(card_codes.LD_SERIES_PER_METRE, coats, "insulation")
+        self._load_whole_wires(LoadType.CONDUCTIVITY, metals, "wire loss")
+        self._load_whole_wires(LoadType.SERIES_PER_METRE, coats, "insulation")
 
     def _load_whole_wires(
         self, kind: int, values_by_tag: dict[int, tuple[float, ...]], about: str
@@ -299,7 +308,7 @@ class _Translation:
             self._deck.card("LP", 0, *place, *map(_shortest, coefficients))
         elif isinstance(circuit, FixedImpedance):
             resistance, reactance = circuit
-            self._deck.card("LD", card_codes.LD_IMPEDANCE, *place, resistance, reactance)
+            self._deck.card("LD", LoadType.IMPEDANCE, *place, resistance, reactance)
         else:
             kind, values = _circuit_fields(circuit)  # LD numbers series and parallel as LQ does
             needs_lq = circuit.kind == RlcKind.TRAP or _resistance_varies(circuit)
@@ -359,7 +368,7 @@ class _Translation:
             about += ", split"
         else:
             place = self._segment_at(source.position, "a source")
-        kind = card_codes.EX_VOLTAGE if is_voltage else card_codes.EX_CURRENT
+        kind = ExcitationType.VOLTAGE if is_voltage else ExcitationType.CURRENT
         peak = phasor(source.rms * math.sqrt(2), source.degrees)
         self._deck.card("EX", kind, *place, 0, *peak, about=about)
 
@@ -398,7 +407,7 @@ class _Translation:
         """Add a GN card unless the model is in free space, and a GD card for any second soil."""
         model, deck = self._model, self._deck
         if model.ground == Ground.PERFECT:
-            deck.card("GN", card_codes.GN_PERFECT)
+            deck.card("GN", GroundType.PERFECT)
         if model.media:
             first, *others = model.media
             kind = _REAL_GROUND_TYPES[model.ground]
@@ -463,11 +472,11 @@ class _Translation:
     def _add_pattern(self, thetas: _Angles, phis: _Angles) -> None:
         """Add an RP card, whose mode gives the shape of the edge of any second soil."""
         if len(self._model.media) < 2:
-            mode = card_codes.RP_FAR_FIELD
+            mode = PatternMode.FAR_FIELD
         elif self._model.radial_boundary:
-            mode = card_codes.RP_CIRCULAR_CLIFF
+            mode = PatternMode.CIRCULAR_CLIFF
         else:
-            mode = card_codes.RP_LINEAR_CLIFF
+            mode = PatternMode.LINEAR_CLIFF
         counts = (thetas.points, phis.points)
         angles = (thetas.first, phis.first, thetas.step, phis.step)
-        self._deck.card("RP", mode, *counts, card_codes.RP_GAINS, *angles)
+        self._deck.card("RP", mode, *counts, _XNDA_GAINS, *angles)

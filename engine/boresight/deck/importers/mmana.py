@@ -17,8 +17,15 @@ import numpy as np
 
 from boresight import limits
 from boresight.constants import Array
+from boresight.deck.card_codes import (
+    CircuitType,
+    ExcitationType,
+    GroundContact,
+    GroundType,
+    LoadType,
+)
 from boresight.deck.card_table import LAPLACE_TERMS
-from boresight.deck.importers import card_codes, mmana_file, mmana_segments
+from boresight.deck.importers import mmana_file, mmana_segments
 from boresight.deck.importers.draft import Draft, farads, henries, number, phasor
 from boresight.deck.importers.mmana_file import (
     Ground,
@@ -312,7 +319,7 @@ class _Translation:
             self._add_move(y=number(-half_width, digits=9), z=number(-self._stack_drop, digits=9))
         if self._height:
             self._add_move(y="0", z="height")
-        deck.card("GE", card_codes.GE_JOINED if self._over_ground else card_codes.GE_NO_GROUND)
+        deck.card("GE", GroundContact.JOINED if self._over_ground else GroundContact.NO_GROUND)
 
     def _add_copies(self, copies: int, tag_step: int, y: float = 0, z: float = 0) -> None:
         """Add a GM card that copies all the wires so far, each time y and z metres further on."""
@@ -330,7 +337,7 @@ class _Translation:
         if material not in _METALS:
             raise Refusal(f"its material is of type {material:g}, which is not known")
         metal = _METALS[int(material)]
-        self._deck.card("LD", card_codes.LD_CONDUCTIVITY, 0, 0, 0, *metal, about="wire loss")
+        self._deck.card("LD", LoadType.CONDUCTIVITY, 0, 0, 0, *metal, about="wire loss")
         self._deck.note(
             "wire loss is spread along the wires, where MMANA lumps it at their middles"
         )
@@ -351,7 +358,7 @@ class _Translation:
             for position, degrees, volts in model.sources:
                 place = position.wire + offset, segment_fields[position]
                 voltage = phasor(volts, degrees)
-                deck.card("EX", card_codes.EX_VOLTAGE, *place, 0, *voltage, about=position.text)
+                deck.card("EX", ExcitationType.VOLTAGE, *place, 0, *voltage, about=position.text)
 
     def _add_load(self, load: Load, tag: int, segment: str) -> None:
         """Add a load's card. An LC load is a coil, a capacitor, or with both a parallel trap."""
@@ -361,7 +368,7 @@ class _Translation:
 
         if load.kind == LoadKind.IMPEDANCE:
             resistance, reactance, *_ = load.values
-            card("LD", card_codes.LD_IMPEDANCE, resistance, reactance)
+            card("LD", LoadType.IMPEDANCE, resistance, reactance)
         elif load.kind == LoadKind.LAPLACE:
             most = 2 * LAPLACE_TERMS
             if any(load.values[most:]):
@@ -375,17 +382,17 @@ class _Translation:
             if q > 0:
                 # LQ takes the coil's Q and then the capacitor's. In a trap, the Q is the coil's.
                 qs = (q,) if microhenries else (0, q)
-                card("LQ", card_codes.LQ_TRAP if is_trap else card_codes.LQ_SERIES, *rlc, *qs)
+                card("LQ", CircuitType.TRAP if is_trap else CircuitType.SERIES, *rlc, *qs)
             else:
-                card("LD", card_codes.LD_PARALLEL if is_trap else card_codes.LD_SERIES, *rlc)
+                card("LD", LoadType.PARALLEL if is_trap else LoadType.SERIES, *rlc)
 
     def _add_ground_and_frequency(self) -> None:
         """Add the GN, Z0 and FR cards, and the XQ card that solves the model."""
         deck, environment = self._deck, self._model.environment
         if environment.ground == Ground.PERFECT:
-            deck.card("GN", card_codes.GN_PERFECT)
+            deck.card("GN", GroundType.PERFECT)
         elif environment.ground == Ground.REAL:
-            deck.card("GN", card_codes.GN_MININEC, 0, 0, 0, *_AVERAGE_SOIL)
+            deck.card("GN", GroundType.MININEC, 0, 0, 0, *_AVERAGE_SOIL)
             deck.note(
                 "the file does not store its soil, so average soil is taken for the far field"
             )

@@ -57,7 +57,7 @@ def report_lines(results: Results) -> Iterator[str]:
 def _belongs_to(result: RunResult, model: Model) -> bool:
     """Return whether a run is of this model, whose wires Leeson's correction may have changed."""
     setup = result.run.setup
-    corrected = setup.leeson is not None and setup.leeson.made(model.structure)
+    corrected = setup.leeson is not None and setup.leeson.is_source_of(model.structure)
     return corrected or setup.structure is model.structure
 
 

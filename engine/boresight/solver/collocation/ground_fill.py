@@ -35,7 +35,7 @@ from boresight.ground.lookup import (
     RANGE,
     axis_of,
     least_range,
-    place_on,
+    locate_on_axis,
 )
 from boresight.numerics import GAUSS_W, GAUSS_X, MAX_ORDER, RULE_SIZE, foot_on, line_rule, phasor
 from boresight.solver.collocation.fill import Basis
@@ -88,8 +88,8 @@ def _sample(lanes: Array, line: Array, values: Array, axes: Array) -> None:
         lanes[_COS + i] = dx * over_rho if rho > 1e-100 else 1.0  # overhead, any bearing will do
         lanes[_SIN + i] = dy * over_rho
         rho = max(rho, least_rho)
-        write_stencil(lanes, _BY_RANGE + i, place_on(by_range, rho))
-        write_stencil(lanes, _BY_HEIGHT + i, place_on(by_height, height))
+        write_stencil(lanes, _BY_RANGE + i, locate_on_axis(by_range, rho))
+        write_stencil(lanes, _BY_HEIGHT + i, locate_on_axis(by_height, height))
         distance = math.sqrt(rho * rho + height * height)
         write(lanes, _SPREADING + i, scaled(phasor(-k * distance), lanes[_WEIGHT + i] / distance))
     look_up(lanes, values, _BY_HEIGHT, _BY_RANGE, _RHO_RHO)

@@ -10,7 +10,7 @@ import math
 from boresight.array_layouts import HALF_LENGTH, RADIUS, centre_of, direction_of
 from boresight.compiled import inlined, subroutine
 from boresight.constants import Array
-from boresight.ground.lookup import AIR_PATH, RANGE, Four, axis_of, least_range, place_on
+from boresight.ground.lookup import AIR_PATH, RANGE, Four, axis_of, least_range, locate_on_axis
 from boresight.numerics import GAUSS_W, GAUSS_X, phasor
 from boresight.solver.galerkin.quadrature import order_for
 from boresight.solver.galerkin.terms import DIRECT, HALF_SPACE, Term, cos_sin
@@ -176,8 +176,10 @@ def _add_half_space(lanes: Array, source: Array, term: Term, values: Array, axes
     least_rho = least_range(axes)
     for i in range(LANES):
         rho = max(math.sqrt(lanes[_RHO2 + i]), least_rho)
-        write_stencil(lanes, _BY_RANGE + i, place_on(by_range, rho))
-        write_stencil(lanes, _BY_HEIGHT + i, place_on(by_height, max(lanes[_HEIGHT + i], 0.0)))
+        write_stencil(lanes, _BY_RANGE + i, locate_on_axis(by_range, rho))
+        write_stencil(
+            lanes, _BY_HEIGHT + i, locate_on_axis(by_height, max(lanes[_HEIGHT + i], 0.0))
+        )
     look_up(lanes, values, _BY_HEIGHT, _BY_RANGE, _U)
     for i in range(LANES):
         wave, tz = read(lanes, _WAVE + i), lanes[_TZ + i]

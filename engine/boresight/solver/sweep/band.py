@@ -17,7 +17,7 @@ from boresight.ground.tables import SweptTables
 from boresight.model.loads import Load, LoadKind
 from boresight.model.places import Gap
 from boresight.model.sources import SourceKind
-from boresight.model.split_sources import split_sources, with_split
+from boresight.model.split_sources import split_sources, with_split_sources
 from boresight.problems import Refusal
 from boresight.solver import circuit
 from boresight.solver.factorisation import Inverse
@@ -81,7 +81,7 @@ class _Sweeper:
         run_by_circuit = {(run.sources, run.networks, run.coupled): run for run in runs}
         circuits = list(run_by_circuit.values())  # a run for each different one
         if self._systems[0].name == NEC2:
-            circuits = [with_split(run, split_sources(run)) for run in circuits]
+            circuits = [with_split_sources(run, split_sources(run)) for run in circuits]
         gaps = (gap for run in circuits for gap in run.gaps)
         self._gaps: list[Gap] = list(dict.fromkeys([*gaps, *self._trap_segments]))
         # Voltage sources alone act as one drive. Any circuit needs the response to each gap.
