@@ -19,6 +19,7 @@ from boresight.analysis.second_opinion import Opinion, second_opinion
 from boresight.analysis.sweeps import Point
 from boresight.model.run import SolverName
 from boresight.results import RunResult
+from boresight.solver_names import AUTO
 from boresight_app.core.derived import Derived
 from boresight_app.core.solving import Solving
 from boresight_app.core.tasks import Tasks
@@ -62,7 +63,7 @@ class Checks(QObject):
 
     @property
     def _solver(self) -> SolverName:
-        return self._solving.solved.reading.inputs.solver if self._solving.solved else "auto"
+        return self._solving.solved.reading.inputs.solver if self._solving.solved else AUTO
 
     def _follow_live(self) -> None:
         self.average_gain.follow(self._solving.live)

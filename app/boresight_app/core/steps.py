@@ -15,6 +15,7 @@ from boresight.execution.solved_wires import already_solved
 from boresight.model.run import SolverName
 from boresight.problems import Problem
 from boresight.results import Results, RunResult
+from boresight.solver_names import AUTO
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Inputs:
     text: str = ""
     path: Path | None = None
     dialect: str | None = None
-    solver: SolverName = "auto"
+    solver: SolverName = AUTO
 
     def parse(self) -> Deck:
         return boresight.parse(self.text, self.path, self.dialect)

@@ -8,6 +8,7 @@ import boresight
 from boresight.deck.settings import with_settings
 from boresight.problems import DeckError
 from boresight.results import Results
+from boresight.solver_names import AUTO
 from boresight.verdict import Status, Verdict
 from boresight_app.core.document import Document
 from boresight_app.core.solving import Solving
@@ -57,7 +58,7 @@ class Verifying(QObject):
         """Record in the deck the solver that the verdict recommends, as one step of undo."""
         if (verdict := self.verdict) and verdict.better_solver:
             self._document.edit(with_settings(self._document.text, solver=verdict.better_solver))
-            self._solving.change(solver="auto")  # any other choice would override the deck's
+            self._solving.change(solver=AUTO)  # any other choice would override the deck's
 
     def _on_state_changed(self) -> None:
         """When the results change or go stale, cancel their check and schedule any new one."""

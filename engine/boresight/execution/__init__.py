@@ -13,6 +13,8 @@ from boresight.execution.runs import (
     solve_galerkin,
 )
 
+Kept = FactorsByStructure  # a released name
+
 __all__ = [
     "FactorsByStructure",
     "require_supported",

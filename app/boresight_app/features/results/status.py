@@ -7,6 +7,7 @@ from boresight.deck.dialect import Dialect
 from boresight.model.run import SOLVERS
 from boresight.problems import ProblemKind, errors
 from boresight.results import SOLVER_TITLES
+from boresight.solver_names import AUTO
 from boresight_app.core.core import Core
 from boresight_app.core.solving import State
 from boresight_app.widgets.controls import Readout, choices, configured, refill
@@ -112,7 +113,7 @@ class StatusBar(QStatusBar):
 
     def _list_solvers(self) -> None:
         reading, inputs = self._solving.reading, self._solving.inputs
-        runs = reading.deck.runs if reading and inputs.solver == "auto" else []
+        runs = reading.deck.runs if reading and inputs.solver == AUTO else []
         used = f" ({SOLVER_TITLES[runs[0].setup.solver('auto')]})" if runs else ""
         refill(
             self.solver,

@@ -18,7 +18,7 @@ from boresight.deck.card_codes import (
 from boresight.deck.expressions import UNITS, gauge_radius
 from boresight.deck.importers import eznec_file
 from boresight.deck.importers.draft import Draft, farads, henries, number, phasor
-from boresight.deck.importers.eznec_file import (
+from boresight.deck.importers.eznec_model import (
     OPEN_STUB,
     SHORTED_STUB,
     EznecModel,
