@@ -290,10 +290,12 @@ def _with_place(deck: Deck, text: str, field: int, place: PlaceText) -> str:
 
 
 def _runs_of_model(deck: Deck, chain: Chain) -> list[Run]:
-    """Return the runs of the structure that a chain feeds."""
+    """Return the runs of the structure that a chain feeds, or refuse one with no EX card to edit."""
     deck.require_sound()
     for model in deck.models:
         if any(chain.source in run.sources for run in model.runs):
+            if not any(card.name == "EX" and card.line == chain.source.line for card in deck.cards):
+                raise fault(0, "this deck is fed only for its CP card; give it a source first")
             return list(model.runs)
     raise fault(0, "that source is no longer in the deck")
 

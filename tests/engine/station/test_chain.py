@@ -178,6 +178,7 @@ def test_a_line_leaves_the_antenna_as_it_was(cards):
         (lambda cards: edits.with_part_fields(cards, chain(cards).parts[0], {6: 2}), "velocity"),
         (lambda cards: chain(deck(f"{WIRE}; GE 0; EX 1 1 1 0 90")), "no source"),
         (lambda cards: fed(deck(f"{DIPOLE}; XQ; EX 0 1 3; XQ"), EVERY_KIND), "other sources"),
+        (lambda cards: fed(deck(f"{WIRE}; GE 0; CP 1 3 1 9; XQ"), EVERY_KIND), "a source first"),
     ],
 )
 def test_bad_values_are_refused(change, said):
