@@ -85,6 +85,19 @@ def test_unsaved_text_survives_a_kill_and_temporary_files_do_not(start, tmp_path
     assert not list(tmp_path.rglob("*.bpat"))
 
 
+def test_what_is_left_of_damaged_unsaved_text_is_offered(start, tmp_path):
+    cut_short = b'{"version": 1, "text": "CM mine\\nGW 1 11 0 0\0\0'
+    for name, contents in (("blank", bytes(40)), ("cut", cut_short)):
+        (tmp_path / "home/windows" / name).mkdir(parents=True)
+        (tmp_path / "home/windows" / name / "unsaved.json").write_bytes(contents)
+    user = start()
+    user.answers.append(Button.Yes)
+    user.window.start(None)
+    user.qtbot.waitUntil(lambda: bool(user.asked))
+    assert ["damaged" in question for question in user.asked] == [True]
+    assert user.editor.text.endswith("CM mine\nGW 1 11 0 0")
+
+
 def test_a_change_by_another_editor_is_noticed(user):
     user.window.open_file(saved(user.folder, "a.nec", DIPOLE))
     saved(user.folder, "new", f"{DIPOLE}; FR 0 1 0 0 280").replace(user.folder / "a.nec")

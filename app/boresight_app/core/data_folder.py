@@ -29,13 +29,21 @@ class Unsaved:
 
 
 def read_unsaved(path: Path) -> Unsaved | None:
-    """Read a recovery file. Return None if it is missing or damaged."""
-    with suppress(OSError, ValueError, LookupError, TypeError):
-        saved = json.loads(path.read_bytes())
+    """Read a recovery file. Return None if it is missing, or has nothing left in it.
+
+    A power cut may leave only a part of the file. That comes back as it is, for the user to sort.
+    """
+    try:
+        written = path.read_bytes().decode(errors="replace")
+    except OSError:
+        return None
+    with suppress(ValueError, LookupError, TypeError):
+        saved = json.loads(written)
         return Unsaved(
             str(saved["text"]), saved["path"] and str(saved["path"]), str(saved["title"])
         )
-    return None
+    remains = written.replace("\0", "").replace("\\n", "\n")
+    return Unsaved(remains, None, "a deck whose copy is damaged") if remains.strip() else None
 
 
 def _lock(folder: Path) -> QLockFile | None:
