@@ -290,7 +290,7 @@ def _with_place(deck: Deck, text: str, field: int, place: PlaceText) -> str:
 
 
 def _runs_of_model(deck: Deck, chain: Chain) -> list[Run]:
-    """Return the runs of the structure that a chain feeds, or refuse one with no EX card to edit."""
+    """Return the runs of the structure that a chain feeds, or refuse one with no EX card."""
     deck.require_sound()
     for model in deck.models:
         if any(chain.source in run.sources for run in model.runs):
