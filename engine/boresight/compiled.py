@@ -17,6 +17,7 @@ import llvmlite
 import numba
 from numba.core import caching, event, serialize, sigutils
 from numba.core.compiler import CompileResult
+from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 
 from boresight import background, kernel_cache, progress
@@ -123,8 +124,18 @@ def summing_kernel(function: Function) -> Function:
     return _as_kernel(function, _FAST_MATH | {"reassoc"})
 
 
+class _Subroutine(CPUDispatcher):
+    """A function whose compiled code only kernels can enter; a call from Python would crash there.
+
+    Python runs its source instead, so that a reader can try it out.
+    """
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self.py_func(*arguments, **keywords)
+
+
 def _as_subroutine(function: Function, inline: bool) -> Function:
-    """Compile a function for kernels alone. Python cannot call it, and it cannot allocate."""
+    """Compile a function for kernels to call. It cannot allocate arrays."""
     compiler = _njit(
         error_model="numpy",
         fastmath=_FAST_MATH,
@@ -133,11 +144,14 @@ def _as_subroutine(function: Function, inline: bool) -> Function:
         no_cfunc_wrapper=True,
         _nrt=False,  # it only borrows arrays, and counting references would cost more than its work
     )
-    return cast(Function, compiler(function))
+    dispatcher = compiler(function)
+    if dispatcher is not function:
+        dispatcher.__class__ = _Subroutine
+    return cast(Function, dispatcher)
 
 
 def subroutine(function: Function) -> Function:
-    """Compile a function that only kernels call; it is cached as part of them."""
+    """Compile a function that kernels call, and cache it as part of them."""
     return _as_subroutine(function, inline=False)
 
 

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
 from boresight.compiled import inlined
+from boresight.constants import Array
 
 _ROOT_HALF_BITS = 0x3FE6A09E667F3BCD  # the bits of the double sqrt(1/2)
 _MANTISSA_BITS = 52  # of a double, which lie below its exponent
@@ -37,17 +38,28 @@ def logarithm(x: float) -> float:
     return np.int32(exponent) * math.log(2) + 2 * s * series  # type: ignore[return-value]
 
 
-def _weighted_nodes(_context: Any, values: Any, corner: Any, up: Any, along: Any) -> Any:
-    """Sum four complex components over four rows of four nodes, as one vector of eight reals.
+def _weighted_nodes_plainly(
+    values: Array, corner: tuple[int, ...], up: tuple[float, ...], along: tuple[float, ...]
+) -> tuple[complex, ...]:
+    """Sum four complex components of a table over four rows of four nodes.
 
     `values` is (layer, row, node, component) with its components side by side, and `corner` is the
-    first index on each axis. `up` weights the rows and `along` the nodes. So a kernel that calls
-    `weighted_nodes(values, corner, up, along)` gets, for c from 0 to 3,
+    first index on each axis. `up` weights the rows and `along` the nodes. The result has, for c
+    from 0 to 3,
 
         the sum over i and j from 0 to 3 of
             up[i] along[j] values[layer, row + i, node + j, component + c]
 
     A table of one row gives that row four times.
+    """
+    layer, row, node, component = corner
+    rows = values[layer, row : row + _STENCIL]
+    block = rows[:, node : node + _STENCIL, component : component + _COMPONENTS]
+    return tuple(np.einsum("i,j,ijc->c", up, along, block).tolist())
+
+
+def _weighted_nodes(_context: Any, values: Any, corner: Any, up: Any, along: Any) -> Any:
+    """Do as `_weighted_nodes_plainly` in a kernel, with the four sums in one vector of eight reals.
 
     This is a numba intrinsic. It runs while a kernel is compiled, with the types of the arguments,
     and returns the call's signature and a function that writes its LLVM instructions.
@@ -106,4 +118,6 @@ def _weighted_nodes(_context: Any, values: Any, corner: Any, up: Any, along: Any
     return result_type(values, corner_type, up, along), generate
 
 
-weighted_nodes: Any = intrinsic(_weighted_nodes)
+# With NUMBA_DISABLE_JIT the kernels run as Python, which cannot call an intrinsic.
+_COMPILING = not getattr(config, "DISABLE_JIT", False)
+weighted_nodes: Any = intrinsic(_weighted_nodes) if _COMPILING else _weighted_nodes_plainly
