@@ -6,12 +6,12 @@ Each method turns a model into the equations Z x = v. The modules, in the order 
     collocation     NEC-2's method
     galerkin        the Galerkin method
     solve           solves one run: it picks a route by `routes`, and drives it through `circuit`
+    factorisation   fills and factors the matrix, and adds unknowns to a stored or symmetric one
     lu              the plain route, by LU factors
 
 The rest only save time or memory:
 
     sectors         uses a model's symmetry
-    factorisation   adds unknowns to a symmetric or a stored structure
     hierarchical    solves large models by iteration and compression
     sweep           solves many frequencies from the matrices at a few
     refeeding       solves new feed lines on wires that have been solved already

@@ -65,7 +65,7 @@ _SCALE = LANES * 26  # l eta / 4 pi k: a field from `segment_field`, times j and
 _SIZE = LANES * 27
 
 _TILE = 8  # sets of lanes that go through the sources together, so that writes are long runs
-_CLOSE = 5.2  # half lengths, within which Hermite's rule errs by more than 1e-7
+_CLOSE = 5.2  # half lengths, beyond which Hermite's rule errs by less than about 6e-6
 _LONG_RADIANS = 0.6  # if k half is this or more, that rule is not used at any distance
 _ROUNDING_MARGIN = 1.000001  # on a squared distance that two loops might round differently
 

@@ -1,4 +1,4 @@
-"""The field of a constant, a sine and a cosine current on one segment, over -j eta / 4 pi k.
+"""The field of a constant, a sine and a cosine current on one segment.
 
 The segment runs from s = -half to half, and lengths are in metres. Each function gives the part of
 the field that lies along an observer's direction t. The observer is described by
@@ -6,7 +6,7 @@ the field that lies along an observer's direction t. The observer is described b
     along       its distance along the segment's axis, from the centre
     rho2        rho^2: the square of its distance from the axis, plus that of its own radius
     axial       the part of t that lies along the axis
-    radial      the part of t that points away from the axis, divided by rho
+    radial      t . p / rho^2, where p is the observer's offset from the axis, as a vector
 
 With u = s - along, R^2 = rho^2 + u^2, G = exp(-jkR) / R and D = (dG/dR) / R, a current I(s) gives
 
@@ -15,8 +15,13 @@ With u = s - along, R^2 = rho^2 + u^2, G = exp(-jkR) / R and D = (dG/dR) / R, a 
     E_rho  = [-I rho D - (j k I exp(-jkR) + I' u G) / rho]       if I is a sinusoid
 
 where I' is dI/ds, and [ ] is the value at the second end less that at the first. So a sinusoid
-needs only the ends, and a constant needs one integral. Both the thin-wire and the extended kernel
-follow Burke and Poggio, "Numerical Electromagnetics Code (NEC): Method of Moments", 1981.
+needs only the ends, and a constant needs one integral.
+
+The functions return axial E_axis + radial rho E_rho. For volts a metre from one ampere, multiply
+that by -j eta / (4 pi k), which holds the 4 pi that G leaves out here.
+
+Both the thin-wire and the extended kernel follow Burke and Poggio, "Numerical Electromagnetics Code
+(NEC): Method of Moments", 1981.
 """
 
 import math

@@ -4,7 +4,7 @@
                                  + (tz_m f_m f_n' + tz_n f_m' f_n) W
                                  - f_m' f_n' V ] dt ds
 
-    s, t        metres along the observer's wire, and along the source's
+    s, t        metres along the observer's wire, and along the source's (s and s' in the manual)
     f, f'       a tent, and its slope along its wire
     th, tz      the horizontal and the vertical part of the wire's direction
     U, Q        the kernels of the vector potential, for horizontal and for vertical currents
@@ -14,12 +14,16 @@
 
 In an endless medium U = Q = k^2 V = exp(-jkR) / 4 pi R, and W = 0. A ground adds an image and the
 integrals of `ground.sommerfeld`. Everywhere the square of the horizontal range, rho^2, includes the
-mean square of the two radii, and `tube` adds what that lacks between near pieces.
+mean square of the two radii. Between near pieces `tube` corrects that to the exact kernel, which
+is a large part of the entry where the pieces are shorter than the radius.
 
 The integrals are taken over one pair of pieces at a time, for an even shape cos(q s) / cos(q h) and
-an odd one sin(q s) / sin(q h), with s in (-h, h). The tent at a piece's end is half their sum, and
-that at its start is half their difference. `_integrate_pair` is the plain form of the equation, and
-the one to read first; `distant` is a quicker form for pieces that are well apart.
+an odd one sin(q s) / sin(q h), with s in (-h, h). Here h is half the piece's length in metres, and
+q is the tents' wavenumber, which is k unless a UM card gives another medium. The tent at a piece's
+end is half the sum of the two shapes, and that at its start is half their difference.
+
+`_integrate_pair` is the plain form of the equation, and the one to read first; `distant` is a
+quicker form for pieces that are well apart.
 
 This is the mixed-potential equation tested with its own basis (Harrington, "Field Computation by
 Moment Methods", 1968), with the half-space kernels of Michalski and Zheng, "Electromagnetic
@@ -135,6 +139,7 @@ def _integrate_pair(
         px, py, pz = x + s * u, y + s * v, z + s * w
         if least_r < source_half:  # 1 / R has a peak, so each outer point needs a rule of its own
             along, aside2 = foot_on(source, px, py, pz, flip)
+            # The rule's panels are narrower where the phase turns faster along the source.
             span = 6 / (1 + 2 * phase_rate * source_half)
             offset = math.sqrt(aside2 + radius2)
             inner_count = line_rule(source_half, along, offset, span, inner, inner_weights)
