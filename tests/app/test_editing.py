@@ -5,7 +5,7 @@ import numpy as np
 import psutil
 import pytest
 from PySide6.QtCore import QObject, Qt
-from PySide6.QtGui import QTextTable
+from PySide6.QtGui import QKeySequence, QTextTable
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
 
@@ -83,6 +83,40 @@ def test_the_form_rewrites_one_field_in_the_editors_undo_history(user):
     for _ in range(4):
         user.keys("Ctrl+Z", next(iter(form.entries.values())))
     assert user.editor.text == text(cards)
+
+
+@pytest.mark.parametrize(
+    ("name", "box_of"),
+    [
+        ("Variables", lambda pane: pane.variables["h"].box),
+        ("Feed", lambda pane: pane.form.box("Length")),
+        ("Tables", lambda pane: pane.conditions.frequency),
+        ("Tables", lambda pane: pane.conditions.permittivity),
+    ],
+    ids=["variable", "feed", "frequency", "soil"],
+)
+def test_undo_in_a_box_takes_back_the_edit_that_it_made(user, name, box_of):
+    wire = "SY h=5; GW 1 11 0 -5 h 0 5 h .001; GE; GN 2 0 0 0 13 .005; FR 0 1 0 0 14"
+    user.open(f"{wire}; CL -1 1 1 6 50 9 .66; EX 0 -1 1")
+    user.reveal(name)
+    pane = user.pane(name)
+    if name == "Feed":
+        user.click(pane.schematic, pane.schematic.slot(0).center().toPoint())
+    box, before = box_of(pane), user.editor.text
+    shown = box.text()
+    user.fill(box, "7")
+    edited = user.editor.text
+    assert edited != before
+    user.keys("Ctrl+Z", box)
+    assert (user.editor.text, box.text()) == (before, shown)
+    user.keys(QKeySequence.StandardKey.Redo, box)
+    assert user.editor.text == edited
+
+    box.selectAll()
+    QTest.keyClicks(box, "8")  # with no Enter, so that there is only typing to take back
+    user.keys("Ctrl+Z", box)
+    assert user.editor.text == edited
+    assert not box.text().startswith("8")
 
 
 def test_completion_find_replace_and_comments(user):

@@ -8,8 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QScrollArea, QVBoxLayout, QWidget
 
 from boresight.deck.card_table import CARDS, SOIL_FIELDS, SOIL_PRESETS, Field, Fields
@@ -23,6 +22,7 @@ from boresight_app.core.core import Core
 from boresight_app.widgets.controls import choices, configured, plain_label, row
 from boresight_app.widgets.feature import Dock, Feature, Place
 from boresight_app.widgets.pane import Pane
+from boresight_app.widgets.undo_keys import undo_in_deck
 
 _OTHER = "Other"
 _COLUMNS = 6  # of the grid, which holds two or three fields on a row
@@ -185,7 +185,7 @@ class CardForm(Pane):
                 QLineEdit(placeholderText="0"), accessibleName=field.name, minimumWidth=36
             )
             entry.editingFinished.connect(partial(self._on_entry_finished, index, entry))
-            entry.installEventFilter(self)
+            undo_in_deck(entry)
             controls.append(entry)
         if field.choices:
             menu = self.menus[index] = self._make_menu(list(field.choices.values()), field.name)
@@ -220,15 +220,6 @@ class CardForm(Pane):
         for index, text in texts.items():
             line = with_field(line, index, text, self._symbols)
         self.core.document.edit_line(self._line_number, line)
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """Undo in a field that is not being typed in goes to the deck's history."""
-        if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
-            return False
-        undoing = event.matches(QKeySequence.StandardKey.Undo) or event.matches(
-            QKeySequence.StandardKey.Redo
-        )
-        return undoing and isinstance(watched, QLineEdit) and not watched.isModified()
 
 
 def register(core: Core) -> Feature:

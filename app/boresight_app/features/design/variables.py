@@ -11,6 +11,7 @@ from boresight.problems import DeckError
 from boresight_app.core.core import Core
 from boresight_app.widgets.controls import NumberBox, configured, plain_label
 from boresight_app.widgets.pane import Pane
+from boresight_app.widgets.undo_keys import undo_in_deck
 
 _TICKS = 200  # roughly the number of the slider's steps to either side of its centre
 _REACH = 0.2  # the share of the value by which the slider reaches to either side
@@ -30,6 +31,7 @@ class Variable:
         self.slider = configured(QSlider(Qt.Orientation.Horizontal), accessibleName=name)
         self.box = NumberBox(value, -1e30, 1e30, tip=name)
         self.box.setStepType(NumberBox.StepType.DefaultStepType)
+        undo_in_deck(self.box)
         self._centre(value)
 
     def _centre(self, value: float) -> None:

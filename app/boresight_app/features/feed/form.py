@@ -17,6 +17,7 @@ from boresight.model.networks import TransmissionLine
 from boresight_app.core.core import Core
 from boresight_app.features.feed.model import FeedModel
 from boresight_app.widgets.controls import choices, plain_label, refill
+from boresight_app.widgets.undo_keys import undo_in_deck
 
 _TYPED = "Typed figures"  # in the list of cables, for a line that is none of them
 _MOST_FIELDS = 6
@@ -54,6 +55,7 @@ class PartForm(QWidget):
         for index, box in enumerate(self.boxes):
             box.setMinimumWidth(44)
             box.setToolTip(_TIP)
+            undo_in_deck(box)
             box.editingFinished.connect(partial(self._on_box_finished, index))
         self.setFixedHeight(self.fontMetrics().height() + self.boxes[0].sizeHint().height() + 4)
 

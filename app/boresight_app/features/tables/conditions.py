@@ -12,6 +12,7 @@ from boresight.model.ground import SOILS, GroundKind
 from boresight.model.loads import METALS
 from boresight_app.core.building import Edit
 from boresight_app.widgets.controls import NumberBox, choices, plain_label, row
+from boresight_app.widgets.undo_keys import undo_in_deck
 
 UNIT_NAMES = {
     "m": "Metres",
@@ -73,6 +74,8 @@ class ConditionsForm(QWidget):
         self.permittivity.valueChanged.connect(lambda value: self._set_soil(permittivity=value))
         self.conductivity.valueChanged.connect(lambda value: self._set_soil(conductivity=value))
         self.metal.activated.connect(self._set_metal)
+        for box in (self.frequency, self.permittivity, self.conductivity):
+            undo_in_deck(box)
 
     def show_layout(self, layout: Layout) -> None:
         """Make the controls agree with a model."""
