@@ -128,7 +128,7 @@ def test_dragging_a_symbol_changes_it_with_the_pattern_following(user, opengl):
 def test_the_tables_follow_and_edit_the_text(user, opengl):
     user.open(YAGI)
     user.tool("Build")
-    assert user.core.sweep.sweep is None  # its pane was docked again, but never shown
+    assert user.core.sweeping.sweep is None  # its pane was docked again, but never shown
     tables, model = user.pane("Tables"), user.pane("Model")
     type_in(user, 0, 1, "-10 ft")
     type_in(user, 1, 8, "10")

@@ -142,8 +142,8 @@ def test_a_sweep_takes_each_bands_own_loads(core):
     opened(core, bands).sweep.request()
     core.settle()
     own = [run.impedance_ohm[0] for run in core.solving.solved.results.runs]
-    assert core.sweep.sweep.at.tolist() == [280, 285, 300, 305]
-    assert core.sweep.sweep.impedance_ohm() == pytest.approx(own)
+    assert core.sweeping.sweep.at.tolist() == [280, 285, 300, 305]
+    assert core.sweeping.sweep.impedance_ohm() == pytest.approx(own)
 
 
 def test_the_bandwidth_of_a_series_circuit_is_the_closed_forms():

@@ -77,7 +77,7 @@ def test_changing_the_chain_solves_no_wires(user, pane, monkeypatch, live):
     user.settle()
     solves, solve = [], Solver.solve
     monkeypatch.setattr(Solver, "solve", lambda *given: solves.append(1) or solve(*given))
-    before = user.figure("Impedance"), user.core.sweep.sweep.impedance_ohm()
+    before = user.figure("Impedance"), user.core.sweeping.sweep.impedance_ohm()
     add(user, "Line")
     user.fill(pane.form.box("Length"), "7")
     add(user, "Shunt capacitor")
@@ -85,7 +85,7 @@ def test_changing_the_chain_solves_no_wires(user, pane, monkeypatch, live):
     assert user.core.verifying.verdict.status == "checked"
     user.do("Sweep")
     assert user.figure("Impedance") != before[0]
-    assert abs(user.core.sweep.sweep.impedance_ohm() - before[1]).min() > 1
+    assert abs(user.core.sweeping.sweep.impedance_ohm() - before[1]).min() > 1
     assert not solves
     user.retype("7.3", "7.4")
     user.solving.ensure_solved()

@@ -96,11 +96,12 @@ def _check_it(reader, user):
     reader.reads("it says **Checked**")
     assert user.figure("Verdict") == "Checked"
     reader.clicks("AGT")
-    reader.reads(f"gives {reader.figure('AGT'):.2f}: Passed")
+    reader.reads(f"gives {reader.figure('AGT'):.3f}: Passed")
     assert "Passed" in user.pane("Checks").text.toPlainText()
     reader.chooses("Plot > Exposure")
     near = user.pane("Near field")
     reader.types("1500", near.survey.power)
+    reader.reads("press Enter")
     reader.reads("limit is met everywhere")
     assert lettering(near.exposure_map).count("met everywhere") == 2
     reader.picks(near.survey.plane, "Upright y-z, at x")

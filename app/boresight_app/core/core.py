@@ -50,7 +50,7 @@ class Core(QObject):
         self.cuts = Cuts(self.solving, self.tasks, self.pins, self.preferences)
         self.checks = Checks(self.solving, self.tasks)
         self.verifying = Verifying(self.document, self.solving, self.tasks)
-        self.sweep = FrequencySweep(self.solving, self.tasks, self.preferences)
+        self.sweeping = FrequencySweep(self.solving, self.tasks, self.preferences)
         self.solving.state_changed.connect(self.problems_changed)
         self.verifying.changed.connect(self.problems_changed)
         self.building.refused.connect(self.refused)

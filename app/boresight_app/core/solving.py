@@ -42,8 +42,8 @@ class Solving(QObject):
     """Reads and solves the document. The last results stay until there are new ones."""
 
     opened = Signal()  # another deck has taken the last one's place
-    read = Signal()
-    result_changed = Signal()
+    read = Signal()  # there is a new `reading`
+    result_changed = Signal()  # there is a new `result`, or none
     state_changed = Signal()  # the state, live mode or the problems
     reference_changed = Signal()
     cancelled = Signal()  # a solve that was asked for will not come
@@ -53,9 +53,9 @@ class Solving(QObject):
         super().__init__(parent)
         self._document, self._tasks = document, tasks
         self._live_policy = LivePolicy()
-        self.inputs = Inputs()
-        self.reading: Reading | None = None
-        self.solved: Solved | None = None
+        self.inputs = Inputs()  # the present text and settings
+        self.reading: Reading | None = None  # the latest inputs that were parsed and checked
+        self.solved: Solved | None = None  # the latest reading that was solved, with all its runs
         self.result: RunResult | None = None  # the one that the panes show, at the set power
         self.power: float | None = None  # W
         self._typed_reference: float | None = None  # ohms for SWR, if the user has typed a value

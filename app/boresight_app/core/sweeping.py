@@ -89,7 +89,7 @@ class Sweeping(QObject):
         self._requested = False
         self._timer = QTimer(self, singleShot=True, interval=_REDRAW_MS)
         self._timer.timeout.connect(self._publish)
-        solving.read.connect(self._on_read)
+        solving.read.connect(self._start_if_due)
         solving.opened.connect(self._clear)
 
     @property
@@ -103,7 +103,7 @@ class Sweeping(QObject):
     def request(self) -> None:
         """Start the sweep as soon as the present text has been read."""
         self._requested = True
-        self._on_read()
+        self._start_if_due()
 
     def _restarts_after_edit(self, reading: Reading) -> bool:
         return False
@@ -118,7 +118,7 @@ class Sweeping(QObject):
         self._requested, self.error = False, ""
         self.changed.emit()
 
-    def _on_read(self) -> None:
+    def _start_if_due(self) -> None:
         """Start a sweep of the latest reading, if one was requested or the sweep follows edits."""
         solving, reading = self._solving, self._solving.reading
         if reading is None or (self._requested and reading.inputs != solving.inputs):
@@ -135,7 +135,8 @@ class Sweeping(QObject):
         scheduler = self._preferences.scheduler
         # While it follows edits, the old curve stays until the new one is whole.
         streaming = requested or self.sweep is None
-        add_point = partial(self._add_point, reading.inputs, span, [])
+        so_far: list[Point] = []  # this sweep's own, so that a superseded one cannot add to it
+        add_point = partial(self._add_point, reading.inputs, span, so_far)
 
         def work() -> list[Point]:
             points = []
@@ -188,7 +189,7 @@ class FrequencySweep(Sweeping):
     def follow(self, following: bool) -> None:
         """Choose whether the sweep is repeated after each edit while Live is on."""
         self.following = following
-        self._on_read()
+        self._start_if_due()
 
     def _clear(self) -> None:
         self.band = None

@@ -252,7 +252,7 @@ class FeedPane(Pane):
         self._show_stages(feed)
         watts = feed_text.watts(self.solving.power or feed_text.USUAL_WATTS)
         conditions = f"{feed.frequency_mhz:.7g} MHz, SWR on {feed.reference_ohms:g} Ω"
-        hint = "" if self.solving.power else "; Set power changes that"
+        hint = "" if self.solving.power else " (see Set power)"
         origin = "the radio" if len(result.sources) == 1 else "all sources"
         self.read_out.setText(f"{conditions}, {watts} from {origin}{hint}")
 

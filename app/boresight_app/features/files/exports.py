@@ -74,7 +74,7 @@ def _export_band(core: Core, kind: str, path: Path) -> None:
     """Solve across the Sweep pane's band in the background, and write a file of that."""
     solving, scheduler = core.solving, core.preferences.scheduler
     deck = solving.deck()
-    run, frequencies = run_and_frequencies(deck, solving.run_index, core.sweep.band)
+    run, frequencies = run_and_frequencies(deck, solving.run_index, core.sweeping.band)
     reference, solver = solving.reference_for(deck), solving.inputs.solver
 
     def work() -> None:

@@ -21,7 +21,7 @@ _FILE_TYPES = f"Boresight pins (*{pins.SUFFIX})"
 
 def pin(core: Core) -> None:
     """Keep the result of the text as it is now, with its sweep if one is showing."""
-    sweeping, band = core.sweep, core.sweep.band
+    sweeping, band = core.sweeping, core.sweeping.band
     name, scheduler = core.document.name, core.preferences.scheduler
     current_sweep = None if sweeping.stale or sweeping.pending else sweeping.sweep
     # A sweep that is showing but out of date is solved again, so that it matches the result.

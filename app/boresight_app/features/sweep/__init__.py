@@ -1,7 +1,7 @@
 """The Sweep pane, which charts impedance, SWR and gain across a band.
 
-`core.sweep` solves the band. `pane.py` has the controls for it, and draws it with the pins and any
-measurement, on charts or on a Smith chart.
+`core.sweeping` solves the band. `pane.py` has the controls for it, and draws it with the pins and
+any measurement, on charts or on a Smith chart.
 """
 
 from boresight_app.core.core import Core

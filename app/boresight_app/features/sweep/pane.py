@@ -33,7 +33,7 @@ class SweepPane(Pane):
 
     def __init__(self, core: Core) -> None:
         super().__init__(core)
-        self._sweeping = core.sweep
+        self._sweeping = core.sweeping
         self.first = NumberBox(14, 1e-6, 1e8, "", "First frequency")
         self.last = NumberBox(14.35, 1e-6, 1e8, " MHz", "Last frequency")
         self.points = configured(
