@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -40,17 +39,6 @@ class _SymmetricCell:
     tilted: bool = False  # whether a GM has since turned it about x or y
 
 
-class _StraightWire(NamedTuple):
-    """A plain GW card. A deck may have thousands, so they are divided into segments all at once."""
-
-    tag: int
-    segments: int
-    start: tuple[float, ...]
-    end: tuple[float, ...]
-    radius: float
-    line: int
-
-
 def _two_points(card: Card, fields: range) -> Array:
     """Return the two points, (2, 3), whose coordinates are in six fields of a card."""
     return np.array(card.values_in(fields)).reshape(2, 3)
@@ -72,7 +60,8 @@ class Builder:
         self._dialect_choice = usage
         self._stored = stored or Structure(Segments.none())
         self._parts = [Segments.none()]
-        self._straight: list[_StraightWire] = []  # waiting to join `_parts`
+        # Plain GW cards wait here. A deck may have thousands, so they are divided all at once.
+        self._straight: list[Card] = []
         self._patches = [Patches.none()]
         self._size = len(self._stored)  # the number of segments and patches so far
         self._cards: deque[Card] = deque()  # those that are still to come
@@ -169,8 +158,11 @@ class Builder:
         """Divide the waiting straight wires into equal segments, and add them to the structure."""
         if not self._straight:
             return
-        tags, counts, starts, ends, radii, lines = map(np.array, zip(*self._straight, strict=True))
+        fields = np.array([card.values[: GW.RADIUS + 1] for card in self._straight])
+        lines = np.array([card.line for card in self._straight])
         self._straight = []
+        tags, counts = fields[:, [GW.TAG, GW.SEGMENTS]].round().astype(int).T
+        starts, ends, radii = fields[:, GW.END_1], fields[:, GW.END_2], fields[:, GW.RADIUS]
         # For each new segment: the index of its wire, and its own index along that wire.
         wire, along = spread(np.zeros(len(counts), int), counts)
         stride = ((ends - starts) / counts[:, None])[wire]
@@ -187,7 +179,7 @@ class Builder:
         return self._parts[0], self._patches[0]
 
     def _count(self, card: Card, *radii: float) -> int:
-        """Check a wire's tag and its radii, and return the number of segments that it adds."""
+        """Check a wire's tag and radii, add its segments to the total, and return their number."""
         if not 0 <= card[GW.TAG] <= _LARGEST_TAG:
             raise Refusal(f"the tag must be from 0 to {_LARGEST_TAG:,}")
         count = card.whole(GW.SEGMENTS)
@@ -205,9 +197,8 @@ class Builder:
         self._parts.append(Segments.along(points, radii, card.whole(GW.TAG), card.line))
 
     def _gw(self, card: Card) -> None:
-        start, end, radius = card.values_in(GW.END_1), card.values_in(GW.END_2), card[GW.RADIUS]
-        taper = self._take_if_next("GC")
-        if start == end:
+        radius, taper = card[GW.RADIUS], self._take_if_next("GC")
+        if card.values_in(GW.END_1) == card.values_in(GW.END_2):
             raise Refusal("both ends of the wire are at the same point")
         if radius == 0:
             if not taper:
@@ -218,8 +209,8 @@ class Builder:
         if taper:
             message = "GC is ignored, since the GW above has a radius; make that 0 to taper it"
             self.problems.append(Problem(taper.line, message, "warning"))
-        tag, count = card.whole(GW.TAG), self._count(card, radius)
-        self._straight.append(_StraightWire(tag, count, start, end, radius, card.line))
+        self._count(card, radius)
+        self._straight.append(card)
 
     def _add_tapered(self, card: Card, taper: Card) -> None:
         """Add the wire of a GW and the GC below it. Any fault is reported on the GC's line."""
