@@ -197,6 +197,7 @@ class Builder:
         self._parts.append(Segments.along(points, radii, card.whole(GW.TAG), card.line))
 
     def _gw(self, card: Card) -> None:
+        """Add a straight wire, which a GC card below it may taper."""
         radius, taper = card[GW.RADIUS], self._take_if_next("GC")
         if card.values_in(GW.END_1) == card.values_in(GW.END_2):
             raise Refusal("both ends of the wire are at the same point")
@@ -236,6 +237,7 @@ class Builder:
         raise Refusal("it must follow a GW card whose radius is 0")
 
     def _ga(self, card: Card) -> None:
+        """Add an arc."""
         arc_radius, first_deg, last_deg, wire_radius, *_ = card.reals
         if abs(last_deg - first_deg) > WIDEST_ARC_DEG:
             raise Refusal("the arc is more than a full circle")
@@ -243,6 +245,7 @@ class Builder:
         self._add(card, wires.arc(arc_radius, first_deg, last_deg, count), wire_radius)
 
     def _gh(self, card: Card) -> None:
+        """Add a helix."""
         if self._dialect_choice.nec4_helix(card):
             self._add_nec4_helix(card)
             return
@@ -270,6 +273,7 @@ class Builder:
         self._add(card, points, first_wire_radius, last_wire_radius)
 
     def _cw(self, card: Card) -> None:
+        """Add a wire that hangs as a catenary."""
         if card[CW.MODE] not in (1, 2, 3):
             raise Refusal("the mode must be 1 (height), 2 (sag) or 3 (length)")
         start, end = _two_points(card, GW.COORDINATES)
@@ -289,6 +293,7 @@ class Builder:
         return _two_points(card, SP.CORNERS)
 
     def _sp(self, card: Card) -> None:
+        """Add a patch, and any more that further SC cards join on to it."""
         shape = card.whole(SP.SHAPE)
         first, second = _two_points(card, SP.CORNERS)
         self._grow(1)
@@ -315,6 +320,7 @@ class Builder:
             third, fourth = _two_points(card, SP.CORNERS)
 
     def _sm(self, card: Card) -> None:
+        """Add a rectangular sheet of patches."""
         third, _ = self._next_corners()
         across, along = card.whole(SM.ACROSS), card.whole(SM.ALONG)
         if min(across, along) < 1:
@@ -350,6 +356,7 @@ class Builder:
         return slice(start, tags.of(last_tag)[-1] + 1 if last_tag else len(segments))
 
     def _gm(self, card: Card) -> None:
+        """Turn and shift some of the wires, or make copies that are each turned and shifted again."""
         segments, sheets = self._drawn()
         span, copies = self._moved_range(card, segments), card.whole(GM.COPIES)
         if copies < 0 or span.stop < span.start:
@@ -387,6 +394,7 @@ class Builder:
             self._patches.append(sheets)
 
     def _gr(self, card: Card) -> None:
+        """Repeat the whole structure evenly round the z axis."""
         segments, sheets = self._drawn()
         count = card.whole(GR.OCCURRENCES)
         if count < 1:
@@ -398,6 +406,7 @@ class Builder:
         self._cell = _SymmetricCell(len(segments), self._size, card.line)
 
     def _gx(self, card: Card) -> None:
+        """Add the mirror images of the whole structure."""
         if not 0 <= card[GX.AXES] <= 999:
             raise Refusal("the axes are three digits, such as 110")
         along_x, along_y, along_z = (digit != "0" for digit in f"{card.whole(GX.AXES):03d}")
@@ -423,6 +432,7 @@ class Builder:
         self._cell = _SymmetricCell(len(cell), self._size, card.line, along_z)
 
     def _gs(self, card: Card) -> None:
+        """Scale the whole structure, or a range of tags."""
         segments, sheets = self._drawn()
         first, last = card.whole(GS.FIRST_TAG), card.whole(GS.LAST_TAG)
         factor = gs_factor(card)

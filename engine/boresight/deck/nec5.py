@@ -68,6 +68,7 @@ def translated(cards: Sequence[Card], problems: list[Problem]) -> list[Card]:
 
 
 def _translated(card: Card) -> Card:
+    """Return one card in Boresight's own terms, or raise `Refusal`."""
     if card.name == "EX" and card[EX.TYPE] in _SOURCE_TYPES:
         is_voltage = card[EX.TYPE] == ExcitationType.VOLTAGE
         own_type = ExcitationType.VOLTAGE if is_voltage else ExcitationType.CURRENT

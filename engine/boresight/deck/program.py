@@ -177,6 +177,7 @@ class Program:
             self._networks = []
 
     def _fr(self, card: Card) -> None:
+        """Set the frequencies, with a warning if that loses some which no run has used."""
         wanted = controls.frequencies(card)
         unchanged = np.allclose(wanted, self._setup.frequency_mhz, rtol=1e-9, atol=0)
         self._require_as_stored(unchanged, "frequency")
@@ -192,6 +193,7 @@ class Program:
         self._frequencies = wanted
 
     def _gn(self, card: Card) -> None:
+        """Set the ground. The card is kept, since its soil may depend on the frequency."""
         ground = controls.ground(card, self._dialect_choice.dialect, self._frequencies[0])
         self._require_as_stored(ground == replace(self._setup.ground, cliff=None), "ground")
         self._ground_card = card
@@ -214,6 +216,7 @@ class Program:
             )
 
     def _gd(self, card: Card) -> None:
+        """Set the second ground, beyond a cliff."""
         self._cliff_card = card
         if self._nec4_cliff():
             self._changes.append(card)
@@ -227,14 +230,17 @@ class Program:
         return CliffEdge(card.whole(GD.EDGE)) if is_given else None
 
     def _um(self, card: Card) -> None:
+        """Put the wires in an endless medium."""
         medium = controls.medium(card[UM.PERMITTIVITY], card[UM.CONDUCTIVITY], self._frequencies[0])
         self._require_as_stored(medium == self._setup.medium, "medium")
         self._setup = replace(self._setup, medium=medium)
 
     def _ek(self, card: Card) -> None:
+        """Choose the extended or the thin-wire kernel."""
         self._setup = replace(self._setup, extended_kernel=card[EK.KERNEL] != OFF)
 
     def _kh(self, card: Card) -> None:
+        """Set the range beyond which segments act on each other as current elements."""
         if card[KH.RANGE] <= 0:
             raise Refusal("needs a range above 0, in field 5")
         self._setup = replace(self._setup, lumped_beyond=card[KH.RANGE])
@@ -283,6 +289,7 @@ class Program:
         return bool(setup.structure.free_ends[end] and not earthed)
 
     def _ex(self, card: Card) -> None:
+        """Add a source, or replace all the sources with an incident field."""
         mixed = "this EX replaces those above it: an incident field cannot be mixed with others"
         if not is_source(card):
             if self._sources or self._incident:
@@ -308,12 +315,14 @@ class Program:
         self._incident = ()
 
     def _nt(self, card: Card) -> None:
+        """Add a line or another network, or remove them all."""
         if clears_group(card):
             self._networks = []
         else:
             self._networks += parts.networks(card, self._tags, self._setup.structure.segments)
 
     def _cp(self, card: Card) -> None:
+        """Add to the segments whose coupling is wanted."""
         for tag_field in NT.PLACES:
             if not card[tag_field + 1]:  # a segment of 0 leaves that place out
                 continue
@@ -323,6 +332,7 @@ class Program:
             self._coupled.append(place)
 
     def _pt(self, card: Card) -> None:
+        """Choose the currents that the report lists. A style out of range is brought into it."""
         names_no_segments = card[PT.FIRST_SEGMENT] == 0 and card[PT.STYLE] != CurrentListing.NONE
         style = card.whole(PT.STYLE)
         if names_no_segments or style < CurrentListing.ALL:
@@ -333,6 +343,7 @@ class Program:
         self._listing = replace(self._listing, current_style=int(style), current_segments=chosen)
 
     def _pq(self, card: Card) -> None:
+        """Choose the charges that the report lists."""
         listed = card[PT.STYLE] != OFF
         chosen = self._listed_segments(card) if listed and card[PT.FIRST_SEGMENT] else None
         self._listing = replace(self._listing, charges=listed, charge_segments=chosen)
@@ -341,6 +352,7 @@ class Program:
         return self._tags.solved(self._tags.span(card))
 
     def _pl(self, card: Card) -> None:
+        """Ask for a plot file, or for none."""
         if card[PL.TABLE] not in (0, 1, 2, 3):
             raise Refusal("writes currents (1), near fields (2) or patterns (3)")
         deck_name = self._path.stem if self._path else "deck"
@@ -357,6 +369,7 @@ class Program:
             raise Refusal("needs an impedance above 0")
 
     def _wg(self, card: Card) -> None:
+        """Store the structure, for a GF card to read."""
         if len(self._frequencies) > 1:
             raise Refusal("stores one frequency, but FR gives a sweep")
         self.stored.append(self._stores.keep(card, self._current_setup()))
@@ -416,6 +429,7 @@ class Program:
         return replace(self._setup, frequency_mhz=mhz, ground=self._ground(), loads=loads)
 
     def _rp(self, card: Card) -> None:
+        """Solve, with a far-field pattern or the ground wave."""
         mode, ground = card.whole(RP.MODE), self._ground()
         if mode not in list(PatternMode):
             raise Refusal(f"mode {mode} is not known; the modes are 0 to 6")
@@ -443,6 +457,7 @@ class Program:
         self._execute(card, controls.pattern(card, own_ground))
 
     def _xq(self, card: Card) -> None:
+        """Solve, with the simple pattern that the card may ask for."""
         if card[XQ.CUTS] not in _XQ_PHI:
             raise Refusal("takes 0, 1, 2 or 3")
         phi = _XQ_PHI[card.whole(XQ.CUTS)]
@@ -450,6 +465,7 @@ class Program:
         self._execute(card, request)
 
     def _ne(self, card: Card) -> None:
+        """Solve, with a near field. In a sweep it waits for the next RP or XQ."""
         request = controls.near_field(card)
         if len(self._frequencies) == 1:
             self._execute(card, request)

@@ -167,7 +167,7 @@ def _junctions_along(layout: Layout, wire: Wire) -> list[int]:
 
 
 def _fitting_count(layout: Layout, wire: Wire, longest: float, centre_fed: bool) -> int:
-    """Return the number of segments that makes a wire's no longer than `longest` metres.
+    """Return the number of segments that makes each no longer than `longest` metres.
 
     It is fewer if they would be too short for the radius. It keeps a node at each junction along
     the wire, and a segment at the centre of a wire that is fed there.
