@@ -139,7 +139,7 @@ def test_a_pins_name_tells_what_differs(core, old, new, name):
 
 def test_a_sweep_takes_each_bands_own_loads(core):
     bands = f"{DIPOLE}; FR 0 2 0 0 280 5; XQ; LD 4 1 6 6 100; FR 0 2 0 0 300 5; XQ"
-    opened(core, bands).sweep.request()
+    opened(core, bands).sweeping.request()
     core.settle()
     own = [run.impedance_ohm[0] for run in core.solving.solved.results.runs]
     assert core.sweeping.sweep.at.tolist() == [280, 285, 300, 305]

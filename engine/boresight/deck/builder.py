@@ -356,7 +356,7 @@ class Builder:
         return slice(start, tags.of(last_tag)[-1] + 1 if last_tag else len(segments))
 
     def _gm(self, card: Card) -> None:
-        """Turn and shift some of the wires, or make copies that are each turned and shifted again."""
+        """Turn and shift some of the wires, or make copies that are each moved on again."""
         segments, sheets = self._drawn()
         span, copies = self._moved_range(card, segments), card.whole(GM.COPIES)
         if copies < 0 or span.stop < span.start:

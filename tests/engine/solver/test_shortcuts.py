@@ -74,7 +74,7 @@ def test_symmetry_changes_nothing(model):
     system = system_for(run, model.solver, SweptTables())
     # These models are so small that a border would not be worth its while.
     with patch.object(
-        symmetry, "solve_cost", lambda size, border, _, group: size / group + border / 9
+        symmetry, "solve_cost", lambda size, border, orbits, group: size / group + border / 9
     ):
         symmetric = Solver(system).solve(run)
     event(symmetric.route)

@@ -1,5 +1,7 @@
 """A sweep from a few matrices is within 0.1% of solving each frequency alone."""
 
+import time
+
 import numpy as np
 import pytest
 from hypothesis import event, given, settings
@@ -126,4 +128,8 @@ def test_a_waiting_sweep_leaves_blas_its_threads():
     for count in (2, 81):
         sweep = frequency_sweep(run, np.linspace(280, 320, count).tolist())
         assert next(sweep).impedances
+        # The cores work a few frequencies ahead, and hold BLAS back until those are done.
+        deadline = time.monotonic() + 30
+        while threads() != before and time.monotonic() < deadline:
+            time.sleep(0.01)
         assert threads() == before
