@@ -69,6 +69,24 @@ def test_the_distance_is_that_of_a_fine_grid(plane, watts):
         assert furthest <= zone.radius_m < furthest + 0.11
 
 
+@pytest.mark.parametrize("height", [2.0, 2.8])
+def test_the_distances_follow_a_fine_grid_at_every_power(height):
+    site, plane = site_of(solve(LOW_DIPOLE.format(SOIL))), Plane("xy", height)
+    axes = np.linspace(0, 12.5, 251), np.linspace(0, 4, 81)
+    places = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
+    electric, magnetic = site.rms_fields(plane.points(places), 1)
+    beyond_tip = np.maximum(places[:, 0] - 10.2, 0)
+    from_wire = np.sqrt(beyond_tip**2 + places[:, 1] ** 2 + (3 - height) ** 2)
+    for watts in np.geomspace(30, 1500, 10):
+        for zone in exposure_of(site, Transmission(watts), plane).zones:
+            limit = zone.limit
+            ratio = np.maximum(electric / limit.electric_v_per_m, magnetic / limit.magnetic_a_per_m)
+            over = ratio * np.sqrt(watts) > 1
+            if over.any():
+                assert 0 <= zone.radius_m - np.linalg.norm(places[over], axis=1).max() < 0.11
+                assert 0 <= zone.from_wires_m - from_wire[over].max() < 0.11
+
+
 def test_the_fields_are_rms_and_those_of_sommerfeld_ground_whatever_the_deck_says():
     point = np.array([[4.0, 3.0, 2.0]])
     asked = f"{LOW_DIPOLE.format(SOIL)}; NE 0 1 1 1 4 3 2; NH 0 1 1 1 4 3 2"

@@ -194,7 +194,8 @@ class _Survey:
         share = np.divide(start, start - end, out=np.full(len(start), 0.5), where=start != end)
         nearest = segments.start + np.clip(share, 0, 1)[:, None] * (segments.end - segments.start)
         points = np.concatenate([nearest, segments.ends[self._structure.free_ends]])
-        nearest_first = np.argsort(abs(points[:, across] - self._plane.at_m))[:_MOST_WIRE_POINTS]
+        to_plane = abs(points[:, across] - self._plane.at_m)
+        nearest_first = np.argsort(to_plane, kind="stable")[:_MOST_WIRE_POINTS]
         spacing = float(np.median(segments.length))
         # They are moved a few radii aside, so that none is inside a wire.
         beside = points[nearest_first][:, self._plane.axes] + 4 * float(segments.radius.max())
@@ -212,19 +213,34 @@ class _Survey:
             # A far field falls as 1 / r, so this finds the tips of lobes that the grid missed.
             close = np.flatnonzero((ratio > _WELL_BELOW) & (ratio < 1))
             indices += self._best_separated(close, (ratio * radii)[close])
+            # So does the field beside a wire, so this finds where a zone along one is widest.
+            to_wires = self.from_wires(self.places[close])
+            indices += self._best_separated(close, ratio[close] * to_wires)
             indices += self._best_separated(np.arange(len(ratio)), ratio)
         chosen = np.unique(indices)
         spacing = self.spacing[chosen]
         places = self.places[chosen, None] + spacing[:, None, None] * _REFINING_GRID
-        self.spacing[chosen] /= 3
         self.add(places.reshape(-1, 2), np.repeat(spacing / 3, len(_REFINING_GRID)))
+        for place, finer in zip(self.places[chosen], spacing / 3, strict=True):
+            self._mark_refined(place, finer)
+
+    def _mark_refined(self, centre: Array, spacing: float) -> None:
+        """Give a refining grid's spacing to all the places inside it, round `centre` (2,).
+
+        Grids overlap, so a place can be recorded several times. A copy that kept its coarse spacing
+        would use up a round of refining, and would round a distance out too far.
+        """
+        first, second = (abs(self.places[:, axis] - centre[axis]) for axis in (0, 1))
+        inside = np.maximum(first, second) < 2.5 * spacing  # the grid's rim is 3 spacings out
+        self.spacing[inside] = np.minimum(self.spacing[inside], spacing)
 
     def _best_separated(self, indices: Array, scores: Array) -> list[int]:
         """Return the few of `indices` that have the highest `scores`.
 
         A place is left out if it is within three spacings of a better one.
         """
-        remaining = indices[np.argsort(-scores)]
+        # A stable sort breaks ties in the same way on every processor.
+        remaining = indices[np.argsort(-scores, kind="stable")]
         best: list[int] = []
         while len(remaining) and len(best) < _PLACES_REFINED:
             best.append(int(remaining[0]))
